@@ -1,0 +1,39 @@
+using System.Runtime.CompilerServices;
+
+namespace Stepwell.Foundation;
+
+/// <summary>
+/// Doubles that never move, start on a cache line, and are followed by padding up to a whole cache line, so that
+/// SIMD code needs neither pinning nor a tail loop. The memory lives as long as a copy of this value is reachable.
+/// </summary>
+internal readonly unsafe struct AlignedArray
+{
+    /// <summary>The doubles in a cache line, and in the widest SIMD register.</summary>
+    public const int Block = 8;
+
+    private readonly double[] storage;
+
+    public AlignedArray(int length)
+    {
+        Length = length;
+        storage = GC.AllocateArray<double>(PaddedLength + Block, pinned: true);
+        Pointer = (double*)(((nuint)Unsafe.AsPointer(ref storage[0]) + 63) & ~(nuint)63);
+    }
+
+    public int Length { get; }
+
+    public int PaddedLength => (Length + Block - 1) & -Block;
+
+    public double* Pointer { get; }
+
+    public Span<double> Span => new(Pointer, Length);
+
+    public ref double this[int index] => ref Pointer[index];
+
+    public static implicit operator Span<double>(AlignedArray array) => array.Span;
+
+    public static implicit operator ReadOnlySpan<double>(AlignedArray array) => array.Span;
+
+    public static AlignedArray[] Many(int count, int length) =>
+        [.. Enumerable.Range(0, count).Select(_ => new AlignedArray(length))];
+}
