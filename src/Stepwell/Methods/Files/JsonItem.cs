@@ -1,0 +1,61 @@
+namespace Stepwell.Methods;
+
+/// <summary>A value in a method file, which knows where it stands so that errors can point at it.</summary>
+internal sealed class JsonItem(JsonReader file, int offset)
+{
+    /// <summary>The key under which the value stands, or that of the list which holds it.</summary>
+    public string Key { get; init; } = "";
+
+    /// <summary>A string, or a number as it was written; null for a list or an object.</summary>
+    public string? Text { get; init; }
+
+    public List<JsonItem>? Elements { get; init; }
+
+    public List<JsonItem>? Members { get; init; }
+
+    /// <summary>The member with this key. One that is <c>null</c> counts as absent.</summary>
+    public JsonItem? this[string key] => Members?.Find(member => member.Key == key && member.Text != "null");
+
+    public Exception Error(string message) => file.Error(offset, message);
+
+    public JsonItem Required(string key) => this[key] ?? throw Error($"\"{key}\" is missing");
+
+    /// <summary>Refuses other keys, so that a misspelt one is not passed over in silence.</summary>
+    public JsonItem WithKeys(params string[] known)
+    {
+        foreach (JsonItem member in Members ?? throw Error($"\"{Key}\" must be an object, in braces"))
+        {
+            if (Array.IndexOf(known, member.Key) < 0)
+            {
+                throw member.Error($"unknown key \"{member.Key}\". The keys here are: {string.Join(", ", known)}");
+            }
+        }
+
+        return this;
+    }
+
+    public int Count() => Elements is { Count: > 0 } ? Elements.Count : throw Error($"\"{Key}\" needs a list here, such as [0, \"1/2\"]");
+
+    public int Integer() =>
+        int.TryParse(Text, out int value) && value >= 0 ? value : throw Error($"\"{Key}\" must be a whole number");
+
+    public Coefficient Entry()
+    {
+        try
+        {
+            return CoefficientParser.Parse(Text ?? throw Error($"\"{Key}\" needs a single number here"));
+        }
+        catch (FormatException reason)
+        {
+            throw Error($"\"{Text}\" in \"{Key}\" is no entry: {reason.Message.TrimEnd('.')}. "
+                + "Write a number, or a string such as \"5/12\" or \"1 - sqrt(2)/2\"");
+        }
+    }
+
+    public Coefficient[] Row(int length) => Array.ConvertAll(Exactly(length, "entries"), element => element.Entry());
+
+    public Coefficient[][] Matrix(int rows, int columns) => Array.ConvertAll(Exactly(rows, "rows"), row => row.Row(columns));
+
+    private JsonItem[] Exactly(int length, string what) =>
+        Count() == length ? [.. Elements!] : throw Error($"\"{Key}\" needs {length} {what} here, but has {Count()}");
+}
