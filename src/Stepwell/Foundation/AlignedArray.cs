@@ -20,6 +20,12 @@ internal readonly unsafe struct AlignedArray
         Pointer = (double*)(((nuint)Unsafe.AsPointer(ref storage[0]) + 63) & ~(nuint)63);
     }
 
+    private AlignedArray(AlignedArray whole, int start, int length)
+    {
+        (storage, Length) = (whole.storage, length);
+        Pointer = whole.Pointer + start;
+    }
+
     public int Length { get; }
 
     public int PaddedLength => (Length + Block - 1) & -Block;
@@ -33,6 +39,9 @@ internal readonly unsafe struct AlignedArray
     public static implicit operator Span<double>(AlignedArray array) => array.Span;
 
     public static implicit operator ReadOnlySpan<double>(AlignedArray array) => array.Span;
+
+    /// <summary>A view of a part that starts at a multiple of <see cref="Block"/>.</summary>
+    public AlignedArray Slice(int start, int length) => new(this, start, length);
 
     public static AlignedArray[] Many(int count, int length) =>
         [.. Enumerable.Range(0, count).Select(_ => new AlignedArray(length))];

@@ -1,0 +1,106 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.LinearAlgebra;
+
+/// <summary>
+/// Vectors that are orthonormal in the weighted mean inner product. Classical Gram-Schmidt takes all products, the new
+/// vector's own included, in one pass and one sum over processes.
+/// </summary>
+internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
+{
+    /// <summary>If less than this share of a squared length is left, Pythagoras has lost too many digits.</summary>
+    private const double Cancellation = 1e-6;
+
+    private readonly AlignedArray[] vectors = AlignedArray.Many(capacity, space.Length);
+    private readonly double[] coefficients = new double[capacity];
+
+    // A row for each thread, far enough apart to share no cache line.
+    private readonly AlignedArray[] partialProducts = AlignedArray.Many(space.Parts, capacity);
+
+    public ReadOnlySpan<AlignedArray> Vectors => vectors;
+
+    public AlignedArray this[int index] => vectors[index];
+
+    /// <summary>Makes vector k orthonormal to the earlier ones, and gives its old coordinates in all k + 1.</summary>
+    public void Orthonormalize(int k, AlignedArray weights, Span<double> coordinates)
+    {
+        coordinates.Clear();
+        for (int pass = 0; pass < 2; pass++)
+        {
+            Span<double> products = ProductsWith(k, weights);
+            double left = products[k];
+            for (int j = 0; j < k; j++)
+            {
+                coordinates[j] += products[j];
+                left -= products[j] * products[j];
+            }
+
+            bool isFinal = pass == 1 || left > Cancellation * products[k];
+            coordinates[k] = Math.Sqrt(Math.Max(left, 0));
+            double scale = isFinal && left > 0 ? 1 / coordinates[k] : 1;
+            for (int j = 0; j <= k; j++)
+            {
+                coefficients[j] = j < k ? -scale * products[j] : scale;
+            }
+
+            space.Combine(vectors[k], coefficients.AsSpan(0, k + 1), vectors);
+            if (isFinal)
+            {
+                return;
+            }
+        }
+    }
+
+    private Span<double> ProductsWith(int k, AlignedArray weights)
+    {
+        space.Run(new ProductsLoop(space, vectors, k, weights.Pointer, partialProducts));
+        Span<double> products = partialProducts[0].Span[..(k + 1)];
+        for (int j = 0; j <= k; j++)
+        {
+            for (int part = 1; part < partialProducts.Length; part++)
+            {
+                products[j] += partialProducts[part][j];
+            }
+
+            products[j] /= space.GlobalLength;
+        }
+
+        space.Distribution?.Sum(products);
+        return products;
+    }
+
+    private readonly struct ProductsLoop(
+        VectorSpace space, AlignedArray[] vectors, int k, double* weights, AlignedArray[] results) : IVectorLoop
+    {
+        /// <summary>A stretch of the new vector that stays in the first cache while the others stream past.</summary>
+        private const int Stretch = 1024;
+
+        public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
+
+        [System.Runtime.CompilerServices.SkipLocalsInit]
+        private double Run<V>(int start, int end)
+            where V : unmanaged, ISimd<V>
+        {
+            Span<double> products = results[space.PartAt(start)].Span[..(k + 1)];
+            products.Clear();
+            double* weighted = stackalloc double[Stretch];
+            for (int first = start; first < end; first += Stretch)
+            {
+                int length = Math.Min(Stretch, end - first);
+                double* newest = vectors[k].Pointer + first;
+                for (int i = 0; i < length; i += V.Count)
+                {
+                    V weight = V.Load(weights + first + i);
+                    (V.Load(newest + i) * weight * weight).Store(weighted + i);
+                }
+
+                for (int j = 0; j <= k; j++)
+                {
+                    products[j] += new DotLoop(weighted, vectors[j].Pointer + first).Run(0, length);
+                }
+            }
+
+            return 0;
+        }
+    }
+}
