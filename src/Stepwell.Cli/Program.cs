@@ -1,1 +1,19 @@
-return 0;
+using Stepwell.Cli.Commands;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli;
+
+/// <summary>The <c>stepwell</c> tool. Only the command that is called for gets built.</summary>
+internal static class Program
+{
+    public static CommandEntry[] Commands { get; } =
+    [
+        new("models", "List the models that come with the tool, or print one.", flags => new ModelsCommand(flags)),
+    ];
+
+    private static int Main(string[] args)
+    {
+        using var terminal = Terminal.OfProcess();
+        return (int)Dispatcher.Run(Commands, args, terminal);
+    }
+}

@@ -1,0 +1,115 @@
+using System.Diagnostics;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Checkpoints;
+
+/// <summary>
+/// The flags <c>--checkpoint</c> and <c>--resume</c>, and what they do. A command calls <see cref="Begin"/>, then
+/// <see cref="OpenOutput"/>; and <see cref="Save"/> between rows when <see cref="IsDue"/>, and when it stops.
+/// </summary>
+internal sealed class Checkpointer(Flags flags)
+{
+    private const double FirstSeconds = 0.1;
+    private const double UsualSeconds = 30;
+
+    /// <summary>Unless told otherwise, a run works at least this many times as long as it spends on saving.</summary>
+    private const double WorkPerSave = 20;
+
+    private readonly Flag<string?> _checkpoint = flags.OutputFile(
+        "--checkpoint", "Save the run here as it goes, and when it is interrupted.");
+
+    private readonly Flag<double?> _interval = flags.Number(
+        "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
+        Bounds.NonNegative);
+
+    private readonly Flag<string?> _resume = flags.Text(
+        "--resume", "FILE", "Go on from this checkpoint, with the same flags, and keep saving to it.");
+
+    private string _identity = "";
+    private Checkpoint? _resumed;
+    private OutputFile? _output;
+    private double _pause = FirstSeconds;
+    private long _dueAt = long.MaxValue;
+
+    /// <summary>Where the run is saved, if anywhere.</summary>
+    public string? Path => _checkpoint.Value ?? _resume.Value;
+
+    public bool IsDue => Path is not null && Environment.TickCount64 >= _dueAt;
+
+    /// <summary>Refuses a command line that has <paramref name="other"/> as well as a checkpoint.</summary>
+    public void Exclude(Flag other, string reason)
+    {
+        _checkpoint.Exclude(other, reason);
+        _resume.Exclude(other, reason);
+    }
+
+    /// <summary>Returns what <see cref="Save"/> wrote if the run is resumed, and null if it starts afresh.</summary>
+    /// <param name="identity">All that decides the result, as lines like "--step 600". A resumed run must match.</param>
+    public BinaryReader? Begin(params string[] identity)
+    {
+        if (_interval.IsGiven && Path is null)
+        {
+            throw new UsageException("--checkpoint-every needs --checkpoint FILE.");
+        }
+
+        if (Path is not null && OutputPath.IsDevice(Path))
+        {
+            throw new UsageException($"a checkpoint needs an ordinary file, and '{Path}' is a device.");
+        }
+
+        _identity = string.Join('\n', identity);
+        Schedule(secondsSpent: 0);
+        if (_resume.Value is not { } path)
+        {
+            return null;
+        }
+
+        _resumed = Checkpoint.Read(path);
+        RefuseAnotherRun(path, _resumed.Identity.Split('\n'), _identity.Split('\n'));
+        return new BinaryReader(new MemoryStream(_resumed.State));
+    }
+
+    /// <summary>Opens the run's output, or standard output; a resumed run goes on after the rows it had saved.</summary>
+    public OutputFile OpenOutput(string? path, Terminal terminal) => _output = _resumed is null
+        ? OutputFile.Create(path, terminal)
+        : OutputFile.Continue(path, terminal, _resumed.Output);
+
+    /// <summary>Puts the output on the disk, then the checkpoint. Does nothing if none was asked for.</summary>
+    public void Save(Action<BinaryWriter> writeState)
+    {
+        if (Path is null)
+        {
+            return;
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        var state = new MemoryStream();
+        using (var writer = new BinaryWriter(state))
+        {
+            writeState(writer);
+        }
+
+        new Checkpoint(_identity, _output?.Commit() ?? _resumed?.Output ?? default, state.ToArray()).Write(Path);
+        Schedule(Stopwatch.GetElapsedTime(start).TotalSeconds);
+    }
+
+    private static void RefuseAnotherRun(string path, string[] saved, string[] current)
+    {
+        if (!saved.SequenceEqual(current))
+        {
+            string Only(string[] lines, string[] others) =>
+                lines.Except(others).FirstOrDefault() is { } line ? $"'{line}'" : "nothing";
+
+            throw new UsageException($"the checkpoint '{path}' belongs to another run: it has {Only(saved, current)} "
+                + $"where this run has {Only(current, saved)}. Resume with the same model and flags.");
+        }
+    }
+
+    private void Schedule(double secondsSpent)
+    {
+        double seconds = _interval.Value ?? Math.Max(_pause, WorkPerSave * secondsSpent);
+        _dueAt = Environment.TickCount64 + (long)Math.Min(seconds * 1000, int.MaxValue);
+        _pause = Math.Min(2 * _pause, UsualSeconds);
+    }
+}

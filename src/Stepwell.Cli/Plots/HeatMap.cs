@@ -1,0 +1,79 @@
+using ScottPlot;
+using ScottPlot.Plottables;
+
+namespace Stepwell.Cli.Plots;
+
+/// <summary>A field on an even grid, with a colour bar. NaN is left blank.</summary>
+/// <param name="values">Row after row, from the bottom row up: x varies fastest.</param>
+/// <param name="columns">The number of values in a row.</param>
+internal sealed class HeatMap(double[] values, int columns) : Panel
+{
+    /// <summary>The outer edges of the grid.</summary>
+    public (double Left, double Right) X { get; init; } = (0, columns);
+
+    /// <inheritdoc cref="X"/>
+    public (double Bottom, double Top) Y { get; init; } = (0, values.Length / columns);
+
+    /// <summary>The label of the colour bar.</summary>
+    public string ValueLabel { get; init; } = "";
+
+    /// <summary>Blue below zero and red above, for a field whose sign matters.</summary>
+    public bool Diverging { get; init; }
+
+    /// <summary>The values at the ends of the colour bar, if not the field's own extremes.</summary>
+    public (double Low, double High)? Limits { get; init; }
+
+    /// <summary>Whether to blend neighbouring cells.</summary>
+    public bool Smooth { get; init; }
+
+    /// <summary>Thin dark lines on top, such as coasts.</summary>
+    public IReadOnlyList<(double[] X, double[] Y)> Outlines { get; init; } = [];
+
+    protected override void Draw(Plot plot)
+    {
+        Heatmap map = plot.Add.Heatmap(TopRowFirst());
+        map.Rectangle = new CoordinateRect(X.Left, X.Right, Y.Bottom, Y.Top);
+        map.Colormap = Diverging ? BlueToRed() : new ScottPlot.Colormaps.Viridis();
+        map.Smooth = Smooth;
+        (double low, double high) = Limits ?? Extremes();
+        map.ManualRange = new ScottPlot.Range(low, high);
+
+        ScottPlot.Panels.ColorBar bar = plot.Add.ColorBar(map);
+        bar.Label = ValueLabel;
+        bar.LabelStyle.FontSize = 14;
+        bar.Width = 18;
+        bar.Axis.TickGenerator = Ticks.Linear();
+        foreach ((double[] x, double[] y) in Outlines)
+        {
+            plot.Add.ScatterLine(x, y, Color.FromHex("#202020")).LineWidth = 0.9f;
+        }
+
+        plot.HideGrid();
+        plot.Axes.Right.MinimumSize = 0;
+        plot.Axes.SetLimits(X.Left, X.Right, Y.Bottom, Y.Top);
+    }
+
+    private static ScottPlot.Colormaps.CustomInterpolated BlueToRed() =>
+        new(Color.FromHex(["#14407a", "#4c95c6", "#ffffff", "#dc6a50", "#7a0c22"]));
+
+    private double[,] TopRowFirst()
+    {
+        int rows = values.Length / columns;
+        double[,] cells = new double[rows, columns];
+        for (int i = 0; i < values.Length; i++)
+        {
+            cells[rows - 1 - (i / columns), i % columns] = double.IsFinite(values[i]) ? values[i] : double.NaN;
+        }
+
+        return cells;
+    }
+
+    private (double Low, double High) Extremes()
+    {
+        double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty(0)];
+        double size = finite.Max(Math.Abs);
+        (double low, double high) = Diverging ? (-size, size) : (finite.Min(), finite.Max());
+        double room = high - low > 1e-9 * size ? 0 : size > 0 ? size / 20 : 1;
+        return (low - room, high + room);
+    }
+}

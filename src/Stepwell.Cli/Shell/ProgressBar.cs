@@ -1,0 +1,74 @@
+using Spectre.Console;
+
+namespace Stepwell.Cli.Shell;
+
+/// <summary>
+/// Shows the fraction of the work that is done. Reporting only stores a number: a thread of its own draws the bar,
+/// and loads Spectre, once the work has proved to be long.
+/// </summary>
+internal sealed class ProgressBar : IProgress<double>, IDisposable
+{
+    private const int DelayMilliseconds = 700;
+    private const int FrameMilliseconds = 100;
+
+    private readonly ManualResetEventSlim _finished = new();
+    private readonly Thread? _painter;
+    private double _fraction;
+
+    public ProgressBar(string label, bool isVisible)
+    {
+        Label = label;
+        if (isVisible && Environment.GetEnvironmentVariable("TERM") != "dumb")
+        {
+            _painter = new Thread(PaintIfLong) { IsBackground = true };
+            _painter.Start();
+        }
+    }
+
+    /// <summary>The text before the bar. It may change as the work goes on.</summary>
+    public string Label { get; set; }
+
+    /// <summary>Sets the fraction done, from 0 to 1.</summary>
+    public void Report(double value) => Volatile.Write(ref _fraction, value);
+
+    /// <summary>Takes the bar off the screen.</summary>
+    public void Dispose()
+    {
+        _finished.Set();
+        _painter?.Join();
+    }
+
+    private void PaintIfLong()
+    {
+        if (!_finished.Wait(DelayMilliseconds))
+        {
+            Paint();
+        }
+    }
+
+    private void Paint()
+    {
+        IAnsiConsole screen = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(Console.Error),
+            Ansi = AnsiSupport.Yes,
+            Interactive = InteractionSupport.Yes,
+        });
+        screen.Progress()
+            .AutoClear(true)
+            .Columns(
+                new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context =>
+            {
+                // A run that is killed could not bring the cursor back.
+                screen.Cursor.Show();
+                ProgressTask task = context.AddTask(Markup.Escape(Label), maxValue: 1);
+                do
+                {
+                    task.Description = Markup.Escape(Label);
+                    task.Value = Volatile.Read(ref _fraction) is >= 0 and var done ? Math.Min(done, 0.999) : 0;
+                }
+                while (!_finished.Wait(FrameMilliseconds));
+            });
+    }
+}

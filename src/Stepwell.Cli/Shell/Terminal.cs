@@ -1,0 +1,90 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Json;
+using Stepwell.Cli.Files;
+
+namespace Stepwell.Cli.Shell;
+
+/// <summary>A command's surroundings: results go to standard output, remarks for people to standard error.</summary>
+internal sealed class Terminal(Stream output, Stream messages) : IDisposable
+{
+    private const int WidthOffScreen = 110;
+
+    private readonly CancellationTokenSource _interruption = new();
+    private PosixSignalRegistration[]? _signals;
+
+    public Stream Output => output;
+
+    public bool OutputIsScreen { get; private init; }
+
+    public bool MessagesAreScreen { get; private init; }
+
+    public int Width => OutputIsScreen && Console.WindowWidth >= 40 ? Console.WindowWidth : WidthOffScreen;
+
+    private bool HearsSignals { get; init; }
+
+    public static Terminal OfProcess() => new(StandardStream.OpenOutput(), StandardStream.OpenError())
+    {
+        OutputIsScreen = !Console.IsOutputRedirected,
+        MessagesAreScreen = !Console.IsErrorRedirected,
+        HearsSignals = true,
+    };
+
+    /// <summary>
+    /// From this call on, the first Ctrl-C or SIGTERM only cancels the token, so that the command can end in good
+    /// order. A second one, like any before this call, ends the process at once.
+    /// </summary>
+    public CancellationToken CatchInterrupt()
+    {
+        if (HearsSignals)
+        {
+            _signals ??=
+            [
+                PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal),
+            ];
+        }
+
+        return _interruption.Token;
+    }
+
+    /// <summary>Writes a line of the command's result to standard output.</summary>
+    public void Print(string line = "") => output.Write(Encoding.UTF8.GetBytes(line + "\n"));
+
+    public void Print(Table table) => Print(table.Render(OutputIsScreen ? Width : null));
+
+    /// <summary>Prints one JSON object, whose fields <paramref name="writeFields"/> writes.</summary>
+    public void PrintJson(Action<Utf8JsonWriter> writeFields) => output.Write(Json.Object(writeFields));
+
+    /// <summary>Writes a remark to standard error.</summary>
+    public void Tell(string line)
+    {
+        try
+        {
+            messages.Write(Encoding.UTF8.GetBytes(line + "\n"));
+        }
+        catch (IOException)
+        {
+            // With standard error gone there is nobody left to tell, and the work is still worth finishing.
+        }
+    }
+
+    public void Warn(string line) => Tell("warning: " + line);
+
+    public void Error(string line) => Tell("error: " + line);
+
+    /// <summary>A bar that appears on a screen once the work has taken a while. Dispose it before printing.</summary>
+    public ProgressBar StartProgress(string label) => new(label, isVisible: MessagesAreScreen);
+
+    public void Dispose()
+    {
+        Array.ForEach(_signals ?? [], signal => signal.Dispose());
+        _interruption.Dispose();
+    }
+
+    private void OnSignal(PosixSignalContext context)
+    {
+        context.Cancel = !_interruption.IsCancellationRequested;
+        _interruption.Cancel();
+    }
+}
