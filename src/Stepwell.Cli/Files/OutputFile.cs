@@ -18,14 +18,14 @@ internal sealed class OutputFile : IDisposable
     private const int BufferBytes = 1 << 16;
     private const int FlushMilliseconds = 250;
 
-    private readonly Stream _stream;
-    private readonly string? _path;
+    private readonly FileStream? _file;
+    private readonly Terminal? _terminal;
     private OutputMark _written;
     private long _flushAt = Environment.TickCount64 + FlushMilliseconds;
 
-    private OutputFile(Stream stream, string? path, OutputMark written)
+    private OutputFile(FileStream? file, Terminal? terminal, OutputMark written)
     {
-        (_stream, _path, _written) = (stream, path, written);
+        (_file, _terminal, _written) = (file, terminal, written);
         IsContinued = written.Length > 0;
     }
 
@@ -39,16 +39,16 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>Starts the file anew. With no path, writes to standard output.</summary>
     public static OutputFile Create(string? path, Terminal terminal) =>
-        path is null ? new(terminal.Output, null, default) : Create(path);
+        path is null ? new(null, terminal, default) : Create(path);
 
-    public static OutputFile Create(string path) => new(Open(path, FileMode.Create, FileAccess.Write), path, default);
+    public static OutputFile Create(string path) => new(Open(path, FileMode.Create, FileAccess.Write), null, default);
 
     /// <summary>Goes on from a mark. What a killed run wrote to a file beyond the mark is cut off.</summary>
     public static OutputFile Continue(string? path, Terminal terminal, OutputMark mark)
     {
         if (path is null)
         {
-            return new(terminal.Output, null, mark);
+            return new(null, terminal, mark);
         }
 
         if (mark.Length == 0 || OutputPath.IsDevice(path))
@@ -71,7 +71,7 @@ internal sealed class OutputFile : IDisposable
         }
 
         file.SetLength(mark.Length);
-        return new(file, path, mark);
+        return new(file, null, mark);
     }
 
     /// <summary>Writes a small file in one go.</summary>
@@ -110,13 +110,13 @@ internal sealed class OutputFile : IDisposable
     public OutputMark Commit()
     {
         Flush();
-        (_stream as FileStream)?.Flush(flushToDisk: true);
+        _file?.Flush(flushToDisk: true);
         return _written;
     }
 
     public void Dispose()
     {
-        using Stream? owned = _path is null ? null : _stream;
+        using FileStream? file = _file;
         Flush();
     }
 
@@ -152,20 +152,26 @@ internal sealed class OutputFile : IDisposable
 
     private void Write(ReadOnlySpan<byte> bytes, int? offset)
     {
+        if (_file is null)
+        {
+            _terminal!.Write(bytes);
+            return;
+        }
+
         try
         {
             if (offset is { } position)
             {
-                RandomAccess.Write(((FileStream)_stream).SafeFileHandle, bytes, position);
+                RandomAccess.Write(_file.SafeFileHandle, bytes, position);
             }
             else
             {
-                _stream.Write(bytes);
+                _file.Write(bytes);
             }
         }
-        catch (Exception failure) when (_path is not null && failure is IOException or ArgumentOutOfRangeException)
+        catch (Exception failure) when (failure is IOException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"cannot write '{_path}': {OutputPath.Reason(failure)}.", failure);
+            throw new IOException($"cannot write '{_file.Name}': {OutputPath.Reason(failure)}.", failure);
         }
     }
 }

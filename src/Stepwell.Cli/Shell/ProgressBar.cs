@@ -13,6 +13,8 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
 
     private readonly ManualResetEventSlim _finished = new();
     private readonly Thread? _painter;
+    private readonly Lock _screen = new();
+    private long _hiddenUntil = Environment.TickCount64 + DelayMilliseconds;
     private double _fraction;
 
     public ProgressBar(string label, bool isVisible)
@@ -28,10 +30,19 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
     /// <summary>The text before the bar. It may change as the work goes on.</summary>
     public string Label { get; set; }
 
+    private bool IsDue => Environment.TickCount64 >= Volatile.Read(ref _hiddenUntil);
+
     /// <summary>Sets the fraction done, from 0 to 1.</summary>
     public void Report(double value) => Volatile.Write(ref _fraction, value);
 
-    /// <summary>Takes the bar off the screen.</summary>
+    /// <summary>Clears the screen for other text. The bar returns when nothing has been written for a while.</summary>
+    public void StepAside()
+    {
+        Volatile.Write(ref _hiddenUntil, Environment.TickCount64 + DelayMilliseconds);
+        _screen.EnterScope().Dispose();
+    }
+
+    /// <summary>Takes the bar off the screen for good.</summary>
     public void Dispose()
     {
         _finished.Set();
@@ -40,9 +51,15 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
 
     private void PaintIfLong()
     {
-        if (!_finished.Wait(DelayMilliseconds))
+        while (!_finished.Wait(FrameMilliseconds))
         {
-            Paint();
+            lock (_screen)
+            {
+                if (IsDue)
+                {
+                    Paint();
+                }
+            }
         }
     }
 
@@ -68,7 +85,7 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
                     task.Description = Markup.Escape(Label);
                     task.Value = Volatile.Read(ref _fraction) is >= 0 and var done ? Math.Min(done, 0.999) : 0;
                 }
-                while (!_finished.Wait(FrameMilliseconds));
+                while (!_finished.Wait(FrameMilliseconds) && IsDue);
             });
     }
 }

@@ -8,8 +8,10 @@ internal static class Spelling
     {
         string? nearest = known.MinBy(candidate => Distance(word, candidate));
         bool isClose = nearest is not null && Distance(word, nearest) <= Math.Min(2, word.Length / 2);
-        return isClose ? $" Did you mean '{nearest}'?" : "";
+        return isClose ? Suggest(nearest!) : "";
     }
+
+    public static string Suggest(string word) => $" Did you mean '{word}'?";
 
     /// <summary>Levenshtein's distance, ignoring letter case.</summary>
     private static int Distance(string a, string b)

@@ -12,8 +12,7 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
 
     private readonly CancellationTokenSource _interruption = new();
     private PosixSignalRegistration[]? _signals;
-
-    public Stream Output => output;
+    private ProgressBar? _bar;
 
     public bool OutputIsScreen { get; private init; }
 
@@ -48,17 +47,29 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
         return _interruption.Token;
     }
 
+    /// <summary>Writes part of the command's result to standard output.</summary>
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        if (OutputIsScreen && !bytes.IsEmpty)
+        {
+            _bar?.StepAside();
+        }
+
+        output.Write(bytes);
+    }
+
     /// <summary>Writes a line of the command's result to standard output.</summary>
-    public void Print(string line = "") => output.Write(Encoding.UTF8.GetBytes(line + "\n"));
+    public void Print(string line = "") => Write(Encoding.UTF8.GetBytes(line + "\n"));
 
     public void Print(Table table) => Print(table.Render(OutputIsScreen ? Width : null));
 
     /// <summary>Prints one JSON object, whose fields <paramref name="writeFields"/> writes.</summary>
-    public void PrintJson(Action<Utf8JsonWriter> writeFields) => output.Write(Json.Object(writeFields));
+    public void PrintJson(Action<Utf8JsonWriter> writeFields) => Write(Json.Object(writeFields));
 
     /// <summary>Writes a remark to standard error.</summary>
     public void Tell(string line)
     {
+        _bar?.StepAside();
         try
         {
             messages.Write(Encoding.UTF8.GetBytes(line + "\n"));
@@ -73,8 +84,8 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
 
     public void Error(string line) => Tell("error: " + line);
 
-    /// <summary>A bar that appears on a screen once the work has taken a while. Dispose it before printing.</summary>
-    public ProgressBar StartProgress(string label) => new(label, isVisible: MessagesAreScreen);
+    /// <summary>A bar that appears on a screen once the work has taken a while, and gives way to other text.</summary>
+    public ProgressBar StartProgress(string label) => _bar = new(label, isVisible: MessagesAreScreen);
 
     public void Dispose()
     {
