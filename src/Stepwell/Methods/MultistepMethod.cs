@@ -29,9 +29,9 @@ public sealed class MultistepMethod : Method
         (WrittenAlpha, WrittenBeta, Filter) = (alpha, beta, filter);
         AlphaValues = Coefficient.Values(alpha);
         BetaValues = Coefficient.Values(beta);
-        Ball[] rho = Ball.Of(alpha);
-        Order = filter is { KeepsSecondOrder: false } ? 1 : MultistepTheory.Order(rho, Ball.Of(beta)).Order;
-        IsZeroStable = MultistepTheory.MeetsRootCondition(rho);
+        (Rho, Sigma) = filter?.FilteredLeapfrog() ?? (Ball.Of(alpha), Ball.Of(beta));
+        Order = MultistepTheory.Order(Rho, Sigma).Order;
+        IsZeroStable = MultistepTheory.MeetsRootCondition(Rho);
     }
 
     /// <summary>The order of consistency. Only a method that <see cref="IsZeroStable"/> converges with it.</summary>
@@ -60,6 +60,11 @@ public sealed class MultistepMethod : Method
     internal Coefficient[] WrittenAlpha { get; }
 
     internal Coefficient[] WrittenBeta { get; }
+
+    /// <summary>Alpha and beta without rounding, and with the filter's effect if there is one.</summary>
+    internal Ball[] Rho { get; }
+
+    internal Ball[] Sigma { get; }
 
     /// <summary>Only leapfrog has one.</summary>
     internal TimeFilter? Filter { get; }

@@ -19,6 +19,10 @@ internal sealed class TimeFilter
 
     public double Alpha { get; }
 
-    /// <summary>Only α = 1/2 leaves the mean of the three levels, and so the second order, untouched.</summary>
-    public bool KeepsSecondOrder => Nu == 0 || Alpha == 0.5;
+    /// <summary>Eliminating the filtered levels leaves a linear two-step method with these polynomials.</summary>
+    public (Ball[] Rho, Ball[] Sigma) FilteredLeapfrog()
+    {
+        Ball nu = Ball.Exactly(Nu), alpha = Ball.Exactly(Alpha);
+        return ([nu - 1, -nu, 1], [-alpha * nu, 2 - ((1 - alpha) * nu), 0]);
+    }
 }

@@ -88,6 +88,9 @@ internal sealed class Ball
         return exponent >= 0 ? new Ball(mantissa << exponent, 1) : new Ball(mantissa, BigInteger.One << -exponent);
     }
 
+    /// <summary>The fraction alone, taken as exact.</summary>
+    public Ball Centre() => new(Numerator, Denominator);
+
     public Ball Abs() => Numerator.Sign < 0 ? -this : this;
 
     public Ball Widened(double radius) => new(Numerator, Denominator, Radius + radius);

@@ -10,10 +10,10 @@ internal static class MultistepTheory
     {
         for (int q = 0; ; q++)
         {
-            Ball actual = Moment(alpha, q), expected = q == 0 ? Ball.Zero : q * Moment(beta, q - 1);
-            if (!(actual - expected).IsZero || q == 2 * alpha.Length)
+            Ball residual = Moment(alpha, q) - (q == 0 ? Ball.Zero : q * Moment(beta, q - 1));
+            if (!residual.IsZero || q == 2 * alpha.Length)
             {
-                return new OrderVerdict(Math.Max(0, q - 1), null, actual, expected);
+                return new OrderVerdict(Math.Max(0, q - 1), null, residual.Value);
             }
         }
     }

@@ -17,14 +17,14 @@ internal sealed class OrderConditions(AdditiveScheme scheme)
             .SkipWhile(tree => tree.Order <= known);
         foreach (RootedTree tree in trees.Prepend(RootedTree.Bushy(known + 1)))
         {
-            Ball actual = scheme.B[tree.Colour].Dot(Weight(tree)), expected = new(1, tree.Density);
-            if (!(actual - expected).IsZero)
+            Ball residual = scheme.B[tree.Colour].Dot(Weight(tree)) - new Ball(1, tree.Density);
+            if (!residual.IsZero)
             {
-                return new OrderVerdict(tree.Order - 1, tree, actual, expected);
+                return new OrderVerdict(tree.Order - 1, tree, residual.Value);
             }
         }
 
-        return new OrderVerdict(Math.Max(known, HighestOrder), null, Ball.Zero, Ball.Zero);
+        return new OrderVerdict(Math.Max(known, HighestOrder), null, 0);
     }
 
     /// <summary>Φ at each stage. A Rosenbrock method's own use of the Jacobian shows at nodes with one child.</summary>
