@@ -1,0 +1,32 @@
+using System.Runtime.InteropServices;
+
+namespace Stepwell.Kernels;
+
+/// <summary>A graph's outputs as instructions that are not yet fused or ordered, and are the same for every width.</summary>
+internal sealed record Formula(List<Instruction> Instructions, Uniforms Uniforms)
+{
+    // The regions of memory. The work region begins with the uniforms.
+    public const byte State = 0;
+    public const byte Result = 1;
+    public const byte Work = 2;
+    public const byte Time = 3;
+
+    public ReadOnlySpan<Instruction> Span => CollectionsMarshal.AsSpan(Instructions);
+
+    /// <summary>The formula as straight-line code.</summary>
+    /// <param name="width">The lanes that are computed at once.</param>
+    /// <param name="stride">The doubles from one state or result to the next.</param>
+    public Routine Unrolled(int width, int stride)
+    {
+        Instruction[] ordered = Scheduler.Order(Span);
+        foreach (ref Instruction instruction in ordered.AsSpan())
+        {
+            if (instruction.Code is Code.Load or Code.Store)
+            {
+                instruction = instruction with { Offset = instruction.Offset * stride };
+            }
+        }
+
+        return new Routine(ordered, width, Uniforms.Tables);
+    }
+}

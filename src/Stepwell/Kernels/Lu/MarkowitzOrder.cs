@@ -1,0 +1,140 @@
+namespace Stepwell.Kernels;
+
+/// <summary>
+/// Eliminates a pattern's diagonal symbolically, always taking the pivot that costs the fewest multiply-adds. Among
+/// pivots of nearly equal cost it takes the one that waits for the shortest chain of others, so a band is eaten from
+/// both ends and the processor has two chains to work on.
+/// </summary>
+internal sealed class MarkowitzOrder
+{
+    /// <summary>A chain this deep makes a pivot seem half as dear again; a deeper one adds no more.</summary>
+    private const int DepthLimit = 32;
+
+    private readonly List<int>[] rows;
+    private readonly List<int>[] columns;
+    private readonly int[] rowCounts;
+    private readonly int[] columnCounts;
+    private readonly int[] depths;
+    private readonly bool[] isEliminated;
+    private readonly long[] queuedPriorities;
+    private readonly PriorityQueue<int, long> queue = new();
+
+    /// <param name="rows">The ascending columns of each row, without the diagonal. The fill is added to them.</param>
+    public MarkowitzOrder(List<int>[] rows)
+    {
+        this.rows = rows;
+        columns = Array.ConvertAll(rows, _ => new List<int>());
+        for (int row = 0; row < rows.Length; row++)
+        {
+            foreach (int column in rows[row])
+            {
+                columns[column].Add(row);
+            }
+        }
+
+        rowCounts = Array.ConvertAll(rows, row => row.Count);
+        columnCounts = Array.ConvertAll(columns, column => column.Count);
+        depths = new int[rows.Length];
+        isEliminated = new bool[rows.Length];
+        queuedPriorities = new long[rows.Length];
+        Array.Fill(queuedPriorities, -1);
+    }
+
+    public long MultiplyAdds { get; private set; }
+
+    /// <summary>The pivots in order, or null as soon as it is clear that they cost more than the budget.</summary>
+    public int[]? Find(long budget)
+    {
+        int[] order = new int[rows.Length];
+        for (int i = 0; i < order.Length; i++)
+        {
+            Requeue(i);
+        }
+
+        for (int k = 0; k < order.Length; k++)
+        {
+            int pivot = order[k] = Cheapest();
+            MultiplyAdds += (long)rowCounts[pivot] * columnCounts[pivot];
+
+            // The pivot leaves a dense block behind.
+            double block = Math.Max(0, Math.Min(rowCounts[pivot], columnCounts[pivot]) - 1);
+            if (MultiplyAdds + (block * block * block / 4) > budget)
+            {
+                return null;
+            }
+
+            Eliminate(pivot, order.Length - k - 1);
+        }
+
+        return order;
+    }
+
+    private int Cheapest()
+    {
+        while (true)
+        {
+            queue.TryDequeue(out int pivot, out long priority);
+            if (!isEliminated[pivot] && priority == queuedPriorities[pivot])
+            {
+                return pivot;
+            }
+        }
+    }
+
+    private void Eliminate(int pivot, int remaining)
+    {
+        isEliminated[pivot] = true;
+        List<int> across = rows[pivot].FindAll(i => !isEliminated[i]), down = columns[pivot].FindAll(i => !isEliminated[i]);
+        foreach (int column in across)
+        {
+            columnCounts[column]--;
+        }
+
+        foreach (int row in down)
+        {
+            if (--rowCounts[row] < remaining - 1)
+            {
+                Fill(row, across);
+            }
+        }
+
+        across.AddRange(down);
+        foreach (int neighbour in across)
+        {
+            depths[neighbour] = Math.Max(depths[neighbour], depths[pivot] + 1);
+            Requeue(neighbour);
+        }
+    }
+
+    private void Fill(int row, List<int> added)
+    {
+        List<int> present = rows[row];
+        int at = 0;
+        foreach (int column in added)
+        {
+            if (at < present.Count && present[at] < column && ++at < present.Count && present[at] < column)
+            {
+                int found = present.BinarySearch(at, present.Count - at, column, null);
+                at = found < 0 ? ~found : found;
+            }
+
+            if (column != row && (at == present.Count || present[at] != column))
+            {
+                present.Insert(at, column);
+                columns[column].Add(row);
+                rowCounts[row]++;
+                columnCounts[column]++;
+            }
+        }
+    }
+
+    private void Requeue(int i)
+    {
+        long cost = Math.Min((long)rowCounts[i] * columnCounts[i], int.MaxValue);
+        long priority = ((cost * ((2 * DepthLimit) + Math.Min(depths[i], DepthLimit))) << 24) + depths[i];
+        if (priority != queuedPriorities[i])
+        {
+            queue.Enqueue(i, queuedPriorities[i] = priority);
+        }
+    }
+}

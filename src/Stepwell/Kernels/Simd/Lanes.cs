@@ -1,0 +1,148 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Stepwell.Kernels;
+
+/// <summary>A plain double.</summary>
+internal readonly struct Lanes1(double value) : ILanes<Lanes1>
+{
+    public static int Count => 1;
+
+    public double Value { get; } = value;
+
+    public static Lanes1 operator +(Lanes1 a, Lanes1 b) => new(a.Value + b.Value);
+
+    public static Lanes1 operator -(Lanes1 a, Lanes1 b) => new(a.Value - b.Value);
+
+    public static Lanes1 operator *(Lanes1 a, Lanes1 b) => new(a.Value * b.Value);
+
+    public static Lanes1 operator /(Lanes1 a, Lanes1 b) => new(a.Value / b.Value);
+
+    public static Lanes1 operator -(Lanes1 a) => new(-a.Value);
+
+    public static Lanes1 All(double value) => new(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 MultiplyAdd(Lanes1 a, Lanes1 b, Lanes1 c) =>
+        Hardware.HasFma ? new(Math.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+
+    public static Lanes1 Abs(Lanes1 x) => new(Math.Abs(x.Value));
+
+    public static Lanes1 Sqrt(Lanes1 x) => new(Math.Sqrt(x.Value));
+
+    public static Lanes1 Round(Lanes1 x) => new(Math.Round(x.Value));
+
+    public static Lanes1 Exp(Lanes1 x) => new(Math.Exp(x.Value));
+
+    public static Lanes1 Log(Lanes1 x) => new(Math.Log(x.Value));
+
+    public static bool AllWithin(Lanes1 x, double limit) => Math.Abs(x.Value) <= limit;
+}
+
+/// <summary>A register of 128 bits.</summary>
+internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
+{
+    public static int Count => 2;
+
+    public Vector128<double> Value { get; } = value;
+
+    public static Lanes2 operator +(Lanes2 a, Lanes2 b) => new(a.Value + b.Value);
+
+    public static Lanes2 operator -(Lanes2 a, Lanes2 b) => new(a.Value - b.Value);
+
+    public static Lanes2 operator *(Lanes2 a, Lanes2 b) => new(a.Value * b.Value);
+
+    public static Lanes2 operator /(Lanes2 a, Lanes2 b) => new(a.Value / b.Value);
+
+    public static Lanes2 operator -(Lanes2 a) => new(-a.Value);
+
+    public static Lanes2 All(double value) => new(Vector128.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 MultiplyAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>
+        Hardware.HasFma ? new(Vector128.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+
+    public static Lanes2 Abs(Lanes2 x) => new(Vector128.Abs(x.Value));
+
+    public static Lanes2 Sqrt(Lanes2 x) => new(Vector128.Sqrt(x.Value));
+
+    public static Lanes2 Round(Lanes2 x) => new(Vector128.Round(x.Value));
+
+    public static Lanes2 Exp(Lanes2 x) => new(Vector128.Exp(x.Value));
+
+    public static Lanes2 Log(Lanes2 x) => new(Vector128.Log(x.Value));
+
+    public static bool AllWithin(Lanes2 x, double limit) => Vector128.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+}
+
+/// <summary>A register of 256 bits.</summary>
+internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
+{
+    public static int Count => 4;
+
+    public Vector256<double> Value { get; } = value;
+
+    public static Lanes4 operator +(Lanes4 a, Lanes4 b) => new(a.Value + b.Value);
+
+    public static Lanes4 operator -(Lanes4 a, Lanes4 b) => new(a.Value - b.Value);
+
+    public static Lanes4 operator *(Lanes4 a, Lanes4 b) => new(a.Value * b.Value);
+
+    public static Lanes4 operator /(Lanes4 a, Lanes4 b) => new(a.Value / b.Value);
+
+    public static Lanes4 operator -(Lanes4 a) => new(-a.Value);
+
+    public static Lanes4 All(double value) => new(Vector256.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 MultiplyAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>
+        Hardware.HasFma ? new(Vector256.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+
+    public static Lanes4 Abs(Lanes4 x) => new(Vector256.Abs(x.Value));
+
+    public static Lanes4 Sqrt(Lanes4 x) => new(Vector256.Sqrt(x.Value));
+
+    public static Lanes4 Round(Lanes4 x) => new(Vector256.Round(x.Value));
+
+    public static Lanes4 Exp(Lanes4 x) => new(Vector256.Exp(x.Value));
+
+    public static Lanes4 Log(Lanes4 x) => new(Vector256.Log(x.Value));
+
+    public static bool AllWithin(Lanes4 x, double limit) => Vector256.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+}
+
+/// <summary>A register of 512 bits.</summary>
+internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
+{
+    public static int Count => 8;
+
+    public Vector512<double> Value { get; } = value;
+
+    public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a.Value + b.Value);
+
+    public static Lanes8 operator -(Lanes8 a, Lanes8 b) => new(a.Value - b.Value);
+
+    public static Lanes8 operator *(Lanes8 a, Lanes8 b) => new(a.Value * b.Value);
+
+    public static Lanes8 operator /(Lanes8 a, Lanes8 b) => new(a.Value / b.Value);
+
+    public static Lanes8 operator -(Lanes8 a) => new(-a.Value);
+
+    public static Lanes8 All(double value) => new(Vector512.Create(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 MultiplyAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>
+        Hardware.HasFma ? new(Vector512.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+
+    public static Lanes8 Abs(Lanes8 x) => new(Vector512.Abs(x.Value));
+
+    public static Lanes8 Sqrt(Lanes8 x) => new(Vector512.Sqrt(x.Value));
+
+    public static Lanes8 Round(Lanes8 x) => new(Vector512.Round(x.Value));
+
+    public static Lanes8 Exp(Lanes8 x) => new(Vector512.Exp(x.Value));
+
+    public static Lanes8 Log(Lanes8 x) => new(Vector512.Log(x.Value));
+
+    public static bool AllWithin(Lanes8 x, double limit) => Vector512.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+}
