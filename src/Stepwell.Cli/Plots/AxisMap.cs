@@ -16,6 +16,9 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
     /// <summary>A ratio of sizes beyond which the smaller one vanishes on a linear axis.</summary>
     private const double Invisible = 1e-3;
 
+    /// <summary>A run that blows up gets near the largest double, where the length of an axis would overflow.</summary>
+    private const double Farthest = 1e300;
+
     /// <summary>The horizontal axis is logarithmic if much of the change is squeezed against its left end.</summary>
     public static AxisMap ForX(AxisScale scale, IReadOnlyList<Series> lines)
     {
@@ -61,7 +64,9 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
 
     /// <summary>The coordinate of a value; NaN where it has none.</summary>
     public double Place(double value) =>
-        !double.IsFinite(value) || (IsLog && value <= 0) ? double.NaN : IsLog ? Math.Log10(value) : value;
+        !double.IsFinite(value) || (IsLog && value <= 0) ? double.NaN
+        : IsLog ? Math.Log10(value)
+        : Math.Clamp(value, -Farthest, Farthest);
 
     /// <summary>Sets the limits and ticks of an axis that shows the given coordinates.</summary>
     public void Fit(IAxis axis, IEnumerable<double> coordinates, double margin, (double Low, double High)? limits)

@@ -29,6 +29,8 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
     /// <summary>Thin dark lines on top, such as coasts.</summary>
     public IReadOnlyList<(double[] X, double[] Y)> Outlines { get; init; } = [];
 
+    private static AxisMap Linear => new(IsLog: false);
+
     protected override void Draw(Plot plot)
     {
         Heatmap map = plot.Add.Heatmap(TopRowFirst());
@@ -62,7 +64,7 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
         double[,] cells = new double[rows, columns];
         for (int i = 0; i < values.Length; i++)
         {
-            cells[rows - 1 - (i / columns), i % columns] = double.IsFinite(values[i]) ? values[i] : double.NaN;
+            cells[rows - 1 - (i / columns), i % columns] = Linear.Place(values[i]);
         }
 
         return cells;
@@ -70,7 +72,7 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
 
     private (double Low, double High) Extremes()
     {
-        double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty(0)];
+        double[] finite = [.. values.Select(Linear.Place).Where(double.IsFinite).DefaultIfEmpty(0)];
         double size = finite.Max(Math.Abs);
         (double low, double high) = Diverging ? (-size, size) : (finite.Min(), finite.Max());
         double room = high - low > 1e-9 * size ? 0 : size > 0 ? size / 20 : 1;

@@ -1,0 +1,50 @@
+using Stepwell.Cli.Checkpoints;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Tests;
+
+public sealed class CheckpointFileTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+    private readonly Checkpoint _sample = new("stepwell solve\nθ", new OutputMark(1L << 40, 7), [1, 2, 3]);
+
+    private string Path => _scratch["run.ckpt"];
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public void ACheckpointReadsBackAndLeavesNoOtherFile()
+    {
+        _sample.Write(Path);
+
+        Checkpoint read = Checkpoint.Read(Path);
+        Assert.Equal((_sample.Identity, _sample.Output), (read.Identity, read.Output));
+        Assert.Equal(_sample.State, read.State);
+        Assert.Equal([Path], Directory.GetFiles(_scratch.Folder));
+    }
+
+    [Fact]
+    public void AnyChangedByteAndAnyLostEndIsNoticed()
+    {
+        _sample.Write(Path);
+        byte[] whole = File.ReadAllBytes(Path);
+        for (int i = 0; i < whole.Length; i++)
+        {
+            foreach (byte[] damaged in new[] { whole[..i], [.. whole[..i], (byte)(whole[i] ^ 4), .. whole[(i + 1)..]] })
+            {
+                File.WriteAllBytes(Path, damaged);
+                Assert.Throws<UsageException>(() => Checkpoint.Read(Path));
+            }
+        }
+    }
+
+    [Fact]
+    public void ALaterFormatIsNamedAsSuch()
+    {
+        byte[] later = [.. "STEPWELL CHECKPOINT\n"u8, 2, 0, 0, 0];
+        File.WriteAllBytes(Path, [.. later, .. BitConverter.GetBytes(Checksum.Of(later))]);
+
+        Assert.Contains("format version 2", Assert.Throws<UsageException>(() => Checkpoint.Read(Path)).Message);
+    }
+}
