@@ -8,7 +8,7 @@ namespace Stepwell.Cli.Checkpoints;
 /// The flags <c>--checkpoint</c> and <c>--resume</c>, and what they do. A command calls <see cref="Begin"/>, then
 /// <see cref="OpenOutput"/>; and <see cref="Save"/> between rows when <see cref="IsDue"/>, and when it stops.
 /// </summary>
-internal sealed class Checkpointer(Flags flags)
+internal sealed class Checkpointer
 {
     private const double FirstSeconds = 0.1;
     private const double UsualSeconds = 30;
@@ -16,21 +16,24 @@ internal sealed class Checkpointer(Flags flags)
     /// <summary>Unless told otherwise, a run works at least this many times as long as it spends on saving.</summary>
     private const double WorkPerSave = 20;
 
-    private readonly Flag<string?> _checkpoint = flags.OutputFile(
-        "--checkpoint", "Save the run here as it goes, and when it is interrupted.");
-
-    private readonly Flag<double?> _interval = flags.Number(
-        "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
-        Bounds.NonNegative);
-
-    private readonly Flag<string?> _resume = flags.Text(
-        "--resume", "FILE", "Go on from this checkpoint, with the same flags, and keep saving to it.");
-
+    private readonly Flag<string?> _checkpoint;
+    private readonly Flag<double?> _interval;
+    private readonly Flag<string?> _resume;
     private string _identity = "";
     private Checkpoint? _resumed;
     private OutputFile? _output;
     private double _pause = FirstSeconds;
     private long _dueAt = long.MaxValue;
+
+    public Checkpointer(Flags flags)
+    {
+        _checkpoint = flags.OutputFile("--checkpoint", "Save the run here as it goes, and when it is interrupted.");
+        _interval = flags.Number(
+            "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
+            Bounds.NonNegative);
+        _resume = flags.InputFile(
+            "--resume", "Go on from this checkpoint, with the same flags, and keep saving to it.", _checkpoint);
+    }
 
     /// <summary>Where the run is saved, if anywhere.</summary>
     public string? Path => _checkpoint.Value ?? _resume.Value;

@@ -13,6 +13,7 @@ internal sealed class Flags(Command syntax)
     private readonly Dictionary<Symbol, Flag> _flags = [];
     private readonly List<Flag<string?>> _inputs = [];
     private readonly List<Flag<string?>> _outputs = [];
+    private readonly HashSet<(Flag Output, Flag Input)> _updates = [];
 
     public Command Syntax => syntax;
 
@@ -58,11 +59,13 @@ internal sealed class Flags(Command syntax)
     public Flag<string?> Choice(string name, string help, params string[] words) =>
         Single<string?>(name, string.Join('|', words), help, null, text => words[IndexOfChoice(name, text, words)]);
 
-    /// <summary>A file to read. No output of the command may overwrite it.</summary>
-    public Flag<string?> InputFile(string name, string help)
+    /// <summary>A file to read. No output of the command may overwrite it, but the one it is updated by.</summary>
+    public Flag<string?> InputFile(string name, string help, Flag? updatedBy = null)
     {
-        _inputs.Add(Text(name, "FILE", help));
-        return _inputs[^1];
+        Flag<string?> input = Text(name, "FILE", help);
+        _inputs.Add(input);
+        _updates.Add((updatedBy ?? input, input));
+        return input;
     }
 
     /// <summary>A file to write, with one of the given extensions if there are any. It is checked at once.</summary>
@@ -165,7 +168,8 @@ internal sealed class Flags(Command syntax)
     {
         foreach (Flag<string?> output in _outputs)
         {
-            Predicate<Flag<string?>> clashes = other => other != output && OutputPath.Same(output.Value, other.Value);
+            Predicate<Flag<string?>> clashes = other =>
+                other != output && !_updates.Contains((output, other)) && OutputPath.Same(output.Value, other.Value);
             if ((_inputs.Find(clashes) ?? _outputs.Find(clashes)) is { } other)
             {
                 throw new UsageException($"{output.Name} and {other.Name} both name '{output.Value}'. Change one.");
