@@ -7,16 +7,20 @@ namespace Stepwell.Expressions;
 /// <remarks>Not thread-safe while it grows. A pass that extends a shared graph works on a <see cref="Clone"/>.</remarks>
 internal sealed class ExpressionGraph
 {
-    private readonly List<Node> nodes = [];
-    private readonly List<Dependence> dependences = [];
-    private readonly Dictionary<Node, int> numbers = [];
-    private readonly List<LookupTable> tables = [];
+    private readonly NodeSet nodes;
+    private readonly List<LookupTable> tables;
 
     public ExpressionGraph()
+        : this(new NodeSet(), [])
     {
+    }
+
+    private ExpressionGraph(NodeSet nodes, List<LookupTable> tables)
+    {
+        (this.nodes, this.tables) = (nodes, tables);
         Zero = Constant(0);
         One = Constant(1);
-        Time = Intern(new Node(Op.Time), Dependence.Time);
+        Time = nodes.Add(new Node(Op.Time), Dependence.Time);
     }
 
     public int Zero { get; }
@@ -31,23 +35,30 @@ internal sealed class ExpressionGraph
 
     public Node this[int node] => nodes[node];
 
-    public Dependence DependenceOf(int node) => node < 0 ? Dependence.None : dependences[node];
+    public Dependence DependenceOf(int node) => node < 0 ? Dependence.None : nodes.DependenceOf(node);
 
     public bool IsConstant(int node) => nodes[node].Op == Op.Constant;
 
     public int Constant(double value) =>
-        Intern(new Node(Op.Constant, Payload: BitConverter.DoubleToInt64Bits(value + 0.0)), Dependence.None);
+        nodes.Add(new Node(Op.Constant, Payload: BitConverter.DoubleToInt64Bits(value + 0.0)), Dependence.None);
 
-    public int State(int index) => Intern(new Node(Op.State, Payload: index), Dependence.State);
+    public int State(int index) => nodes.Add(new Node(Op.State, Payload: index), Dependence.State);
 
-    public int Parameter(int index) => Intern(new Node(Op.Parameter, Payload: index), Dependence.Parameter);
+    public int Parameter(int index) => nodes.Add(new Node(Op.Parameter, Payload: index), Dependence.Parameter);
 
-    public int Switch(int index) => Intern(new Node(Op.Switch, Payload: index), Dependence.Switch);
+    public int Switch(int index) => nodes.Add(new Node(Op.Switch, Payload: index), Dependence.Switch);
 
+    /// <summary>The index of a table, which is added unless it is there.</summary>
     public int AddTable(LookupTable table)
     {
-        tables.Add(table);
-        return tables.Count - 1;
+        int index = tables.LastIndexOf(table);
+        if (index < 0)
+        {
+            index = tables.Count;
+            tables.Add(table);
+        }
+
+        return index;
     }
 
     /// <summary>The node for an operation, or for something simpler with the same value.</summary>
@@ -60,7 +71,7 @@ internal sealed class ExpressionGraph
             return Constant(Compute(node, nodes[a].Value, b < 0 ? 0 : nodes[b].Value, c < 0 ? 0 : nodes[c].Value));
         }
 
-        return Simplify(node) ?? Intern(node, dependence);
+        return Simplify(node) ?? nodes.Add(node, dependence);
     }
 
     /// <summary>The value of a node that is not a leaf, given the values of its operands.</summary>
@@ -97,42 +108,61 @@ internal sealed class ExpressionGraph
         return needed;
     }
 
-    /// <summary>A copy with the same node numbers.</summary>
-    public ExpressionGraph Clone()
+    /// <summary>Builds anew, operands first, every node that the roots reach, and returns the new roots.</summary>
+    /// <param name="roots">The nodes to rebuild.</param>
+    /// <param name="replace">
+    /// Is given a node's number and the node with its operands rebuilt. Returns what stands for it, or -1 for the same
+    /// operation.
+    /// </param>
+    public int[] Rewrite(int[] roots, Func<int, Node, int> replace)
     {
-        var copy = new ExpressionGraph();
-        copy.tables.AddRange(tables);
-        for (int i = copy.Count; i < Count; i++)
+        bool[] needed = Reachable(roots);
+        var rebuilt = new int[needed.Length];
+        for (int i = 0; i < needed.Length; i++)
         {
-            copy.Intern(nodes[i], dependences[i]);
+            if (needed[i])
+            {
+                Node old = nodes[i];
+                Node node = old with { A = Rebuilt(old.A), B = Rebuilt(old.B), C = Rebuilt(old.C) };
+                int chosen = replace(i, node);
+                rebuilt[i] = chosen >= 0 ? chosen : node == old ? i : Apply(node.Op, node.A, node.B, node.C, node.Index);
+            }
         }
 
-        return copy;
+        return Array.ConvertAll(roots, Rebuilt);
+
+        int Rebuilt(int operand) => operand < 0 ? -1 : rebuilt[operand];
     }
 
+    /// <summary>A copy with the same node numbers.</summary>
+    public ExpressionGraph Clone() => new(nodes.Clone(), [.. tables]);
+
+    // Signs move outward, where a sum takes them in for free. No rule changes the rounding of a finite result.
     private int? Simplify(Node node) => node.Op switch
     {
         Op.Add when node.A == Zero => node.B,
+        Op.Add when IsNegation(node.B) => Apply(Op.Subtract, node.A, nodes[node.B].A),
+        Op.Add when IsNegation(node.A) => Apply(Op.Subtract, node.B, nodes[node.A].A),
         Op.Subtract when node.B == Zero => node.A,
         Op.Subtract when node.A == Zero => Apply(Op.Negate, node.B),
+        Op.Subtract when IsNegation(node.B) => Apply(Op.Add, node.A, nodes[node.B].A),
         Op.Multiply or Op.Divide when node.A == Zero => Zero,
         Op.Multiply when node.A == One => node.B,
+        Op.Multiply when IsMinusOne(node.A) => Apply(Op.Negate, node.B),
+        Op.Multiply or Op.Divide when IsMinusOne(node.B) => Apply(Op.Negate, node.A),
+        Op.Multiply or Op.Divide when IsNegation(node.A) => Apply(Op.Negate, Apply(node.Op, nodes[node.A].A, node.B)),
+        Op.Multiply or Op.Divide when IsNegation(node.B) => Apply(Op.Negate, Apply(node.Op, node.A, nodes[node.B].A)),
         Op.Divide or Op.Power when node.B == One => node.A,
-        Op.Negate when nodes[node.A].Op == Op.Negate => nodes[node.A].A,
+        Op.Negate when IsNegation(node.A) => nodes[node.A].A,
+        Op.Min or Op.Max when node.A == node.B => node.A,
+        Op.And when node.A == Zero || node.B == Zero => Zero,
+        Op.Or when node.A == One || node.B == One => One,
         Op.Select when IsConstant(node.A) => node.A == Zero ? node.C : node.B,
         Op.Select when node.B == node.C => node.B,
         _ => null,
     };
 
-    private int Intern(Node node, Dependence dependence)
-    {
-        if (!numbers.TryGetValue(node, out int number))
-        {
-            numbers[node] = number = nodes.Count;
-            nodes.Add(node);
-            dependences.Add(dependence);
-        }
+    private bool IsNegation(int node) => nodes[node].Op == Op.Negate;
 
-        return number;
-    }
+    private bool IsMinusOne(int node) => nodes[node] is { Op: Op.Constant, Value: -1 };
 }

@@ -1,0 +1,121 @@
+using System.Runtime.InteropServices;
+using Stepwell.Expressions;
+using Stepwell.Text;
+
+namespace Stepwell.Models;
+
+/// <summary>A model in the making, whether from a model file, a mechanism or C#.</summary>
+internal sealed class ModelDraft
+{
+    private readonly List<double> parameterValues = [];
+    private readonly List<double> nodeValues = [];
+    private readonly Dictionary<int, string> origins = [];
+
+    public ExpressionGraph Graph { get; } = new();
+
+    public Expr Time => new(Graph, Graph.Time);
+
+    public List<string> ParameterNames { get; } = [];
+
+    public List<StateDraft> States { get; } = [];
+
+    public List<Equation> Equations { get; } = [];
+
+    public List<(string Name, Expr Value)> Outputs { get; } = [];
+
+    public List<SymbolicEvent> Events { get; } = [];
+
+    public (Expr From, Expr To)? Interval { get; set; }
+
+    public Expr AddParameter(string name, double value)
+    {
+        ParameterNames.Add(name);
+        parameterValues.Add(value);
+        return new Expr(Graph, Graph.Parameter(ParameterNames.Count - 1));
+    }
+
+    public Expr AddState(string name, Place place)
+    {
+        if (States.Count == Limits.Unknowns)
+        {
+            throw place.Error(Limits.Exceeded("The model", Limits.Unknowns, "unknowns"));
+        }
+
+        States.Add(new StateDraft(name, place));
+        return new Expr(Graph, Graph.State(States.Count - 1));
+    }
+
+    /// <summary>The index of the state that an expression is, or -1.</summary>
+    public int StateIndex(Expr state) => Graph[state.In(Graph)] is { Op: Op.State } node ? node.Index : -1;
+
+    /// <summary>The value of an expression of the parameters, as they are now.</summary>
+    public double Current(Expr value)
+    {
+        if (value.IsNumber)
+        {
+            return value.Number;
+        }
+
+        int known = nodeValues.Count;
+        CollectionsMarshal.SetCount(nodeValues, Graph.Count);
+        GraphValues.Fill(
+            Graph, CollectionsMarshal.AsSpan(nodeValues), known, double.NaN, [], CollectionsMarshal.AsSpan(parameterValues));
+        return nodeValues[value.In(Graph)];
+    }
+
+    /// <summary>Notes where the jumps among the nodes from <paramref name="first"/> on were written.</summary>
+    public void NoteOrigins(int first, Place place)
+    {
+        string? origin = null;
+        for (int node = first; node < Graph.Count; node++)
+        {
+            if (Graph[node].Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Sign or Op.Floor or Op.Segment)
+            {
+                origins.TryAdd(node, origin ??= place.ToString());
+            }
+        }
+    }
+
+    /// <summary>Checks the structure of the model and puts its equations in order.</summary>
+    public SymbolicModel Finish()
+    {
+        var system = new EquationSystem(this);
+        bool hasTolerances = States.Exists(state => !double.IsNaN(state.Tolerance));
+        return NonNegativeRoots.Protect(new SymbolicModel
+        {
+            Graph = Graph,
+            StateNames = [.. States.ConvertAll(state => state.Name)],
+            InitialValues = [.. States.ConvertAll(state => state.Initial.In(Graph))],
+            RightSide = system.RightSide,
+            Mass = system.Mass,
+            ParameterNames = [.. ParameterNames],
+            ParameterValues = [.. parameterValues],
+            OutputNames = [.. Outputs.ConvertAll(output => output.Name)],
+            Outputs = [.. Outputs.ConvertAll(output => output.Value.In(Graph))],
+            Events = [.. Events],
+            NonNegative = [.. Enumerable.Range(0, States.Count).Where(i => States[i].NonNegative)],
+            AbsoluteTolerances = hasTolerances ? [.. States.ConvertAll(state => state.Tolerance)] : null,
+            Interval = Interval is var (from, to) ? (from.In(Graph), to.In(Graph)) : null,
+            Origins = origins,
+        });
+    }
+}
+
+internal sealed class StateDraft(string name, Place place)
+{
+    public string Name => name;
+
+    public Place Place => place;
+
+    public Expr Initial { get; set; }
+
+    public bool NonNegative { get; set; }
+
+    public double Tolerance { get; set; } = double.NaN;
+}
+
+/// <summary>The sum of the terms equals the right side. An algebraic equation has no terms.</summary>
+internal sealed record Equation(DerivativeTerm[] Terms, Expr Right, Place Place);
+
+/// <summary>A coefficient times the derivative of a state.</summary>
+internal readonly record struct DerivativeTerm(int State, Expr Coefficient);

@@ -1,0 +1,33 @@
+namespace Stepwell.Models;
+
+/// <summary>One statement of a model file, with the loops that repeat it.</summary>
+internal abstract record Statement(int At)
+{
+    public Loop[] Loops { get; init; } = [];
+}
+
+internal enum SymbolKind
+{
+    Param,
+    State,
+    Let,
+    Output,
+    Data,
+}
+
+internal sealed record Assignment(Reference Target, Formula Value);
+
+internal sealed record Declaration(int At, SymbolKind Kind, Assignment[] Items) : Statement(At);
+
+internal sealed record EquationStatement(int At, Formula Left, Formula Right) : Statement(At);
+
+internal sealed record TimeStatement(int At, Formula From, Formula To) : Statement(At);
+
+internal sealed record NonNegativeStatement(int At, Reference[] States) : Statement(At);
+
+internal sealed record ToleranceStatement(int At, Assignment[] Items) : Statement(At);
+
+internal sealed record EventStatement(int At, Formula Condition, Assignment[] Actions, bool Stops) : Statement(At);
+
+internal sealed record DataStatement(int At, string Name, Token File, string? Column, Formula? Period, bool Hold)
+    : Statement(At);
