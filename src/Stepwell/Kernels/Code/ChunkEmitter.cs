@@ -104,20 +104,16 @@ internal sealed class ChunkEmitter(ILGenerator il, Routine routine, int start, i
 
     private void PushAddress(Instruction instruction)
     {
-        byte argument = (byte)(instruction.Region + 1);
-        if (!instruction.IsIndirect)
+        PushPointer((byte)(instruction.Region + 1), checked(instruction.Offset * sizeof(double)));
+        if (instruction.Column > 0)
         {
-            PushPointer(argument, checked(instruction.Offset * sizeof(double)));
-            return;
+            PushPointer(RowArgument, (instruction.Column - 1) * sizeof(int));
+            il.Emit(OpCodes.Ldind_U4);
+            il.Emit(OpCodes.Conv_U);
+            il.Emit(OpCodes.Ldc_I4_3);
+            il.Emit(OpCodes.Shl);
+            il.Emit(OpCodes.Add);
         }
-
-        il.Emit(OpCodes.Ldarg_S, argument);
-        PushPointer(RowArgument, instruction.Offset * sizeof(int));
-        il.Emit(OpCodes.Ldind_U4);
-        il.Emit(OpCodes.Conv_U);
-        il.Emit(OpCodes.Ldc_I4_3);
-        il.Emit(OpCodes.Shl);
-        il.Emit(OpCodes.Add);
     }
 
     private void PushPointer(byte argument, int bytes)

@@ -60,11 +60,13 @@ internal readonly record struct Instruction(Code Code, int A = -1, int B = -1, i
     /// <summary>The distance from that pointer in doubles.</summary>
     public int Offset { get; init; }
 
-    /// <summary>In a loop: the offset is the column of the current row that holds the real offset.</summary>
-    public bool IsIndirect { get; init; }
+    /// <summary>In a loop: which number of the current row, counted from 1, is added to the offset. 0 for none.</summary>
+    public ushort Column { get; init; }
 
     /// <summary>Whether this must round just as the model was written, and so cannot be fused.</summary>
     public bool IsExact { get; init; }
+
+    public bool IsMemory => Code <= Code.Store;
 
     public bool IsLoad => Code <= Code.BroadcastHalf;
 
@@ -73,7 +75,7 @@ internal readonly record struct Instruction(Code Code, int A = -1, int B = -1, i
         || (Code == Code.Function && Op is not (Op.Min or Op.Max or Op.Less or Op.LessOrEqual or Op.Equal or Op.Select));
 
     /// <summary>The time that this takes, in multiplications, roughly.</summary>
-    public int Cost => IsLoad || Code == Code.Store ? 0 : IsCall ? 30 : Code is Code.Divide or Code.Sqrt ? 6 : 1;
+    public int Cost => IsMemory ? 0 : IsCall ? 30 : Code is Code.Divide or Code.Sqrt ? 6 : 1;
 
     public int Operands => A < 0 ? 0 : B < 0 ? 1 : C < 0 ? 2 : 3;
 

@@ -47,7 +47,7 @@ internal sealed unsafe class Tape
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double* Address(in Instruction step, double** regions, int* row) =>
-        regions[step.Region] + (step.IsIndirect ? row[step.Offset] : step.Offset);
+        regions[step.Region] + step.Offset + (step.Column > 0 ? row[step.Column - 1] : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run<T>(double** regions, int* row, double* scratch)

@@ -3,37 +3,53 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>Evaluates a <see cref="GraphFunction"/> at one point. It belongs to one integrator.</summary>
-internal sealed unsafe class ScalarEvaluator(Uniforms uniforms, KernelRunner runner)
+/// <summary>One integrator's use of a <see cref="GraphFunction"/>: its loops if it has any, or else one kernel.</summary>
+internal abstract unsafe class FunctionEvaluator(Uniforms uniforms, KernelRunner runner, LoopRunner? loops)
 {
-    private readonly AlignedArray work = new(uniforms.Count);
+    private readonly AlignedArray work = new(loops?.Program.WorkLength ?? uniforms.Count);
 
     /// <summary>Computes all that depends on these alone. Needed before the first run, and after each change.</summary>
-    public void Bind(ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches) =>
+    public void Bind(ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches)
+    {
         uniforms.Evaluate(parameters, switches, work);
+        loops?.Program.FillTables(work);
+    }
 
-    /// <summary>Writes every output. The two arrays need no alignment or padding, and must not overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(double t, double* y, double* result) => runner.Run(y, result, work.Pointer, &t);
+    protected void RunRegister(double* t, double* y, double* result)
+    {
+        if (loops is null)
+        {
+            runner.Run(y, result, work.Pointer, t);
+        }
+        else
+        {
+            loops.Run(t, y, result, work.Pointer);
+        }
+    }
 }
 
-/// <summary>Evaluates a <see cref="GraphFunction"/> at up to eight points at once. It belongs to one integrator.</summary>
-internal sealed unsafe class LaneEvaluator(Uniforms uniforms, KernelRunner runner)
+/// <summary>Evaluates at one point.</summary>
+internal sealed unsafe class ScalarEvaluator(Uniforms uniforms, KernelRunner runner, LoopRunner? loops = null)
+    : FunctionEvaluator(uniforms, runner, loops)
 {
-    private readonly AlignedArray work = new(uniforms.Count);
+    /// <summary>Writes every output. The two arrays need no alignment or padding, and must not overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(double t, double* y, double* result) => RunRegister(&t, y, result);
+}
 
-    /// <inheritdoc cref="ScalarEvaluator.Bind"/>
-    public void Bind(ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches) =>
-        uniforms.Evaluate(parameters, switches, work);
-
+/// <summary>Evaluates at up to eight points at once.</summary>
+internal sealed unsafe class LaneEvaluator(Uniforms uniforms, KernelRunner runner, LoopRunner? loops = null)
+    : FunctionEvaluator(uniforms, runner, loops)
+{
     /// <summary>Maps t[lane] and y[8 i + lane] to result[8 k + lane], for at least the first so many lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(double* t, double* y, double* result, int lanes)
     {
-        runner.Run(y, result, work.Pointer, t);
+        RunRegister(t, y, result);
         for (int lane = Hardware.Width; Hardware.Width < AlignedArray.Block && lane < lanes; lane += Hardware.Width)
         {
-            runner.Run(y + lane, result + lane, work.Pointer, t + lane);
+            RunRegister(t + lane, y + lane, result + lane);
         }
     }
 }

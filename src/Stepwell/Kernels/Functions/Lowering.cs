@@ -63,7 +63,7 @@ internal sealed class Lowering
 
     private int Varying(int number, Node node) => node.Op switch
     {
-        Op.Time => Add(Instruction.Memory(Code.Load, Formula.Time, 0)),
+        Op.Time => Add(Instruction.Memory(Code.Load, Formula.Temporary, 0)),
         Op.State => Add(Instruction.Memory(Code.Load, Formula.State, node.Index)),
         Op.Fast or Op.Smooth => terms[node.A],
         Op.Negate => isExact ? Add(Code.Negate, terms[node.A]) : ~terms[node.A],
