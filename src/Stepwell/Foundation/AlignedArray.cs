@@ -43,6 +43,9 @@ internal readonly unsafe struct AlignedArray
     /// <summary>A view of a part that starts at a multiple of <see cref="Block"/>.</summary>
     public AlignedArray Slice(int start, int length) => new(this, start, length);
 
+    /// <summary>Keeps the memory alive up to this call, for an array that only a local variable holds.</summary>
+    public void KeepAlive() => GC.KeepAlive(storage);
+
     public static AlignedArray[] Many(int count, int length) =>
         [.. Enumerable.Range(0, count).Select(_ => new AlignedArray(length))];
 }

@@ -13,6 +13,14 @@ internal sealed class Archive(Stream stream, bool isLoading)
     public void Sync<T>(ref T value)
         where T : unmanaged => Sync(new Span<T>(ref value));
 
+    /// <summary>Returns the value when saving, and the saved one when loading.</summary>
+    public T Sync<T>(T value)
+        where T : unmanaged
+    {
+        Sync(ref value);
+        return value;
+    }
+
     public void Sync(AlignedArray values) => Sync(values.Span);
 
     public void Sync(AlignedArray[] arrays)

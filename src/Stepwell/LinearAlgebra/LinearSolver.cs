@@ -23,6 +23,11 @@ internal abstract class LinearSolver
     /// </summary>
     public abstract bool Solve(AlignedArray b, AlignedArray weights, double tolerance);
 
+    /// <summary>Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.</summary>
+    public virtual void Reset()
+    {
+    }
+
     /// <summary>
     /// Saves or restores whatever earlier matrices have left behind (pivot order, an aged preconditioner), such that a
     /// restored solver goes on with the same bits. The values are those of the last <see cref="Factor"/>.
@@ -44,6 +49,10 @@ internal abstract class ComplexLinearSolver
     public abstract bool Factor(AlignedArray real, AlignedArray imaginary);
 
     public abstract bool Solve(AlignedArray real, AlignedArray imaginary, AlignedArray weights, double tolerance);
+
+    public virtual void Reset()
+    {
+    }
 
     public virtual void Persist(Archive archive, AlignedArray real, AlignedArray imaginary)
     {

@@ -15,6 +15,11 @@ internal abstract unsafe class Factorization<T>
     /// <summary>Overwrites b, which is padded to a whole cache line, with the solution.</summary>
     public abstract void Solve(T* b);
 
+    /// <summary>Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.</summary>
+    public virtual void Reset()
+    {
+    }
+
     /// <summary>Saves or restores any choices that the next <see cref="Factor"/> takes over from earlier ones.</summary>
     public virtual void Persist(Archive archive)
     {
@@ -60,6 +65,8 @@ internal sealed unsafe class RealDirectSolver(Factorization<RealScalar> lu) : Li
         return true;
     }
 
+    public override void Reset() => lu.Reset();
+
     public override void Persist(Archive archive, AlignedArray values)
     {
         lu.Persist(archive);
@@ -91,6 +98,8 @@ internal sealed unsafe class ComplexDirectSolver(SparsityPattern pattern, Factor
 
         return true;
     }
+
+    public override void Reset() => lu.Reset();
 
     public override void Persist(Archive archive, AlignedArray real, AlignedArray imaginary)
     {

@@ -92,6 +92,8 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
         }
     }
 
+    public override void Reset() => structure.Truncate(0);
+
     public override void Persist(Archive archive)
     {
         int steps = structure.Steps;

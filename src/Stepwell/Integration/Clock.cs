@@ -1,0 +1,19 @@
+namespace Stepwell.Integration;
+
+/// <summary>
+/// The time as a sum of two doubles. Steps then add up without drift, and may be finer than the spacing of doubles
+/// at t, as in a fast transient on a clock that counts from 1970.
+/// </summary>
+internal readonly record struct Clock(double Time, double Remainder = 0)
+{
+    /// <summary>Two times closer than this, relative to their size, are the same instant.</summary>
+    public const double Resolution = 1e-15;
+
+    public Clock Plus(double h)
+    {
+        double step = h + Remainder, sum = Time + step, part = sum - Time;
+        return new Clock(sum, Time - (sum - part) + (step - part));
+    }
+
+    public double DistanceTo(double t) => t - Time - Remainder;
+}

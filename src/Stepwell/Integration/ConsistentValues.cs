@@ -1,0 +1,199 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// Makes a state satisfy the algebraic equations while M y stays as given: solves Lᵀ f(t, y + N z) = 0 for z by damped
+/// Newton, with N and L the null spaces of M. The index is 1 exactly if Lᵀ J N is regular.
+/// </summary>
+internal sealed class ConsistentValues
+{
+    private const int MostIterations = 300;
+    private const int MostNudges = 3;
+
+    private readonly OdeSystem system;
+    private readonly SolveContext context;
+    private readonly Action<double, AlignedArray, AlignedArray> evaluateJacobian;
+    private readonly (int Entry, int Source, double Factor)[] terms;
+    private readonly SparsityPattern pattern;
+    private readonly LinearSolver solver;
+    private readonly AlignedArray jacobian, matrix, step, nextStep, trial, f;
+
+    public ConsistentValues(OdeSystem system)
+    {
+        (this.system, context) = (system, system.Context);
+        if (system.Structure is not { } structure || context.Space.Distribution is not null)
+        {
+            throw new ArgumentException("A singular mass matrix needs the problem's Sparsity, and a single process.");
+        }
+
+        Spaces = system.Mass.Matrix!.NullSpaces;
+        evaluateJacobian = system.CreateJacobian();
+        (int Row, int Column, int Source, double Factor)[] products = [.. Products(structure.Pattern)];
+        pattern = new SparsityPattern(Spaces.Dimension, products.Select(term => (term.Row, term.Column)));
+        terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term.Source, term.Factor));
+        solver = LinearSolverPlan.For(pattern, LinearSolverKind.Sparse)
+            .CreateReal(new VectorSpace(Spaces.Dimension, Workers.Single, null));
+        (jacobian, matrix) = (new AlignedArray(structure.Pattern.Count), new AlignedArray(pattern.Count));
+        (step, nextStep) = (new AlignedArray(Spaces.Dimension), new AlignedArray(Spaces.Dimension));
+        (trial, f) = (context.NewVector(), context.NewVector());
+    }
+
+    public NullSpaces Spaces { get; }
+
+    /// <summary>After a failure, the algebraic state most to blame.</summary>
+    public int Culprit { get; private set; }
+
+    /// <summary>Corrects y in place. Returns Success, HighIndex or Inconsistent.</summary>
+    public SolveStatus Enforce(double t, AlignedArray y)
+    {
+        solver.Reset();
+        bool wasRegular = false;
+        for (int iteration = 0, nudges = 0; iteration < MostIterations; iteration++)
+        {
+            context.Scale.Update(y);
+            bool isRegular = Factor(t, y);
+            wasRegular |= isRegular;
+            double size = isRegular ? Correction(t, y, step) : double.NaN;
+            if (size <= Math.Max(1e-4, 10 * context.Scale.RoundingLevel))
+            {
+                Move(y, 1, y);
+                return SolveStatus.Success;
+            }
+
+            if (double.IsFinite(size) && DampedStep(t, y, size))
+            {
+                continue;
+            }
+
+            if (size <= 1)
+            {
+                return SolveStatus.Success;
+            }
+
+            Culprit = isRegular ? LargestCorrection() : LeastDetermined();
+            if (++nudges > MostNudges)
+            {
+                return wasRegular ? SolveStatus.Inconsistent : SolveStatus.HighIndex;
+            }
+
+            Nudge(y, nudges);
+        }
+
+        Culprit = LargestCorrection();
+        return SolveStatus.Inconsistent;
+    }
+
+    /// <summary>The terms L[i, row] · J[i, j] · N[j, column].</summary>
+    private IEnumerable<(int, int, int, double)> Products(SparsityPattern whole)
+    {
+        var directionsOf = Spaces.Directions
+            .SelectMany((direction, column) => direction.Select(entry => (entry.Index, Column: column, entry.Value)))
+            .ToLookup(entry => entry.Index);
+        return from row in Enumerable.Range(0, Spaces.Dimension)
+               from left in Spaces.Constraints[row]
+               from source in Enumerable.Range(whole.RowStarts[left.Index], whole.ColumnsOf(left.Index).Length)
+               from right in directionsOf[whole.Columns[source]]
+               select (row, right.Column, source, left.Value * right.Value);
+    }
+
+    private bool Factor(double t, AlignedArray y)
+    {
+        context.Counters.JacobianEvaluations++;
+        context.Counters.Factorizations++;
+        evaluateJacobian(t, y, jacobian);
+        matrix.Span.Clear();
+        foreach ((int entry, int source, double factor) in terms)
+        {
+            matrix[entry] += factor * jacobian[source];
+        }
+
+        return solver.Factor(matrix);
+    }
+
+    /// <summary>Computes the Newton correction at y with the present factors, and returns its size in tolerances.</summary>
+    private double Correction(double t, AlignedArray y, AlignedArray z)
+    {
+        context.Counters.NewtonIterations++;
+        system.Evaluate(t, y, f);
+        for (int row = 0; row < z.Length; row++)
+        {
+            z[row] = 0;
+            foreach ((int index, double value) in Spaces.Constraints[row])
+            {
+                z[row] -= value * f[index];
+            }
+        }
+
+        solver.Solve(z, z, 0);
+        double size = 0;
+        for (int column = 0; column < z.Length; column++)
+        {
+            size = Math.Max(size, SizeOf(z, column));
+        }
+
+        return size;
+    }
+
+    private double SizeOf(AlignedArray z, int column) =>
+        Math.Abs(z[column] * Spaces.Directions[column][0].Value) * context.Weights[StateOf(column)];
+
+    /// <summary>Halves the step until the next correction is smaller than this one (Deuflhard's monotonicity test).</summary>
+    private bool DampedStep(double t, AlignedArray y, double size)
+    {
+        for (double damping = 1; damping * size > 1e-6; damping /= 2)
+        {
+            Move(y, damping, trial);
+            double next = Correction(t, trial, nextStep);
+
+            // Where the equation is flat a short step changes nothing that shows, and is taken all the same.
+            if (next <= size && (damping < 1 || next < size))
+            {
+                trial.Span.CopyTo(y);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Leaves a guess at which the equations happen to be flat or undefined, such as 0 in z² = x.</summary>
+    private void Nudge(AlignedArray y, int attempt)
+    {
+        for (int column = 0; column < step.Length; column++)
+        {
+            step[column] = (1 + (0.1 * (column % 7))) * Math.Pow(30, attempt - 3) * (1 + Math.Abs(y[StateOf(column)]));
+        }
+
+        Move(y, 1, y);
+    }
+
+    private void Move(AlignedArray y, double fraction, AlignedArray result)
+    {
+        y.Span.CopyTo(result);
+        for (int column = 0; column < step.Length; column++)
+        {
+            foreach ((int index, double value) in Spaces.Directions[column])
+            {
+                result[index] += fraction * step[column] * value;
+            }
+        }
+    }
+
+    private int StateOf(int column) => Spaces.Directions[column][0].Index;
+
+    private int LargestCorrection() => StateOf(Enumerable.Range(0, step.Length).MaxBy(column => SizeOf(step, column)));
+
+    private int LeastDetermined()
+    {
+        var sums = new double[step.Length];
+        for (int k = 0; k < pattern.Count; k++)
+        {
+            sums[pattern.Columns[k]] += Math.Abs(matrix[k]);
+        }
+
+        return StateOf(Enumerable.Range(0, sums.Length).MinBy(column => sums[column]));
+    }
+}

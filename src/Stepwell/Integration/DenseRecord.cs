@@ -1,0 +1,57 @@
+using System.Runtime.InteropServices;
+using Stepwell.Foundation;
+
+namespace Stepwell.Integration;
+
+/// <summary>Keeps the interpolant of every step, whatever the method, as its values at Chebyshev points.</summary>
+internal sealed class DenseRecord(int size, double direction)
+{
+    private readonly List<double> ends = [];
+    private readonly List<(double Start, int Degree, double[] Values)> pieces = [];
+    private readonly AlignedArray sample = new(size);
+
+    public void AddStep(TimeLoop loop)
+    {
+        (double start, int degree) = (loop.StepStart, Math.Max(1, loop.Stepper.InterpolantDegree));
+        if (start == loop.Time || (ends.Count > 0 && ends[^1] == direction * loop.Time))
+        {
+            return;
+        }
+
+        var values = new double[(degree + 1) * size];
+        for (int k = 0; k <= degree; k++)
+        {
+            loop.InterpolateWithin(Point(k, degree), sample);
+            sample.Span.CopyTo(values.AsSpan(k * size));
+        }
+
+        ends.Add(direction * loop.Time);
+        pieces.Add((start, degree, values));
+    }
+
+    /// <summary>The barycentric formula. The time must not be a step's end, where the rows have the values.</summary>
+    public void Evaluate(double time, Span<double> state)
+    {
+        int index = Math.Min(~CollectionsMarshal.AsSpan(ends).BinarySearch(direction * time), ends.Count - 1);
+        (double start, int degree, double[] values) = pieces[index];
+        double theta = (time - start) / ((direction * ends[index]) - start), total = 0;
+        state.Clear();
+        for (int k = 0; k <= degree; k++)
+        {
+            double distance = theta - Point(k, degree);
+            double weight = (k % 2 == 0 ? 1 : -1) * (k == 0 || k == degree ? 0.5 : 1) / (distance == 0 ? 1e-30 : distance);
+            total += weight;
+            for (int i = 0; i < size; i++)
+            {
+                state[i] += weight * values[(k * size) + i];
+            }
+        }
+
+        foreach (ref double value in state)
+        {
+            value /= total;
+        }
+    }
+
+    private static double Point(int k, int degree) => (1 - double.CosPi((double)k / degree)) / 2;
+}

@@ -1,0 +1,237 @@
+using Stepwell.Foundation;
+using Stepwell.Problems;
+using Stepwell.Steppers;
+
+namespace Stepwell.Integration.Events;
+
+/// <summary>Everything that interrupts a smooth solution: finds where a step must end, and carries the run across.</summary>
+internal sealed class Discontinuities
+{
+    private const int MostRounds = 1000;
+
+    // Crossings of one jump pile up when this many in a row are this close, relative to the time since the start.
+    private const int MostCloseCrossings = 4;
+    private const double Close = 1e-9;
+
+    private readonly OdeSystem system;
+    private readonly SolveContext context;
+    private readonly Failures failures;
+    private readonly Timetable timetable;
+    private readonly WatchedJumps watched;
+    private readonly CrossingSearch search;
+    private readonly EventRules rules;
+    private readonly (double Time, int CloseInARow)[] crossings;
+    private ConsistentValues? consistent;
+    private bool equationsChanged;
+    private double origin;
+
+    public Discontinuities(OdeProblem problem, OdeSystem system, Stepper stepper, Failures failures, double direction)
+    {
+        (this.system, context, this.failures) = (system, system.Context, failures);
+        FrozenModel? model = problem.Compiled?.Frozen(context.IsFixedStep);
+        timetable = new Timetable(context, model, problem.JumpTimes, direction);
+        watched = new WatchedJumps(context, model, problem.Events);
+        search = new CrossingSearch(context, watched, stepper);
+        rules = new EventRules(context, problem, model);
+        crossings = new (double, int)[watched.Count];
+        consistent = system.Mass.IsSingular ? new ConsistentValues(system) : null;
+    }
+
+    /// <summary>The time of the next jump that is known ahead, or infinity.</summary>
+    public double NextKnown => timetable.Next;
+
+    /// <summary>Whether steps have to be searched along their interpolant.</summary>
+    public bool NeedsSearch => watched.Count > 0;
+
+    /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
+    public bool IsPending => equationsChanged || rules.AnyIsDue;
+
+    public Span<bool> DueEvents => rules.Due;
+
+    public string LastEvent => rules.LastOrigin;
+
+    /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
+    public void Begin(double t, bool goesOn)
+    {
+        origin = t;
+        if (timetable.IsEmpty && !NeedsSearch)
+        {
+            timetable.LookAhead(t);
+            MakeConsistent(t);
+            return;
+        }
+
+        Array.Clear(context.Bindings.Switches);
+        context.Bindings.Apply();
+        Array.Fill(crossings, (double.NaN, 0));
+        watched.Forget();
+        search.Forget();
+        timetable.LookAhead(t);
+        Settle(t, justAfter: false, stateIsNew: true);
+        rules.Begin(t);
+        equationsChanged = false;
+        if (goesOn)
+        {
+            PassInstant(t);
+        }
+    }
+
+    /// <summary>The run has come to <see cref="NextKnown"/>. At the very end, what holds only after it does not count.</summary>
+    public void ReachKnown(double t, bool goesOn)
+    {
+        equationsChanged |= timetable.NextIsListed && goesOn;
+        if (!rules.AnyIsDue)
+        {
+            equationsChanged |= MoveSwitches(t, justAfter: false);
+            rules.Detect(t);
+        }
+
+        if (goesOn)
+        {
+            PassInstant(t);
+        }
+    }
+
+    /// <summary>The θ at which the step just taken has to be cut; 1 if it stands whole.</summary>
+    public double Search(double t, double h)
+    {
+        search.BeginStep(t, h);
+        for (double from = 0; search.Find(from) is double theta; from = theta)
+        {
+            double time = t + (theta * h);
+            for (int k = 0; k < watched.Count; k++)
+            {
+                if (search.Crosses(k, theta))
+                {
+                    Cross(k, time);
+                }
+            }
+
+            if (IsPending)
+            {
+                return theta;
+            }
+        }
+
+        return 1;
+    }
+
+    /// <summary>Fires what is due, and what that makes due in turn, until the state in the context's End is at rest.</summary>
+    public (bool Restarts, bool Stops) Resolve(double t, bool goesOn, bool stateIsNew)
+    {
+        (bool restarts, bool stops) = (equationsChanged || stateIsNew, false);
+        for (int round = 0; IsPending || stateIsNew; round++)
+        {
+            if (round == MostRounds)
+            {
+                throw failures.EventsLoop(t, rules.LastOrigin);
+            }
+
+            (bool changed, bool stopsNow) = rules.Fire(t, context.End);
+            failures.RequireFinite(t, rules.LastOrigin);
+            (restarts, stops) = (restarts || changed, stops || stopsNow);
+            timetable.LookAhead(t);
+            Settle(t, goesOn, changed || stateIsNew || equationsChanged);
+            (equationsChanged, stateIsNew) = (false, false);
+            rules.Detect(t);
+        }
+
+        timetable.LookAhead(t);
+        return (restarts, stops);
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref equationsChanged);
+        archive.Sync(ref origin);
+        archive.Sync(crossings.AsSpan());
+        archive.Sync(context.Bindings.Switches.AsSpan());
+        watched.Persist(archive);
+        search.Persist(archive);
+        rules.Persist(archive);
+        timetable.Persist(archive);
+        context.Bindings.Apply();
+    }
+
+    private void PassInstant(double t)
+    {
+        equationsChanged |= MoveSwitches(t, justAfter: true);
+        rules.Detect(t);
+        timetable.LookAhead(t);
+    }
+
+    private void Cross(int k, double time)
+    {
+        double argument = search.AtCrossing[k], beyond = search.Beyond[k];
+        double side = watched[k].SideOf(argument == 0 && watched[k].Kind == JumpKind.Sign ? beyond : argument);
+        equationsChanged |= watched[k].ChangesEquations;
+        if (watched[k].Kind == JumpKind.Sign && side * watched.Side(k) < 0)
+        {
+            // On the way from one sign to the other, an equality holds for an instant.
+            SetSide(k, 0, time);
+        }
+
+        SetSide(k, side, time);
+        watched.AllowSlack(k, system.Mass.IsSingular && IsPending ? 1e-3 * Math.Abs(beyond - argument) : 0);
+        bool isClose = Math.Abs(time - crossings[k].Time) <= Close * Math.Abs(time - origin);
+        crossings[k] = (time, isClose ? crossings[k].CloseInARow + 1 : 0);
+        if (crossings[k].CloseInARow >= MostCloseCrossings)
+        {
+            throw failures.Chattering(time, watched[k]);
+        }
+    }
+
+    private void SetSide(int k, double side, double time)
+    {
+        watched.Side(k) = side;
+        context.Bindings.Apply();
+        rules.Detect(time);
+    }
+
+    /// <summary>Algebraic states depend on the switches, and switches on them, so the two are settled in turn.</summary>
+    private void Settle(double t, bool justAfter, bool stateIsNew)
+    {
+        MoveSwitches(t, justAfter);
+        for (int round = 0; stateIsNew && system.Mass.IsSingular; round++)
+        {
+            MakeConsistent(t);
+            stateIsNew = MoveSwitches(t, justAfter);
+            if (round == MostRounds / 10)
+            {
+                throw failures.Inconsistent(t, SolveStatus.Inconsistent, consistent!.Culprit);
+            }
+        }
+    }
+
+    /// <summary>Repeats until none moves, since an argument may hold other switches. True if the equations changed.</summary>
+    private bool MoveSwitches(double t, bool justAfter)
+    {
+        bool changed = false;
+        for (int round = 0; round < MostRounds; round++)
+        {
+            if ((timetable.MoveSwitches(t, justAfter) ?? watched.MoveSwitches(t, context.End)) is not { } moved)
+            {
+                break;
+            }
+
+            changed |= moved.ChangesEquations;
+            context.Bindings.Apply();
+        }
+
+        return changed;
+    }
+
+    private void MakeConsistent(double t)
+    {
+        if (!system.Mass.IsSingular)
+        {
+            return;
+        }
+
+        consistent = consistent?.Spaces == system.Mass.Matrix!.NullSpaces ? consistent : new ConsistentValues(system);
+        if (consistent.Enforce(t, context.End) is not SolveStatus.Success and var status)
+        {
+            throw failures.Inconsistent(t, status, consistent.Culprit);
+        }
+    }
+}

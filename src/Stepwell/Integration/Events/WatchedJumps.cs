@@ -1,0 +1,107 @@
+using Stepwell.Foundation;
+using Stepwell.Kernels;
+using Stepwell.Problems;
+
+namespace Stepwell.Integration.Events;
+
+/// <summary>The jumps that depend on the solution, a model's and then the user's event functions, and their sides.</summary>
+internal sealed unsafe class WatchedJumps
+{
+    private readonly (int Switch, Jump Jump)[] jumps;
+    private readonly OdeEvent[] events;
+    private readonly ScalarEvaluator? arguments;
+    private readonly double[] sides;
+    private readonly AlignedArray fresh;
+
+    // After a crossing, making a DAE consistent may put the argument back by a hair: this much does not count.
+    private readonly AlignedArray slack;
+
+    public WatchedJumps(SolveContext context, FrozenModel? model, IReadOnlyList<OdeEvent> userEvents)
+    {
+        Jump[] all = model?.Jumps ?? [];
+        events = [.. userEvents];
+        jumps =
+        [
+            .. all.Index().Where(pair => !pair.Item.IsTimed),
+            .. events.Select((happening, k) =>
+                (all.Length + k, new Jump(JumpKind.Sign, happening.Name ?? $"event {k}", false, false))),
+        ];
+        arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;
+        sides = context.Bindings.Switches;
+        (Current, fresh, slack) = (new AlignedArray(Count), new AlignedArray(Count), new AlignedArray(Count));
+    }
+
+    public int Count => jumps.Length;
+
+    /// <summary>The arguments at the point up to which the sides are right.</summary>
+    public AlignedArray Current { get; }
+
+    public Jump this[int k] => jumps[k].Jump;
+
+    public ref double Side(int k) => ref sides[jumps[k].Switch];
+
+    public void Evaluate(double t, AlignedArray y, AlignedArray result)
+    {
+        arguments?.Run(t, y.Pointer, result.Pointer);
+        for (int k = 0; k < events.Length; k++)
+        {
+            result[Count - events.Length + k] = events[k].Function(t, y);
+        }
+    }
+
+    public bool HasLeft(int k, double argument) => !double.IsNaN(argument)
+        && this[k].SideOf(argument) != Side(k) && !(slack[k] > 0 && Depth(k, argument) >= -slack[k]);
+
+    /// <summary>How far an argument is inside its side; negative outside.</summary>
+    public double Depth(int k, double argument)
+    {
+        (double lower, double upper) = this[k].Bounds(Side(k));
+        return Math.Min(argument - lower, upper - argument);
+    }
+
+    /// <summary>Lets a jump that has just been crossed stay crossed while its argument is within the given distance.</summary>
+    public void AllowSlack(int k, double distance) => slack[k] = distance;
+
+    public void EndSlack()
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            double depth = Depth(k, Current[k]);
+            slack[k] = depth > slack[k] ? 0 : slack[k];
+        }
+    }
+
+    public void Forget()
+    {
+        Current.Span.Fill(double.NaN);
+        slack.Span.Clear();
+    }
+
+    /// <summary>
+    /// After the state has been changed, moves each switch whose argument changed with it. Returns the last jump that
+    /// moved, preferring one that changes the equations.
+    /// </summary>
+    public Jump? MoveSwitches(double t, AlignedArray y)
+    {
+        Evaluate(t, y, fresh);
+        Jump? moved = null;
+        for (int k = 0; k < Count; k++)
+        {
+            if (fresh[k] != Current[k] && HasLeft(k, fresh[k]))
+            {
+                (Side(k), slack[k]) = (this[k].SideOf(fresh[k]), 0);
+                moved = moved is { ChangesEquations: true } ? moved : this[k];
+            }
+
+            Current[k] = fresh[k];
+        }
+
+        return moved;
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(Current);
+        archive.Sync(slack);
+    }
+}

@@ -1,0 +1,179 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+using static System.FormattableString;
+
+namespace Stepwell.Integration;
+
+/// <summary>Works out what went wrong, and says when, in which state, why, and what to try.</summary>
+internal sealed class Failures(OdeProblem problem, OdeSystem system)
+{
+    private readonly SolveContext context = system.Context;
+
+    /// <summary>The run cannot get past the context's Start, where the last attempt at a step h ended as given.</summary>
+    public SolveException Stalled(double t, double h, double elapsed, StepResult result, AlignedArray lastError)
+    {
+        AlignedArray slope = context.NewVector();
+        system.Evaluate(t, context.Start, slope);
+        if (RunawayState(slope, h, elapsed) is int runaway)
+        {
+            return BlowUp(t, runaway);
+        }
+
+        if (result == StepResult.NotFinite || FirstNotFinite(slope) is not null)
+        {
+            return NotFinite(t, h, slope);
+        }
+
+        int state = Largest(lastError);
+        string shorter = context.IsFixedStep ? "Try a shorter step, or let the solver choose the steps."
+            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or the index is above 1."
+            : "Look for a pole or a jump in its equation here, or for noise in the right side above the tolerance.";
+        return result switch
+        {
+            StepResult.Singular => Fail(SolveStatus.SingularMatrix, t, null, "the matrix of the implicit step is singular. "
+                + (context.IsFixedStep ? "Try another step." : "Look for equations that repeat each other, or a state in none.")),
+            StepResult.NewtonFailed => Fail(SolveStatus.NewtonFailed, t, state,
+                $"Newton's iteration does not converge, least of all for {Describe(state)}. {shorter}"
+                + (problem.Jacobian is null ? "" : " Check the Jacobian function too, by leaving it out.")),
+            _ => Fail(SolveStatus.StepTooSmall, t, state,
+                $"no step is short enough to keep {Describe(state)} within its tolerance. {shorter}"),
+        };
+    }
+
+    public SolveException TooManySteps(double t, double h, long limit, bool isStiff, AlignedArray lastError)
+    {
+        int state = Largest(lastError);
+        return isStiff
+            ? Fail(SolveStatus.Stiff, t, state, Invariant(
+                $"the problem is stiff: stability holds the explicit method to steps of {Math.Abs(h):G3}, most of all ")
+                + Invariant($"through {Describe(state)}, and {limit} steps will not do. Use the method auto, radau or bdf."))
+            : Fail(SolveStatus.TooManySteps, t, state, Invariant(
+                $"the limit of {limit} steps is reached, with steps of {Math.Abs(h):G3} set by {Describe(state)}. ")
+                + "Raise the limit (--max-steps, MaxSteps), loosen the tolerances, or shorten the interval.");
+    }
+
+    public SolveException Crawling(double t, double h, AlignedArray lastError) => Fail(
+        SolveStatus.Chattering, t, Largest(lastError), Invariant(
+            $"steps of {Math.Abs(h):G3} keep failing in {Describe(Largest(lastError))}, and the run would never end. ")
+        + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event.");
+
+    public SolveException Chattering(double t, Jump jump) => Fail(SolveStatus.Chattering, t, Fastest(t), jump.ChangesEquations
+        ? $"the solution slides along the jump at {jump.Origin}: both sides push {Describe(Fastest(t))} back onto it. "
+            + "Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with events."
+        : $"the events at {jump.Origin} pile up, each sooner than the last. "
+            + "Add an event that stops the run or brings the motion to rest once it is small.");
+
+    public SolveException EventsLoop(double t, string origin) => Fail(SolveStatus.Chattering, t, null,
+        $"events keep firing each other with no time passing, last the one at {origin}. Break the circle of actions.");
+
+    public SolveException Inconsistent(double t, SolveStatus status, int state) => Fail(status, t, state,
+        status == SolveStatus.HighIndex
+            ? $"the algebraic equations do not determine {problem.StateNames[state]}: their Jacobian is singular, so the "
+                + "index is above 1. Differentiate the constraint until that state appears in it."
+            : $"no value of {problem.StateNames[state]} was found that satisfies the algebraic equations. "
+                + "Give a guess closer to the solution, and check that there is one.");
+
+    public SolveException Negative(double t, int state) => Fail(SolveStatus.NegativeState, t, state,
+        $"{problem.StateNames[state]} must not be negative, but " + (context.IsFixedStep
+            ? "goes below zero. Try a shorter step, or let the solver choose the steps."
+            : "its value or its equation takes it below zero. Make its losses vanish with it, or let it be negative."));
+
+    public SolveException ToleranceTooSmall(double t) => Fail(SolveStatus.ToleranceTooSmall, t, Largest(context.Start),
+        $"the tolerance for {Describe(Largest(context.Start))} is finer than a double can hold. "
+        + "Raise the relative tolerance (rtol) to 1e-15 or more.");
+
+    public SolveException OutputNotFinite(double t, int output, ReadOnlySpan<double> y) => Fail(SolveStatus.NotFinite, t, null,
+        $"the output {problem.OutputNames[output]} has no finite value{Cause(problem.Compiled!.Model.Outputs[output], t, y)}. "
+        + "Guard it with if(...).");
+
+    public static SolveException Cancelled(double t) => Fail(SolveStatus.Cancelled, t, null, "the run was cancelled.");
+
+    public static SolveFailure FromUser(double t, Exception exception) => new(SolveStatus.UserException, t, null, Invariant(
+        $"At t = {t:G8}, a function of the problem threw {exception.GetType().Name}: {exception.Message}"), exception);
+
+    /// <summary>Throws unless the state that an event left in the context's End is finite.</summary>
+    public void RequireFinite(double t, string origin)
+    {
+        if (FirstNotFinite(context.End) is int state)
+        {
+            throw Fail(SolveStatus.NotFinite, t, state,
+                $"the event at {origin} gives {problem.StateNames[state]} no finite value. Check its action.");
+        }
+    }
+
+    public static int? FirstNotFinite(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+            {
+                return i;
+            }
+        }
+
+        return null;
+    }
+
+    private static SolveException Fail(SolveStatus status, double t, int? state, string text) =>
+        new(new SolveFailure(status, t, state, Invariant($"At t = {t:G8}, {text}")));
+
+    private SolveException BlowUp(double t, int state) => Fail(SolveStatus.BlowUp, t, state,
+        $"{Describe(state)} grows without bound. " + (context.IsFixedStep
+            ? "Unless the solution does, the step is beyond the method's stability limit: try a shorter step or an "
+                + "implicit method. 'stepwell diagnose' gives the limit."
+            : "The solution ends here: check the signs in its equation, or stop before this time."));
+
+    private SolveException NotFinite(double t, double h, AlignedArray slope)
+    {
+        // If f is fine at the start, look ahead along the slope for where it stops being so.
+        AlignedArray y = context.NewVector(), ahead = context.NewVector();
+        for (double reach = 0; double.IsFinite(reach); reach = reach == 0 ? h : 4 * reach)
+        {
+            context.Space.Combine(y, context.Start, [reach], [slope]);
+            system.Evaluate(t + reach, reach == 0 ? context.Start : y, ahead);
+            if (FirstNotFinite(ahead) is int state)
+            {
+                string cause = problem.Compiled is { } model
+                    ? Cause(model.Model.RightSide[state], t + reach, reach == 0 ? context.Start : y) : "";
+                return Fail(SolveStatus.NotFinite, t, state, $"the equation of {Describe(state)} has no finite value{cause}. "
+                    + "Guard the expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
+            }
+
+            if (context.Space.Distribution is not null || Math.Abs(reach) > Math.Abs(t) + Math.Abs(100 * h))
+            {
+                break;
+            }
+        }
+
+        int fastest = Largest(slope);
+        return Fail(SolveStatus.NotFinite, t, fastest, $"every step leads to values that are not finite, with {Describe(fastest)} "
+            + "changing fastest. Check where the right side and its Jacobian are defined, or try a shorter step.");
+    }
+
+    /// <summary>A state far above where it began, and growing on a time scale that is nothing next to the run's.</summary>
+    private int? RunawayState(AlignedArray slope, double h, double elapsed)
+    {
+        AlignedArray y = context.Start;
+        return Enumerable.Range(0, y.Length)
+            .Where(i => Math.Abs(y[i]) > 1e100 || (Math.Abs(y[i]) > 20 * (Math.Abs(problem.InitialState[i]) + 1)
+                && (context.IsFixedStep ? Math.Abs(y[i]) > 1e12 : slope[i] / y[i] * Math.CopySign(elapsed, h) > 1e9)))
+            .Select(i => (int?)i)
+            .MaxBy(i => Math.Abs(y[i!.Value]));
+    }
+
+    private string Cause(int node, double t, ReadOnlySpan<double> y) =>
+        NotFiniteCause.Of(problem.Compiled!.Model.Graph, node, t, y, context.Bindings.Parameters) is { } cause ? $": {cause}" : "";
+
+    private int Fastest(double t)
+    {
+        AlignedArray slope = context.NewVector();
+        system.Evaluate(t, context.Start, slope);
+        return Largest(slope);
+    }
+
+    private int Largest(AlignedArray v) => Enumerable.Range(0, v.Length)
+        .MaxBy(i => double.IsNaN(v[i]) ? double.PositiveInfinity : Math.Abs(v[i]) * context.Weights[i]);
+
+    private string Describe(int state) => Invariant($"{problem.StateNames[state]} (now {context.Start[state]:G4})");
+}

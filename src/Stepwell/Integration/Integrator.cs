@@ -1,0 +1,305 @@
+using Stepwell.Foundation;
+using Stepwell.Integration;
+using Stepwell.Kernels;
+using Stepwell.Problems;
+using static System.FormattableString;
+
+namespace Stepwell;
+
+/// <summary>
+/// A run that its host drives, by <see cref="Step"/>, <see cref="AdvanceTo"/> or <see cref="NextRow"/>. It allocates
+/// nothing after set-up, and belongs to one thread at a time.
+/// </summary>
+public sealed unsafe partial class Integrator
+{
+    private readonly OdeProblem problem;
+    private readonly OdeSystem system;
+    private readonly SolveContext context;
+    private readonly TimeLoop loop;
+    private readonly RowCursor rows;
+    private readonly ScalarEvaluator? outputFunction, initialFunction, massFunction;
+    private readonly AlignedArray outputs, scratch;
+    private readonly double from;
+
+    internal Integrator(OdeProblem problem, double from, double to, SolveOptions options)
+    {
+        options.Validate();
+        if (!double.IsFinite(from) || double.IsNaN(to))
+        {
+            throw new ArgumentException(Invariant($"A run cannot go from {from} to {to}."));
+        }
+
+        (this.problem, this.from) = (problem, from);
+        RowSchedule? schedule = RowSchedule.For(options, from, to);
+        context = new SolveContext(problem, options);
+        system = problem.CreateSystem(context);
+        loop = new TimeLoop(problem, system, from, to);
+        rows = new RowCursor(loop, context, schedule);
+        (outputs, scratch) = (new AlignedArray(problem.OutputNames.Count), context.NewVector());
+        if (problem.Compiled is { } model)
+        {
+            outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
+            initialFunction = problem.ParameterNames.Count > 0 ? context.Bindings.Scalar(model.InitialValues) : null;
+            massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
+        }
+
+        Reset();
+    }
+
+    /// <summary>The time reached, or that of the present row.</summary>
+    public double Time => rows.Time;
+
+    /// <summary>The state at <see cref="Time"/>. It is valid until the next call.</summary>
+    public ReadOnlySpan<double> State => rows.State;
+
+    /// <summary>The model's further outputs at <see cref="Time"/>. They are valid until the next call.</summary>
+    public ReadOnlySpan<double> Outputs
+    {
+        get
+        {
+            outputFunction?.Run(Time, rows.State.Pointer, outputs.Pointer);
+            return outputs;
+        }
+    }
+
+    /// <summary>Where the run stands.</summary>
+    public SolveStatus Status { get; private set; }
+
+    /// <summary>Why the run ended early, or null.</summary>
+    public SolveFailure? Failure { get; private set; }
+
+    /// <summary>Something to know about a run that has not failed, or null.</summary>
+    public string? Warning => !loop.Watchdog.LooksStiff ? null : context.IsFixedStep
+        ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
+            + "The problem is stiff at this step: shorten it, or use an implicit method."
+        : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
+            + "The method auto, radau or bdf would need fewer.";
+
+    /// <summary>Where the event that ended the run was written, or its name. Null if none did.</summary>
+    public string? StoppedBy => loop.IsStopped ? loop.Discontinuities.LastEvent : null;
+
+    /// <summary>The work done since the last reset.</summary>
+    public SolveStatistics Statistics => context.Counters.Report(loop.Stepper.Name, context.Space.Workers);
+
+    internal TimeLoop Loop => loop;
+
+    /// <summary>Takes one step, and fires the events at its end.</summary>
+    /// <returns>False, with no step taken, once the run is over.</returns>
+    /// <exception cref="SolveException">The run failed. <see cref="State"/> is the last good one.</exception>
+    public bool Step() => Drive(loop.End, oneStep: true);
+
+    /// <summary>Integrates to exactly this time, or to an earlier event that stops the run.</summary>
+    /// <param name="time">A time between <see cref="Time"/> and the end of the run.</param>
+    /// <exception cref="SolveException">The run failed. <see cref="State"/> is the last good one.</exception>
+    public void AdvanceTo(double time)
+    {
+        if (!double.IsFinite(time) || (time - loop.Time) * loop.Direction < 0 || (time - loop.End) * loop.Direction > 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(time), Invariant($"{time} is not between {loop.Time} and {loop.End}."));
+        }
+
+        Drive(time, oneStep: false);
+    }
+
+    /// <summary>
+    /// Moves to the next output row: the times that the options ask for, or else the start and every step, with one row
+    /// before and one after an event.
+    /// </summary>
+    /// <returns>False when there is none. <see cref="Status"/> then says whether the run succeeded.</returns>
+    public bool NextRow()
+    {
+        try
+        {
+            if (Failure is null && rows.MoveNext())
+            {
+                return outputFunction is null || Failures.FirstNotFinite(Outputs) is not int output
+                    ? true : throw loop.Failures.OutputNotFinite(Time, output, State);
+            }
+
+            Status = Failure?.Status ?? SolveStatus.Success;
+        }
+        catch (Exception exception) when (IsFailure(exception))
+        {
+            Fail(exception);
+        }
+
+        return false;
+    }
+
+    /// <summary>The solution at a time within the last step.</summary>
+    /// <param name="time">The time.</param>
+    /// <param name="state">Receives the state.</param>
+    public void Interpolate(double time, Span<double> state)
+    {
+        if (!((time - loop.StepStart) * loop.Direction >= 0 && (loop.Time - time) * loop.Direction >= 0))
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(time), Invariant($"{time} is outside the last step, from {loop.StepStart} to {loop.Time}."));
+        }
+
+        if (time != loop.Time)
+        {
+            loop.Interpolate(time, scratch);
+        }
+
+        (time == loop.Time ? context.End : scratch).Span.CopyTo(state);
+    }
+
+    /// <summary>Replaces the state at the present time, as an event would.</summary>
+    /// <param name="state">The new state. Algebraic states are made consistent.</param>
+    public void SetState(ReadOnlySpan<double> state)
+    {
+        TakeState(state, scratch);
+        Change(scratch);
+    }
+
+    /// <summary>Changes a parameter of a symbolic model from the present time on.</summary>
+    /// <param name="name">One of <see cref="OdeProblem.ParameterNames"/>.</param>
+    /// <param name="value">The new value.</param>
+    public void SetParameter(string name, double value)
+    {
+        int index = Array.IndexOf(problem.Compiled?.Model.ParameterNames ?? [], name);
+        if (index < 0 || !double.IsFinite(value))
+        {
+            throw new ArgumentException(index >= 0 ? $"{name} must be a finite number."
+                : $"'{name}' is not a parameter that can change. These are: {string.Join(", ", problem.ParameterNames)}.");
+        }
+
+        context.Bindings.Parameters[index] = value;
+        ApplyParameters();
+        context.Space.Copy(rows.State, scratch);
+        Change(scratch);
+    }
+
+    /// <summary>Goes back to the start, remembering nothing but the parameters, on which the initial state may depend.</summary>
+    public void Reset()
+    {
+        problem.InitialState.CopyTo(context.End);
+        initialFunction?.Run(from, scratch.Pointer, context.End.Pointer);
+        Begin(from, marksSeeds: true);
+    }
+
+    /// <summary>Starts anew from a time and a state, remembering nothing but the parameters.</summary>
+    /// <param name="time">The new start, not beyond the end of the run.</param>
+    /// <param name="state">The state there. Algebraic states are made consistent.</param>
+    public void Reset(double time, ReadOnlySpan<double> state)
+    {
+        if (!double.IsFinite(time) || (time - loop.End) * loop.Direction > 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(time), Invariant($"{time} is beyond the end, {loop.End}."));
+        }
+
+        TakeState(state, context.End);
+        Begin(time, marksSeeds: false);
+    }
+
+    private void Begin(double time, bool marksSeeds)
+    {
+        (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);
+        context.Scale.ForgetSeeds();
+        for (int i = 0; marksSeeds && i < context.Size; i++)
+        {
+            // Someone who writes an initial value far below atol means it.
+            context.Scale.MarkSeed(i, 10 * context.End[i]);
+        }
+
+        try
+        {
+            rows.Begin(time);
+            loop.Begin(time);
+        }
+        catch (Exception exception) when (IsFailure(exception))
+        {
+            Fail(exception);
+        }
+    }
+
+    private bool Drive(double limit, bool oneStep)
+    {
+        bool stepped = false;
+        try
+        {
+            rows.LeaveRow();
+            loop.Watchdog.RenewBudget();
+            while (Failure is null)
+            {
+                if (loop.Discontinuities.IsPending)
+                {
+                    loop.Resolve();
+                }
+
+                if (loop.IsOver || (oneStep ? stepped : loop.Time == limit))
+                {
+                    Status = loop.IsOver ? SolveStatus.Success : SolveStatus.Running;
+                    return stepped;
+                }
+
+                loop.Advance(limit, needed: oneStep ? loop.Time : limit);
+                stepped = true;
+            }
+        }
+        catch (Exception exception) when (IsFailure(exception))
+        {
+            Fail(exception);
+        }
+
+        throw new SolveException(Failure!);
+    }
+
+    private void Change(AlignedArray state)
+    {
+        try
+        {
+            double time = Time;
+            bool startsAnew = rows.IsBehindLoop || Failure is not null;
+            context.Space.Copy(state, context.End);
+            rows.LeaveRow();
+            (Status, Failure) = (SolveStatus.Running, null);
+            if (startsAnew)
+            {
+                loop.Begin(time);
+            }
+
+            loop.Resolve(stateIsNew: true);
+        }
+        catch (Exception exception) when (IsFailure(exception))
+        {
+            Fail(exception);
+        }
+    }
+
+    private void ApplyParameters()
+    {
+        context.Bindings.Apply();
+        if (massFunction is not null)
+        {
+            var entries = new double[problem.Compiled!.Model.Mass!.Length];
+            fixed (double* result = entries)
+            {
+                massFunction.Run(0, scratch.Pointer, result);
+            }
+
+            system.Mass.Matrix = problem.Compiled.MassFrom(entries);
+        }
+    }
+
+    private void TakeState(ReadOnlySpan<double> state, AlignedArray target)
+    {
+        if (state.Length != problem.Size || Failures.FirstNotFinite(state) is not null)
+        {
+            throw new ArgumentException($"A state is {problem.Size} finite numbers.", nameof(state));
+        }
+
+        state.CopyTo(target);
+    }
+
+    private bool IsFailure(Exception exception) => exception is SolveException || (!loop.Watchdog.IsReporting
+        && (problem.Compiled is null || problem.Events.Count > 0) && exception is not OutOfMemoryException);
+
+    private void Fail(Exception exception)
+    {
+        rows.LeaveRow();
+        Failure = (exception as SolveException)?.Failure ?? Failures.FromUser(loop.Time, exception);
+        Status = Failure.Status;
+    }
+}

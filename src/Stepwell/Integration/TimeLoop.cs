@@ -1,0 +1,298 @@
+using Stepwell.Foundation;
+using Stepwell.Integration.Events;
+using Stepwell.Newton;
+using Stepwell.Problems;
+using Stepwell.Steppers;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// Owns the time. It chooses where each step ends, retries what fails, and stops at discontinuities. The state is
+/// the context's End. A failure leaves as a <see cref="SolveException"/>.
+/// </summary>
+internal sealed class TimeLoop
+{
+    private readonly SolveContext context;
+    private readonly StateBounds bounds;
+    private readonly FirstStep firstStep;
+    private readonly double? fixedStep;
+    private readonly double maxStep;
+    private readonly AlignedArray cut;
+    private Memory memory;
+
+    public TimeLoop(OdeProblem problem, OdeSystem system, double from, double to)
+    {
+        context = system.Context;
+        (End, Direction) = (to, to < from ? -1 : 1);
+        Stepper = StepperFactory.Create(problem, system);
+        Failures = new Failures(problem, system);
+        Discontinuities = new Discontinuities(problem, system, Stepper, Failures, Direction);
+        Watchdog = new Watchdog(context, Stepper, Failures, to);
+        bounds = new StateBounds(system, problem.NonNegative);
+        firstStep = new FirstStep(system);
+        cut = Discontinuities.NeedsSearch ? context.NewVector() : default;
+        fixedStep = context.Options.FixedStep;
+
+        // A quiet start says nothing of what a forcing will do later, so it is looked at in at least ten places.
+        double span = Math.Abs(to - from);
+        maxStep = context.Options.MaxStep ?? (system.IsAutonomous || span == 0 ? double.PositiveInfinity : 0.1001 * span);
+    }
+
+    public double Time => memory.Clock.Time;
+
+    public double End { get; }
+
+    public double Direction { get; }
+
+    public Stepper Stepper { get; }
+
+    public Failures Failures { get; }
+
+    public Watchdog Watchdog { get; }
+
+    public Discontinuities Discontinuities { get; }
+
+    /// <summary>Whether an event has ended the run.</summary>
+    public bool IsStopped => memory.IsStopped;
+
+    public bool IsOver => memory.IsStopped || (Time == End && memory.Clock.Remainder * Direction >= 0);
+
+    /// <summary>The length that the next step would have.</summary>
+    public double StepLength => Math.Abs(memory.Wanted);
+
+    public double StepStart => memory.StepStart.Time;
+
+    /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>
+    public bool LandsOnRows(double spacing) => fixedStep is null
+        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= 1 * StepLength));
+
+    /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
+    public void Begin(double t)
+    {
+        var clock = new Clock(t);
+        memory = new Memory { Clock = clock, StepStart = clock, NeedsRestart = true };
+        context.Space.Copy(context.End, context.Start);
+        Stepper.Reset();
+        Watchdog.Begin(t);
+        Discontinuities.Begin(t, goesOn: t != End);
+        CheckBounds();
+    }
+
+    /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
+    public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents)
+    {
+        Begin(t);
+        dueEvents.CopyTo(Discontinuities.DueEvents);
+        memory.IsStopped = isStopped;
+    }
+
+    /// <summary>Crosses the discontinuity at which the run stands. True if the state may have changed.</summary>
+    public bool Resolve(bool stateIsNew = false)
+    {
+        (bool restarts, bool stops) = Discontinuities.Resolve(Time, goesOn: Time != End, stateIsNew);
+        (memory.NeedsRestart, memory.IsStopped) = (memory.NeedsRestart || restarts, memory.IsStopped || stops);
+        if (restarts)
+        {
+            CheckBounds();
+        }
+
+        return restarts;
+    }
+
+    /// <summary>Takes one step, not beyond the limit. Its interpolant is checked if it reaches past <paramref name="needed"/>.</summary>
+    public void Advance(double limit, double needed)
+    {
+        Watchdog.BetweenSteps(Time);
+        double known = Discontinuities.NextKnown;
+        double stop = (known - limit) * Direction < 0 && !IsSameInstant(known, limit) ? known : limit;
+        double h;
+        try
+        {
+            OpenStep(stop);
+            Watchdog.BeforeStep(Time, memory.Wanted);
+            h = AttemptUntilKept(stop, needed);
+            CloseStep(h, stop);
+        }
+        catch
+        {
+            context.Space.Copy(context.Start, context.End);
+            (memory.NeedsRestart, memory.HasStep, memory.StepStart) = (true, false, memory.Clock);
+            throw;
+        }
+
+        if (memory.Clock == new Clock(stop) && IsSameInstant(known, stop))
+        {
+            Discontinuities.ReachKnown(known, goesOn: Time != End);
+        }
+    }
+
+    /// <summary>The solution at a time within the last step.</summary>
+    public void Interpolate(double t, AlignedArray y)
+    {
+        Stepper.Interpolate(Math.Clamp(memory.StepStart.DistanceTo(t) / memory.Step, 0, 1), y);
+        bounds.Clip(y);
+    }
+
+    /// <summary>The interpolant at a fraction of the last step, as far as that was kept.</summary>
+    public void InterpolateWithin(double fraction, AlignedArray y) =>
+        Stepper.Interpolate(fraction * Math.Min(1, memory.StepStart.DistanceTo(Time) / memory.Step), y);
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync(context.Start);
+        archive.Sync(context.End);
+        context.Scale.Persist(archive);
+        Discontinuities.Persist(archive);
+        bounds.Persist(archive);
+        Watchdog.Persist(archive);
+        Stepper.Persist(archive);
+    }
+
+    private static bool IsSameInstant(double a, double b) =>
+        Math.Abs(a - b) <= Clock.Resolution * Math.Min(Math.Abs(a), Math.Abs(b));
+
+    private void CheckBounds()
+    {
+        if (!bounds.Begin(context.End))
+        {
+            throw Failures.Negative(Time, bounds.Culprit);
+        }
+    }
+
+    /// <summary>Lets go of the last step, whose end becomes the start.</summary>
+    private void OpenStep(double stop)
+    {
+        if (memory.HasStep && !memory.NeedsRestart)
+        {
+            Stepper.Accept();
+
+            // A step that was shortened to end on a stop is no reason to go on with short ones.
+            double next = Math.Abs(Stepper.NextStep);
+            next = memory.WasShortened && next >= Math.Abs(memory.Step) && Stepper.PrefersToLand ? Math.Max(next, StepLength) : next;
+            memory.Wanted = Direction * (fixedStep ?? Math.Min(next, memory.InterpolantLimit));
+        }
+
+        memory.HasStep = false;
+        context.Space.Copy(context.End, context.Start);
+        context.Scale.Update(context.Start);
+        if (memory.NeedsRestart)
+        {
+            Restart(stop);
+        }
+    }
+
+    private void Restart(double stop)
+    {
+        Stepper.Restart();
+        Watchdog.NoteRestart(Time);
+        double room = Math.Abs(stop - Time), span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
+        double longest = Math.Min(room, (Discontinuities.NeedsSearch ? 1e-5 : 1e-2) * span);
+        double? given = fixedStep ?? (context.Counters.Steps == 0 ? context.Options.InitialStep : null);
+        memory.Wanted = Direction * (given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder));
+        memory.NeedsRestart = false;
+    }
+
+    private double AttemptUntilKept(double stop, double needed)
+    {
+        for (int failures = 0; ; failures++)
+        {
+            double h = FitStep(stop);
+            StepResult result = Stepper.Attempt(Time, h);
+            double retry = Stepper.NextStep;
+            if (result == StepResult.Success)
+            {
+                result = Inspect(h, needed, failures, out retry);
+            }
+
+            if (result == StepResult.Success)
+            {
+                return h;
+            }
+
+            Watchdog.AfterFailure(Time, h, result, failures);
+            memory.Wanted = retry;
+        }
+    }
+
+    /// <summary>The wanted step, stretched or shortened so that it neither passes the stop nor leaves a sliver before it.</summary>
+    private double FitStep(double stop)
+    {
+        double wanted = fixedStep ?? Math.Min(StepLength, maxStep), room = Math.Abs(memory.Clock.DistanceTo(stop));
+        double rounding = 4 * Clock.Resolution * Math.Abs(Time);
+        double stretch = fixedStep is not null ? (1e-6 * wanted) + Math.Min(rounding, 0.01 * wanted)
+            : Math.Min(0.05 * wanted, maxStep - wanted + Math.Min(rounding, 0.01 * wanted));
+        memory.EndsOnStop = room <= wanted + stretch;
+        if (!memory.EndsOnStop)
+        {
+            memory.WasShortened = fixedStep is null && room < 2 * wanted;
+            return Direction * (memory.WasShortened ? room / 2 : wanted);
+        }
+
+        // A fixed step that fits but for rounding keeps its length, and so its factors.
+        bool fits = fixedStep is not null && Math.Abs(room - wanted) <= Math.Min(rounding + (1e-15 * wanted), 1e-9 * wanted);
+        double h = Direction * (fits ? wanted : room);
+        memory.WasShortened = room < wanted;
+        while ((Time + h - stop) * Direction > 0 && (!fits || stop == End))
+        {
+            h -= Math.Max(Math.Abs(Time + h - stop) / 2, 2e-16 * Math.Abs(h)) * Direction;
+        }
+
+        return h;
+    }
+
+    /// <summary>The checks that hold for every method.</summary>
+    private StepResult Inspect(double h, double needed, int failures, out double retry)
+    {
+        retry = 0.4 * h;
+        switch (bounds.Check(Time + h, double.IsFinite(End) ? End - Time : 1e6 * h, failures))
+        {
+            case BoundsVerdict.Within:
+                break;
+            case BoundsVerdict.NotFinite:
+                return StepResult.NotFinite;
+            case BoundsVerdict.StartRepaired:
+                Stepper.Restart();
+                return StepResult.ErrorTooLarge;
+            case BoundsVerdict.Overshot when fixedStep is null && failures < 60:
+                return StepResult.ErrorTooLarge;
+            default:
+                throw Failures.Negative(Time, bounds.Culprit);
+        }
+
+        memory.InterpolantLimit = double.PositiveInfinity;
+        bool isNeeded = Discontinuities.NeedsSearch || (Time + h - needed) * Direction > 4 * Clock.Resolution * Math.Abs(needed);
+        if (fixedStep is not null || !isNeeded)
+        {
+            return StepResult.Success;
+        }
+
+        double error = Stepper.InterpolationError(Time, h);
+        double factor = double.IsNaN(error) ? 0.4 : Math.Max(0.1, 0.85 * StepSizeRule.Factor(error, Stepper.InterpolantDegree + 1));
+        (retry, memory.InterpolantLimit) = (factor * h, error == 0 ? double.PositiveInfinity : factor * Math.Abs(h));
+        return error <= 1 ? StepResult.Success : double.IsNaN(error) ? StepResult.NotFinite : StepResult.ErrorTooLarge;
+    }
+
+    private void CloseStep(double h, double stop)
+    {
+        double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h) : 1;
+        (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
+        memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
+        memory.Clock = (Time - stop) * Direction > 0 ? new Clock(stop) : memory.Clock;
+        context.Counters.Steps++;
+        if (theta < 1)
+        {
+            Stepper.Interpolate(theta, cut);
+            context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
+            bounds.Clip(context.End);
+            memory.NeedsRestart = true;
+        }
+    }
+
+    private struct Memory
+    {
+        public Clock Clock, StepStart;
+        public double Step, Wanted, InterpolantLimit;
+        public bool HasStep, NeedsRestart, IsStopped, EndsOnStop, WasShortened;
+    }
+}

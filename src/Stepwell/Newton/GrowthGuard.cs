@@ -1,0 +1,93 @@
+using Stepwell.Problems;
+
+namespace Stepwell.Newton;
+
+/// <summary>
+/// Notices a step that is long enough to damp a growing mode, which no error estimate sees while the mode is below
+/// atol. The determinant of shift·M − J changes sign when an eigenvalue passes the shift, and it factors over the
+/// blocks of states that feed back on each other.
+/// </summary>
+internal sealed class GrowthGuard
+{
+    private readonly ShiftedMatrix matrix;
+    private readonly SolveContext context;
+    private readonly int[] blocks = [];
+    private readonly int[] blockSizes = [];
+    private readonly bool[] isGrowing = [];
+    private readonly (int State, int Position)[] loners = [];
+
+    public GrowthGuard(ShiftedMatrix matrix)
+    {
+        this.matrix = matrix;
+        context = matrix.Jacobian.Context;
+        MassOperator mass = matrix.Jacobian.System.Mass;
+        bool signsHaveMeaning = mass.IsIdentity
+            || (mass.Matrix!.IsDiagonal && !mass.IsSingular && Array.TrueForAll(mass.Matrix.Values, m => m > 0));
+        if (matrix.Jacobian.Structure is not { } structure || !signsHaveMeaning
+            || context.IsFixedStep || context.Space.Distribution is not null)
+        {
+            return;
+        }
+
+        blocks = structure.Blocks;
+        blockSizes = new int[blocks.Max() + 1];
+        isGrowing = new bool[blockSizes.Length];
+        Array.ForEach(blocks, block => blockSizes[block]++);
+        loners = [.. from state in Enumerable.Range(0, blocks.Length)
+                     where blockSizes[blocks[state]] == 1
+                     select (state, structure.MassPositions[state])];
+    }
+
+    /// <summary>Whether the step just solved outran a mode that is excited. Its states are then marked as seeds.</summary>
+    public bool StepIsTooLong() =>
+        blocks.Length > 0 && !(matrix.Shift > 0 && matrix.AllPivotsArePositive) && FindGrowingBlocks() && MarkSeeds();
+
+    private bool FindGrowingBlocks()
+    {
+        Array.Clear(isGrowing);
+        bool isForward = matrix.Shift > 0;
+        if (matrix.HasDiagonalPivots)
+        {
+            for (int state = 0; state < blocks.Length; state++)
+            {
+                isGrowing[blocks[state]] ^= matrix.IsPivotPositive(state) != isForward;
+            }
+
+            return isGrowing.AsSpan().Contains(true);
+        }
+
+        // Without pivots, a block of one state is read off J, and the larger ones share what remains of the sign.
+        int sign = isForward || blocks.Length % 2 == 0 ? matrix.DeterminantSign : -matrix.DeterminantSign;
+        double[]? mass = matrix.Jacobian.System.Mass.Matrix?.Values;
+        foreach ((int state, int position) in loners)
+        {
+            if (matrix.Jacobian.Values[position] / matrix.Shift > (mass?[state] ?? 1))
+            {
+                (isGrowing[blocks[state]], sign) = (true, -sign);
+            }
+        }
+
+        for (int block = 0; sign < 0 && block < blockSizes.Length; block++)
+        {
+            isGrowing[block] |= blockSizes[block] > 1;
+        }
+
+        return isGrowing.AsSpan().Contains(true);
+    }
+
+    /// <summary>A block that rests exactly on its unstable equilibrium stays there, and may be stepped over.</summary>
+    private bool MarkSeeds()
+    {
+        bool isExcited = false;
+        for (int state = 0; state < blocks.Length; state++)
+        {
+            if (isGrowing[blocks[state]] && context.End[state] != context.Start[state])
+            {
+                isExcited = true;
+                context.Scale.MarkSeed(state, context.Start[state]);
+            }
+        }
+
+        return isExcited;
+    }
+}

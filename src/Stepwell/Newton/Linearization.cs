@@ -1,0 +1,144 @@
+using Stepwell.Foundation;
+using Stepwell.Kernels;
+using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
+
+namespace Stepwell.Newton;
+
+/// <summary>J = ∂f/∂y at one point, stored or only applied, and the choice of how to solve with shift·M − J.</summary>
+internal sealed class Linearization
+{
+    // Below this, elimination in a fixed order wins without asking what the alternatives would cost.
+    private const long SmallElimination = 1500;
+
+    private readonly Action<double, AlignedArray, AlignedArray>? evaluate;
+    private readonly MatrixFreeJacobian? matrixFree;
+    private MassMatrix? massOnPatternSource;
+    private AlignedArray massOnPattern;
+    private long version;
+
+    public Linearization(OdeSystem system)
+    {
+        System = system;
+        Context = system.Context;
+        LinearSolverKind kind = Context.Options.LinearSolver;
+        bool wantsMatrix = kind != LinearSolverKind.MatrixFree
+            && (kind != LinearSolverKind.Auto || system.PreconditionerSource is null);
+        Structure = wantsMatrix ? system.Structure : null;
+        if (Structure is null && kind is not (LinearSolverKind.Auto or LinearSolverKind.MatrixFree))
+        {
+            throw new ArgumentException($"The linear solver {kind} needs the problem's Sparsity at this size.");
+        }
+
+        if (Structure is not null)
+        {
+            evaluate = system.CreateJacobian();
+            Values = new AlignedArray(Structure.Pattern.Count);
+            StaticLu = kind == LinearSolverKind.Auto && !IsDistributed && PrefersStaticLu() ? Structure.StaticLu : null;
+        }
+
+        matrixFree = Structure is null || IsDistributed ? new MatrixFreeJacobian(system) : null;
+    }
+
+    public OdeSystem System { get; }
+
+    public SolveContext Context { get; }
+
+    /// <summary>Null where J is only applied.</summary>
+    public MatrixStructure? Structure { get; }
+
+    /// <summary>The entries of J, in the order of <see cref="Structure"/>.</summary>
+    public AlignedArray Values { get; }
+
+    /// <summary>Set where elimination in a fixed order is the choice.</summary>
+    public StaticLu? StaticLu { get; }
+
+    /// <summary>The choice otherwise, and the fallback of <see cref="StaticLu"/>.</summary>
+    public LinearSolverPlan Plan => field ??= Structure!.PlanFor(
+        Context.Options.LinearSolver, IsDistributed, factorOnce: Context.IsFixedStep && System.IsLinear);
+
+    /// <summary>Set where products with J do not come from <see cref="Values"/>.</summary>
+    public MatrixFreeJacobian? MatrixFree => matrixFree;
+
+    /// <summary>Counts the updates, so that a factorisation can tell whether it is out of date. 0 before the first.</summary>
+    public long Version => version;
+
+    public bool IsDirect => StaticLu is not null || (matrixFree is null && Plan.IsDirect);
+
+    /// <summary>Estimated nanoseconds for a real factorisation.</summary>
+    public double FactorCost =>
+        StaticLu is not null ? StaticFactorCost(StaticLu) : Structure is null ? System.EvaluationCost : Plan.FactorCost;
+
+    /// <summary>Estimated nanoseconds for a real solve.</summary>
+    public double SolveCost =>
+        StaticLu is not null ? StaticSolveCost(StaticLu) : Structure is null ? 10 * System.EvaluationCost : Plan.SolveCost;
+
+    /// <summary>The entries of M in the order of <see cref="Structure"/>; empty for the identity.</summary>
+    public AlignedArray MassOnPattern
+    {
+        get
+        {
+            if (System.Mass.Matrix is { } mass && mass != massOnPatternSource)
+            {
+                (massOnPattern, massOnPatternSource) = (new AlignedArray(Values.Length), mass);
+                AddMass(1, massOnPattern);
+            }
+
+            return massOnPattern;
+        }
+    }
+
+    private bool IsDistributed => Context.Space.Distribution is not null;
+
+    public void Update(double t, AlignedArray y)
+    {
+        version++;
+        Context.Counters.JacobianEvaluations++;
+        evaluate?.Invoke(t, y, Values);
+        matrixFree?.MoveTo(t, y);
+    }
+
+    /// <summary>Writes the entries of shift·M − J.</summary>
+    public void Assemble(double shift, AlignedArray result)
+    {
+        for (int k = 0; k < Values.Length; k++)
+        {
+            result[k] = -Values[k];
+        }
+
+        AddMass(shift, result);
+    }
+
+    public void AddMass(double factor, AlignedArray result)
+    {
+        int[] positions = Structure!.MassPositions;
+        double[]? mass = System.Mass.Matrix?.Values;
+        for (int k = 0; k < positions.Length; k++)
+        {
+            result[positions[k]] += mass is null ? factor : factor * mass[k];
+        }
+    }
+
+    /// <summary>Applies J.</summary>
+    public ILinearOperator CreateOperator() =>
+        (ILinearOperator?)matrixFree ?? new SparseOperator(Structure!.Pattern, Values, Context.Space);
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref version);
+        archive.Sync(Values);
+        matrixFree?.Persist(archive);
+    }
+
+    private static double StaticFactorCost(StaticLu lu) => 10 + (0.3 * (lu.MultiplyAdds + lu.FactorEntries));
+
+    private static double StaticSolveCost(StaticLu lu) => 5 + (0.35 * lu.FactorEntries);
+
+    private bool PrefersStaticLu()
+    {
+        const int SolvesPerFactorization = 8;
+        return Structure!.StaticLu is { } lu && (lu.MultiplyAdds <= SmallElimination
+            || StaticFactorCost(lu) + (SolvesPerFactorization * StaticSolveCost(lu))
+                < Plan.FactorCost + (SolvesPerFactorization * Plan.SolveCost));
+    }
+}

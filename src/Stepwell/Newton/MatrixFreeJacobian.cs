@@ -1,0 +1,58 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
+
+namespace Stepwell.Newton;
+
+/// <summary>J v from the user's product, or as (f(y + σ v) − f(y)) / σ.</summary>
+internal sealed class MatrixFreeJacobian(OdeSystem system) : ILinearOperator
+{
+    private readonly SolveContext context = system.Context;
+    private readonly AlignedArray value = system.Context.NewVector();
+    private readonly AlignedArray shifted = system.Context.NewVector();
+    private double time;
+    private bool hasValue;
+
+    public double Time => time;
+
+    public AlignedArray Point { get; } = system.Context.NewVector();
+
+    /// <summary>The length of σ v in tolerances: half the digits of y, or far more where f is linear.</summary>
+    private double Reach => (system.IsLinear ? 1e-2 : 1.5e-8) / Math.Max(context.Scale.Relative, 1e-14);
+
+    public void MoveTo(double t, AlignedArray y)
+    {
+        (time, hasValue) = (t, false);
+        context.Space.Copy(y, Point);
+    }
+
+    public void Apply(AlignedArray x, AlignedArray result)
+    {
+        if (system.Product is { } product)
+        {
+            product(time, Point, x, result);
+            return;
+        }
+
+        if (!hasValue)
+        {
+            system.Evaluate(time, Point, value);
+            hasValue = true;
+        }
+
+        double length = context.Norm(x);
+        double sigma = length == 0 ? 1 : Math.Max(Reach, 0.1) / length;
+        context.Space.Combine(shifted, Point, [sigma], [x]);
+        system.Evaluate(time, shifted, result);
+        context.Space.AddScaled(-1, value, result);
+        context.Space.Scale(1 / sigma, result, result);
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref time);
+        archive.Sync(ref hasValue);
+        archive.Sync(Point);
+        archive.Sync(value);
+    }
+}

@@ -1,0 +1,91 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Newton;
+
+/// <summary>
+/// Watches a factorisation whose pivot order was fixed beforehand. A pivot that has faded gives wrong solutions with
+/// no other sign, and large multipliers are no guide, so it solves a test system and looks at the residual.
+/// </summary>
+internal sealed class PivotCheck(Linearization jacobian)
+{
+    // Sound factors leave about 1e-15.
+    private const double LargestResidual = 1e-10;
+    private const int FactorizationsBetweenChecks = 24;
+
+    private readonly AlignedArray rightSide = jacobian.Context.NewVector();
+    private readonly AlignedArray solution = jacobian.Context.NewVector();
+    private readonly AlignedArray scale = jacobian.Context.NewVector();
+    private readonly AlignedArray entries = new(jacobian.Values.Length);
+    private int untilCheck;
+    private bool needsPivoting;
+
+    /// <summary>Whether the last check failed, so that a pivoting solver has to stand in until the next.</summary>
+    public bool NeedsPivoting => needsPivoting;
+
+    /// <summary>Counts one factorisation, and says whether it is one to check.</summary>
+    public bool IsDue() => --untilCheck < 0;
+
+    public void Distrust() => untilCheck = needsPivoting ? untilCheck : 0;
+
+    public void Reset() => (untilCheck, needsPivoting) = (0, false);
+
+    /// <summary>Judges the matrix, whose solves must use the fixed order while this runs.</summary>
+    public void Run(ShiftedMatrix matrix)
+    {
+        // With fixed steps no error test would notice.
+        untilCheck = jacobian.Context.IsFixedStep ? 0 : FactorizationsBetweenChecks;
+        needsPivoting = false;
+        jacobian.Assemble(matrix.Shift, entries);
+        MakeTestSystem();
+        matrix.Solve(solution, 0);
+        needsPivoting = !ResidualIsSmall();
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref untilCheck);
+        archive.Sync(ref needsPivoting);
+    }
+
+    /// <summary>Its solution is about one tolerance in each state, varied so that rows do not cancel.</summary>
+    private void MakeTestSystem()
+    {
+        SparsityPattern pattern = jacobian.Structure!.Pattern;
+        for (int i = 0; i < scale.Length; i++)
+        {
+            scale[i] = (1 + (0.0625 * ((i * 7) & 15))) / jacobian.Context.Weights[i];
+        }
+
+        for (int row = 0; row < scale.Length; row++)
+        {
+            double sum = 0;
+            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
+            {
+                sum += entries[k] * scale[pattern.Columns[k]];
+            }
+
+            rightSide[row] = solution[row] = sum;
+        }
+    }
+
+    private bool ResidualIsSmall()
+    {
+        SparsityPattern pattern = jacobian.Structure!.Pattern;
+        for (int row = 0; row < scale.Length; row++)
+        {
+            double residual = rightSide[row], size = 0;
+            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
+            {
+                residual -= entries[k] * solution[pattern.Columns[k]];
+                size += Math.Abs(entries[k]) * scale[pattern.Columns[k]];
+            }
+
+            if (!(Math.Abs(residual) <= LargestResidual * size))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

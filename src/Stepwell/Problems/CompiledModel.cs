@@ -1,0 +1,52 @@
+using Stepwell.Expressions;
+using Stepwell.Kernels;
+
+namespace Stepwell.Problems;
+
+/// <summary>Everything derived from a symbolic model, made on first use and shared by all its integrators.</summary>
+internal sealed class CompiledModel
+{
+    private readonly Lazy<SymbolicFunction> asWritten;
+    private readonly Lazy<FrozenModel> adaptive, fixedStep;
+    private readonly Lazy<GraphFunction> outputs, initialValues, massEntries;
+
+    public CompiledModel(SymbolicModel model)
+    {
+        Model = model;
+        ExpressionGraph graph = model.Graph;
+        outputs = new(() => new GraphFunction(graph, model.Outputs));
+        initialValues = new(() => new GraphFunction(graph, model.InitialValues));
+        massEntries = new(() => new GraphFunction(graph, [.. model.Mass!.Select(entry => entry.Node)]));
+        double[] values = GraphValues.Of(graph, 0, [], model.ParameterValues);
+        InitialState = Array.ConvertAll(model.InitialValues, node => values[node]);
+        Interval = model.Interval is (int from, int to) ? (values[from], values[to]) : null;
+        Mass = model.Mass is null ? null : MassFrom([.. model.Mass.Select(entry => values[entry.Node])]);
+        asWritten = new(() => new SymbolicFunction(graph, model.RightSide, Mass?.Pattern));
+        adaptive = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, freezeEquations: true));
+        fixedStep = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, freezeEquations: false));
+    }
+
+    public SymbolicModel Model { get; }
+
+    public double[] InitialState { get; }
+
+    public (double From, double To)? Interval { get; }
+
+    public MassMatrix? Mass { get; }
+
+    /// <summary>The right side with its jumps as the user wrote them.</summary>
+    public SymbolicFunction AsWritten => asWritten.Value;
+
+    public GraphFunction Outputs => outputs.Value;
+
+    public GraphFunction InitialValues => initialValues.Value;
+
+    /// <summary>The entries of M in the model's order; null unless they depend on a parameter.</summary>
+    public GraphFunction? VariableMass =>
+        Model.Mass?.Any(entry => !Model.Graph.IsConstant(entry.Node)) == true ? massEntries.Value : null;
+
+    public FrozenModel Frozen(bool isFixedStep) => isFixedStep ? fixedStep.Value : adaptive.Value;
+
+    public MassMatrix MassFrom(double[] entries) =>
+        new(Model.StateNames.Length, Model.Mass!.Select((entry, k) => (entry.Row, entry.Column, entries[k])));
+}

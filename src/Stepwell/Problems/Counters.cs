@@ -1,0 +1,30 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Problems;
+
+/// <summary>The running counts behind <see cref="SolveStatistics"/>.</summary>
+internal struct Counters
+{
+    public long Steps;
+    public long RejectedSteps;
+    public long RhsEvaluations;
+    public long JacobianEvaluations;
+    public long Factorizations;
+    public long NewtonIterations;
+    public long LinearIterations;
+    public long Events;
+
+    public readonly SolveStatistics Report(string method, Workers workers) => new()
+    {
+        Method = method,
+        Steps = Steps,
+        RejectedSteps = RejectedSteps,
+        RhsEvaluations = RhsEvaluations,
+        JacobianEvaluations = JacobianEvaluations,
+        Factorizations = Factorizations,
+        NewtonIterations = NewtonIterations,
+        LinearIterations = LinearIterations,
+        Events = Events,
+        Threads = workers.Count,
+    };
+}

@@ -1,0 +1,84 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Problems;
+
+/// <summary>A system whose functions are the user's delegates, with differences for those left out.</summary>
+internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, SolveContext context, MassOperator mass)
+    : OdeSystem(context, mass)
+{
+    public override MatrixStructure? Structure => problem.DelegateStructure;
+
+    public override bool IsLinear => problem.IsLinear;
+
+    public override bool IsAutonomous => false;
+
+    // Nothing is known about a delegate: assume a handful of terms per equation.
+    public override double EvaluationCost => 5 + (3.0 * problem.Size);
+
+    public override double JacobianCost => Structure is not { } structure ? EvaluationCost
+        : problem.Jacobian is null ? structure.Colours.Length * (EvaluationCost + problem.Size)
+        : EvaluationCost + structure.Pattern.Count;
+
+    public override JacobianProduct? Product => problem.JacobianProduct;
+
+    public override void Evaluate(double t, AlignedArray y, AlignedArray f)
+    {
+        Context.Counters.RhsEvaluations++;
+        rightSide(Within(t), y, f);
+    }
+
+    public override Action<double, AlignedArray, AlignedArray> CreateJacobian()
+    {
+        MatrixStructure structure = Structure!;
+        if (problem.Jacobian is not { } jacobian)
+        {
+            return new DifferenceJacobian(this, structure).Evaluate;
+        }
+
+        return (t, y, result) =>
+        {
+            result.Span.Clear();
+            jacobian(Within(t), y, new JacobianMatrix(structure.Pattern, result));
+        };
+    }
+
+    public override Action<double, double, AlignedArray, AlignedArray> CreateTimeDerivative()
+    {
+        AlignedArray[] samples = AlignedArray.Many(3, problem.Size);
+        return (t, h, y, result) =>
+        {
+            // One-sided and of second order, so that it stays inside the step.
+            double delta = t + Math.CopySign(Math.Max(1e-4 * Math.Abs(h), 1e-15 * Math.Abs(t)), h) - t;
+            for (int k = 0; k < 3; k++)
+            {
+                Evaluate(t + (k * delta), y, samples[k]);
+            }
+
+            for (int i = 0; i < y.Length; i++)
+            {
+                result[i] = ((2 * (samples[1][i] - samples[0][i])) - (0.5 * (samples[2][i] - samples[0][i]))) / delta;
+            }
+        };
+    }
+
+    public override IStageFunction CreateStageFunction() => new StagesInTurn(this);
+
+    private double Within(double t) => double.MinNative(double.MaxNative(t, Context.Window.First), Context.Window.Last);
+
+    private sealed class StagesInTurn(OdeSystem system) : IStageFunction
+    {
+        private readonly AlignedArray[] states = AlignedArray.Many(AlignedArray.Block, system.Context.Size);
+        private readonly AlignedArray[] slopes = AlignedArray.Many(AlignedArray.Block, system.Context.Size);
+
+        public void Evaluate(AlignedArray times, AlignedArray y, AlignedArray f, int count, bool startIsKnown)
+        {
+            int lanes = startIsKnown ? count - 1 : count;
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                LaneLayout.Extract(y, lane, states[lane]);
+                system.Evaluate(times[lane], states[lane], slopes[lane]);
+                LaneLayout.Insert(slopes[lane], f, lane);
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Numerics;
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+
+namespace Stepwell.Problems;
+
+/// <summary>The weights 1 / (atol + rtol |y|) by which every error is judged.</summary>
+/// <remarks>
+/// A state far below its atol is normally left uncontrolled. A seed that may grow cannot be, since a long implicit
+/// step would damp it. A state marked as a seed therefore keeps three digits however small it is.
+/// </remarks>
+internal sealed unsafe class ErrorScale
+{
+    private const double DefaultAbsolute = 1e-9;
+    private const double SeedAccuracy = 1e-3;
+
+    // Stands in for atol = 0, so that a state at 0 has a scale and squares of weights do not overflow.
+    private const double SmallestAbsolute = 1e-100;
+
+    private readonly VectorSpace space;
+    private readonly AlignedArray seedFloor;
+
+    public ErrorScale(OdeProblem problem, SolveOptions options, VectorSpace space)
+    {
+        if (options.AbsoluteTolerances is { } given && given.Count != problem.Size)
+        {
+            throw new ArgumentException($"There are {given.Count} absolute tolerances for {problem.Size} states.");
+        }
+
+        this.space = space;
+        Relative = options.RelativeTolerance;
+        RoundingLevel = Relative > 0 ? Math.Min(2e-16 / Relative, 0.1) : 0;
+        Absolute = new AlignedArray(problem.Size);
+        Weights = new AlignedArray(problem.Size);
+        seedFloor = new AlignedArray(problem.Size);
+        Expressions.SymbolicModel? model = problem.Compiled?.Model;
+        double common = options.AbsoluteTolerance ?? model?.DefaultAbsoluteTolerance ?? DefaultAbsolute;
+        for (int i = 0; i < problem.Size; i++)
+        {
+            double own = options.AbsoluteTolerances?[i] ?? model?.AbsoluteTolerances?[i] ?? double.NaN;
+            Absolute[i] = Math.Max(double.IsNaN(own) ? common : own, SmallestAbsolute);
+        }
+
+        // An infinite tolerance gives the padding a weight of 0.
+        new Span<double>(Absolute.Pointer, Absolute.PaddedLength)[problem.Size..].Fill(double.PositiveInfinity);
+        ForgetSeeds();
+    }
+
+    public double Relative { get; }
+
+    /// <summary>About how many tolerances the rounding of the state amounts to.</summary>
+    public double RoundingLevel { get; }
+
+    public AlignedArray Absolute { get; }
+
+    public AlignedArray Weights { get; }
+
+    public void Update(AlignedArray y) =>
+        space.Run(new WeightLoop(y.Pointer, Absolute.Pointer, seedFloor.Pointer, Relative, Weights.Pointer));
+
+    public void ForgetSeeds() => new Span<double>(seedFloor.Pointer, seedFloor.PaddedLength).Fill(double.PositiveInfinity);
+
+    /// <summary>Has no effect on a state that is zero, or large enough to be controlled anyway.</summary>
+    public void MarkSeed(int state, double value)
+    {
+        if (value != 0 && Math.Abs(value) < 10 * Absolute[state])
+        {
+            seedFloor[state] = Math.Min(seedFloor[state], Math.Max(SeedAccuracy * Math.Abs(value), SmallestAbsolute));
+        }
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(seedFloor);
+        archive.Sync(Weights);
+    }
+
+    private readonly struct WeightLoop(double* y, double* absolute, double* seedFloor, double relative, double* weights)
+        : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            for (int i = start; i < end; i += Vector<double>.Count)
+            {
+                Vector<double> size = Vector.Abs(Vector.Load(y + i));
+                Vector<double> floor = Vector.MinNative(
+                    Vector.Load(absolute + i), Vector.Load(seedFloor + i) + (SeedAccuracy * size));
+                (Vector<double>.One / (floor + (relative * size))).Store(weights + i);
+            }
+
+            return 0;
+        }
+    }
+}

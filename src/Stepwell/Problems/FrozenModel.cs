@@ -1,0 +1,53 @@
+using Stepwell.Expressions;
+using Stepwell.Kernels;
+
+namespace Stepwell.Problems;
+
+/// <summary>A model with its jumps turned into switches, and the functions that tell when those have to move.</summary>
+internal sealed class FrozenModel
+{
+    /// <param name="model">The model.</param>
+    /// <param name="asWritten">Its right side with nothing frozen.</param>
+    /// <param name="mass">The pattern of M.</param>
+    /// <param name="freezeEquations">False with fixed steps, where only events are located.</param>
+    public FrozenModel(SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool freezeEquations)
+    {
+        freezeEquations = freezeEquations && JumpExtraction.HasJumps(model.Graph, model.RightSide);
+        if (!freezeEquations && model.Events.Length == 0)
+        {
+            RightSide = asWritten();
+            return;
+        }
+
+        ExpressionGraph graph = model.Graph.Clone();
+        var extraction = new JumpExtraction(graph, model.Origins);
+        int[] rightSide = freezeEquations ? extraction.Freeze(model.RightSide) : model.RightSide;
+        int[] conditions = extraction.Freeze([.. model.Events.Select(happening => happening.Condition)]);
+        Jumps = extraction.Describe(rightSide);
+        int[] arguments = extraction.Arguments;
+        int[] timed = [.. arguments.Where((_, k) => Jumps[k].IsTimed)];
+        int[] slopes = Derivatives.ByTime(graph, timed);
+        TimedLines = new GraphFunction(graph, [.. timed, .. slopes]);
+        SearchedArguments = new GraphFunction(graph, [.. arguments.Where((_, k) => !Jumps[k].IsTimed)]);
+        Conditions = new GraphFunction(graph, conditions);
+        NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);
+        RightSide = freezeEquations ? new SymbolicFunction(graph, rightSide, mass) : asWritten();
+    }
+
+    public SymbolicFunction RightSide { get; }
+
+    /// <summary>Jump k owns switch k.</summary>
+    public Jump[] Jumps { get; } = [];
+
+    /// <summary>The arguments of the timed jumps, then their slopes in t. Like the rest, null with no jump or event.</summary>
+    public GraphFunction? TimedLines { get; }
+
+    /// <summary>The arguments of the other jumps.</summary>
+    public GraphFunction? SearchedArguments { get; }
+
+    /// <summary>The truth of each event's condition.</summary>
+    public GraphFunction? Conditions { get; }
+
+    /// <summary>The values that the events assign, event after event.</summary>
+    public GraphFunction? NewValues { get; }
+}

@@ -1,0 +1,171 @@
+using Stepwell.Expressions;
+
+namespace Stepwell.Problems;
+
+/// <summary>
+/// Replaces each comparison, sign, floor and segment by a switch that holds the side it is on. While the switches
+/// stay, the equations are smooth, so a step never meets a jump; the integrator moves them between steps.
+/// </summary>
+internal sealed class JumpExtraction
+{
+    private const Dependence Moving = Dependence.Time | Dependence.State;
+
+    private readonly ExpressionGraph graph;
+    private readonly IReadOnlyDictionary<int, string> origins;
+    private readonly Dictionary<(JumpKind Kind, int Argument, int Table), int> numbers = [];
+    private readonly List<(JumpKind Kind, int Argument, int Table, string Origin)> found = [];
+    private readonly List<bool> isLinearInTime = [];
+    private readonly List<bool> mayBeUndefined = [];
+    private bool[] decidesAJump = [];
+
+    /// <param name="graph">Receives the rewritten expressions.</param>
+    /// <param name="origins">Where the user wrote the nodes.</param>
+    public JumpExtraction(ExpressionGraph graph, IReadOnlyDictionary<int, string> origins) =>
+        (this.graph, this.origins) = (graph, origins);
+
+    /// <summary>The node of each jump's argument. It depends on earlier switches only.</summary>
+    public int[] Arguments => [.. found.Select(jump => jump.Argument)];
+
+    public static bool HasJumps(ExpressionGraph graph, int[] roots) => JumpsUnder(graph, roots, Moving).Count > 0;
+
+    public static bool HasStateJumps(ExpressionGraph graph, int[] roots) =>
+        JumpsUnder(graph, roots, Dependence.State).Count > 0;
+
+    public int[] Freeze(int[] roots)
+    {
+        decidesAJump = graph.Reachable(JumpsUnder(graph, roots, Moving));
+        return graph.Rewrite(roots, Replace);
+    }
+
+    /// <summary>The jumps found so far, given the frozen right side.</summary>
+    public Jump[] Describe(int[] rightSide)
+    {
+        int[] switches = [.. Enumerable.Range(0, found.Count).Select(graph.Switch)];
+        bool[] matters = graph.Reachable(rightSide);
+        bool[] decidesAnother = graph.Reachable(Arguments);
+        return [.. found.Select((jump, k) => new Jump(
+            jump.Kind,
+            jump.Origin,
+            IsLinearInTime(jump.Argument),
+            matters[switches[k]] || decidesAnother[switches[k]],
+            jump.Kind == JumpKind.Segment ? graph.Tables[jump.Table] : null))];
+    }
+
+    private static List<int> JumpsUnder(ExpressionGraph graph, int[] roots, Dependence kinds)
+    {
+        bool[] needed = graph.Reachable(roots);
+        List<int> jumps = [];
+        for (int i = 0; i < needed.Length; i++)
+        {
+            if (needed[i] && (graph.DependenceOf(i) & kinds) != 0
+                && graph[i].Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Sign or Op.Floor or Op.Segment)
+            {
+                jumps.Add(i);
+            }
+        }
+
+        return jumps;
+    }
+
+    private int Replace(int original, Node node)
+    {
+        if (node.Op == Op.Smooth)
+        {
+            return original;
+        }
+
+        if (node.Op == Op.Select)
+        {
+            return GuardAgainstOvershoot(original, node);
+        }
+
+        if (((graph.DependenceOf(node.A) | graph.DependenceOf(node.B)) & Moving) == 0)
+        {
+            return -1;
+        }
+
+        // In a condition, a kink in t has to become a switch too, for the condition to be linear in t.
+        bool isTimedKink = node.Op is Op.Abs or Op.Min or Op.Max
+            && decidesAJump[original] && IsLinearInTime(node.A) && IsLinearInTime(node.B);
+        return node.Op switch
+        {
+            Op.Less or Op.LessOrEqual or Op.Equal => Compare(node.Op, node.A, node.B, original),
+            Op.Sign => Side(JumpKind.Sign, node.A, original),
+            Op.Floor => Side(JumpKind.Floor, node.A, original),
+            Op.Segment => Side(JumpKind.Segment, node.A, original, node.Index),
+            Op.Abs when isTimedKink => graph.Apply(Op.Multiply, Side(JumpKind.Sign, node.A, original), node.A),
+            Op.Min when isTimedKink => graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.A, node.B),
+            Op.Max when isTimedKink => graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.B, node.A),
+            _ => -1,
+        };
+    }
+
+    private int Compare(Op comparison, int left, int right, int original)
+    {
+        // a < b and b < a share one switch.
+        int side = Side(JumpKind.Sign, graph.Apply(Op.Subtract, Math.Max(left, right), Math.Min(left, right)), original);
+        return left > right ? graph.Apply(comparison, side, graph.Zero) : graph.Apply(comparison, graph.Zero, side);
+    }
+
+    private int Side(JumpKind kind, int argument, int original, int table = 0)
+    {
+        if (!numbers.TryGetValue((kind, argument, table), out int number))
+        {
+            numbers[(kind, argument, table)] = number = found.Count;
+            found.Add((kind, argument, table, origins.GetValueOrDefault(original, "a condition of the model")));
+        }
+
+        return graph.Switch(number);
+    }
+
+    /// <summary>
+    /// A step runs past a jump before it is cut back, and in if(x > 0, sqrt(x), 0) the frozen branch has no value
+    /// there. The condition as written then decides.
+    /// </summary>
+    private int GuardAgainstOvershoot(int original, Node node)
+    {
+        int written = graph[original].A;
+        if (written == node.A || !(MayBeUndefined(node.B) || MayBeUndefined(node.C)))
+        {
+            return -1;
+        }
+
+        int frozen = graph.Apply(Op.Select, node.A, node.B, node.C);
+        int condition = graph.Apply(Op.Select, graph.Apply(Op.Equal, frozen, frozen), node.A, written);
+        return graph.Apply(Op.Select, condition, node.B, node.C);
+    }
+
+    private bool MayBeUndefined(int node)
+    {
+        for (int i = mayBeUndefined.Count; i <= node; i++)
+        {
+            Node next = graph[i];
+            mayBeUndefined.Add(
+                (graph.DependenceOf(i) & Moving) != 0
+                && (next.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Power or Op.Asin or Op.Acos or Op.Divide
+                    || MayBeUndefined(next.A) || MayBeUndefined(next.B) || MayBeUndefined(next.C)));
+        }
+
+        return node >= 0 && mayBeUndefined[node];
+    }
+
+    private bool IsLinearInTime(int node)
+    {
+        bool IsSteady(int operand) => (graph.DependenceOf(operand) & Moving) == 0;
+        for (int i = isLinearInTime.Count; i <= node; i++)
+        {
+            Node next = graph[i];
+            isLinearInTime.Add(IsSteady(i) || next.Op switch
+            {
+                Op.Time => true,
+                Op.Negate or Op.Fast or Op.Add or Op.Subtract => IsLinearInTime(next.A) && IsLinearInTime(next.B),
+                Op.Multiply => (IsSteady(next.A) && IsLinearInTime(next.B)) || (IsSteady(next.B) && IsLinearInTime(next.A)),
+                Op.Divide => IsSteady(next.B) && IsLinearInTime(next.A),
+                Op.Select => IsSteady(next.A) && IsLinearInTime(next.B) && IsLinearInTime(next.C),
+                _ => false,
+            });
+        }
+
+        return node < 0 || isLinearInTime[node];
+    }
+}

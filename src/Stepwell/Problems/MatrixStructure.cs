@@ -1,0 +1,100 @@
+using System.Collections.Concurrent;
+using Stepwell.Kernels;
+using Stepwell.LinearAlgebra;
+
+namespace Stepwell.Problems;
+
+/// <summary>The pattern of shift·M − J and what can be planned from it, shared by all integrators of a problem.</summary>
+internal sealed class MatrixStructure
+{
+    // Beyond this, elimination entry by entry loses to the blocked and the iterative solvers.
+    private const long StaticMultiplyAdds = 150_000;
+
+    private readonly Lazy<StaticLu?> staticLu;
+    private readonly ConcurrentDictionary<(LinearSolverKind, bool, bool), LinearSolverPlan> plans = new();
+    private int[]? blocks;
+    private int[][]? colours;
+
+    /// <param name="jacobian">The pattern of J.</param>
+    /// <param name="mass">The pattern of M; null for the identity.</param>
+    public MatrixStructure(SparsityPattern jacobian, SparsityPattern? mass)
+    {
+        SparsityPattern massPattern = mass ?? Identity(jacobian.Size);
+        Pattern = Union(jacobian, massPattern);
+        MassPositions = PositionsOf(massPattern);
+        staticLu = new Lazy<StaticLu?>(() => PlanStaticLu(identityMass: mass is null));
+    }
+
+    public SparsityPattern Pattern { get; }
+
+    /// <summary>Where each entry of M is in <see cref="Pattern"/>.</summary>
+    public int[] MassPositions { get; }
+
+    /// <summary>Elimination in a fixed order; null where that would cost too much.</summary>
+    public StaticLu? StaticLu => staticLu.Value;
+
+    /// <summary>For each state, the number of the set of states that all feed back on each other.</summary>
+    public int[] Blocks => blocks ??= IrreducibleBlocks.Of(Pattern);
+
+    /// <summary>Groups of states that no equation has two of.</summary>
+    public int[][] Colours => colours ??= ColumnColouring.Of(Pattern);
+
+    public LinearSolverPlan PlanFor(LinearSolverKind kind, bool distributed, bool factorOnce) => plans.GetOrAdd(
+        (kind, distributed, factorOnce), _ => LinearSolverPlan.For(Pattern, kind, distributed, factorOnce));
+
+    /// <summary>Where each entry of a part of the pattern is in the whole.</summary>
+    public int[] PositionsOf(SparsityPattern part)
+    {
+        var positions = new int[part.Count];
+        for (int row = 0; row < part.Size; row++)
+        {
+            for (int k = part.RowStarts[row]; k < part.RowStarts[row + 1]; k++)
+            {
+                positions[k] = Pattern.IndexOf(row, part.Columns[k]);
+            }
+        }
+
+        return positions;
+    }
+
+    private static SparsityPattern Identity(int size) =>
+        new([.. Enumerable.Range(0, size + 1)], [.. Enumerable.Range(0, size)]);
+
+    private static SparsityPattern Union(SparsityPattern first, SparsityPattern second)
+    {
+        var starts = new int[first.Size + 1];
+        var columns = new List<int>(first.Count);
+        for (int row = 0; row < first.Size; row++)
+        {
+            columns.AddRange(first.ColumnsOf(row));
+            foreach (int column in second.ColumnsOf(row))
+            {
+                int place = columns.BinarySearch(starts[row], columns.Count - starts[row], column, null);
+                if (place < 0)
+                {
+                    columns.Insert(~place, column);
+                }
+            }
+
+            starts[row + 1] = columns.Count;
+        }
+
+        return columns.Count == first.Count ? first : new SparsityPattern(starts, [.. columns]);
+    }
+
+    private StaticLu? PlanStaticLu(bool identityMass)
+    {
+        if (Pattern.Count > StaticMultiplyAdds)
+        {
+            return null;
+        }
+
+        var hasMass = new bool[Pattern.Count];
+        foreach (int position in MassPositions)
+        {
+            hasMass[position] = true;
+        }
+
+        return StaticLu.Plan(Pattern, hasMass, identityMass, StaticMultiplyAdds);
+    }
+}

@@ -1,0 +1,55 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Problems;
+
+/// <summary>Fills 8 lanes per state with f, from 8 times and 8 lanes per state of y.</summary>
+internal interface IStageFunction
+{
+    /// <summary>Evaluates the first <paramref name="count"/> lanes, of which the last is the start of the step.</summary>
+    void Evaluate(AlignedArray times, AlignedArray y, AlignedArray f, int count, bool startIsKnown);
+}
+
+/// <summary>
+/// One integrator's view of M y' = f(t, y), the same for delegates and for compiled models. What a method needs
+/// beyond f it asks for during set-up, so that nothing else is compiled or allocated.
+/// </summary>
+internal abstract class OdeSystem(SolveContext context, MassOperator mass)
+{
+    public SolveContext Context { get; } = context;
+
+    public MassOperator Mass { get; } = mass;
+
+    /// <summary>The pattern of the Jacobian; null where only products with it can be had.</summary>
+    public abstract MatrixStructure? Structure { get; }
+
+    /// <summary>Whether J is known to be constant between jumps.</summary>
+    public abstract bool IsLinear { get; }
+
+    /// <summary>Whether f is known not to depend on t between jumps.</summary>
+    public abstract bool IsAutonomous { get; }
+
+    /// <summary>Estimated nanoseconds for f, from the size of the problem and never from a clock.</summary>
+    public abstract double EvaluationCost { get; }
+
+    /// <summary>Estimated nanoseconds for J.</summary>
+    public abstract double JacobianCost { get; }
+
+    /// <summary>Whether all stages of a step cost about as much as one.</summary>
+    public virtual bool HasLanes => false;
+
+    /// <summary>The user's product with J, if there is one.</summary>
+    public virtual JacobianProduct? Product => null;
+
+    /// <summary>Makes the user's preconditioner, if there is one.</summary>
+    public Func<Preconditioner>? PreconditionerSource { get; init; }
+
+    public abstract void Evaluate(double t, AlignedArray y, AlignedArray f);
+
+    /// <summary>A function that writes J in the order of <see cref="Structure"/>.</summary>
+    public abstract Action<double, AlignedArray, AlignedArray> CreateJacobian();
+
+    /// <summary>A function that writes ∂f/∂t at (t, y). It also gets the step, beyond which f must not be asked.</summary>
+    public abstract Action<double, double, AlignedArray, AlignedArray> CreateTimeDerivative();
+
+    public abstract IStageFunction CreateStageFunction();
+}

@@ -1,0 +1,59 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+
+namespace Stepwell.Problems;
+
+/// <summary>What all parts of one integrator share: settings, the two ends of the step, the error scale, the counts.</summary>
+internal sealed class SolveContext
+{
+    private const int ThreadedSize = 10_000;
+
+    private Counters counters;
+
+    public SolveContext(OdeProblem problem, SolveOptions options)
+    {
+        Options = options;
+        IsFixedStep = options.FixedStep is not null;
+        bool isLarge = problem.Size >= ThreadedSize && problem.Distribution is null;
+        int threads = options.Threads ?? (isLarge ? Environment.ProcessorCount : 1);
+        Space = new VectorSpace(problem.Size, threads == 1 ? Workers.Single : new Workers(threads), problem.Distribution);
+        Start = NewVector();
+        End = NewVector();
+        Scale = new ErrorScale(problem, options, Space);
+        Weights = Scale.Weights;
+        Bindings = new Bindings(problem.Compiled?.Model.ParameterValues ?? [], Compilation, Space.Workers);
+    }
+
+    public SolveOptions Options { get; }
+
+    public bool IsFixedStep { get; }
+
+    public Compilation Compilation => Options.Compilation ?? Compilation.Eager;
+
+    public VectorSpace Space { get; }
+
+    public int Size => Space.Length;
+
+    /// <summary>The state at the start of the step. Steppers only read it.</summary>
+    public AlignedArray Start { get; }
+
+    /// <summary>Where a stepper leaves its result; between steps, the current state.</summary>
+    public AlignedArray End { get; }
+
+    public ErrorScale Scale { get; }
+
+    /// <summary>1 / (atol + rtol |y|) at the start of the step.</summary>
+    public AlignedArray Weights { get; }
+
+    public Bindings Bindings { get; }
+
+    /// <summary>The times between the listed jumps around the step. A delegate is asked only within them.</summary>
+    public (double First, double Last) Window { get; set; } = (double.NegativeInfinity, double.PositiveInfinity);
+
+    public ref Counters Counters => ref counters;
+
+    public AlignedArray NewVector() => new(Size);
+
+    /// <summary>The size of a vector in units of the tolerance.</summary>
+    public double Norm(AlignedArray v) => Space.Norm(v, Weights);
+}

@@ -1,0 +1,66 @@
+using Stepwell.Expressions;
+using Stepwell.Kernels;
+
+namespace Stepwell.Problems;
+
+/// <summary>A symbolic right side and its derivatives, each derived when first needed and then shared.</summary>
+internal sealed class SymbolicFunction
+{
+    private readonly Lazy<(MatrixStructure Structure, GraphFunction Entries, bool IsLinear)> jacobian;
+    private readonly Lazy<GraphFunction> timeDerivative;
+
+    /// <param name="graph">Is not changed: derivatives grow in a copy.</param>
+    /// <param name="nodes">One per equation.</param>
+    /// <param name="mass">The pattern of M; null for the identity.</param>
+    public SymbolicFunction(ExpressionGraph graph, int[] nodes, SparsityPattern? mass)
+    {
+        (Graph, Nodes) = (graph, nodes);
+        Values = new GraphFunction(graph, nodes);
+        IsAutonomous = !Depends(graph, nodes, Dependence.Time);
+        jacobian = new(() => Differentiate(graph.Clone(), nodes, mass));
+        timeDerivative = new(() =>
+        {
+            ExpressionGraph copy = graph.Clone();
+            return new GraphFunction(copy, Derivatives.ByTime(copy, nodes));
+        });
+    }
+
+    public ExpressionGraph Graph { get; }
+
+    public int[] Nodes { get; }
+
+    public GraphFunction Values { get; }
+
+    public bool IsAutonomous { get; }
+
+    public bool IsLinear => jacobian.Value.IsLinear;
+
+    public MatrixStructure Structure => jacobian.Value.Structure;
+
+    /// <summary>The entries of J in the order of <see cref="Structure"/>.</summary>
+    public GraphFunction Jacobian => jacobian.Value.Entries;
+
+    public GraphFunction TimeDerivative => timeDerivative.Value;
+
+    private static (MatrixStructure, GraphFunction, bool) Differentiate(
+        ExpressionGraph graph, int[] nodes, SparsityPattern? mass)
+    {
+        var derivatives = SparseJacobian.Of(graph, nodes, nodes.Length);
+        var structure = new MatrixStructure(derivatives.Pattern, mass);
+        var entries = new int[structure.Pattern.Count];
+        Array.Fill(entries, graph.Zero);
+        int[] positions = structure.PositionsOf(derivatives.Pattern);
+        for (int k = 0; k < positions.Length; k++)
+        {
+            entries[positions[k]] = derivatives.Entries[k];
+        }
+
+        // A jump that is not frozen has no slope, but is not linear either.
+        bool isLinear = !Depends(graph, entries, Dependence.State | Dependence.Time)
+            && !JumpExtraction.HasStateJumps(graph, nodes);
+        return (structure, new GraphFunction(graph, entries), isLinear);
+    }
+
+    private static bool Depends(ExpressionGraph graph, int[] nodes, Dependence kinds) =>
+        Array.Exists(nodes, node => (graph.DependenceOf(node) & kinds) != 0);
+}

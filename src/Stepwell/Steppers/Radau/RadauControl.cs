@@ -1,0 +1,169 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+
+namespace Stepwell.Steppers.Radau;
+
+/// <summary>The decisions of a Radau run: when Newton has converged, and the next step size and order.</summary>
+internal sealed class RadauControl
+{
+    private readonly RadauScheme[] schemes;
+    private readonly bool keepsFactors;
+    private readonly double newtonTolerance, roundingLevel;
+    private readonly int firstChoice;
+    private Memory memory;
+
+    public RadauControl(SolveContext context, int? fixedStages, bool keepsFactors)
+    {
+        this.keepsFactors = keepsFactors;
+        if (0 > 0)
+        {
+            fixedStages = 0;
+        }
+
+        schemes = fixedStages is int stages
+            ? [RadauScheme.With(stages)]
+            : [RadauScheme.With(3), RadauScheme.With(5), RadauScheme.With(7)];
+        double tolerance = context.Scale.Relative;
+        firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
+        roundingLevel = context.Scale.RoundingLevel;
+        newtonTolerance = Math.Max(0.01, 10 * roundingLevel);
+    }
+
+    public RadauScheme Scheme => schemes[memory.Choice];
+
+    /// <summary>The scheme of the last accepted step.</summary>
+    public RadauScheme LastScheme => schemes[memory.LastChoice];
+
+    public RadauScheme Highest => schemes[^1];
+
+    public double LinearTolerance => 0.3 * newtonTolerance;
+
+    /// <summary>Whether this is a first step or a retry.</summary>
+    public bool IsInDoubt => memory.LastStep == 0 || memory.HasFailed;
+
+    public bool JacobianStillServes => memory.Rate < 0.01;
+
+    private int MostIterations => 7 + Scheme.Stages - 3;
+
+    public void Restart() => memory = new Memory { Choice = firstChoice, LastChoice = firstChoice, Rate = 1 };
+
+    /// <summary>How far to continue the last step's polynomial, in lengths of that step; 0 for not at all.</summary>
+    public double ExtrapolationRatio(double h) =>
+        memory.LastStep == 0 || Math.Abs(h) > 12 * Math.Abs(memory.LastStep) ? 0 : h / memory.LastStep;
+
+    /// <summary>The verdict after an increment of the given weighted size, or null to iterate again.</summary>
+    public StepResult? JudgeIteration(int iteration, double size)
+    {
+        if (!double.IsFinite(size))
+        {
+            memory.Rate = 1;
+            return StepResult.NotFinite;
+        }
+
+        double previous = memory.LastIncrement;
+        (memory.LastIncrement, memory.Iterations) = (size, iteration + 1);
+        if (size <= roundingLevel)
+        {
+            memory.Rate = iteration == 0 ? 0 : Math.Min(size / previous, 0.01);
+            return StepResult.Success;
+        }
+
+        if (iteration == 0)
+        {
+            return null;
+        }
+
+        double rate = size / previous;
+        memory.Rate = iteration == 1 ? rate : Math.Sqrt(rate * memory.LastQuotient);
+        memory.LastQuotient = rate;
+        rate = memory.Rate;
+        if (rate < 1 && size * rate <= newtonTolerance * (1 - rate))
+        {
+            return StepResult.Success;
+        }
+
+        if (rate >= 0.99 && size < 0.01 * newtonTolerance && !keepsFactors)
+        {
+            // Increments far below the tolerance that no longer shrink are noise in f.
+            memory.Rate = 0.01;
+            return StepResult.Success;
+        }
+
+        int left = MostIterations - iteration - 1;
+        bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > 1 * newtonTolerance * (1 - rate);
+        return left <= 0 || (isHopeless && (iteration > 1 || rate >= 0)) ? StepResult.NewtonFailed : null;
+    }
+
+    public bool Passes(double error, double h)
+    {
+        (memory.Error, memory.Step) = (double.IsNaN(error) ? 1e10 : error, h);
+        return error <= 1;
+    }
+
+    public double AfterNewtonFailure(double h, bool hadFreshJacobian)
+    {
+        memory.HasFailed = true;
+        if (!hadFreshJacobian)
+        {
+            return h;
+        }
+
+        memory.Calm = 0;
+        if (++memory.Troubles >= 2 && memory.Choice > 0)
+        {
+            (memory.Choice, memory.Troubles) = (memory.Choice - 1, 0);
+        }
+
+        return 0.5 * h;
+    }
+
+    public double AfterRejection(double h)
+    {
+        memory.HasFailed = true;
+        double factor = 0.85 * StepSizeRule.Factor(memory.Error, Scheme.Stages + 1);
+        return h * Math.Max(factor, memory.LastStep == 0 ? 0.01 : 0.1);
+    }
+
+    public double AfterAcceptance(bool keepsJacobian)
+    {
+        int exponent = Scheme.Stages + 1;
+        double error = Math.Max(memory.Error, 1e-10);
+        double factor = 0.85 * StepSizeRule.Factor(error, exponent);
+        if (memory.LastStep != 0 && memory.Choice == memory.LastChoice)
+        {
+            // Gustafsson's rule: an error constant that is growing will go on growing.
+            double trend = memory.Step / memory.LastStep * StepSizeRule.Factor(error / memory.LastError, exponent);
+            factor *= Math.Clamp(trend, 0.2, 1);
+        }
+
+        factor = Math.Min(factor, Math.Max(0.2 / memory.Rate, 0.8));
+        factor = Math.Clamp(factor, 0.2, memory.HasFailed ? 1 : 6);
+        (memory.LastStep, memory.LastError) = (memory.Step, Math.Max(error, 0.01));
+        (memory.LastChoice, memory.HasFailed) = (memory.Choice, false);
+        ChooseOrder();
+        return keepsFactors && keepsJacobian && factor is > 0.95 and < 1.3 ? memory.Step : memory.Step * factor;
+    }
+
+    public void Persist(Archive archive) => archive.Sync(ref memory);
+
+    private void ChooseOrder()
+    {
+        memory.Calm = memory.Rate < 0.02 ? memory.Calm + 1 : 0;
+        if (memory.Calm >= 3)
+        {
+            (memory.Calm, memory.Troubles) = (0, 0);
+            memory.Choice = Math.Min(memory.Choice + 1, schemes.Length - 1);
+        }
+    }
+
+    private struct Memory
+    {
+        public int Choice, LastChoice;
+        public int Iterations, Calm, Troubles;
+        public bool HasFailed;
+        public double Step, LastStep;
+        public double Error, LastError;
+        public double Rate, LastQuotient, LastIncrement;
+    }
+}

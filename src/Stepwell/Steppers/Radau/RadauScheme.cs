@@ -1,0 +1,259 @@
+using System.Numerics;
+using Stepwell.Foundation;
+using Stepwell.Newton;
+
+namespace Stepwell.Steppers.Radau;
+
+/// <summary>
+/// Radau IIA with 3, 5 or 7 stages, laid out in lanes. Everything follows from the nodes c, since it is collocation:
+/// the stages Z_j = u(c_j) − u(0) fix a polynomial u, and D = A⁻¹ differentiates it at the nodes. In the basis T of
+/// eigenvectors of D the Newton matrix falls apart (Hairer and Wanner, Solving ODEs II, IV.8).
+/// </summary>
+internal sealed class RadauScheme
+{
+    private const int Width = LaneLayout.Width;
+
+    private static readonly RadauScheme?[] Known = new RadauScheme?[Width];
+
+    private RadauScheme(int stages)
+    {
+        Stages = stages;
+        double[] nodes = FindNodes(stages);
+        nodes.CopyTo(Nodes.Span);
+        for (int j = 0; j < stages; j++)
+        {
+            Barycentric[j] = 1 / (nodes[j] * ProductOfDistances(nodes[j], j));
+            StartSlope[j] = Barycentric[j] * ProductOfDistances(0, j);
+        }
+
+        double[,] basis = Diagonalize(NodePolynomial(nodes));
+        double[,] inverse = Invert(basis);
+        for (int k = 0; k < stages; k++)
+        {
+            for (int j = 0; j < stages; j++)
+            {
+                ToStages[(Width * k) + j] = basis[j, k];
+                ToModes[(Width * j) + LaneOfMode(k)] = inverse[k, j];
+                for (int i = 0; i < stages; i++)
+                {
+                    SlopeToModes[(Width * j) + LaneOfMode(k)] += inverse[k, i] * Differentiation(i, j);
+                }
+            }
+        }
+    }
+
+    public int Stages { get; }
+
+    /// <summary>The real eigenvalue and one of each complex pair.</summary>
+    public int Shifts => (Stages + 1) / 2;
+
+    /// <summary>c. The lanes beyond the stages hold 0, and so stand for the start of the step.</summary>
+    public AlignedArray Nodes { get; } = new(Width);
+
+    /// <summary>The Lagrange polynomial of stage j is this times θ Π (θ − c_m) over the other stages.</summary>
+    public AlignedArray Barycentric { get; } = new(Width);
+
+    /// <summary>u'(0) = Σ StartSlope_j Z_j.</summary>
+    public AlignedArray StartSlope { get; } = new(Width);
+
+    /// <summary>The eigenvalues of D, laid out as <see cref="StageMatrices"/> takes shifts.</summary>
+    public AlignedArray Eigenvalues { get; } = new(Width);
+
+    /// <summary>The columns of T⁻¹.</summary>
+    public AlignedArray ToModes { get; } = new(Width * Width);
+
+    /// <summary>The columns of T⁻¹ D.</summary>
+    public AlignedArray SlopeToModes { get; } = new(Width * Width);
+
+    /// <summary>The columns of T, in the order of <see cref="LaneOfMode"/>.</summary>
+    public AlignedArray ToStages { get; } = new(Width * Width);
+
+    public static RadauScheme With(int stages) => Known[stages] ??= new RadauScheme(stages);
+
+    /// <summary>Mode 0 is real; then come the real and the imaginary part of each pair.</summary>
+    public static int LaneOfMode(int mode) =>
+        mode == 0 ? 0 : mode % 2 == 1 ? (mode + 1) / 2 : StageMatrices.MostShifts + (mode / 2);
+
+    /// <summary>The weights with which u(θ) − u(0) is a sum of the stages.</summary>
+    public void InterpolationWeights(double theta, Span<double> weights)
+    {
+        double before = theta, after = 1;
+        for (int j = 0; j < Stages; j++)
+        {
+            weights[j] = Barycentric[j] * before;
+            before *= theta - Nodes[j];
+        }
+
+        for (int j = Stages - 1; j >= 0; j--)
+        {
+            weights[j] *= after;
+            after *= theta - Nodes[j];
+        }
+    }
+
+    /// <summary>The zeros of P_s − P_(s−1), with Legendre's P moved to [0, 1], by the secant method.</summary>
+    private static double[] FindNodes(int stages)
+    {
+        double Radau(double c)
+        {
+            (double lower, double upper) = (1, (2 * c) - 1);
+            for (int k = 1; k < stages; k++)
+            {
+                (lower, upper) = (upper, ((((2 * k) + 1) * ((2 * c) - 1) * upper) - (k * lower)) / (k + 1));
+            }
+
+            return upper - lower;
+        }
+
+        var nodes = new double[stages];
+        for (int j = 0; j < stages - 1; j++)
+        {
+            double c = 0.5 - (0.5 * Math.Cos(Math.PI * (j + 0.75) / stages));
+            for (int iteration = 0; iteration < 8; iteration++)
+            {
+                c -= Radau(c) * 2e-7 / (Radau(c + 1e-7) - Radau(c - 1e-7));
+            }
+
+            nodes[j] = c;
+        }
+
+        nodes[^1] = 1;
+        return nodes;
+    }
+
+    /// <summary>The coefficients of ω(θ) = Π (θ − c_j), lowest power first.</summary>
+    private static double[] NodePolynomial(double[] nodes)
+    {
+        var omega = new double[nodes.Length + 1];
+        omega[0] = 1;
+        foreach (double node in nodes)
+        {
+            for (int k = nodes.Length; k >= 0; k--)
+            {
+                omega[k] = (k > 0 ? omega[k - 1] : 0) - (node * omega[k]);
+            }
+        }
+
+        return omega;
+    }
+
+    /// <summary>
+    /// p(θ) = Σ λ^(s−k) ω^(k)(θ) has p' = λ p at the nodes. So λ is an eigenvalue if p(0) = 0, with eigenvector p(c).
+    /// </summary>
+    private static Complex Eigenfunction(double[] omega, Complex lambda, double theta)
+    {
+        Complex sum = 0;
+        Span<double> derivative = [.. omega];
+        for (int degree = omega.Length - 1; degree >= 0; degree--)
+        {
+            double value = 0;
+            for (int k = degree; k >= 0; k--)
+            {
+                value = (value * theta) + derivative[k];
+            }
+
+            sum = (sum * lambda) + value;
+            for (int k = 0; k < degree; k++)
+            {
+                derivative[k] = (k + 1) * derivative[k + 1];
+            }
+        }
+
+        return sum;
+    }
+
+    private static double[,] Invert(double[,] matrix)
+    {
+        int size = matrix.GetLength(0);
+        var values = new AlignedArray(size * size);
+        for (int k = 0; k < values.Length; k++)
+        {
+            values[k] = matrix[k / size, k % size];
+        }
+
+        var space = new LinearAlgebra.VectorSpace(size, Workers.Single, null);
+        var solver = LinearAlgebra.LinearSolverPlan.For(SparsityPattern.Dense(size), LinearSolverKind.Dense).CreateReal(space);
+        solver.Factor(values);
+        var inverse = new double[size, size];
+        var column = new AlignedArray(size);
+        for (int j = 0; j < size; j++)
+        {
+            column.Span.Clear();
+            column[j] = 1;
+            solver.Solve(column, column, 0);
+            for (int i = 0; i < size; i++)
+            {
+                inverse[i, j] = column[i];
+            }
+        }
+
+        return inverse;
+    }
+
+    /// <summary>Finds the eigenvalues by the Weierstrass iteration, and returns T.</summary>
+    private double[,] Diagonalize(double[] omega)
+    {
+        var roots = new Complex[Stages];
+        for (int k = 0; k < Stages; k++)
+        {
+            roots[k] = Complex.FromPolarCoordinates(1.3 * Stages, 1.2 * (k - (Stages / 2)) / (Stages / 2));
+        }
+
+        for (int iteration = 0; iteration < 12 * Stages; iteration++)
+        {
+            int k = iteration % Stages;
+            Complex step = Eigenfunction(omega, roots[k], 0) / omega[0];
+            for (int m = 0; m < Stages; m++)
+            {
+                step /= m == k ? 1 : roots[k] - roots[m];
+            }
+
+            roots[k] -= step;
+        }
+
+        Array.Sort(roots, (a, b) => a.Imaginary.CompareTo(b.Imaginary));
+        var basis = new double[Stages, Stages];
+        for (int lane = 0; lane < StageMatrices.MostShifts; lane++)
+        {
+            Complex lambda = lane == 0 || lane >= Shifts ? roots[Stages / 2].Real : roots[(Stages / 2) + lane];
+            (Eigenvalues[lane], Eigenvalues[StageMatrices.MostShifts + lane]) = (lambda.Real, lambda.Imaginary);
+            for (int j = 0; j < Stages && lane < Shifts; j++)
+            {
+                // The stages are the real part of (eigenvector × mode).
+                Complex entry = Eigenfunction(omega, lambda, Nodes[j]) / Eigenfunction(omega, lambda, 1);
+                basis[j, 2 * lane] = -entry.Imaginary;
+                basis[j, Math.Max(0, (2 * lane) - 1)] = entry.Real;
+            }
+        }
+
+        return basis;
+    }
+
+    /// <summary>The slope at node i of the Lagrange polynomial of stage j.</summary>
+    private double Differentiation(int i, int j)
+    {
+        if (i != j)
+        {
+            return Barycentric[j] / (Barycentric[i] * (Nodes[i] - Nodes[j]));
+        }
+
+        double sum = 1 / Nodes[j];
+        for (int m = 0; m < Stages; m++)
+        {
+            sum += m == j ? 0 : 1 / (Nodes[j] - Nodes[m]);
+        }
+
+        return sum;
+    }
+
+    private double ProductOfDistances(double theta, int except)
+    {
+        double product = 1;
+        for (int m = 0; m < Stages; m++)
+        {
+            product *= m == except ? 1 : theta - Nodes[m];
+        }
+
+        return product;
+    }
+}

@@ -1,0 +1,190 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+
+namespace Stepwell.Steppers.Radau;
+
+/// <summary>
+/// Radau IIA of order 5, 9 and 13 with simplified Newton, after Hairer and Wanner (Solving ODEs II, IV.8, and
+/// J. Comput. Appl. Math. 111, 1999), with all stages of a step side by side in SIMD lanes.
+/// </summary>
+internal sealed unsafe class RadauStepper : Stepper
+{
+    private readonly Linearization jacobian;
+    private readonly StageMatrices matrices;
+    private readonly RadauStages stages;
+    private readonly RadauControl control;
+    private readonly GrowthGuard growth;
+    private readonly InterpolantCheck interpolantCheck;
+    private readonly AlignedArray shifts = new(LaneLayout.Width);
+    private readonly AlignedArray error, scratch;
+    private readonly bool renewsEveryStep;
+    private Memory memory;
+
+    /// <param name="jacobian">The system to step, with the choice of its linear solver.</param>
+    /// <param name="fixedStages">3, 5 or 7 to keep to one order.</param>
+    public RadauStepper(Linearization jacobian, int? fixedStages = null)
+        : base(jacobian.System)
+    {
+        this.jacobian = jacobian;
+        Name = fixedStages is int count ? $"radau{(2 * count) - 1}" : "radau";
+        double iteration = System.EvaluationCost + jacobian.SolveCost + (2 * Context.Size);
+        renewsEveryStep = System.HasLanes && System.JacobianCost + jacobian.FactorCost < 6 * iteration;
+        control = new RadauControl(Context, fixedStages, keepsFactors: !renewsEveryStep);
+        matrices = StageMatrices.For(jacobian, control.Highest.Shifts);
+        stages = new RadauStages(System);
+        growth = new GrowthGuard(matrices);
+        interpolantCheck = new InterpolantCheck(System);
+        (error, scratch) = (Context.NewVector(), Context.NewVector());
+    }
+
+    public override string Name { get; }
+
+    public override int StartingOrder => control.Scheme.Stages;
+
+    public override int InterpolantDegree => control.Scheme.Stages;
+
+    public override bool PrefersToLand => true;
+
+    public override AlignedArray LastError => error;
+
+    public override void Restart()
+    {
+        memory = default;
+        control.Restart();
+        stages.Forget();
+    }
+
+    public override void Reset()
+    {
+        Restart();
+        matrices.Reset();
+    }
+
+    public override StepResult Attempt(double t, double h)
+    {
+        RadauScheme scheme = control.Scheme;
+        double ratio = control.ExtrapolationRatio(h);
+        stages.Predict(control.LastScheme, scheme, ratio, t, h);
+
+        StepResult result = Prepare(scheme, t, h, ratio != 0) ? SolveStages(scheme, h) : StepResult.Singular;
+        if (result != StepResult.Success)
+        {
+            LaneLayout.Extract(stages.Modes, 0, error);
+            matrices.Distrust();
+            NextStep = control.AfterNewtonFailure(h, hadFreshJacobian: memory.JacobianAge == 0);
+            memory.KeepsJacobian = false;
+            return result;
+        }
+
+        stages.CopyStage(scheme.Stages - 1, Context.End);
+        if (growth.StepIsTooLong())
+        {
+            NextStep = 0.25 * h;
+            return StepResult.ErrorTooLarge;
+        }
+
+        if (control.Passes(EstimateError(scheme, t, h), h))
+        {
+            return StepResult.Success;
+        }
+
+        NextStep = control.AfterRejection(h);
+        return StepResult.ErrorTooLarge;
+    }
+
+    public override void Accept()
+    {
+        stages.Accept();
+        memory.JacobianAge++;
+        memory.KeepsJacobian = System.IsLinear || (!renewsEveryStep && control.JacobianStillServes);
+        NextStep = control.AfterAcceptance(memory.KeepsJacobian);
+    }
+
+    public override void Interpolate(double theta, AlignedArray y) => stages.Interpolate(control.Scheme, theta, y);
+
+    public override double InterpolationError(double t, double h)
+    {
+        RadauScheme scheme = control.Scheme;
+        int middle = scheme.Stages / 2;
+        return interpolantCheck.Error(this, matrices, t, h, (scheme.Nodes[middle - 1] + scheme.Nodes[middle]) / 2);
+    }
+
+    public override void Persist(Archive archive)
+    {
+        base.Persist(archive);
+        archive.Sync(ref memory);
+        control.Persist(archive);
+        stages.Persist(archive);
+        jacobian.Persist(archive);
+        matrices.Persist(archive);
+    }
+
+    /// <summary>Renews the Jacobian and the factors where they no longer serve. False if a matrix is singular.</summary>
+    private bool Prepare(RadauScheme scheme, double t, double h, bool hasPrediction)
+    {
+        if (!memory.KeepsJacobian)
+        {
+            // One J serves all stages, and is nearest to all of them in the middle of the step.
+            int stage = hasPrediction && 1 > 0 ? scheme.Stages / 2 : scheme.Stages;
+            stages.CopyStage(stage, scratch);
+            jacobian.Update(t + (scheme.Nodes[stage] * h), scratch);
+            (memory.KeepsJacobian, memory.JacobianAge) = (!renewsEveryStep || System.IsLinear, 0);
+        }
+        else if (h == memory.FactoredStep && scheme.Stages == memory.FactoredStages)
+        {
+            return true;
+        }
+
+        Context.Counters.Factorizations++;
+        StageArithmetic.Widest.Line(0, 1 / h, scheme.Eigenvalues.Pointer, shifts.Pointer);
+        bool isRegular = matrices.Factor(shifts, scheme.Shifts);
+        (memory.FactoredStep, memory.FactoredStages) = (isRegular ? h : 0, scheme.Stages);
+        return isRegular;
+    }
+
+    private StepResult SolveStages(RadauScheme scheme, double h)
+    {
+        for (int iteration = 0; ; iteration++)
+        {
+            Context.Counters.NewtonIterations++;
+            stages.FormResidual(scheme, 1 / h, isFirst: iteration == 0);
+            bool solved = matrices.SolveLanes(stages.Modes, control.LinearTolerance);
+            if (control.JudgeIteration(iteration, Math.Sqrt(stages.Update(scheme))) is { } verdict)
+            {
+                return solved || verdict != StepResult.Success ? verdict : StepResult.NewtonFailed;
+            }
+        }
+    }
+
+    /// <summary>The defect of the polynomial at the start of the step, filtered by (shift·M − J)⁻¹ to stay bounded.</summary>
+    private double EstimateError(RadauScheme scheme, double t, double h)
+    {
+        stages.CopyStartSlope(scheme, error);
+        double size = FilteredDefect(scheme, h);
+        if (size > 1 && control.IsInDoubt)
+        {
+            // A start slightly off the slow manifold would fail at any step: look again from the corrected start.
+            Context.Space.Combine(scratch, Context.Start, [1], [error]);
+            System.Evaluate(t, scratch, error);
+            size = FilteredDefect(scheme, h);
+        }
+
+        return size;
+    }
+
+    private double FilteredDefect(RadauScheme scheme, double h)
+    {
+        stages.SubtractSlope(scheme, 1 / h, error);
+        matrices.Solve(error, 0.05);
+        return Context.Norm(error);
+    }
+
+    private struct Memory
+    {
+        public bool KeepsJacobian;
+        public int JacobianAge;
+        public int FactoredStages;
+        public double FactoredStep;
+    }
+}

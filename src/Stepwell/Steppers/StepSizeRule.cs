@@ -1,0 +1,22 @@
+namespace Stepwell.Steppers;
+
+/// <summary>The arithmetic of step size control.</summary>
+internal static class StepSizeRule
+{
+    /// <summary>The factor on h that would bring an error of size O(h^exponent) to 1.</summary>
+    public static double Factor(double error, int exponent) => RoughPower(Math.Max(error, 1e-30), -1.0 / exponent);
+
+    /// <summary>x^p to about 1 %, from the bits of the double. Math.Pow would cost a tenth of a small step.</summary>
+    public static double RoughPower(double x, double p)
+    {
+        // Between powers of two, log2(1 + m) ≈ m + Bend·m(1 − m).
+        const double Bend = 0.3466, Unit = 1L << 52;
+        const long One = 1023L << 52, Mantissa = (1L << 52) - 1;
+        long bits = BitConverter.DoubleToInt64Bits(x);
+        double m = (bits & Mantissa) * (1 / Unit);
+        double log = Math.Clamp(p * (((bits - One) * (1 / Unit)) + (Bend * m * (1 - m))), -1000, 1000);
+        double fraction = log - Math.Floor(log);
+        return BitConverter.Int64BitsToDouble(
+            double.ConvertToIntegerNative<long>((log - (Bend * fraction * (1 - fraction))) * Unit) + One);
+    }
+}

@@ -1,0 +1,66 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+
+namespace Stepwell.Steppers;
+
+/// <summary>
+/// Attempts a step from the context's Start to its End, and interpolates inside it. Time, output, events and
+/// failure belong to the integrator.
+/// </summary>
+/// <remarks>
+/// The calls come as Restart, then Attempt until one is kept, Interpolate any number of times, Accept, and Attempt
+/// again. The integrator may turn down a successful attempt, and then attempts again without Accept. With fixed
+/// steps there is no error test and no retry.
+/// </remarks>
+internal abstract class Stepper(OdeSystem system)
+{
+    /// <summary>What the statistics call it.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>The q of an error estimate O(h^(q+1)) right after a restart, from which the first step is guessed.</summary>
+    public abstract int StartingOrder { get; }
+
+    /// <summary>The degree of <see cref="Interpolate"/> as a polynomial in θ, or of one that is as good.</summary>
+    public abstract int InterpolantDegree { get; }
+
+    /// <summary>The signed step to try after a failed attempt or an <see cref="Accept"/>.</summary>
+    public double NextStep { get; protected set; }
+
+    /// <summary>Whether the ends of its steps are so much better than its interpolant that it should stop at rows.</summary>
+    public virtual bool PrefersToLand => false;
+
+    /// <summary>Whether stability, not accuracy, has been limiting the step.</summary>
+    public virtual bool IsHeldBackByStability => false;
+
+    /// <summary>The last error estimate or Newton increment, to find the state to blame for a failure.</summary>
+    public abstract AlignedArray LastError { get; }
+
+    protected OdeSystem System { get; } = system;
+
+    protected SolveContext Context { get; } = system.Context;
+
+    /// <summary>Forgets the past solution, because the state or the equations have jumped.</summary>
+    public abstract void Restart();
+
+    /// <summary>Forgets everything, so that a new run gives the bits of the first.</summary>
+    public virtual void Reset() => Restart();
+
+    /// <summary>Steps from t to t + h; h is negative in a backward run. f is asked only within the step.</summary>
+    public abstract StepResult Attempt(double t, double h);
+
+    /// <summary>Keeps the last attempt. Start and End are still the two ends of that step.</summary>
+    public abstract void Accept();
+
+    /// <summary>The solution at t + θ h of the last successful attempt.</summary>
+    public abstract void Interpolate(double theta, AlignedArray y);
+
+    /// <summary>
+    /// The error of the interpolant, in tolerances, as far as the step's own estimate misses it: a stiff or algebraic
+    /// state can be exact at the ends of a step of any length.
+    /// </summary>
+    public virtual double InterpolationError(double t, double h) => 0;
+
+    /// <summary>Saves or restores all that the last attempt's interpolant and the next steps depend on.</summary>
+    public virtual void Persist(Archive archive) => NextStep = archive.Sync(NextStep);
+}
