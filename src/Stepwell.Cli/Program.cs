@@ -8,6 +8,7 @@ internal static class Program
 {
     public static CommandEntry[] Commands { get; } =
     [
+        new("solve", "Integrate a model, and write its solution.", flags => new SolveCommand(flags)),
         new("models", "List the models that come with the tool, or print one.", flags => new ModelsCommand(flags)),
     ];
 

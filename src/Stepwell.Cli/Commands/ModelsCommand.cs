@@ -1,5 +1,6 @@
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Text;
 
 namespace Stepwell.Cli.Commands;
 
@@ -15,7 +16,7 @@ internal sealed class ModelsCommand(Flags flags) : ICommand
         if (_name.Value is { } name)
         {
             terminal.Print(BundledModels.Read(name)?.TrimEnd() ?? throw new UsageException(
-                $"there is no model '{name}'.{Spelling.Hint(name, BundledModels.Names)} 'stepwell models' lists them."));
+                $"there is no model '{name}'.{Spelling.Suggest(name, BundledModels.Names)} 'stepwell models' lists them."));
             return ExitCode.Success;
         }
 

@@ -20,14 +20,14 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
     private const double Farthest = 1e300;
 
     /// <summary>The horizontal axis is logarithmic if much of the change is squeezed against its left end.</summary>
-    public static AxisMap ForX(AxisScale scale, IReadOnlyList<Series> lines)
+    public static AxisMap ForX(AxisScale scale, IReadOnlyList<Curve> lines)
     {
         if (scale != AxisScale.Auto)
         {
             return new(scale == AxisScale.Log);
         }
 
-        Series[] moving = [.. lines.Where(line => line.Y.Length > 2 && line.Y.Max() > line.Y.Min())];
+        Curve[] moving = [.. lines.Where(line => line.Y.Length > 2 && line.Y.Max() > line.Y.Min())];
         if (moving.Length == 0 || moving.Any(line => line.X.Min() < 0 || line.X[0] > line.X[^1]))
         {
             return new(IsLog: false);
@@ -40,14 +40,14 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
     }
 
     /// <summary>The vertical axis is logarithmic if nothing is negative and the sizes differ widely.</summary>
-    public static AxisMap ForY(AxisScale scale, IReadOnlyList<Series> lines)
+    public static AxisMap ForY(AxisScale scale, IReadOnlyList<Curve> lines)
     {
         if (scale != AxisScale.Auto)
         {
             return new(scale == AxisScale.Log);
         }
 
-        Series[] positive = [.. lines.Where(line => line.Y.Any(y => y > 0))];
+        Curve[] positive = [.. lines.Where(line => line.Y.Any(y => y > 0))];
         if (positive.Length == 0)
         {
             return new(IsLog: false);
@@ -84,14 +84,14 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
     }
 
     /// <summary>The first positive x at which a line has visibly left its starting value.</summary>
-    private static double Onset(Series line)
+    private static double Onset(Curve line)
     {
         double visible = 3 * Invisible * (line.Y.Max() - line.Y.Min());
         int first = Array.FindIndex(line.Y, y => Math.Abs(y - line.Y[0]) > visible);
         return first >= 0 && line.X[first] > 0 ? line.X[first] : double.MaxValue;
     }
 
-    private static double ShareOfChange(Series line, double before)
+    private static double ShareOfChange(Curve line, double before)
     {
         double early = 0, all = 0;
         for (int i = 1; i < line.Y.Length; i++)
@@ -105,7 +105,7 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
     }
 
     /// <summary>Whether a line stays positive, and lies far below its peak for most of the way.</summary>
-    private static bool SpansDecades(Series line)
+    private static bool SpansDecades(Curve line)
     {
         double low = Invisible * line.Y.Max(), width = 0;
         for (int i = 1; i < line.Y.Length; i++)

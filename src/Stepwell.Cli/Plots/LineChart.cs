@@ -4,7 +4,7 @@ using ScottPlot.Plottables;
 namespace Stepwell.Cli.Plots;
 
 /// <summary>A line. One with an empty name stays out of the legend; NaN leaves a gap.</summary>
-internal sealed record Series(string Name, double[] X, double[] Y)
+internal sealed record Curve(string Name, double[] X, double[] Y)
 {
     /// <summary>Whether the points are marked. A line of few points always has them marked.</summary>
     public bool Markers { get; init; }
@@ -16,7 +16,7 @@ internal sealed record Series(string Name, double[] X, double[] Y)
 }
 
 /// <summary>Lines over a shared axis, with the legend beside them so that it hides nothing.</summary>
-internal sealed class LineChart(params IReadOnlyList<Series> lines) : Panel
+internal sealed class LineChart(params IReadOnlyList<Curve> lines) : Panel
 {
     private const int FewPoints = 25;
     private const int LongestName = 32;
@@ -48,9 +48,9 @@ internal sealed class LineChart(params IReadOnlyList<Series> lines) : Panel
         }
     }
 
-    private static bool IsMarked(Series line) => line.Markers || (line.X.Length <= FewPoints && !line.Dashed);
+    private static bool IsMarked(Curve line) => line.Markers || (line.X.Length <= FewPoints && !line.Dashed);
 
-    private static void AddLine(Plot plot, Series line, int index, AxisMap x, AxisMap y)
+    private static void AddLine(Plot plot, Curve line, int index, AxisMap x, AxisMap y)
     {
         Color[] palette = new ScottPlot.Palettes.Category10().Colors;
         LinePattern[] patterns = [LinePattern.Solid, LinePattern.DenselyDashed, LinePattern.Dotted];

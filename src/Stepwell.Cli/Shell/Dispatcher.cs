@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.Reflection;
+using Stepwell.Text;
 
 namespace Stepwell.Cli.Shell;
 
@@ -47,7 +48,7 @@ internal static class Dispatcher
 
     private static CommandEntry Find(CommandEntry[] commands, string name) =>
         Array.Find(commands, entry => entry.Name == name) ?? throw new UsageException(
-            $"there is no command '{name}'.{Spelling.Hint(name, commands.Select(entry => entry.Name))} "
+            $"there is no command '{name}'.{Spelling.Suggest(name, commands.Select(entry => entry.Name))} "
             + "'stepwell --help' lists the commands.");
 
     private static ExitCode Invoke(CommandEntry entry, string[] args, Terminal terminal)
@@ -67,12 +68,13 @@ internal static class Dispatcher
     private static (ExitCode Code, string Message) Explain(Exception exception) => exception switch
     {
         AggregateException { InnerException: { } inner } => Explain(inner),
-        UsageException or FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException =>
+        UsageException or InputException or InvalidDataException => (ExitCode.BadInput, exception.Message),
+        FileNotFoundException or DirectoryNotFoundException or UnauthorizedAccessException =>
             (ExitCode.BadInput, exception.Message),
         ArgumentException bad =>
             (ExitCode.BadInput, bad.Message.Replace($" (Parameter '{bad.ParamName}')", "", StringComparison.Ordinal)),
         OperationCanceledException => (ExitCode.Failed, "interrupted."),
-        IOException => (ExitCode.Failed, exception.Message),
+        IOException or SolveException => (ExitCode.Failed, exception.Message),
         OutOfMemoryException => (ExitCode.Failed, "out of memory. Try a smaller model or grid."),
         _ when Environment.GetEnvironmentVariable("STEPWELL_TRACE") is not null =>
             (ExitCode.Failed, exception.ToString()),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using Stepwell.Cli.Files;
+using Stepwell.Text;
 
 namespace Stepwell.Cli.Shell;
 
@@ -158,7 +159,7 @@ internal sealed class Flags(Command syntax)
             string name = word.Split('=')[0];
             if (word is ['-', '-', _, ..] && !syntax.Options.Any(option => option.Name == name))
             {
-                string hint = Spelling.Hint(name, syntax.Options.Select(option => option.Name));
+                string hint = Spelling.Suggest(name, syntax.Options.Select(option => option.Name));
                 throw new UsageException($"there is no flag {name}.{hint} {PointToHelp()}");
             }
         }

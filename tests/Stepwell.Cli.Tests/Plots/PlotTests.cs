@@ -26,7 +26,7 @@ public sealed class PlotTests : IDisposable
     [Fact]
     public void ValuesAreLogarithmicOnlyWhereSizesDifferAndSignsDoNot()
     {
-        Series large = Line(Even, t => 1 + t);
+        Curve large = Line(Even, t => 1 + t);
 
         Assert.True(AxisMap.ForY(AxisScale.Auto, [large, Line(Even, t => (1e-6 * t) - 1e-15)]).IsLog);
         Assert.True(AxisMap.ForY(AxisScale.Auto, [Line(Even, t => Math.Exp(-2 * t))]).IsLog);
@@ -35,18 +35,18 @@ public sealed class PlotTests : IDisposable
     }
 
     [Fact]
-    public void AStreamedSeriesStaysSmallAndKeepsItsEndsAndSpikes() =>
+    public void AStreamedCurveStaysSmallAndKeepsItsEndsAndSpikes() =>
         Gen.Select(Gen.Int[3, 50_000], Gen.Double[0, 0.99]).Sample(
             (count, where) =>
             {
                 int spike = (int)(where * count);
-                var stream = new StreamedSeries("y");
+                var stream = new StreamedCurve("y");
                 for (int i = 0; i < count; i++)
                 {
                     stream.Add(i, i == spike ? 7 : Math.Sin(i));
                 }
 
-                Series kept = stream.ToSeries();
+                Curve kept = stream.ToCurve();
                 Assert.InRange(kept.X.Length, Math.Min(count, 1000), 4100);
                 Assert.Equal(kept.X.Order(), kept.X);
                 Assert.Equal((0.0, count - 1.0), (kept.X[0], kept.X[^1]));
@@ -87,8 +87,8 @@ public sealed class PlotTests : IDisposable
     {
         double[] x = Even[..values.Length];
         new Figure(
-            new LineChart(new Series("auto", x, values)),
-            new LineChart(new Series("log", values, values)) { XScale = AxisScale.Log, YScale = AxisScale.Log },
+            new LineChart(new Curve("auto", x, values)),
+            new LineChart(new Curve("log", values, values)) { XScale = AxisScale.Log, YScale = AxisScale.Log },
             new HeatMap([.. values, 0], columns: 1))
         { PanelWidth = 300, PanelHeight = 200 }.Save(_scratch["awkward.png"]);
 
@@ -96,5 +96,5 @@ public sealed class PlotTests : IDisposable
         Assert.Contains(picture.Pixels, pixel => pixel.Red < 100);
     }
 
-    private static Series Line(double[] x, Func<double, double> y) => new("", x, [.. x.Select(y)]);
+    private static Curve Line(double[] x, Func<double, double> y) => new("", x, [.. x.Select(y)]);
 }

@@ -6,7 +6,7 @@ namespace Stepwell.Cli.Plots;
 /// Collects a line of any length in bounded memory. Runs of consecutive points shrink to their lowest and highest,
 /// so that no spike is lost; the runs double in length whenever the store is full.
 /// </summary>
-internal sealed class StreamedSeries(string name)
+internal sealed class StreamedCurve(string name)
 {
     private const int MostRuns = 2048;
 
@@ -35,7 +35,7 @@ internal sealed class StreamedSeries(string name)
         }
     }
 
-    public Series ToSeries()
+    public Curve ToCurve()
     {
         Point[] points =
         [
@@ -43,7 +43,7 @@ internal sealed class StreamedSeries(string name)
                 .DistinctBy(point => point.Index)
                 .OrderBy(point => point.Index),
         ];
-        return new Series(name, Array.ConvertAll(points, point => point.X), Array.ConvertAll(points, point => point.Y));
+        return new Curve(name, Array.ConvertAll(points, point => point.X), Array.ConvertAll(points, point => point.Y));
     }
 
     public void Save(BinaryWriter writer)

@@ -1,0 +1,81 @@
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+using Stepwell.Text;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>The flags that say what to solve: MODEL, <c>--set</c>, <c>--from</c> and <c>--to</c>.</summary>
+internal sealed class ModelFlags(Flags flags)
+{
+    private readonly Flag<string> _model = flags.Argument(
+        "MODEL", "A model file (.ivp), a KPP mechanism (.def, .kpp), or a name from 'stepwell models'.");
+
+    private readonly Flag<Dictionary<string, double>> _values = flags.Repeated(
+        "--set", "NAME=VALUE", "Change a param or an initial value. Repeatable.", [], ParseValues);
+
+    private readonly Flag<double?> _from = flags.Number("--from", "T", "Start here. Default: the model's.", Bounds.Any);
+    private readonly Flag<double?> _to = flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any);
+
+    /// <summary>What titles and summaries call the model.</summary>
+    public string Name => Path.GetFileNameWithoutExtension(_model.Value);
+
+    /// <summary>The values that were set, as lines for a checkpoint's identity.</summary>
+    public IEnumerable<string> Identity => _values.Value.Select(pair => $"--set {pair.Key}={pair.Value}").Order();
+
+    /// <summary>Loads the file or, if there is none, the bundled model of that name.</summary>
+    /// <param name="variableParameters">The params that may change after loading.</param>
+    public OdeProblem Load(params string[] variableParameters)
+    {
+        string model = _model.Value;
+        var options = new ModelOptions { Values = _values.Value, VariableParameters = variableParameters };
+        if (File.Exists(model))
+        {
+            return OdeProblem.Load(model, options);
+        }
+
+        return BundledModels.Read(model) is { } text ? OdeProblem.Parse(text, options) : throw NoSuchModel(model);
+    }
+
+    /// <summary>The interval of the run. Where neither model nor flags end it, the last output time does.</summary>
+    public (double From, double To) Interval(OdeProblem problem, IReadOnlyList<double>? outputTimes = null)
+    {
+        double from = _from.Value ?? problem.Interval?.From ?? 0;
+        double to = _to.Value ?? problem.Interval?.To ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
+            ?? throw new UsageException($"{_model.Value} does not say when to stop. "
+                + "Give --to T, or put a line such as 'time 0 to 10' into a model file.");
+        return (from, to);
+    }
+
+    private static Dictionary<string, double> ParseValues(string[] assignments)
+    {
+        Dictionary<string, double> values = [];
+        foreach (string assignment in assignments)
+        {
+            if (assignment.Replace(" ", "", StringComparison.Ordinal).Split('=') is not [[_, ..] name, string value])
+            {
+                throw new UsageException($"--set needs one NAME=VALUE, such as k=0.5, not '{assignment}'.");
+            }
+
+            values[name] = Bounds.Any.Parse($"--set {name}", value);
+        }
+
+        return values;
+    }
+
+    private static UsageException NoSuchModel(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            return new($"'{path}' is a folder. Name a model file.");
+        }
+
+        string folder = Path.GetDirectoryName(path) ?? "";
+        IEnumerable<string> neighbours = Directory.Exists(Path.Join(folder, "."))
+            ? Directory.EnumerateFiles(Path.Join(folder, ".")).Select(file => Path.Join(folder, Path.GetFileName(file)))
+            : [];
+        string hint = File.Exists(path + ".ivp")
+            ? $" Did you mean '{path}.ivp'?"
+            : Spelling.Suggest(path, neighbours.Concat(BundledModels.Names));
+        return new($"there is no file '{path}'.{hint} 'stepwell models' lists the models that come with the tool.");
+    }
+}

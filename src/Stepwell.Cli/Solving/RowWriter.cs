@@ -1,0 +1,74 @@
+using Stepwell.Cli.Files;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>Writes a solution's rows as CSV or NetCDF.</summary>
+internal abstract class RowWriter
+{
+    public static bool IsNetCdf(string? path) => OutputPath.HasExtension(path, ".nc");
+
+    /// <summary>Writes the header, in the format that the file's <paramref name="path"/> calls for.</summary>
+    public static RowWriter Start(OutputFile file, string? path, string title, string[] names) =>
+        IsNetCdf(path) ? new NetCdfRows(file, title, names) : new CsvRows(file, names);
+
+    public abstract void Write(double time, ReadOnlySpan<double> row);
+
+    private sealed class CsvRows(OutputFile file, string[] names) : RowWriter
+    {
+        private readonly CsvWriter _csv = new(file, ["t", .. names]);
+
+        public override void Write(double time, ReadOnlySpan<double> row) => _csv.Write(time).Write(row).EndRow();
+    }
+
+    /// <summary>An array becomes one variable, with a dimension for each index.</summary>
+    private sealed class NetCdfRows : RowWriter
+    {
+        private readonly NetCdfWriter _netCdf;
+        private readonly int[] _order;
+
+        public NetCdfRows(OutputFile file, string title, string[] names)
+        {
+            Quantity[] quantities = [.. Quantity.Gather(names)];
+            _order = [.. quantities.SelectMany(quantity => quantity.Columns)];
+            _netCdf = new NetCdfWriter(file, Layout(title, quantities));
+        }
+
+        public override void Write(double time, ReadOnlySpan<double> row)
+        {
+            _netCdf.Write(time);
+            foreach (int column in _order)
+            {
+                _netCdf.Write(row[column]);
+            }
+
+            _netCdf.EndRecord();
+        }
+
+        private static NetCdfLayout Layout(string title, Quantity[] quantities)
+        {
+            var layout = new NetCdfLayout(title);
+            NetCdfDimension time = layout.AddTime("t", ("long_name", "time"));
+            Dictionary<(int Axis, IndexRange Range), NetCdfDimension> shared = [];
+
+            NetCdfDimension Dimension(IndexRange range, int axis)
+            {
+                if (!shared.TryGetValue((axis, range), out NetCdfDimension? dimension))
+                {
+                    string name = $"{(char)('i' + axis)}";
+                    name += quantities.Any(quantity => quantity.Name == name) ? "_index" : "";
+                    shared[(axis, range)] = dimension = layout.AddCoordinate(name, range.Values, ("long_name", "index"));
+                }
+
+                return dimension;
+            }
+
+            foreach (Quantity quantity in quantities)
+            {
+                NetCdfDimension[] dimensions = [time, .. quantity.Ranges.Select(Dimension)];
+                layout.AddRecorded(quantity.Name, dimensions, ("long_name", quantity.Name));
+            }
+
+            return layout;
+        }
+    }
+}

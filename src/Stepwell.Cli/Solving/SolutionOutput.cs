@@ -1,0 +1,117 @@
+using System.Text;
+using Stepwell.Cli.Checkpoints;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>Where the rows of a solution go: a file or standard output, a picture, and a checkpoint's account of both.</summary>
+internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints, Columns columns, string title)
+    : IDisposable
+{
+    private OutputFile? _file;
+    private RowWriter? _writer;
+    private SolutionPlot? _plot;
+
+    /// <summary>The file for the rows; null for standard output.</summary>
+    public string? RowsPath { get; init; }
+
+    public string? PlotPath
+    {
+        get;
+        init => (field, _plot) = (value, value is null ? null : new SolutionPlot(columns));
+    }
+
+    /// <summary>Puts the integrator, the file and the picture where the checkpoint has them, if there is one.</summary>
+    public void Resume(Integrator integrator, IEnumerable<string> identity)
+    {
+        string format = RowWriter.IsNetCdf(RowsPath) ? "NetCDF output" : "CSV output";
+        using BinaryReader? saved = checkpoints.Begin(["stepwell solve", format, .. identity]);
+        if (saved is null)
+        {
+            return;
+        }
+
+        try
+        {
+            integrator.Restore(saved.BaseStream);
+        }
+        catch (InvalidDataException refusal)
+        {
+            throw new UsageException($"the checkpoint does not fit. {refusal.Message}");
+        }
+
+        if (saved.ReadUInt32() != ColumnsChecksum())
+        {
+            throw new UsageException("the checkpoint's run wrote other columns. Resume with the same --select.");
+        }
+
+        if (saved.ReadBoolean())
+        {
+            _plot?.Restore(saved);
+        }
+        else if (_plot is not null)
+        {
+            terminal.Warn("the checkpoint's run had no --plot, so the picture starts at the checkpoint.");
+        }
+
+        Open();
+    }
+
+    /// <summary>Writes the header, if that has not been done. Until then, an existing file is left alone.</summary>
+    public RowWriter Open()
+    {
+        _file ??= checkpoints.OpenOutput(RowsPath, terminal);
+        return _writer ??= RowWriter.Start(_file, RowsPath, title, columns.Names);
+    }
+
+    public void Write(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs)
+    {
+        ReadOnlySpan<double> row = columns.Pick(state, outputs);
+        Open().Write(time, row);
+        _plot?.Add(time, row);
+    }
+
+    /// <summary>Does what is due between rows or steps: lets waiting rows out, and saves the run.</summary>
+    public void KeepUp(Integrator integrator)
+    {
+        _file?.EndRow();
+        if (checkpoints.IsDue)
+        {
+            Save(integrator);
+        }
+    }
+
+    public void Save(Integrator integrator)
+    {
+        Open();
+        checkpoints.Save(writer =>
+        {
+            integrator.Save(writer.BaseStream);
+            writer.Write(ColumnsChecksum());
+            writer.Write(_plot is not null);
+            _plot?.Save(writer);
+        });
+    }
+
+    /// <summary>Writes the last rows and draws the picture.</summary>
+    public void Finish()
+    {
+        _file?.Flush();
+        if (_plot is { IsEmpty: false })
+        {
+            _plot.Draw(PlotPath!, title);
+        }
+
+        if (_plot is { IsEmpty: true } or { LeavesSomeOut: true })
+        {
+            terminal.Warn(_plot.IsEmpty
+                ? "there is nothing to draw."
+                : "the picture shows only the first columns. --select picks others.");
+        }
+    }
+
+    public void Dispose() => _file?.Dispose();
+
+    private uint ColumnsChecksum() => Checksum.Of(Encoding.UTF8.GetBytes(string.Join(' ', columns.Names)));
+}

@@ -1,0 +1,105 @@
+using Stepwell.Cli.Plots;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>
+/// Draws a solution from its rows as they stream by, in bounded memory. Lines share a panel where they can all be
+/// seen in it; a large array gets panels of its own.
+/// </summary>
+internal sealed class SolutionPlot
+{
+    private const int LinesPerPanel = 10;
+    private const int MostLines = 80;
+    private const int MostArrays = 4;
+
+    /// <summary>On a linear axis, a line this much smaller than the largest moves to another panel.</summary>
+    private const double Dwarfed = 0.03;
+
+    private readonly Columns _columns;
+    private readonly (int Column, StreamedCurve Curve)[] _lines;
+    private readonly ArrayHistory[] _arrays;
+
+    public SolutionPlot(Columns columns)
+    {
+        _columns = columns;
+        ILookup<bool, Quantity> isLarge = Quantity.Gather(columns.Names).ToLookup(q => q.Columns.Length > LinesPerPanel);
+        int[] lone = [.. isLarge[false].SelectMany(quantity => quantity.Columns)];
+        _lines = [.. lone.Take(MostLines).Select(column => (column, new StreamedCurve(columns.Names[column])))];
+        _arrays = [.. isLarge[true].Take(MostArrays).Select(array => new ArrayHistory(array))];
+        LeavesSomeOut = lone.Length > MostLines || isLarge[true].Count() > MostArrays;
+    }
+
+    public bool LeavesSomeOut { get; }
+
+    public bool IsEmpty { get; private set; } = true;
+
+    public void Add(double time, ReadOnlySpan<double> row)
+    {
+        IsEmpty = _columns.Names.Length == 0;
+        foreach ((int column, StreamedCurve curve) in _lines)
+        {
+            curve.Add(time, row[column]);
+        }
+
+        foreach (ArrayHistory array in _arrays)
+        {
+            array.Add(time, row);
+        }
+    }
+
+    public Panel[] Panels(string title)
+    {
+        ILookup<bool, Curve> isOutput = _lines.ToLookup(l => _columns.IsOutput(l.Column), l => l.Curve.ToCurve());
+        AxisMap time = AxisMap.ForX(AxisScale.Auto, [.. isOutput[false], .. isOutput[true]]);
+        IEnumerable<Panel> charts = isOutput.SelectMany(Share).Select((lines, i) => new LineChart(lines)
+        {
+            Title = i == 0 ? title : "",
+            XLabel = "t",
+            XScale = time.IsLog ? AxisScale.Log : AxisScale.Linear,
+            XLimits = time.IsLog ? (time.Floor, lines[0].X[^1]) : null,
+        });
+        return [.. _arrays.SelectMany(array => array.Panels()), .. charts];
+    }
+
+    public void Draw(string path, string title)
+    {
+        Panel[] panels = Panels(title);
+        bool isWide = panels.Length > 3 || (_arrays.Length > 0 && panels.Length > 1);
+        new Figure(panels) { Columns = isWide ? 2 : 1, PanelWidth = isWide ? 640 : 900 }.Save(path);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(IsEmpty);
+        Array.ForEach(_lines, line => line.Curve.Save(writer));
+        Array.ForEach(_arrays, array => array.Save(writer));
+    }
+
+    public void Restore(BinaryReader reader)
+    {
+        IsEmpty = reader.ReadBoolean();
+        Array.ForEach(_lines, line => line.Curve.Restore(reader));
+        Array.ForEach(_arrays, array => array.Restore(reader));
+    }
+
+    /// <summary>Shares lines out among panels, with those of like size together.</summary>
+    private static IEnumerable<Curve[]> Share(IEnumerable<Curve> lines)
+    {
+        List<Curve> all = [.. lines];
+        List<Curve> left = [.. all.OrderByDescending(Size)];
+        int perPanel = (int)Math.Ceiling(all.Count / Math.Ceiling((double)all.Count / LinesPerPanel));
+        while (left.Count > 0)
+        {
+            Curve[] panel = [.. left.Take(perPanel)];
+            if (!AxisMap.ForY(AxisScale.Auto, panel).IsLog)
+            {
+                panel = [.. panel.Where(line => Size(line) == 0 || Size(line) >= Dwarfed * Size(left[0]))];
+            }
+
+            left.RemoveAll(panel.Contains);
+            yield return [.. panel.OrderBy(all.IndexOf)];
+        }
+    }
+
+    private static double Size(Curve line) => line.Y.Max(Math.Abs);
+}

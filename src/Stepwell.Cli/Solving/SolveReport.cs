@@ -1,0 +1,43 @@
+using System.Text.Json;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>How a solve ended and what it cost, for people and for <c>--stats</c>.</summary>
+internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
+{
+    /// <summary>Loading, differentiating and compiling.</summary>
+    public double SetupSeconds { get; init; }
+
+    public double FirstSolveSeconds { get; init; }
+
+    /// <summary>The fastest of the repeats.</summary>
+    public double SolveSeconds { get; init; }
+
+    /// <summary>A status as JSON and CSV have it: "success", or the kind of failure.</summary>
+    public static string Word(SolveStatus status) => Wording.Hyphenate(status.ToString());
+
+    public string Summary(string model, double from, double reached) =>
+        $"{model}: t = {Wording.Number(from, 10)} to {Wording.Number(reached, 10)} "
+        + $"in {Wording.Count(Work.Steps, "step")} of {Work.Method} ({Work.RejectedSteps:N0} rejected), "
+        + Wording.Duration(SolveSeconds);
+
+    public void WriteFields(Utf8JsonWriter json)
+    {
+        json.Field("status", Word(Status));
+        json.Field("method", Work.Method);
+        json.WriteNumber("steps", Work.Steps);
+        json.WriteNumber("rejectedSteps", Work.RejectedSteps);
+        json.WriteNumber("rhsEvaluations", Work.RhsEvaluations);
+        json.WriteNumber("jacobianEvaluations", Work.JacobianEvaluations);
+        json.WriteNumber("factorizations", Work.Factorizations);
+        json.WriteNumber("newtonIterations", Work.NewtonIterations);
+        json.WriteNumber("linearIterations", Work.LinearIterations);
+        json.WriteNumber("events", Work.Events);
+        json.WriteNumber("threads", Work.Threads);
+        json.Field("setupSeconds", SetupSeconds);
+        json.Field("firstSolveSeconds", FirstSolveSeconds);
+        json.Field("solveSeconds", SolveSeconds);
+    }
+}

@@ -1,0 +1,78 @@
+using System.Diagnostics;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>Drives an integrator through its interval, once into the output and then for the clock alone.</summary>
+internal sealed class SolveRun : IProgress<double>
+{
+    private readonly (double From, double To) _interval;
+    private readonly ProgressBar _bar;
+    private SolutionOutput? _output;
+    private long _outputTicks;
+
+    public SolveRun(OdeProblem problem, (double From, double To) interval, SolveOptions options, ProgressBar bar)
+    {
+        (_interval, _bar) = (interval, bar);
+        Integrator = problem.CreateIntegrator(interval.From, interval.To, options with { Progress = this });
+    }
+
+    public Integrator Integrator { get; }
+
+    /// <summary>Solves and writes the rows. Returns the seconds that went into solving.</summary>
+    public double WriteTo(SolutionOutput output)
+    {
+        _output = output;
+        long start = Stopwatch.GetTimestamp();
+        while (Integrator.NextRow())
+        {
+            long pause = Stopwatch.GetTimestamp();
+            output.Write(Integrator.Time, Integrator.State, Integrator.Outputs);
+            output.KeepUp(Integrator);
+            _outputTicks += Stopwatch.GetTimestamp() - pause;
+        }
+
+        _output = null;
+        return SecondsSince(start + _outputTicks);
+    }
+
+    /// <summary>Solves again from the initial state, so many times. Returns the seconds of the fastest.</summary>
+    public double Repeat(int count)
+    {
+        double fastest = double.PositiveInfinity;
+        for (int done = 0; done < count && Integrator.Status == SolveStatus.Success; done++)
+        {
+            _bar.Report((double)done / count);
+            double seconds = TimeOneSolve();
+            fastest = Integrator.Status == SolveStatus.Success ? Math.Min(fastest, seconds) : fastest;
+        }
+
+        return fastest;
+    }
+
+    /// <summary>The integrator calls this between steps, however far apart the rows are.</summary>
+    void IProgress<double>.Report(double value)
+    {
+        if (_output is not null)
+        {
+            long pause = Stopwatch.GetTimestamp();
+            _bar.Report((value - _interval.From) / (_interval.To - _interval.From));
+            _output.KeepUp(Integrator);
+            _outputTicks += Stopwatch.GetTimestamp() - pause;
+        }
+    }
+
+    // A TimeSpan counts in units of 100 ns, which is coarse for a solve of some microseconds.
+    private static double SecondsSince(long start) => (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
+
+    private double TimeOneSolve()
+    {
+        long start = Stopwatch.GetTimestamp();
+        Integrator.Reset();
+        while (Integrator.NextRow())
+        {
+        }
+
+        return SecondsSince(start);
+    }
+}

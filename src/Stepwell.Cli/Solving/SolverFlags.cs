@@ -1,0 +1,86 @@
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary>The flags that say how to solve: the method, its tolerances and its steps.</summary>
+internal sealed class SolverFlags(Flags flags)
+{
+    private readonly Flag<string?> _method = flags.Text(
+        "--method", "NAME", "A name from 'stepwell methods', or a method file. Default: auto.");
+
+    private readonly Flag<double?> _rtol = flags.Number(
+        "--rtol", "X", "Relative error allowed in a step. Default: 1e-6.", Bounds.Between(0, 1));
+
+    private readonly Flag<double?> _atol = flags.Number(
+        "--atol", "X", "The size below which a state's digits do not matter. Default: 1e-9.", Bounds.NonNegative);
+
+    private readonly Flag<double?> _step = flags.Number(
+        "--step", "H", "Take fixed steps of H, with no error control.", Bounds.Positive);
+
+    private readonly Flag<double?> _initialStep = flags.Number(
+        "--initial-step", "H", "The first step to try. Default: estimated.", Bounds.Positive);
+
+    private readonly Flag<double?> _maxStep = flags.Number("--max-step", "H", "The longest step.", Bounds.Positive);
+
+    private readonly Flag<long?> _maxSteps = flags.Single<long?>(
+        "--max-steps", "N", "Give up after this many steps. Default: 1e7, unless steps are fixed.", null,
+        text => Bounds.AtLeast(1).ParseWhole("--max-steps", text));
+
+    private readonly Flag<double?> _theta = flags.Number(
+        "--theta", "X", "For --method theta: 0 is forward Euler, 1 backward Euler.", Bounds.Between(0, 1));
+
+    private readonly Flag<int?> _substeps = flags.Count(
+        "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
+
+    private readonly Flag<NewtonKind?> _newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
+
+    private readonly Flag<LinearSolverKind?> _linearSolver = flags.Choice<LinearSolverKind>(
+        "--linear-solver", "How linear systems are solved.");
+
+    private readonly Flag<int?> _threads = flags.Count(
+        "--threads", "Threads to use. Default: one below 10,000 unknowns, else all cores.", most: 1024);
+
+    /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
+    public string[] Identity =>
+        _theta.Value is { } theta ? [$"--theta {theta}"]
+        : _method.Value is { } file && IsFile(file) ? [$"method file {Checksum.Of(File.ReadAllBytes(file)):x8}"]
+        : [];
+
+    /// <summary>A method of the catalogue, or the one in a file.</summary>
+    public static Method FindMethod(string nameOrFile) =>
+        IsFile(nameOrFile) ? Method.Load(nameOrFile) : Method.Named(nameOrFile);
+
+    /// <summary>The options that the flags ask for, on top of a command's own <paramref name="defaults"/>.</summary>
+    public SolveOptions ToOptions(SolveOptions? defaults = null)
+    {
+        _step.Exclude(_initialStep, "with fixed steps, the first is like the others");
+        defaults ??= new SolveOptions();
+        return defaults with
+        {
+            Method = ChosenMethod() ?? defaults.Method,
+            RelativeTolerance = _rtol.Value ?? defaults.RelativeTolerance,
+            AbsoluteTolerance = _atol.Value ?? defaults.AbsoluteTolerance,
+            FixedStep = _step.Value ?? defaults.FixedStep,
+            InitialStep = _initialStep.Value ?? defaults.InitialStep,
+            MaxStep = _maxStep.Value ?? defaults.MaxStep,
+            MaxSteps = _maxSteps.Value ?? defaults.MaxSteps,
+            Substeps = _substeps.Value ?? defaults.Substeps,
+            Newton = _newton.Value ?? defaults.Newton,
+            LinearSolver = _linearSolver.Value ?? defaults.LinearSolver,
+            Threads = _threads.Value ?? defaults.Threads,
+        };
+    }
+
+    private static bool IsFile(string method) =>
+        OutputPath.HasExtension(method, ".json") || Path.GetFileName(method) != method
+        || (Path.HasExtension(method) && File.Exists(method));
+
+    private Method? ChosenMethod() => (_method.Value, _theta.Value) switch
+    {
+        (null or "theta", { } theta) => Method.Theta(theta),
+        (string name, not null) => throw new UsageException($"--theta belongs to --method theta, not to {name}."),
+        (string name, null) => FindMethod(name),
+        _ => null,
+    };
+}

@@ -1,0 +1,175 @@
+using System.Diagnostics;
+
+namespace Stepwell.Cli.Tests;
+
+/// <summary>What befalls a real process: kills, signals, closed pipes and full disks.</summary>
+public sealed class LongRunTests : IDisposable
+{
+    private const string Oscillator = """
+        param mu = 30
+        state x = 2, v = 0, laps = 0
+        x' = v
+        v' = mu*(1 - x^2)*v - x + if(mod(t, 170) < 10, 0.3, 0)
+        laps' = 0
+        when x < 0: laps = laps + 1
+        """;
+
+    private readonly Scratch _scratch = new();
+
+    public LongRunTests() => _scratch.Write("model.ivp", Oscillator);
+
+    private string[] Solve => ["solve", _scratch["model.ivp"]];
+
+    private string Checkpoint => _scratch["run.ckpt"];
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData(".csv", "--to 600")]
+    [InlineData(".nc", "--to 300 --method bdf --every 0.25")]
+    public void ARunThatIsKilledAgainAndAgainWritesTheSameBytes(string format, string flags)
+    {
+        string[] Command(string name) =>
+            [.. Solve, .. flags.Split(' '), "--out", _scratch[name + format], "--plot", _scratch[name + ".png"]];
+
+        Tool.Run(Command("whole")).Succeeded();
+        long length = new FileInfo(_scratch["whole" + format]).Length;
+        var random = new Random(1);
+        for (int kill = 0; kill < 4; kill++)
+        {
+            // With a save after every row, most kills land in the middle of one.
+            using Process run = Tool.Start(
+                _scratch.Folder,
+                [.. Command("cut"), kill == 0 ? "--checkpoint" : "--resume", Checkpoint, "--checkpoint-every", "0"]);
+            long goal = Size("cut" + format) + random.Next(500, (int)(length / 20));
+            WaitUntil(run, () => Size("cut" + format) > goal && File.Exists(Checkpoint));
+            run.Kill();
+            run.WaitForExit();
+        }
+
+        Assert.InRange(Size("cut" + format), 1, length - 1);
+        Tool.Run([.. Command("cut"), "--resume", Checkpoint]).Succeeded();
+        Assert.Equal(File.ReadAllBytes(_scratch["whole" + format]), File.ReadAllBytes(_scratch["cut" + format]));
+        Assert.Equal(File.ReadAllBytes(_scratch["whole.png"]), File.ReadAllBytes(_scratch["cut.png"]));
+    }
+
+    [Theory]
+    [InlineData("INT")]
+    [InlineData("TERM")]
+    public void ASignalSavesTheRunAndStandardOutputGoesOnFromThere(string signal)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "needs Unix signals");
+        string[] command = [.. Solve, "--to", "6000"];
+
+        // Nobody reads the pipe yet, so the run cannot end before the signal comes.
+        Process run = Tool.Start(_scratch.Folder, [.. command, "--checkpoint", Checkpoint, "--checkpoint-every", "0"]);
+        WaitUntil(run, () => File.Exists(Checkpoint));
+        Tool.Launch(".", "sh", "-c", $"kill -{signal} {run.Id}").Finish().Succeeded();
+        ToolResult first = run.Finish();
+        ToolResult rest = Tool.Run([.. command, "--resume", Checkpoint]).Succeeded();
+
+        Assert.Equal(1, first.ExitCode);
+        Assert.Contains("--resume", first.Messages);
+        Assert.Equal(Tool.Run(command).Output, first.Output + rest.Output);
+    }
+
+    [Fact]
+    public void ARunIsSavedEvenWhereRowsAreFarApart()
+    {
+        using Process run = Tool.Start(
+            _scratch.Folder, [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint]);
+
+        WaitUntil(run, () => File.Exists(Checkpoint));
+        run.Kill();
+        run.WaitForExit();
+    }
+
+    [Fact]
+    public void ResumingAFinishedRunChangesNothing()
+    {
+        string[] command = [.. Solve, "--to", "50", "--out", _scratch["rows.csv"]];
+        Tool.Run([.. command, "--checkpoint", Checkpoint]).Succeeded();
+        string rows = File.ReadAllText(_scratch["rows.csv"]);
+
+        Tool.Run([.. command, "--resume", Checkpoint]).Succeeded();
+
+        Assert.Equal(rows, File.ReadAllText(_scratch["rows.csv"]));
+    }
+
+    [Theory]
+    [InlineData("--to 50 --set mu=31")]
+    [InlineData("--to 50 --rtol 1e-7")]
+    [InlineData("--to 50 --method rodas5p")]
+    [InlineData("--to 50 --every 1")]
+    [InlineData("--to 50 --select v")]
+    [InlineData("--to 40")]
+    public void ACheckpointIsRefusedForAnotherRun(string flags)
+    {
+        string[] output = ["--out", _scratch["rows.csv"]];
+        Tool.Run([.. Solve, .. output, "--to", "50", "--checkpoint", Checkpoint]).Succeeded();
+        string rows = File.ReadAllText(_scratch["rows.csv"]);
+
+        Tool.Run([.. Solve, .. output, .. flags.Split(' '), "--resume", Checkpoint]).Refused("checkpoint");
+
+        Assert.Equal(rows, File.ReadAllText(_scratch["rows.csv"]));
+    }
+
+    [Fact]
+    public void ResumingHarmsNoOtherFile()
+    {
+        Tool.Run([.. Solve, "--to", "1", "--out", _scratch["rows.csv"], "--checkpoint", Checkpoint]).Succeeded();
+        string other = _scratch.Write("other.csv", new string('x', 100_000));
+
+        Tool.Run([.. Solve, "--to", "1", "--out", other, "--resume", Checkpoint]).Refused("does not hold the rows");
+        Tool.Run([.. Solve, "--to", "1", "--resume", other]).Refused("not a Stepwell checkpoint");
+        Tool.Run([.. Solve, "--to", "1", "--stats", Checkpoint, "--resume", Checkpoint]).Refused("both name");
+
+        Assert.Equal(100_000, Size("other.csv"));
+    }
+
+    [Fact]
+    public void AClosedPipeEndsTheRunQuietly()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "needs Unix pipes");
+        using Process run = Tool.Start(_scratch.Folder, [.. Solve, "--to", "1e15", "--max-steps", "1e15"]);
+
+        Assert.Equal("t,x,v,laps", run.StandardOutput.ReadLine());
+        run.StandardOutput.Close();
+
+        bool hasEnded = run.WaitForExit(TimeSpan.FromMinutes(1));
+        run.Kill();
+        Assert.True(hasEnded);
+        Assert.Equal((0, ""), (run.ExitCode, run.StandardError.ReadToEnd()));
+    }
+
+    [Theory]
+    [InlineData("--out")]
+    [InlineData("--stats")]
+    [InlineData("--plot")]
+    public void AFullDiskIsReported(string flag)
+    {
+        Assert.SkipUnless(File.Exists("/dev/full"), "needs /dev/full");
+
+        ToolResult result = Tool.Run([.. Solve, "--to", "1", flag, "/dev/full"]);
+
+        Assert.Equal(1, result.ExitCode);
+        Assert.Contains("cannot write '/dev/full': No space left", result.Messages);
+    }
+
+    private static void WaitUntil(Process run, Func<bool> condition)
+    {
+        var clock = Stopwatch.StartNew();
+        while (!condition())
+        {
+            if (run.HasExited || clock.Elapsed > TimeSpan.FromMinutes(2))
+            {
+                run.Kill();
+                Assert.Fail($"The run did not get that far: {run.StandardError.ReadToEnd()}");
+            }
+
+            Thread.Sleep(1);
+        }
+    }
+
+    private long Size(string name) => File.Exists(_scratch[name]) ? new FileInfo(_scratch[name]).Length : 0;
+}
