@@ -20,6 +20,8 @@ internal unsafe interface ISimd<TSelf>
 
     static abstract TSelf Load(double* source);
 
+    static abstract TSelf Gather(double* source, int* indices);
+
     /// <summary>a b + c, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
 
@@ -51,6 +53,10 @@ internal readonly unsafe struct Wide(Vector512<double> lanes) : ISimd<Wide>
     public static Wide Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Wide Gather(double* source, int* indices) =>
+        new(Vector512.Create(Narrow.GatherFour(source, indices), Narrow.GatherFour(source, indices + 4)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Wide MultiplyAdd(Wide a, Wide b, Wide c) =>
         new(Vector512.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
@@ -68,7 +74,14 @@ internal readonly unsafe struct Narrow(Vector<double> lanes) : ISimd<Narrow>
 {
     private readonly Vector<double> lanes = lanes;
 
-    public static int Count => Vector<double>.Count;
+    public static int Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => IsOversized ? 4 : Vector<double>.Count;
+    }
+
+    // The runtime can be told to make Vector<T> 512 bits wide. Its upper half then goes unused.
+    private static bool IsOversized => Vector<double>.Count > 4;
 
     public static Narrow operator +(Narrow a, Narrow b) => new(a.lanes + b.lanes);
 
@@ -78,15 +91,39 @@ internal readonly unsafe struct Narrow(Vector<double> lanes) : ISimd<Narrow>
 
     public static Narrow All(double value) => new(new Vector<double>(value));
 
-    public static Narrow Load(double* source) => new(Vector.Load(source));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Narrow Load(double* source) =>
+        new(IsOversized ? Vector256.Load(source).AsVector() : Vector.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Narrow Gather(double* source, int* indices) => new(Count == 2
+        ? Vector128.Create(source[indices[0]], source[indices[1]]).AsVector()
+        : GatherFour(source, indices).AsVector());
+
+    // Plain loads, since the gather instructions are slower on many processors.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> GatherFour(double* source, int* indices) =>
+        Vector256.Create(source[indices[0]], source[indices[1]], source[indices[2]], source[indices[3]]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Narrow MultiplyAdd(Narrow a, Narrow b, Narrow c) =>
         new(Vector.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
-    public void Store(double* destination) => lanes.Store(destination);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Store(double* destination)
+    {
+        if (IsOversized)
+        {
+            lanes.AsVector256().Store(destination);
+        }
+        else
+        {
+            lanes.Store(destination);
+        }
+    }
 
-    public double Sum() => Vector.Sum(lanes);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Sum() => IsOversized ? Vector256.Sum(lanes.AsVector256()) : Vector.Sum(lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Narrow TimesI() => new(Count == 2

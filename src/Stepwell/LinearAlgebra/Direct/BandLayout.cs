@@ -18,6 +18,8 @@ internal sealed class BandLayout
                 Upper = Math.Max(Upper, position[column] - position[row]);
             }
         }
+
+        Height = (2 * Lower) + Upper + 1;
     }
 
     public int Size => pattern.Size;
@@ -30,7 +32,7 @@ internal sealed class BandLayout
     public int Upper { get; }
 
     /// <summary>The stored length of a column. Row interchanges can widen U by the width of L.</summary>
-    public int Height => (2 * Lower) + Upper + 1;
+    public int Height { get; }
 
     /// <summary>The place of each of the pattern's entries.</summary>
     public int[] Slots => field ??= FindSlots();

@@ -10,12 +10,16 @@ internal sealed unsafe class BandLu<T> : Factorization<T>
     /// <summary>The diagonal stays the pivot while it is this fraction of the largest: that keeps U narrow.</summary>
     private const double PivotThreshold = 0.1;
 
+    /// <summary>Up to this many diagonals on a side, columns are too short for SIMD.</summary>
+    private const int NarrowWidth = 12;
+
     private readonly BandLayout layout;
     private readonly int size;
     private readonly ScalarArray<T> factors;
     private readonly ScalarArray<T> permuted;
     private readonly int[] swaps;
     private int upperWithFill;
+    private bool hasSwaps;
 
     public BandLu(BandLayout layout)
     {
@@ -36,7 +40,7 @@ internal sealed unsafe class BandLu<T> : Factorization<T>
             factors[slots[k]] = values[k];
         }
 
-        upperWithFill = layout.Upper;
+        (upperWithFill, hasSwaps) = (layout.Upper, false);
         for (int k = 0, lastColumn = 0; k < size; k++)
         {
             int below = Math.Min(layout.Lower, size - 1 - k);
@@ -47,6 +51,7 @@ internal sealed unsafe class BandLu<T> : Factorization<T>
             }
 
             swaps[k] = k + offset;
+            hasSwaps |= offset > 0;
             lastColumn = Math.Max(lastColumn, Math.Min(k + offset + layout.Upper, size - 1));
             upperWithFill = Math.Max(upperWithFill, lastColumn - k);
             Eliminate(Diagonal(k), offset, below, lastColumn - k);
@@ -111,6 +116,50 @@ internal sealed unsafe class BandLu<T> : Factorization<T>
     }
 
     private void Substitute(T* x)
+    {
+        if (hasSwaps || Math.Min(layout.Lower, layout.Upper) is 0 or > NarrowWidth)
+        {
+            SubstituteByColumns(x);
+        }
+        else
+        {
+            SubstituteByRows(x);
+        }
+    }
+
+    // Each unknown waits for the one before it, so that one stays in a register and is added last.
+    private void SubstituteByRows(T* x)
+    {
+        nint n = size, lower = layout.Lower, upper = layout.Upper, height = layout.Height, alongRow = height - 1;
+        T* diagonal = Diagonal(0);
+        T latest = x[0];
+        for (nint k = 1; k < n; k++)
+        {
+            diagonal += height;
+            T sum = x[k];
+            for (nint j = Math.Min(lower, k); j > 1; j--)
+            {
+                sum = T.MultiplyAdd(diagonal[-j * alongRow], x[k - j], sum);
+            }
+
+            x[k] = latest = T.MultiplyAdd(diagonal[-alongRow], latest, sum);
+        }
+
+        x[n - 1] = latest *= *diagonal;
+        for (nint k = n - 2; k >= 0; k--)
+        {
+            diagonal -= height;
+            T sum = x[k];
+            for (nint j = Math.Min(upper, n - 1 - k); j > 1; j--)
+            {
+                sum = T.MultiplyAdd(-diagonal[j * alongRow], x[k + j], sum);
+            }
+
+            x[k] = latest = T.MultiplyAdd(-diagonal[alongRow] * *diagonal, latest, sum * *diagonal);
+        }
+    }
+
+    private void SubstituteByColumns(T* x)
     {
         for (int k = 0; k < size; k++)
         {

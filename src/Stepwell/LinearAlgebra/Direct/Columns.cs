@@ -6,7 +6,17 @@ namespace Stepwell.LinearAlgebra;
 internal static unsafe class Columns<T>
     where T : unmanaged, IScalar<T>
 {
-    private static int Doubles => T.IsComplex ? 2 : 1;
+    /// <summary>The doubles in one number.</summary>
+    public static int Doubles => sizeof(T) / sizeof(double);
+
+    /// <summary>sum + factor times the numbers in a register.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static V MultiplyAdd<V>(V entries, T factor, V sum)
+        where V : unmanaged, ISimd<V>
+    {
+        sum = V.MultiplyAdd(entries, V.All(factor.Re), sum);
+        return T.IsComplex ? V.MultiplyAdd(entries.TimesI(), V.All(factor.Im), sum) : sum;
+    }
 
     /// <summary>y += factor a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -53,10 +63,5 @@ internal static unsafe class Columns<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static V MultiplyAdd<V>(T* a, T factor, V sum)
-        where V : unmanaged, ISimd<V>
-    {
-        V entries = V.Load((double*)a);
-        sum = V.MultiplyAdd(entries, V.All(factor.Re), sum);
-        return T.IsComplex ? V.MultiplyAdd(entries.TimesI(), V.All(factor.Im), sum) : sum;
-    }
+        where V : unmanaged, ISimd<V> => MultiplyAdd(V.Load((double*)a), factor, sum);
 }

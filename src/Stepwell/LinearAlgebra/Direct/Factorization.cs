@@ -6,6 +6,9 @@ namespace Stepwell.LinearAlgebra;
 internal abstract unsafe class Factorization<T>
     where T : unmanaged, IScalar<T>
 {
+    /// <summary>A pivot that was not chosen for this matrix is given up if it makes a larger multiplier.</summary>
+    protected const double LargestMultiplier = 1e4;
+
     /// <summary>Meaningful for real matrices only.</summary>
     public abstract int DeterminantSign { get; }
 
@@ -25,7 +28,19 @@ internal abstract unsafe class Factorization<T>
     {
     }
 
-    protected static bool IsUsablePivot(double magnitude) => magnitude is > 1e-300 and < double.PositiveInfinity;
+    public static bool IsUsablePivot(double magnitude) => magnitude is > 1e-300 and < double.PositiveInfinity;
+
+    /// <summary>One over the sum of a row's magnitudes: scaled by this, the rows' pivots can be compared.</summary>
+    protected static double RowScale(SparsityPattern pattern, T* values, int row)
+    {
+        double sum = 0;
+        for (int k = pattern.RowStarts[row], end = pattern.RowStarts[row + 1]; k < end; k++)
+        {
+            sum += values[k].Magnitude;
+        }
+
+        return 1 / sum;
+    }
 
     protected static int SignOfProduct(T* values, int count, int stride)
     {

@@ -12,9 +12,6 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
     /// <summary>The diagonal is chosen if it is this fraction of its column's largest, since the order assumes it.</summary>
     private const double ChooseThreshold = 1e-3;
 
-    /// <summary>A pivot is kept down to this fraction, so that one near the limit does not change every time.</summary>
-    private const double KeepThreshold = 1e-4;
-
     private readonly SparsityPattern pattern;
     private readonly Transposition byColumns;
     private readonly int[] columnOrder;
@@ -48,7 +45,11 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
 
     public override bool Factor(T* values)
     {
-        ScaleRows(values);
+        for (int row = 0; row < rowScales.Length; row++)
+        {
+            rowScales[row] = RowScale(pattern, values, row);
+        }
+
         Array.Clear(work);
         for (int step = 0; step < pattern.Size; step++)
         {
@@ -120,25 +121,10 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
         }
     }
 
-    private void ScaleRows(T* values)
-    {
-        int[] starts = pattern.RowStarts;
-        for (int row = 0; row < rowScales.Length; row++)
-        {
-            double sum = 0;
-            for (int k = starts[row]; k < starts[row + 1]; k++)
-            {
-                sum += values[k].Magnitude;
-            }
-
-            rowScales[row] = 1 / sum;
-        }
-    }
-
     private bool TryKeepPivot(int step, T* values)
     {
         EliminateInColumn(step, values);
-        return StoreColumn(step) <= 1 / KeepThreshold;
+        return StoreColumn(step) <= LargestMultiplier;
     }
 
     private bool ChoosePivot(int step, T* values)

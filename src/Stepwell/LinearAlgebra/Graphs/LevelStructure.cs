@@ -17,6 +17,15 @@ internal sealed class LevelStructure
         int count = 0;
         for (int vertex = 0; vertex < graph.Size; vertex++)
         {
+            if (MinimumDegree.IsHub(graph, vertex))
+            {
+                isVisited[Order[count++] = vertex] = true;
+            }
+        }
+
+        int hubs = count;
+        for (int vertex = 0; vertex < graph.Size; vertex++)
+        {
             if (!isVisited[vertex])
             {
                 int end = Search(vertex, count).End;
@@ -26,7 +35,7 @@ internal sealed class LevelStructure
                 }
 
                 (count, int width) = Search(Order[end - 1], count);
-                Width = Math.Max(Width, width);
+                Width = Math.Max(Width, width + hubs);
             }
         }
     }

@@ -43,13 +43,15 @@ internal sealed class MinimumDegree
         return search.order;
     }
 
-    // A vertex that touches a large share of the others would come last anyway, and makes every update slow.
+    /// <summary>Whether a vertex touches so many others that it is best left out of a search and put last.</summary>
+    public static bool IsHub(SparsityPattern graph, int vertex) =>
+        graph.ColumnsOf(vertex).Length > Math.Max(16, 10 * Math.Sqrt(graph.Size));
+
     private void PutHubsLast(SparsityPattern graph)
     {
-        double limit = Math.Max(16, 10 * Math.Sqrt(graph.Size));
         for (int vertex = 0; vertex < graph.Size; vertex++)
         {
-            if (graph.ColumnsOf(vertex).Length > limit)
+            if (IsHub(graph, vertex))
             {
                 weights[vertex] = 0;
                 order[--remaining] = vertex;

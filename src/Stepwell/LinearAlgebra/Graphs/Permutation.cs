@@ -32,6 +32,19 @@ internal static class Permutation
         return result;
     }
 
+    /// <summary>A hundred indices and one in every hundred, ascending, and in step with no grid.</summary>
+    public static int[] Sample(int size)
+    {
+        const double GoldenRatio = 0.6180339887498949;
+        int[] sample = Identity(Math.Min(size, 100 + (size / 100)));
+        for (int k = 0; k < sample.Length; k++)
+        {
+            sample[k] = (int)Math.Min(size - 1, (k + (k * GoldenRatio % 1)) * ((double)size / sample.Length));
+        }
+
+        return sample;
+    }
+
     /// <summary>Lists the indices of the keys, grouped by key and ascending within a group (a counting sort).</summary>
     public static (int[] Starts, int[] Members) GroupBy(ReadOnlySpan<int> keys, int groups)
     {

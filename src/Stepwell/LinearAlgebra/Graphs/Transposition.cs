@@ -3,9 +3,11 @@ namespace Stepwell.LinearAlgebra;
 /// <summary>A pattern listed by columns.</summary>
 internal sealed class Transposition
 {
-    public Transposition(SparsityPattern pattern)
+    /// <param name="pattern">The pattern, by rows.</param>
+    /// <param name="columnCount">Needed only if the matrix is not square.</param>
+    public Transposition(SparsityPattern pattern, int? columnCount = null)
     {
-        (int[] starts, Sources) = Permutation.GroupBy(pattern.Columns, pattern.Size);
+        (int[] starts, Sources) = Permutation.GroupBy(pattern.Columns, columnCount ?? pattern.Size);
         int[] rows = new int[pattern.Count], next = [.. starts];
         for (int row = 0; row < pattern.Size; row++)
         {

@@ -10,8 +10,8 @@ namespace Stepwell.LinearAlgebra;
 internal sealed class ComplexKrylovSolver : ComplexLinearSolver
 {
     private readonly VectorSpace space, entrySpace, pairSpace;
-    private readonly SparseOperator realPart, imaginaryPart;
-    private readonly Preconditioner inverseOfSum;
+    private readonly SlicedMatrix sumOfParts, imaginaryPart;
+    private readonly PreconditionerChoice inverseOfSum;
     private readonly Gmres gmres;
     private readonly ILinearOperator matrix, preconditioner;
     private readonly AlignedArray sum, pair, pairWeights, scratch, ones;
@@ -19,10 +19,11 @@ internal sealed class ComplexKrylovSolver : ComplexLinearSolver
     // -1 where B is negative: the same steps then serve for the conjugate system.
     private double sign;
 
-    public ComplexKrylovSolver(SparsityPattern pattern, VectorSpace space, Preconditioner inverseOfSum)
+    public ComplexKrylovSolver(LinearSolverPlan plan, VectorSpace space)
     {
-        (this.space, this.inverseOfSum) = (space, inverseOfSum);
-        (realPart, imaginaryPart) = (new(pattern, default, space), new(pattern, default, space));
+        SparsityPattern pattern = plan.Sliced.Pattern;
+        (this.space, sumOfParts, imaginaryPart) = (space, new(plan.Sliced, space), new(plan.Sliced, space));
+        inverseOfSum = new PreconditionerChoice(plan.Preconditioners(sumOfParts, space), space);
         (sum, scratch, ones) = (new(pattern.Count), new(space.Length), new(space.Length));
         ones.Span.Fill(1);
         entrySpace = new VectorSpace(pattern.Count, space.Workers, null);
@@ -34,11 +35,12 @@ internal sealed class ComplexKrylovSolver : ComplexLinearSolver
 
     public override bool Factor(AlignedArray real, AlignedArray imaginary)
     {
-        (realPart.Values, imaginaryPart.Values) = (real, imaginary);
+        imaginaryPart.Load(imaginary);
         imaginaryPart.Apply(ones, scratch);
         sign = space.Dot(ones, scratch) < 0 ? -1 : 1;
         entrySpace.Combine(sum, real, [sign], [imaginary]);
-        return space.All(inverseOfSum.Update(sum));
+        sumOfParts.Load(sum);
+        return inverseOfSum.Update(sum);
     }
 
     public override bool Solve(AlignedArray real, AlignedArray imaginary, AlignedArray weights, double tolerance)
@@ -47,25 +49,41 @@ internal sealed class ComplexKrylovSolver : ComplexLinearSolver
         space.Copy(imaginary, Im(pair));
         space.Copy(weights, Re(pairWeights));
         space.Copy(weights, Im(pairWeights));
-        bool isConverged = gmres.Solve(matrix, preconditioner, pair, pairWeights, tolerance);
+        bool isConverged;
+        do
+        {
+            Iterations = gmres.Iterations;
+            isConverged = gmres.Solve(matrix, preconditioner, pair, pairWeights, tolerance);
+        }
+        while ((isConverged || double.IsFinite(pairSpace.Norm(pair, pairWeights)))
+            && inverseOfSum.ShouldRetry(gmres.Iterations - Iterations, isConverged));
+
         space.Copy(Re(pair), real);
         space.Copy(Im(pair), imaginary);
         Iterations = gmres.Iterations;
         return isConverged;
     }
 
+    public override void Persist(Archive archive, AlignedArray real, AlignedArray imaginary)
+    {
+        inverseOfSum.Persist(archive);
+        base.Persist(archive, real, imaginary);
+        inverseOfSum.PersistFailures(archive);
+    }
+
     private AlignedArray Re(AlignedArray z) => z.Slice(0, space.Length);
 
     private AlignedArray Im(AlignedArray z) => z.Slice(scratch.PaddedLength, space.Length);
 
+    // A x - B y = (A + B) x - B (x + y), and A y + B x = (A + B) y + B (x - y).
     private void Multiply(AlignedArray z, AlignedArray result)
     {
-        realPart.Apply(Re(z), Re(result));
-        imaginaryPart.Apply(Im(z), scratch);
-        space.AddScaled(-1, scratch, Re(result));
-        realPart.Apply(Im(z), Im(result));
-        imaginaryPart.Apply(Re(z), scratch);
-        space.AddScaled(1, scratch, Im(result));
+        sumOfParts.Apply(Re(z), Re(result));
+        space.Combine(scratch, [-sign, -1], [Re(z), Im(z)]);
+        imaginaryPart.AddProduct(scratch, Re(result));
+        sumOfParts.Apply(Im(z), Im(result));
+        space.Combine(scratch, Re(z), [-sign], [Im(z)]);
+        imaginaryPart.AddProduct(scratch, Im(result));
     }
 
     // (A + B)(x + y) = f + g, then (A + B) y = g - B (x + y).

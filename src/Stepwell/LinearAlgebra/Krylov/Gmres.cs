@@ -8,10 +8,13 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal sealed class Gmres(VectorSpace space, int restart = 20)
 {
-    private const int MaxCycles = 10;
-
     /// <summary>A first residual this far under the tolerance is trusted even from a weak preconditioner.</summary>
-    private const double Negligible = 1e-3;
+    public const double Negligible = 1e-3;
+
+    /// <summary>Rounding keeps the residual from falling further than by this factor.</summary>
+    public const double RoundingFloor = 1e-14;
+
+    private const int MaxCycles = 10;
 
     private readonly KrylovBasis basis = new(space, restart + 1);
     private readonly HessenbergLeastSquares projected = new(restart);
@@ -21,8 +24,9 @@ internal sealed class Gmres(VectorSpace space, int restart = 20)
     public long Iterations { get; private set; }
 
     /// <summary>
-    /// Overwrites b with x, starting from zero. False if the weighted root mean square error does not get under the
-    /// tolerance. Without a preconditioner the residual stands for the error, so scale the matrix to be near I.
+    /// Overwrites b with x, starting from zero. If the weighted root mean square error does not get under the
+    /// tolerance, it leaves b as it is and returns false. Without a preconditioner the residual stands for the error,
+    /// so scale the matrix to be near I.
     /// </summary>
     public bool Solve(
         ILinearOperator matrix, ILinearOperator? preconditioner, AlignedArray b, AlignedArray weights, double tolerance)
@@ -35,8 +39,7 @@ internal sealed class Gmres(VectorSpace space, int restart = 20)
             return true;
         }
 
-        // Rounding keeps the residual from falling further.
-        double floor = 1e-14 * residual, amplification = 1;
+        double floor = RoundingFloor * residual, amplification = 1;
         for (int cycle = 0; cycle < MaxCycles && double.IsFinite(residual); cycle++)
         {
             space.Scale(1 / residual, basis[0], basis[0]);
@@ -51,16 +54,16 @@ internal sealed class Gmres(VectorSpace space, int restart = 20)
                 isConverged = projected.Residual <= Math.Max(tolerance / amplification, floor);
             }
 
-            if (!double.IsFinite(amplification) || !double.IsFinite(projected.Residual))
+            if (!double.IsFinite(amplification) || !(isConverged || projected.Residual < 0.9 * residual))
             {
                 return false;
             }
 
-            bool isLast = isConverged || projected.Residual > 0.9 * residual || cycle == MaxCycles - 1;
-            space.Combine(isLast ? b : solution, cycle == 0 ? default : solution, projected.Solution, basis.Vectors);
-            if (isLast)
+            AlignedArray earlier = cycle == 0 ? default : solution;
+            space.Combine(isConverged ? b : solution, earlier, projected.Solution, basis.Vectors);
+            if (isConverged)
             {
-                return isConverged;
+                return true;
             }
 
             matrix.Apply(solution, product);

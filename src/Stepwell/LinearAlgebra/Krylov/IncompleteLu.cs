@@ -14,8 +14,12 @@ internal sealed unsafe class IncompleteLu(SparsityPattern pattern, VectorSpace s
     // For each row: where its entries inside the block begin, where those of U begin, and where they end.
     private readonly RowRange[] ranges = FindRanges(pattern, space);
 
+    // A sweep is scalar, and each row waits for the one before it.
+    public override double Cost => 8;
+
     public override bool Update(AlignedArray values) => space.Run(new FactorLoop(this, values)) == 0;
 
+    /// <summary>Here the two vectors may be the same.</summary>
     public override void Apply(AlignedArray x, AlignedArray result) =>
         space.Run(new SolveLoop(this, x.Pointer, result.Pointer));
 

@@ -2,24 +2,80 @@ using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
-/// <summary>GMRES on the assembled matrix or on a given operator, with our preconditioner or a given one.</summary>
-internal sealed class KrylovSolver(
-    SparsityPattern pattern, VectorSpace space, ILinearOperator? matrix, ILinearOperator? given, Preconditioner? own)
-    : LinearSolver
+/// <summary>
+/// A Krylov method on the assembled matrix or on a given operator, with our own preconditioner or a given one.
+/// It is conjugate gradients while the assembled matrix is symmetric and proves definite, and GMRES otherwise.
+/// </summary>
+internal sealed class KrylovSolver : LinearSolver
 {
-    private readonly Gmres gmres = new(space);
-    private readonly SparseOperator assembled = new(pattern, default, space);
+    private readonly VectorSpace space;
+    private readonly SlicedMatrix? assembled;
+    private readonly ILinearOperator matrix;
+    private readonly ILinearOperator? preconditioner;
+    private readonly PreconditionerChoice? choice;
+    private readonly Gmres gmres;
+    private readonly ConjugateGradients? conjugateGradients;
+    private readonly SymmetryTest? symmetry;
+    private bool useConjugateGradients;
+
+    public KrylovSolver(LinearSolverPlan plan, VectorSpace space, ILinearOperator? matrix, ILinearOperator? preconditioner)
+    {
+        bool buildsOwn = preconditioner is null && plan.Kind != LinearSolverKind.MatrixFree;
+        assembled = buildsOwn || matrix is null ? new SlicedMatrix(plan.Sliced, space) : null;
+        choice = buildsOwn ? new PreconditionerChoice(plan.Preconditioners(assembled!, space), space) : null;
+        (this.space, this.matrix, this.preconditioner) = (space, matrix ?? assembled!, preconditioner ?? choice);
+        gmres = new Gmres(space);
+        if (buildsOwn && matrix is null && space.Distribution is null)
+        {
+            (conjugateGradients, symmetry) = (new(space), new(assembled!.Pattern));
+        }
+    }
+
+    /// <summary>Whether the preconditioner is the inverse of the very matrix to be solved.</summary>
+    private bool IsExact => matrix == assembled && choice?.Current is DirectPreconditioner;
 
     public override bool Factor(AlignedArray values)
     {
-        assembled.Values = values;
-        return own is null || space.All(own.Update(values));
+        assembled?.Load(values);
+        useConjugateGradients = symmetry?.Holds(values) ?? false;
+        return choice?.Update(values) ?? true;
     }
 
     public override bool Solve(AlignedArray b, AlignedArray weights, double tolerance)
     {
-        bool isConverged = gmres.Solve(matrix ?? assembled, given ?? own, b, weights, tolerance);
-        Iterations = gmres.Iterations;
-        return isConverged;
+        while (true)
+        {
+            if (IsExact)
+            {
+                ((DirectPreconditioner)choice!.Current).Solve(b);
+                return true;
+            }
+
+            long before = Iterations;
+            bool isConverged = Iterate(b, weights, tolerance);
+            Iterations = gmres.Iterations + (conjugateGradients?.Iterations ?? 0);
+
+            // No preconditioner is to blame for a right side that is not finite.
+            if (choice is null || (!isConverged && !double.IsFinite(space.Norm(b, weights)))
+                || !choice.ShouldRetry(Iterations - before, isConverged))
+            {
+                return isConverged;
+            }
+        }
+    }
+
+    public override void Persist(Archive archive, AlignedArray values)
+    {
+        choice?.Persist(archive);
+        base.Persist(archive, values);
+        choice?.PersistFailures(archive);
+        archive.Sync(ref useConjugateGradients);
+    }
+
+    private bool Iterate(AlignedArray b, AlignedArray weights, double tolerance)
+    {
+        useConjugateGradients =
+            useConjugateGradients && conjugateGradients!.Solve(matrix, preconditioner!, b, weights, tolerance);
+        return useConjugateGradients || gmres.Solve(matrix, preconditioner, b, weights, tolerance);
     }
 }
