@@ -82,7 +82,7 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
 
             byRows = double.MaxNative(byRows, Math.Abs(rowSum) * scale);
             byColumns = double.MaxNative(byColumns, Math.Abs(columnSum) * scale);
-            asymmetry += difference * scale;
+            asymmetry += Math.Min(difference * scale, 1);
         }
 
         // Where convection leaves no entry that leads back, the column sums are incomplete.
