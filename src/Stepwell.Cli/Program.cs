@@ -10,6 +10,9 @@ internal static class Program
     [
         new("solve", "Integrate a model, and write its solution.", flags => new SolveCommand(flags)),
         new("models", "List the models that come with the tool, or print one.", flags => new ModelsCommand(flags)),
+        new("methods", "List the methods, and what each is good for.", flags => new MethodsCommand(flags)),
+        new("method", "Compute a method's order and stability from its table.", flags => new MethodCommand(flags)),
+        new("advise", "Choose a scheme for a model's fast and slow processes.", flags => new AdviseCommand(flags)),
     ];
 
     private static int Main(string[] args)

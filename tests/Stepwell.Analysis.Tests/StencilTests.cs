@@ -20,13 +20,13 @@ public class StencilTests
     [InlineData("leapfrog", 6, 0.631)]
     [InlineData("crank-nicolson", 5, double.PositiveInfinity)]
     public void ThePublishedCourantLimitsComeOut(string method, int order, double limit) =>
-        Assert.Equal(limit, Stencil.Advection(order).LargestCourantNumber(Method.Named(method)), limit == 0 ? 0 : 6e-4);
+        Assert.Equal(limit, Stencil.Advection(order).LargestCourantNumber(Tables.Region(method)), limit == 0 ? 0 : 6e-4);
 
     [Fact]
     public void UpwindAgainstTheWindIsUnstable() =>
-        Assert.Equal(0, new Stencil(-1, -1, 1).LargestCourantNumber(Method.Named("forward-euler")));
+        Assert.Equal(0, new Stencil(-1, -1, 1).LargestCourantNumber(Tables.Region("forward-euler")));
 
     [Fact]
     public void ForwardEulerDiffusesUpToOneHalf() =>
-        Assert.Equal(0.5, Stencil.Diffusion.LargestCourantNumber(Method.Named("forward-euler")));
+        Assert.Equal(0.5, Stencil.Diffusion.LargestCourantNumber(Tables.Region("forward-euler")));
 }

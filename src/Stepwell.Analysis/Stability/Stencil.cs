@@ -48,10 +48,10 @@ public sealed class Stencil
         return new Complex(real, Sum(term => term.Weight * Math.Sin(term.Offset * angle)));
     }
 
-    /// <summary>The Courant number up to which the method is stable for every wavelength: 0 if never, or infinity.</summary>
-    public double LargestCourantNumber(Method method)
+    /// <summary>The Courant number up to which a method is stable for every wavelength: 0 if never, or infinity.</summary>
+    public double LargestCourantNumber(StabilityRegion region)
     {
-        var region = StabilityRegion.Of(method);
+        ArgumentNullException.ThrowIfNull(region);
         if (LongWavesGrow(region))
         {
             return 0;

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace Stepwell.Analysis;
 
 /// <summary>What one step does to a wave. Both numbers are 1 for the exact solution.</summary>
-/// <param name="Amplitude">The factor on the amplitude.</param>
+/// <param name="Amplitude">The factor on the amplitude; if a computational mode grows faster, that one's.</param>
 /// <param name="PhaseSpeed">The phase speed over the true one: below 1, the wave is slowed.</param>
 public readonly record struct WaveResponse(double Amplitude, double PhaseSpeed)
 {
@@ -20,6 +20,7 @@ public readonly record struct WaveResponse(double Amplitude, double PhaseSpeed)
             phase += (mode * Complex.Conjugate(previous)).Phase;
         }
 
-        return new WaveResponse(mode.Magnitude, Math.Abs(phase) / omegaStep);
+        double largest = amplifications(omegaStep).Append(mode).Max(Complex.Abs);
+        return new WaveResponse(largest > 1 + 1e-9 ? largest : mode.Magnitude, Math.Abs(phase) / omegaStep);
     }
 }

@@ -49,6 +49,21 @@ internal static class Json
     public static void Field(this Utf8JsonWriter json, string name, IEnumerable<string>? values) =>
         json.Array(name, values, json.WriteStringValue);
 
+    /// <summary>An object with the fields of an item, or null without one.</summary>
+    public static void Nested<T>(this Utf8JsonWriter json, string name, T? item, Action<T> fields)
+        where T : class
+    {
+        if (item is null)
+        {
+            json.WriteNull(name);
+            return;
+        }
+
+        json.WriteStartObject(name);
+        fields(item);
+        json.WriteEndObject();
+    }
+
     /// <summary>An array with one object for each item.</summary>
     public static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> fields) =>
         json.Array(name, items, item =>

@@ -33,7 +33,10 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
 
     protected override void Draw(Plot plot)
     {
-        Heatmap map = plot.Add.Heatmap(TopRowFirst());
+        // ScottPlot refuses a map that is all blank.
+        bool isBlank = !Array.Exists(values, double.IsFinite);
+        Heatmap map = plot.Add.Heatmap(isBlank ? new double[1, 1] : TopRowFirst());
+        map.IsVisible = !isBlank;
         map.Rectangle = new CoordinateRect(X.Left, X.Right, Y.Bottom, Y.Top);
         map.Colormap = Diverging ? BlueToRed() : new ScottPlot.Colormaps.Viridis();
         map.Smooth = Smooth;

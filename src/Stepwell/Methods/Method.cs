@@ -49,6 +49,7 @@ public abstract class Method
     /// Reads a method file: JSON with <c>A</c>, <c>b</c> and optionally <c>c</c> and <c>bHat</c> for a Runge-Kutta
     /// method, or <c>alpha</c> and <c>beta</c> for a linear multistep method. Its order is computed.
     /// </summary>
+    /// <exception cref="InputException">The file cannot be read, or has a mistake.</exception>
     public static Method Load(string path) => MethodFile.Load(path);
 
     /// <summary>y1 = y0 + h ((1 - θ) f(t0, y0) + θ f(t1, y1)): forward Euler at 0, backward Euler at 1.</summary>

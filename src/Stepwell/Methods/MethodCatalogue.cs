@@ -1,3 +1,5 @@
+using Stepwell.Text;
+
 namespace Stepwell.Methods;
 
 /// <summary>The named methods. Each table is an embedded method file, read when it is first asked for.</summary>
@@ -38,5 +40,5 @@ internal static class MethodCatalogue
     };
 
     private static ArgumentException Unknown(string name) =>
-        new($"There is no method '{name}'. The methods are: {string.Join(", ", Names)}.");
+        new($"There is no method '{name}'.{Spelling.Suggest(name, Names, $" The methods are {string.Join(", ", Names)}.")}");
 }

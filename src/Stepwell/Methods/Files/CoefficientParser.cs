@@ -17,7 +17,7 @@ internal sealed class CoefficientParser
             throw new FormatException($"it is longer than {LongestEntry} characters");
         }
 
-        var parser = new CoefficientParser(text);
+        var parser = new CoefficientParser(text.Replace('−', '-'));
         Coefficient entry = parser.Sum();
         return parser.Peek() == '\0' ? entry : throw parser.Unexpected();
     }
@@ -42,6 +42,10 @@ internal sealed class CoefficientParser
         while (Peek() is '*' or '/')
         {
             product = Finite(new Coefficient(product, text[position++], Factor()));
+            if (product is { Operation: '/', Right: { Digits: null, Value: > -1e-9 and < 1e-9 } divisor } && Ball.Of(divisor).IsZero)
+            {
+                throw new FormatException("it divides by zero");
+            }
         }
 
         return product;

@@ -1,6 +1,8 @@
+using Stepwell.Text;
+
 namespace Stepwell.Methods;
 
-/// <summary>A value in a method file, which knows where it stands so that errors can point at it.</summary>
+/// <summary>A value in a JSON file, which knows where it stands so that errors can point at it.</summary>
 internal sealed class JsonItem(JsonReader file, int offset)
 {
     /// <summary>The key under which the value stands, or that of the list which holds it.</summary>
@@ -16,39 +18,45 @@ internal sealed class JsonItem(JsonReader file, int offset)
     /// <summary>The member with this key. One that is <c>null</c> counts as absent.</summary>
     public JsonItem? this[string key] => Members?.Find(member => member.Key == key && member.Text != "null");
 
-    public Exception Error(string message) => file.Error(offset, message);
+    public InputException Error(string message) => file.Error(offset, message);
 
-    public JsonItem Required(string key) => this[key] ?? throw Error($"\"{key}\" is missing");
+    public JsonItem Required(string key) => this[key] ?? throw Error($"\"{key}\" is missing.");
 
     /// <summary>Refuses other keys, so that a misspelt one is not passed over in silence.</summary>
     public JsonItem WithKeys(params string[] known)
     {
-        foreach (JsonItem member in Members ?? throw Error($"\"{Key}\" must be an object, in braces"))
+        foreach (JsonItem member in Members ?? throw Error($"\"{Key}\" must be an object, in braces."))
         {
             if (Array.IndexOf(known, member.Key) < 0)
             {
-                throw member.Error($"unknown key \"{member.Key}\". The keys here are: {string.Join(", ", known)}");
+                string hint = Spelling.Suggest(member.Key, known, $" The keys are {string.Join(", ", known)}.");
+                throw member.Error($"The key \"{member.Key}\" is not known here.{hint}");
             }
         }
 
         return this;
     }
 
-    public int Count() => Elements is { Count: > 0 } ? Elements.Count : throw Error($"\"{Key}\" needs a list here, such as [0, \"1/2\"]");
+    public JsonItem[] Items() =>
+        Elements is { Count: > 0 } ? [.. Elements] : throw Error($"\"{Key}\" needs a list here, in square brackets and not empty.");
+
+    public int Count() => Items().Length;
+
+    public bool Truth() => bool.TryParse(Text, out bool truth) ? truth : throw Error($"\"{Key}\" must be true or false.");
 
     public int Integer() =>
-        int.TryParse(Text, out int value) && value >= 0 ? value : throw Error($"\"{Key}\" must be a whole number");
+        int.TryParse(Text, out int value) && value >= 0 ? value : throw Error($"\"{Key}\" must be a whole number.");
 
     public Coefficient Entry()
     {
         try
         {
-            return CoefficientParser.Parse(Text ?? throw Error($"\"{Key}\" needs a single number here"));
+            return CoefficientParser.Parse(Text ?? throw Error($"\"{Key}\" needs a single number here."));
         }
         catch (FormatException reason)
         {
             throw Error($"\"{Text}\" in \"{Key}\" is no entry: {reason.Message.TrimEnd('.')}. "
-                + "Write a number, or a string such as \"5/12\" or \"1 - sqrt(2)/2\"");
+                + "Write a number, or a string such as \"5/12\" or \"1 - sqrt(2)/2\".");
         }
     }
 
@@ -57,5 +65,5 @@ internal sealed class JsonItem(JsonReader file, int offset)
     public Coefficient[][] Matrix(int rows, int columns) => Array.ConvertAll(Exactly(rows, "rows"), row => row.Row(columns));
 
     private JsonItem[] Exactly(int length, string what) =>
-        Count() == length ? [.. Elements!] : throw Error($"\"{Key}\" needs {length} {what} here, but has {Count()}");
+        Count() == length ? Items() : throw Error($"\"{Key}\" needs {length} {what} here, but has {Count()}.");
 }

@@ -1,10 +1,11 @@
 using System.Globalization;
 using System.Text;
+using Stepwell.Text;
 
 namespace Stepwell.Methods;
 
 /// <summary>
-/// Reads the JSON of a method file. System.Text.Json would cost every run more time to load than most take to solve,
+/// Reads the JSON of a method file or a scenario. System.Text.Json would cost every run more time to load than most take to solve,
 /// and its documents do not know the line of a value.
 /// </summary>
 internal sealed class JsonReader(string path, string text)
@@ -12,21 +13,19 @@ internal sealed class JsonReader(string path, string text)
     private const int DeepestNesting = 16;
     private int position;
 
+    public static JsonItem Load(string path) => new JsonReader(path, TextFile.Read(path)).Read();
+
     public JsonItem Read()
     {
         JsonItem root = Value("", 0);
         return Peek() == '\0' ? root : throw Expected("the end of the file");
     }
 
-    public Exception Error(int offset, string message)
-    {
-        ReadOnlySpan<char> before = text.AsSpan(0, offset);
-        return new InvalidDataException($"{path}:{before.Count('\n') + 1}:{offset - before.LastIndexOf('\n')}: {message}");
-    }
+    public InputException Error(int offset, string message) => new SourceText(path, text).Error(offset, message);
 
     private JsonItem Value(string key, int depth) => Peek() switch
     {
-        _ when depth > DeepestNesting => throw Error(position, "the brackets are nested too deeply"),
+        _ when depth > DeepestNesting => throw Error(position, "The brackets are nested too deeply."),
         '{' => new JsonItem(this, position) { Key = key, Members = Members(depth + 1) },
         '[' => new JsonItem(this, position) { Key = key, Elements = Elements(key, depth + 1) },
         '"' => new JsonItem(this, position) { Key = key, Text = Quoted() },
@@ -42,7 +41,7 @@ internal sealed class JsonReader(string path, string text)
             string key = Peek() == '"' ? Quoted() : throw Expected("a key in double quotes");
             if (members.Exists(member => member.Key == key))
             {
-                throw Error(position, $"\"{key}\" is given twice");
+                throw Error(position, $"\"{key}\" is given twice.");
             }
 
             members.Add(Take(':') ? Value(key, depth) : throw Expected("':'"));
@@ -81,7 +80,7 @@ internal sealed class JsonReader(string path, string text)
             content.Append(next == '\\' && position < text.Length ? Escaped() : next);
         }
 
-        throw Error(start, "this string has no closing quote");
+        throw Error(start, "This string has no closing quote.");
     }
 
     private char Escaped()
@@ -107,7 +106,7 @@ internal sealed class JsonReader(string path, string text)
 
         int end = position;
         return end == start ? throw Expected("a value")
-            : Peek() is '/' or '*' or '(' ? throw Error(start, "a fraction or formula goes in quotes, such as \"5/12\"")
+            : Peek() is '/' or '*' or '(' ? throw Error(start, "A fraction or formula goes in quotes, as in \"5/12\".")
             : text[start..end];
     }
 
@@ -128,6 +127,6 @@ internal sealed class JsonReader(string path, string text)
         return found;
     }
 
-    private Exception Expected(string what) =>
-        Error(position, $"not valid JSON: expected {what}, but " + (Peek() == '\0' ? "the file ends" : $"found '{Peek()}'"));
+    private InputException Expected(string what) =>
+        Error(position, $"This is not valid JSON: expected {what}, but " + (Peek() == '\0' ? "the file ends." : $"found '{Peek()}'."));
 }

@@ -23,7 +23,7 @@ internal sealed class MethodFile
         statedOrders = isTrusted ? new Orders(root.Required("order").Integer(), root["embeddedOrder"]?.Integer()) : null;
     }
 
-    public static Method Load(string path) => Parse(path, File.ReadAllText(path));
+    public static Method Load(string path) => Parse(path, TextFile.Read(path));
 
     public static Method Parse(string path, string text) =>
         new MethodFile(new JsonReader(path, text).Read(), Path.GetFileNameWithoutExtension(path), isTrusted: false).Read();
@@ -43,7 +43,7 @@ internal sealed class MethodFile
 
         JsonItem b = dense.WithKeys("order", "b", "extraA", "extraC").Required("b");
         int extra = dense["extraA"]?.Count() ?? 0;
-        int degree = b.Count() > 0 ? b.Elements![0].Count() : 0;
+        int degree = b.Items()[0].Count();
         return new DenseFormula(
             dense.Required("order").Integer(),
             Coefficient.Values(b.Matrix(stages + extra, degree)),
@@ -61,8 +61,8 @@ internal sealed class MethodFile
             {
                 throw given.Elements![i].Error(string.Create(
                     CultureInfo.InvariantCulture,
-                    $"entry {i + 1} of \"c\" is {c[i].Value}, but row {i + 1} of \"A\" sums to {sum.Value} (they differ by "
-                    + $"{Math.Abs(difference.Value):g3}). Look for a typo in that row, or leave \"c\" out"));
+                    $"Entry {i + 1} of \"c\" is {c[i].Value}, but row {i + 1} of \"A\" sums to {sum.Value} (they differ by "
+                    + $"{Math.Abs(difference.Value):g3}). Look for a typo in that row, or leave \"c\" out."));
             }
         }
     }
@@ -76,7 +76,7 @@ internal sealed class MethodFile
             int column = Array.FindLastIndex(matrix[i], entry => entry.Value != 0);
             if (column >= i + offset)
             {
-                throw item.Elements![i].Elements![column].Error($"this entry of \"{item.Key}\" must be 0: a stage cannot use later ones");
+                throw item.Elements![i].Elements![column].Error($"This entry of \"{item.Key}\" must be 0: a stage cannot use later ones.");
             }
         }
 
@@ -90,7 +90,7 @@ internal sealed class MethodFile
         "imex" => Imex(),
         "rosenbrock" => Rosenbrock(),
         "multirate" => Multirate(),
-        _ => throw root.Required("kind").Error("\"kind\" must be runge-kutta, multistep, imex, rosenbrock or multirate"),
+        _ => throw root.Required("kind").Error("\"kind\" must be runge-kutta, multistep, imex, rosenbrock or multirate."),
     };
 
     private string GuessKind() =>
@@ -99,7 +99,7 @@ internal sealed class MethodFile
         : root["stageA"] is not null ? "rosenbrock"
         : root["G0"] is not null ? "multirate"
         : (root["A"] ?? root["b"]) is not null ? "runge-kutta"
-        : throw root.Error("a method file is {\"A\": [[...]], \"b\": [...]} or {\"alpha\": [...], \"beta\": [...]}");
+        : throw root.Error("A method file is {\"A\": [[...]], \"b\": [...]} or {\"alpha\": [...], \"beta\": [...]}.");
 
     private RungeKuttaMethod RungeKutta()
     {
@@ -133,7 +133,7 @@ internal sealed class MethodFile
         Coefficient[] alpha = given.Row(Math.Max(2, given.Count()));
         return alpha[^1].Value != 0
             ? new MultistepMethod(name, source, alpha, root.Required("beta").Row(alpha.Length))
-            : throw given.Error("the last entry of \"alpha\" weighs the new value and must not be 0 (the oldest comes first)");
+            : throw given.Error("The last entry of \"alpha\" weighs the new value and must not be 0 (the oldest comes first).");
     }
 
     private ImexMethod Imex()
@@ -141,7 +141,7 @@ internal sealed class MethodFile
         root.WithKeys(["explicit", "implicit", "dense", .. CommonKeys]);
         RungeKuttaMethod slow = Part("explicit"), fast = Part("implicit");
         return ImexMethod.Mismatch(slow.Table, fast.Table) is { } reason
-            ? throw root.Error($"these tables are no IMEX pair: {reason}")
+            ? throw root.Error($"These tables are no IMEX pair: {reason}.")
             : new ImexMethod(name, source, slow, fast) { StatedOrders = statedOrders, Dense = Dense(root["dense"], slow.Stages) };
 
         RungeKuttaMethod Part(string key) =>
@@ -154,7 +154,7 @@ internal sealed class MethodFile
         int stages = root.Required("m").Count();
         Coefficient gamma = root.Required("gamma").Entry();
         var written = new RosenbrockEntries(
-            gamma.Value != 0 ? gamma : throw root.Required("gamma").Error("\"gamma\" must not be 0"),
+            gamma.Value != 0 ? gamma : throw root.Required("gamma").Error("\"gamma\" must not be 0."),
             Triangle(root.Required("stageA"), stages, 0),
             Triangle(root.Required("stageC"), stages, 0),
             root.Required("m").Row(stages),

@@ -1,0 +1,69 @@
+using Stepwell.Analysis;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Plots;
+using Stepwell.Cli.Reports;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Commands;
+
+/// <summary><c>stepwell method</c>: what follows from the coefficients of one method, or of several side by side.</summary>
+internal sealed class MethodCommand(Flags flags) : ICommand
+{
+    private readonly Flag<string> _names =
+        flags.Argument("METHOD", "A name from 'stepwell methods' or a method file; several with commas between them.");
+
+    private readonly Flag<double?> _theta = flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
+
+    private readonly Flag<double[]?> _stencil = flags.Numbers(
+        "--stencil", "W,W,...", "Also the Courant limit of these weights, an odd number with u_j in the middle.", Bounds.Any);
+
+    private readonly Flag<bool> _json = flags.Json();
+    private readonly Flag<string?> _plot = flags.Plot("the stability regions");
+
+    private readonly Flag<string?> _wavePlot =
+        flags.OutputFile("--wave-plot", "Draw the amplitude and speed of a wave against ωΔt.", ".png", ".svg");
+
+    public string[] Examples =>
+    [
+        "stepwell method radau5",
+        "stepwell method my-table.json --json",
+        "stepwell method rk4,bdf3,trbdf2 --plot regions.png --wave-plot waves.png",
+        "stepwell method forward-euler --stencil 1,-1,0",
+    ];
+
+    public ExitCode Run(Terminal terminal)
+    {
+        Stencil? stencil = _stencil.Value switch
+        {
+            null => null,
+            var weights when weights.Length % 2 == 1 => new Stencil(-weights.Length / 2, weights),
+            _ => throw new UsageException("--stencil needs an odd number of weights, with that of u_j in the middle. Pad with 0."),
+        };
+        MethodReport[] reports = [.. MethodChoice.List(_names.Value, _theta.Value).Select(m => new MethodReport(m, stencil))];
+        if (!_json.Value)
+        {
+            terminal.Print(string.Join("\n\n", reports.Select(report => report.ToTable().Render(terminal.Width))));
+        }
+        else if (reports is [var single])
+        {
+            terminal.PrintJson(single.WriteJson);
+        }
+        else
+        {
+            terminal.PrintJson(json => json.Objects("methods", reports, report => report.WriteJson(json)));
+        }
+
+        (string, StabilityRegion)[] regions = [.. reports.SelectMany(report => report.Regions)];
+        if (_plot.Value is { } regionPath)
+        {
+            StabilityPlots.Regions(regions).Save(regionPath);
+        }
+
+        if (_wavePlot.Value is { } wavePath)
+        {
+            StabilityPlots.Waves(regions).Save(wavePath);
+        }
+
+        return ExitCode.Success;
+    }
+}

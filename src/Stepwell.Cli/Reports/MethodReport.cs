@@ -1,0 +1,134 @@
+using System.Text.Json;
+using Stepwell.Analysis;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Reports;
+
+/// <summary>A method's properties as a table and as JSON.</summary>
+internal sealed class MethodReport(Method method, Stencil? ownStencil)
+{
+    private const int Digits = 6;
+
+    private readonly MethodProperties _properties = MethodProperties.Of(method);
+
+    /// <summary>The method's region, or that of each part of a split method.</summary>
+    public IEnumerable<(string Name, StabilityRegion Region)> Regions => _properties.Stability is { } region
+        ? [(method.Name, region)]
+        : Parts.Select(part => ($"{method.Name}, {part.Name} part", part.Properties.Stability!));
+
+    private IEnumerable<(string Name, MethodProperties Properties)> Parts =>
+        _properties is { SlowPart: { } slow } ? _properties.FastPart is { } fast ? [("slow", slow), ("fast", fast)] : [("slow", slow)] : [];
+
+    public Table ToTable()
+    {
+        Table table = new Table().Add("method", method.Name);
+        AddIfKnown(table, "source", method.Source is "" ? null : method.Source);
+        AddRows(table, _properties);
+        foreach ((string name, MethodProperties part) in Parts)
+        {
+            AddRows(table.Add("").Add($"{name} part alone"), part);
+        }
+
+        return table;
+    }
+
+    public void WriteJson(Utf8JsonWriter json)
+    {
+        json.Field("name", method.Name);
+        WriteFields(json, _properties);
+        json.Field("splitStabilityFunction", _properties.SplitStabilityFunction?.ToString());
+        foreach ((string name, MethodProperties part) in Parts)
+        {
+            json.Nested(name + "Part", part, _ => WriteFields(json, part));
+        }
+    }
+
+    private static void AddIfKnown(Table table, string name, object? value)
+    {
+        if (value is not null)
+        {
+            table.Add(name, value is double number ? Wording.Number(number, Digits) : value);
+        }
+    }
+
+    private static string Numbers(IEnumerable<double> values) => string.Join(", ", values.Select(x => Wording.Number(x)));
+
+    private static IEnumerable<double> AdvectionLimits(StabilityRegion region) =>
+        Enumerable.Range(1, 6).Select(order => Stencil.Advection(order).LargestCourantNumber(region));
+
+    private void AddRows(Table table, MethodProperties p)
+    {
+        table.Add("order", p.Order);
+        AddIfKnown(table, "first failed condition", p.FirstFailedCondition is { } failed
+            ? $"{failed.Condition} (order {failed.Order}) is off by {Wording.Number(failed.Residual)}"
+            : null);
+        AddIfKnown(table, "embedded order", p.EmbeddedOrder);
+        AddIfKnown(table, "stage order", p.StageOrder);
+        AddIfKnown(table, "R(z)", p.StabilityFunction);
+        AddIfKnown(table, "R(z_fast, z_slow)", p.SplitStabilityFunction);
+        table.Add("zero-stable", p.IsZeroStable ? "yes" : "no: the roots of ρ break the root condition, so it diverges");
+        if (p.Stability is { } region)
+        {
+            AddRows(table, region);
+        }
+
+        AddIfKnown(table, "stiffly accurate", p.IsStifflyAccurate);
+        AddIfKnown(table, "algebraically stable", p.IsAlgebraicallyStable);
+        AddIfKnown(table, "symmetric", p.IsSymmetric);
+        AddIfKnown(table, "SSP coefficient", p.SspCoefficient);
+    }
+
+    private void AddRows(Table table, StabilityRegion region)
+    {
+        table.Add("A-stable", region.IsAStable).Add("L-stable", region.IsLStable);
+        table.Add("A(α) angle", Wording.Number(region.AlphaDegrees, Digits) + "°");
+        AddIfKnown(table, "factor as z → ∞", region.StiffLimit);
+        AddIfKnown(table, "stable along -1 up to", region.RealLimit);
+        AddIfKnown(table, "stable along i up to", region.ImaginaryLimit);
+        AddIfKnown(table, "locus crosses the i axis", region.ImaginaryAxisCrossings is { Count: > 0 } crossings
+            ? string.Join(", ", crossings.Select(y => $"±{Wording.Number(y, Digits)}i"))
+            : null);
+        if (!region.IsAStable)
+        {
+            table.Add("Courant limit, advection", $"{Numbers(AdvectionLimits(region))} for orders 1 to 6 (odd ones upwind)");
+            table.Add("limit of κΔt/Δx²", Stencil.Diffusion.LargestCourantNumber(region));
+        }
+
+        AddIfKnown(table, "Courant limit, --stencil", ownStencil?.LargestCourantNumber(region));
+    }
+
+    private void WriteFields(Utf8JsonWriter json, MethodProperties p)
+    {
+        StabilityRegion? region = p.Stability;
+        json.Field("order", p.Order);
+        json.Field("embeddedOrder", p.EmbeddedOrder);
+        json.Field("stageOrder", p.StageOrder);
+        json.Field("aStable", region?.IsAStable);
+        json.Field("lStable", region?.IsLStable);
+        json.Field("aAlphaDegrees", region?.AlphaDegrees);
+        json.Field("stiffLimit", region?.StiffLimit);
+        json.Field("stifflyAccurate", p.IsStifflyAccurate);
+        json.Field("algebraicallyStable", p.IsAlgebraicallyStable);
+        json.Field("symmetric", p.IsSymmetric);
+        json.Field("zeroStable", p.IsZeroStable);
+        json.Field("realStabilityLimit", region?.RealLimit);
+        json.Field("imaginaryStabilityLimit", region?.ImaginaryLimit);
+        json.Field("imaginaryAxisCrossings", region?.ImaginaryAxisCrossings);
+        json.Field("sspCoefficient", p.SspCoefficient);
+        json.Nested("stabilityFunction", p.StabilityFunction, function =>
+        {
+            json.Field("numerator", function.Numerator);
+            json.Field("denominator", function.Denominator);
+        });
+        json.Field("stabilityFormula", p.StabilityFunction?.ToString());
+        json.Nested("firstFailedCondition", p.FirstFailedCondition, failed =>
+        {
+            json.Field("order", failed.Order);
+            json.Field("condition", failed.Condition);
+            json.Field("residual", failed.Residual);
+        });
+        json.Field("advectionCourantLimits", region is null ? null : AdvectionLimits(region));
+        json.Field("stencilCourantLimit", region is null ? null : ownStencil?.LargestCourantNumber(region));
+    }
+}
