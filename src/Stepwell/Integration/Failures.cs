@@ -20,17 +20,20 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             return BlowUp(t, runaway);
         }
 
-        if (result == StepResult.NotFinite || FirstNotFinite(slope) is not null)
+        if (UndefinedAhead(t, h, elapsed, slope) is { } undefined)
         {
-            return NotFinite(t, h, slope);
+            return undefined;
         }
 
-        int state = Largest(lastError);
+        int state = Largest(result == StepResult.NotFinite ? slope : lastError);
         string shorter = context.IsFixedStep ? "Try a shorter step, or let the solver choose the steps."
             : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or the index is above 1."
             : "Look for a pole or a jump in its equation here, or for noise in the right side above the tolerance.";
         return result switch
         {
+            StepResult.NotFinite => Fail(SolveStatus.NotFinite, t, state,
+                $"every step leads to values that are not finite, with {Describe(state)} changing fastest. "
+                + "Check where the right side and its Jacobian are defined, or try a shorter step."),
             StepResult.Singular => Fail(SolveStatus.SingularMatrix, t, null, "the matrix of the implicit step is singular. "
                 + (context.IsFixedStep ? "Try another step." : "Look for equations that repeat each other, or a state in none.")),
             StepResult.NewtonFailed => Fail(SolveStatus.NewtonFailed, t, state,
@@ -56,7 +59,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
     public SolveException Crawling(double t, double h, AlignedArray lastError) => Fail(
         SolveStatus.Chattering, t, Largest(lastError), Invariant(
             $"steps of {Math.Abs(h):G3} keep failing in {Describe(Largest(lastError))}, and the run would never end. ")
-        + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event.");
+        + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event. "
+        + "Or the tolerance is below the noise in the right side: loosen it.");
 
     public SolveException Chattering(double t, Jump jump) => Fail(SolveStatus.Chattering, t, Fastest(t), jump.ChangesEquations
         ? $"the solution slides along the jump at {jump.Origin}: both sides push {Describe(Fastest(t))} back onto it. "
@@ -124,31 +128,25 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 + "implicit method. 'stepwell diagnose' gives the limit."
             : "The solution ends here: check the signs in its equation, or stop before this time."));
 
-    private SolveException NotFinite(double t, double h, AlignedArray slope)
+    /// <summary>Looks for a point without a finite f, at the start of the step or a little way along its slope.</summary>
+    private SolveException? UndefinedAhead(double t, double h, double elapsed, AlignedArray slope)
     {
-        // If f is fine at the start, look ahead along the slope for where it stops being so.
         AlignedArray y = context.NewVector(), ahead = context.NewVector();
-        for (double reach = 0; double.IsFinite(reach); reach = reach == 0 ? h : 4 * reach)
+        double farthest = Math.CopySign(Math.Max(Math.Abs(h), 1e-8 * elapsed), h);
+        foreach (double fraction in context.Space.Distribution is null ? (double[])[0, 1e-6, 1e-3, 1] : [0])
         {
+            double reach = fraction * farthest;
             context.Space.Combine(y, context.Start, [reach], [slope]);
-            system.Evaluate(t + reach, reach == 0 ? context.Start : y, ahead);
+            system.Evaluate(t + reach, y, ahead);
             if (FirstNotFinite(ahead) is int state)
             {
-                string cause = problem.Compiled is { } model
-                    ? Cause(model.Model.RightSide[state], t + reach, reach == 0 ? context.Start : y) : "";
+                string cause = problem.Compiled is { } model ? Cause(model.Model.RightSide[state], t + reach, y) : "";
                 return Fail(SolveStatus.NotFinite, t, state, $"the equation of {Describe(state)} has no finite value{cause}. "
                     + "Guard the expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
             }
-
-            if (context.Space.Distribution is not null || Math.Abs(reach) > Math.Abs(t) + Math.Abs(100 * h))
-            {
-                break;
-            }
         }
 
-        int fastest = Largest(slope);
-        return Fail(SolveStatus.NotFinite, t, fastest, $"every step leads to values that are not finite, with {Describe(fastest)} "
-            + "changing fastest. Check where the right side and its Jacobian are defined, or try a shorter step.");
+        return null;
     }
 
     /// <summary>A state far above where it began, and growing on a time scale that is nothing next to the run's.</summary>

@@ -187,7 +187,9 @@ internal sealed class TimeLoop
         Stepper.Restart();
         Watchdog.NoteRestart(Time);
         double room = Math.Abs(stop - Time), span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
-        double longest = Math.Min(room, (Discontinuities.NeedsSearch ? 1e-5 : 1e-2) * span);
+
+        // Each bounce may be far shorter than the last, and all of it below atol: the first step must not span it.
+        double longest = Math.Min(room, Discontinuities.NeedsSearch ? 1e-5 * Math.Min(span, Discontinuities.LastSpacing) : 1e-2 * span);
         double? given = fixedStep ?? (context.Counters.Steps == 0 ? context.Options.InitialStep : null);
         memory.Wanted = Direction * (given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder));
         memory.NeedsRestart = false;

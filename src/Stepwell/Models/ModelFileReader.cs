@@ -163,11 +163,6 @@ internal sealed class ModelFileReader
         ExpressionGraph graph = draft.Graph;
         int condition = evaluator.Evaluate(statement.Condition, scope).In(graph);
         Node test = graph[condition];
-        if (test.Op == Op.Equal && (test.A == graph.Time || test.B == graph.Time))
-        {
-            throw source.Error(statement.Condition.At, "An event needs a condition that stays true for a while. Write t >= ...");
-        }
-
         if (test.Op is not (Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not or Op.Select or Op.Smooth
             or Op.Constant))
         {

@@ -126,8 +126,8 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
 
             if (iteration > 0 && rate > 0.9)
             {
-                // Increments far below the tolerance that no longer shrink are noise in f.
-                return solved && size < 1e-3 * tolerance && memory.Uses == 0 ? StepResult.Success : StepResult.NewtonFailed;
+                // Increments this small that no longer shrink are noise in f.
+                return solved && size < context.Scale.NoiseLevel && memory.Uses == 0 ? StepResult.Success : StepResult.NewtonFailed;
             }
 
             previous = size;

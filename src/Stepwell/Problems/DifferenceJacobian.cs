@@ -55,14 +55,17 @@ internal sealed class DifferenceJacobian
     }
 
     /// <summary>
-    /// Relative to the state, and for one near zero a fraction of its tolerance, so that the change is not lost
-    /// beside larger terms. Away from zero, so that the sign is kept.
+    /// Relative to the state, but so large that rounding in other states' terms stays small in units of the tolerance.
+    /// An algebraic equation has no shift to hide a lost entry behind, and gets a whole atol. The sign is kept.
     /// </summary>
     private double Increment(int state, double value)
     {
+        ErrorScale scale = system.Context.Scale;
+        double tolerances = system.Mass.IsSingular || scale.Relative == 0 ? 1 : 1e4 * scale.RoundingLevel;
+
         // With a constant Jacobian there is no truncation error to trade against rounding.
         double size = system.IsLinear ? Math.Max(Math.Abs(value), 1)
-            : Math.Max(RootOfRounding * Math.Abs(value), 1e-3 * system.Context.Scale.Absolute[state]);
+            : Math.Max(RootOfRounding * Math.Abs(value), tolerances * scale.Absolute[state]);
         return value < 0 ? -size : size;
     }
 

@@ -51,14 +51,21 @@ internal sealed unsafe class ErrorScale
     /// <summary>About how many tolerances the rounding of the state amounts to.</summary>
     public double RoundingLevel { get; }
 
+    /// <summary>How many tolerances rounding may amount to once a badly conditioned f has magnified it.</summary>
+    public double NoiseLevel => Math.Clamp(1e6 * RoundingLevel, 1e-6, 0.5);
+
     public AlignedArray Absolute { get; }
 
     public AlignedArray Weights { get; }
 
-    public void Update(AlignedArray y) =>
-        space.Run(new WeightLoop(y.Pointer, Absolute.Pointer, seedFloor.Pointer, Relative, Weights.Pointer));
+    /// <summary>Below 1, every state is a seed down to this fraction of its atol.</summary>
+    public double Zoom { get; set; } = 1;
 
-    public void ForgetSeeds() => new Span<double>(seedFloor.Pointer, seedFloor.PaddedLength).Fill(double.PositiveInfinity);
+    public void Update(AlignedArray y) =>
+        space.Run(new WeightLoop(y.Pointer, Absolute.Pointer, seedFloor.Pointer, Zoom, Relative, Weights.Pointer));
+
+    public void ForgetSeeds() =>
+        new Span<double>(Absolute.Pointer, Absolute.PaddedLength).CopyTo(new(seedFloor.Pointer, seedFloor.PaddedLength));
 
     /// <summary>Has no effect on a state that is zero, or large enough to be controlled anyway.</summary>
     public void MarkSeed(int state, double value)
@@ -71,12 +78,13 @@ internal sealed unsafe class ErrorScale
 
     public void Persist(Archive archive)
     {
+        Zoom = archive.Sync(Zoom);
         archive.Sync(seedFloor);
         archive.Sync(Weights);
     }
 
-    private readonly struct WeightLoop(double* y, double* absolute, double* seedFloor, double relative, double* weights)
-        : IVectorLoop
+    private readonly struct WeightLoop(
+        double* y, double* absolute, double* seedFloor, double zoom, double relative, double* weights) : IVectorLoop
     {
         public double Run(int start, int end)
         {
@@ -84,7 +92,7 @@ internal sealed unsafe class ErrorScale
             {
                 Vector<double> size = Vector.Abs(Vector.Load(y + i));
                 Vector<double> floor = Vector.MinNative(
-                    Vector.Load(absolute + i), Vector.Load(seedFloor + i) + (SeedAccuracy * size));
+                    Vector.Load(absolute + i), (zoom * Vector.Load(seedFloor + i)) + (SeedAccuracy * size));
                 (Vector<double>.One / (floor + (relative * size))).Store(weights + i);
             }
 

@@ -10,23 +10,37 @@ namespace Stepwell.Steppers;
 /// </summary>
 internal sealed class InterpolantCheck(OdeSystem system)
 {
-    private readonly AlignedArray[] work = AlignedArray.Many(3, system.Context.Size);
+    private readonly AlignedArray defect = system.Context.NewVector();
+
+    /// <summary>For a stepper that fills in u itself.</summary>
+    public AlignedArray Value { get; } = system.Context.NewVector();
+
+    /// <summary>For a stepper that fills in du/dθ itself.</summary>
+    public AlignedArray Slope { get; } = system.Context.NewVector();
 
     /// <summary>The error at θ, which should lie between the method's nodes, in tolerances.</summary>
     public double Error(Stepper stepper, ShiftedMatrix matrix, double t, double h, double theta)
     {
-        const double Delta = 1e-4;
-        (AlignedArray value, AlignedArray slope, AlignedArray defect) = (work[0], work[1], work[2]);
-        SolveContext context = system.Context;
-        stepper.Interpolate(theta + Delta, slope);
-        stepper.Interpolate(theta - Delta, value);
-        context.Space.AddScaled(-1, value, slope);
-        stepper.Interpolate(theta, value);
-        system.Evaluate(t + (theta * h), value, defect);
-        context.Space.AddScaled(-1 / (2 * Delta * h), system.Mass.Times(slope, value), defect);
-        matrix.Solve(defect, 0.1);
+        // Differences of fourth order allow a wide stencil, which magnifies rounding less.
+        const double Delta = 0.005;
+        ReadOnlySpan<double> offsets = [-2, -1, 1, 2], weights = [1, -8, 8, -1];
+        Slope.Span.Clear();
+        for (int k = 0; k < offsets.Length; k++)
+        {
+            stepper.Interpolate(theta + (offsets[k] * Delta), Value);
+            system.Context.Space.AddScaled(weights[k] / (12 * Delta), Value, Slope);
+        }
 
-        // The difference quotient magnifies rounding, which no shorter step would cure.
-        return Math.Max(0, context.Norm(defect) - (context.Scale.RoundingLevel / Delta));
+        stepper.Interpolate(theta, Value);
+        return Math.Max(0, Error(matrix, t + (theta * h), h) - (system.Context.Scale.RoundingLevel / Delta));
+    }
+
+    /// <summary>The error at the time of <see cref="Value"/> and <see cref="Slope"/>, in tolerances.</summary>
+    public double Error(ShiftedMatrix matrix, double time, double h)
+    {
+        system.Evaluate(time, Value, defect);
+        system.Context.Space.AddScaled(-1 / h, system.Mass.Times(Slope, Value), defect);
+        matrix.Solve(defect, 0.1);
+        return system.Context.Norm(defect);
     }
 }

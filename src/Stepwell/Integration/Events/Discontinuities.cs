@@ -24,6 +24,7 @@ internal sealed class Discontinuities
     private ConsistentValues? consistent;
     private bool equationsChanged;
     private double origin;
+    private Rhythm rhythm;
 
     public Discontinuities(OdeProblem problem, OdeSystem system, Stepper stepper, Failures failures, double direction)
     {
@@ -46,6 +47,9 @@ internal sealed class Discontinuities
     /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
     public bool IsPending => equationsChanged || rules.AnyIsDue;
 
+    /// <summary>The time between the last two interruptions by a watched jump, or infinity.</summary>
+    public double LastSpacing => rhythm.Spacing;
+
     public Span<bool> DueEvents => rules.Due;
 
     public string LastEvent => rules.LastOrigin;
@@ -53,7 +57,7 @@ internal sealed class Discontinuities
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
     public void Begin(double t, bool goesOn)
     {
-        origin = t;
+        (origin, rhythm, context.Scale.Zoom) = (t, new Rhythm(t, double.PositiveInfinity, 0, 0), 1);
         if (timetable.IsEmpty && !NeedsSearch)
         {
             timetable.LookAhead(t);
@@ -109,6 +113,8 @@ internal sealed class Discontinuities
 
             if (IsPending)
             {
+                rhythm = rhythm.After(time);
+                context.Scale.Zoom = rhythm.Zoom;
                 return theta;
             }
         }
@@ -144,6 +150,7 @@ internal sealed class Discontinuities
     {
         archive.Sync(ref equationsChanged);
         archive.Sync(ref origin);
+        archive.Sync(ref rhythm);
         archive.Sync(crossings.AsSpan());
         archive.Sync(context.Bindings.Switches.AsSpan());
         watched.Persist(archive);
@@ -232,6 +239,25 @@ internal sealed class Discontinuities
         if (consistent.Enforce(t, context.End) is not SolveStatus.Success and var status)
         {
             throw failures.Inconsistent(t, status, consistent.Culprit);
+        }
+    }
+
+    /// <summary>How the interruptions follow each other.</summary>
+    /// <param name="Last">The time of the last one.</param>
+    /// <param name="Spacing">The time between the last two.</param>
+    /// <param name="Widest">The spacing from which the present run of ever shorter ones began.</param>
+    /// <param name="Shrinking">The length of that run.</param>
+    private readonly record struct Rhythm(double Last, double Spacing, double Widest, int Shrinking)
+    {
+        /// <summary>Bounces that die away sink below atol, where they would be lost: the tolerance has to follow them.</summary>
+        public double Zoom => Shrinking < 2 ? 1 : Math.Max(Math.Pow(Spacing / Widest, 2), 1e-30);
+
+        public Rhythm After(double time)
+        {
+            double spacing = Math.Abs(time - Last);
+            return spacing == 0 ? this
+                : spacing < Spacing && Widest > 0 ? new(time, spacing, Widest, Shrinking + 1)
+                : new(time, spacing, spacing, 0);
         }
     }
 }

@@ -9,7 +9,7 @@ internal sealed class RadauControl
 {
     private readonly RadauScheme[] schemes;
     private readonly bool keepsFactors;
-    private readonly double newtonTolerance, roundingLevel;
+    private readonly double newtonTolerance, roundingLevel, noiseLevel;
     private readonly int firstChoice;
     private Memory memory;
 
@@ -26,7 +26,7 @@ internal sealed class RadauControl
             : [RadauScheme.With(3), RadauScheme.With(5), RadauScheme.With(7)];
         double tolerance = context.Scale.Relative;
         firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
-        roundingLevel = context.Scale.RoundingLevel;
+        (roundingLevel, noiseLevel) = (context.Scale.RoundingLevel, context.Scale.NoiseLevel);
         newtonTolerance = Math.Max(0.01, 10 * roundingLevel);
     }
 
@@ -53,7 +53,7 @@ internal sealed class RadauControl
         memory.LastStep == 0 || Math.Abs(h) > 12 * Math.Abs(memory.LastStep) ? 0 : h / memory.LastStep;
 
     /// <summary>The verdict after an increment of the given weighted size, or null to iterate again.</summary>
-    public StepResult? JudgeIteration(int iteration, double size)
+    public StepResult? JudgeIteration(int iteration, double size, bool hasFreshJacobian)
     {
         if (!double.IsFinite(size))
         {
@@ -83,9 +83,9 @@ internal sealed class RadauControl
             return StepResult.Success;
         }
 
-        if (rate >= 0.99 && size < 0.01 * newtonTolerance && !keepsFactors)
+        if (memory.LastQuotient >= 0.5 && size < noiseLevel && hasFreshJacobian)
         {
-            // Increments far below the tolerance that no longer shrink are noise in f.
+            // Increments this small that no longer shrink are noise in f.
             memory.Rate = 0.01;
             return StepResult.Success;
         }

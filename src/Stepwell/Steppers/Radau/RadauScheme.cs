@@ -20,10 +20,12 @@ internal sealed class RadauScheme
         Stages = stages;
         double[] nodes = FindNodes(stages);
         nodes.CopyTo(Nodes.Span);
+        Probe = (nodes[(stages / 2) - 1] + nodes[stages / 2]) / 2;
         for (int j = 0; j < stages; j++)
         {
             Barycentric[j] = 1 / (nodes[j] * ProductOfDistances(nodes[j], j));
             StartSlope[j] = Barycentric[j] * ProductOfDistances(0, j);
+            ProbeSlope[j] = Barycentric[j] * Probe * ProductOfDistances(Probe, j) * LogarithmicSlope(Probe, j);
         }
 
         double[,] basis = Diagonalize(NodePolynomial(nodes));
@@ -55,6 +57,12 @@ internal sealed class RadauScheme
 
     /// <summary>u'(0) = Σ StartSlope_j Z_j.</summary>
     public AlignedArray StartSlope { get; } = new(Width);
+
+    /// <summary>A θ between two nodes near the middle, where the interpolant is at its worst.</summary>
+    public double Probe { get; }
+
+    /// <summary>u'(Probe) = Σ ProbeSlope_j Z_j.</summary>
+    public AlignedArray ProbeSlope { get; } = new(Width);
 
     /// <summary>The eigenvalues of D, laid out as <see cref="StageMatrices"/> takes shifts.</summary>
     public AlignedArray Eigenvalues { get; } = new(Width);
@@ -230,17 +238,16 @@ internal sealed class RadauScheme
     }
 
     /// <summary>The slope at node i of the Lagrange polynomial of stage j.</summary>
-    private double Differentiation(int i, int j)
-    {
-        if (i != j)
-        {
-            return Barycentric[j] / (Barycentric[i] * (Nodes[i] - Nodes[j]));
-        }
+    private double Differentiation(int i, int j) =>
+        i == j ? LogarithmicSlope(Nodes[j], j) : Barycentric[j] / (Barycentric[i] * (Nodes[i] - Nodes[j]));
 
-        double sum = 1 / Nodes[j];
+    /// <summary>ℓ' / ℓ for the Lagrange polynomial of stage j.</summary>
+    private double LogarithmicSlope(double theta, int j)
+    {
+        double sum = 1 / theta;
         for (int m = 0; m < Stages; m++)
         {
-            sum += m == j ? 0 : 1 / (Nodes[j] - Nodes[m]);
+            sum += m == j ? 0 : 1 / (theta - Nodes[m]);
         }
 
         return sum;

@@ -58,6 +58,14 @@ internal sealed unsafe class RadauStages(OdeSystem system)
         AddCombination(z.Pointer, weights, scheme.Stages, 1, context.Start, result);
     }
 
+    /// <summary>u and du/dθ at the scheme's probe.</summary>
+    public void Probe(RadauScheme scheme, AlignedArray value, AlignedArray slope)
+    {
+        Interpolate(scheme, scheme.Probe, value);
+        slope.Span.Clear();
+        AddCombination(z.Pointer, scheme.ProbeSlope.Pointer, scheme.Stages, 1, slope, slope);
+    }
+
     public void Accept() => (z, previousZ) = (previousZ, z);
 
     /// <summary>What a failed attempt left must not reach the next prediction, even times 0.</summary>

@@ -106,8 +106,8 @@ internal sealed unsafe class RadauStepper : Stepper
     public override double InterpolationError(double t, double h)
     {
         RadauScheme scheme = control.Scheme;
-        int middle = scheme.Stages / 2;
-        return interpolantCheck.Error(this, matrices, t, h, (scheme.Nodes[middle - 1] + scheme.Nodes[middle]) / 2);
+        stages.Probe(scheme, interpolantCheck.Value, interpolantCheck.Slope);
+        return interpolantCheck.Error(matrices, t + (scheme.Probe * h), h);
     }
 
     public override void Persist(Archive archive)
@@ -150,7 +150,8 @@ internal sealed unsafe class RadauStepper : Stepper
             Context.Counters.NewtonIterations++;
             stages.FormResidual(scheme, 1 / h, isFirst: iteration == 0);
             bool solved = matrices.SolveLanes(stages.Modes, control.LinearTolerance);
-            if (control.JudgeIteration(iteration, Math.Sqrt(stages.Update(scheme))) is { } verdict)
+            double size = Math.Sqrt(stages.Update(scheme));
+            if (control.JudgeIteration(iteration, size, memory.JacobianAge == 0 || System.IsLinear) is { } verdict)
             {
                 return solved || verdict != StepResult.Success ? verdict : StepResult.NewtonFailed;
             }

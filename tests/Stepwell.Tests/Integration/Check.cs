@@ -1,0 +1,26 @@
+namespace Stepwell.Tests.Integration;
+
+/// <summary>What the tests of whole runs share.</summary>
+internal static class Check
+{
+    public static TheoryData<string> ProductionMethods => ["auto", "radau", "bdf"];
+
+    public static SolveOptions Using(string method, double rtol = 1e-8, double atol = 1e-11) =>
+        new() { Method = Method.Named(method), RelativeTolerance = rtol, AbsoluteTolerance = atol };
+
+    public static Solution Solve(string model, string method, params double[] at) =>
+        OdeProblem.Parse(model).Solve(new SolveOptions { Method = Method.Named(method), OutputTimes = at.Length > 0 ? at : null });
+
+    public static void Near(double expected, double actual, double relative) =>
+        Assert.Equal(expected, actual, relative * Math.Abs(expected));
+
+    public static OdeProblem Bundled(string name) =>
+        OdeProblem.Load(Repository.File($"models/{name}.ivp"), new ModelOptions { VariableParameters = [] });
+
+    public static void Robertson(double t, ReadOnlySpan<double> y, Span<double> dy)
+    {
+        dy[0] = (-0.04 * y[0]) + (1e4 * y[1] * y[2]);
+        dy[2] = 3e7 * y[1] * y[1];
+        dy[1] = -dy[0] - dy[2];
+    }
+}
