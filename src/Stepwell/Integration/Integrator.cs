@@ -196,6 +196,7 @@ public sealed unsafe partial class Integrator
     private void Begin(double time, bool marksSeeds)
     {
         (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);
+        context.MayKeepFactors = !marksSeeds;
         context.Scale.ForgetSeeds();
         for (int i = 0; marksSeeds && i < context.Size; i++)
         {

@@ -13,8 +13,8 @@ internal sealed class Linearization
 
     private readonly Action<double, AlignedArray, AlignedArray>? evaluate;
     private readonly MatrixFreeJacobian? matrixFree;
-    private MassMatrix? massOnPatternSource;
-    private AlignedArray massOnPattern;
+    private MassMatrix? massOnPatternSource, massAtUpdate;
+    private AlignedArray massOnPattern, latestValues;
     private long version;
 
     public Linearization(OdeSystem system)
@@ -92,10 +92,25 @@ internal sealed class Linearization
 
     public void Update(double t, AlignedArray y)
     {
-        version++;
+        (version, massAtUpdate) = (version + 1, System.Mass.Matrix);
         Context.Counters.JacobianEvaluations++;
         evaluate?.Invoke(t, y, Values);
         matrixFree?.MoveTo(t, y);
+    }
+
+    /// <summary>Whether the J and M of a linear problem are still those of the last update, after a jump.</summary>
+    public bool IsUnchangedAt(double t, AlignedArray y)
+    {
+        // A delegate has promised one J for all times. That of a model may follow its parameters and switches.
+        if (System is DelegateSystem || evaluate is null)
+        {
+            return System is DelegateSystem;
+        }
+
+        latestValues = latestValues.Length == Values.Length ? latestValues : new AlignedArray(Values.Length);
+        Context.Counters.JacobianEvaluations++;
+        evaluate(t, y, latestValues);
+        return massAtUpdate == System.Mass.Matrix && latestValues.Span.SequenceEqual(Values);
     }
 
     /// <summary>Writes the entries of shift·M − J.</summary>

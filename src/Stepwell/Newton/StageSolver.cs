@@ -10,21 +10,31 @@ namespace Stepwell.Newton;
 internal abstract class StageSolver
 {
     protected StageSolver(Linearization jacobian)
+        : this(IterationMatrix.For(jacobian))
     {
-        System = jacobian.System;
-        Matrix = IterationMatrix.For(jacobian);
-        Residual = jacobian.Context.NewVector();
     }
+
+    protected StageSolver(IterationMatrix matrix) =>
+        (System, Matrix, Residual) = (matrix.Jacobian.System, matrix, matrix.Jacobian.Context.NewVector());
 
     /// <summary>The matrix that the last solve used.</summary>
     public IterationMatrix Matrix { get; }
+
+    /// <summary>A matrix of one stage's size, for error control.</summary>
+    public IterationMatrix RealMatrix => (Matrix as CoupledIterationMatrix)?.RealPart ?? Matrix;
+
+    /// <summary>For coupled stages, takes the times of all but the last, whose time is the equation's.</summary>
+    public virtual Span<double> EarlierTimes => [];
 
     /// <summary>After a solve, its last increment: large in the states that kept it from converging.</summary>
     public AlignedArray Residual { get; }
 
     protected OdeSystem System { get; }
 
-    public static StageSolver For(Linearization jacobian) => new SimplifiedNewton(jacobian);
+    public static StageSolver For(Linearization jacobian) =>
+        jacobian.Context.IsFixedStep || jacobian.Context.Options.Newton is NewtonKind.Full or NewtonKind.Inexact
+            ? new DampedNewton(jacobian, new StageStack(jacobian.System, [[1]]))
+            : new SimplifiedNewton(jacobian);
 
     /// <summary>Leaves d in the correction, and predicted + d in y. The tolerance is for the weighted error of y.</summary>
     public abstract StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance);

@@ -42,7 +42,7 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
         return scratch;
     }
 
-    /// <summary>Overwrites b with M⁻¹ b. M must not be singular.</summary>
+    /// <summary>Overwrites b with M⁻¹ b. For a singular M, with an x for which M x is the part of b that M can reach.</summary>
     public void Solve(AlignedArray b)
     {
         if (Matrix is not { } mass)
@@ -50,7 +50,7 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
             return;
         }
 
-        if (mass.IsDiagonal)
+        if (mass.IsDiagonal && !IsSingular)
         {
             for (int i = 0; i < b.Length; i++)
             {
@@ -60,7 +60,21 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
             return;
         }
 
-        (solver ??= Factorize(mass)).Solve(b, b, 0);
+        (solver ??= Factorize(IsSingular ? Completed(mass) : mass)).Solve(b, b, 0);
+    }
+
+    /// <summary>M + L Nᵀ, which is regular, with the null spaces scaled to the size of M.</summary>
+    private static MassMatrix Completed(MassMatrix mass)
+    {
+        double scale = mass.Values.Select(Math.Abs).Where(size => size > 0).DefaultIfEmpty(1).Min();
+        var own = from row in Enumerable.Range(0, mass.Size)
+                  from k in Enumerable.Range(mass.Pattern.RowStarts[row], mass.Pattern.RowStarts[row + 1] - mass.Pattern.RowStarts[row])
+                  select (row, mass.Pattern.Columns[k], mass.Values[k]);
+        var added = from pair in mass.NullSpaces.Constraints.Zip(mass.NullSpaces.Directions)
+                    from left in pair.First
+                    from right in pair.Second
+                    select (left.Index, right.Index, scale * left.Value * right.Value);
+        return new MassMatrix(mass.Size, own.Concat(added));
     }
 
     private LinearSolver Factorize(MassMatrix mass)

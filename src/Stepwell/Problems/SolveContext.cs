@@ -50,6 +50,9 @@ internal sealed class SolveContext
     /// <summary>The times between the listed jumps around the step. A delegate is asked only within them.</summary>
     public (double First, double Last) Window { get; set; } = (double.NegativeInfinity, double.PositiveInfinity);
 
+    /// <summary>Whether the host has only moved the state, so that the factors of a linear problem may outlive the reset.</summary>
+    public bool MayKeepFactors { get; set; }
+
     public ref Counters Counters => ref counters;
 
     public AlignedArray NewVector() => new(Size);

@@ -1,6 +1,9 @@
 using Stepwell.Newton;
 using Stepwell.Problems;
+using Stepwell.Steppers.Multistep;
 using Stepwell.Steppers.Radau;
+using Stepwell.Steppers.Rosenbrock;
+using Stepwell.Steppers.RungeKutta;
 
 namespace Stepwell.Steppers;
 
@@ -10,12 +13,44 @@ internal static class StepperFactory
     public static Stepper Create(OdeProblem problem, OdeSystem system)
     {
         Method method = system.Context.Options.Method;
+        bool isFixedStep = system.Context.IsFixedStep;
         return method switch
         {
-            _ when method == Method.Bdf => new NdfStepper(new Linearization(system)),
-            _ when method == Method.Auto => AutomaticChoice.For(system),
-            _ when method == Method.Radau => new RadauStepper(new Linearization(system)),
-            _ => throw new ArgumentException($"The method {method.Name} cannot be used to solve a problem."),
+            _ when method == Method.Auto && !isFixedStep => AutomaticChoice.For(system),
+            _ when method == Method.Bdf && !isFixedStep => new NdfStepper(new Linearization(system)),
+            _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
+
+            // Without an error estimate to choose an order by, these take order 5.
+            _ when method == Method.Auto || method == Method.Radau => ForTable(system, Method.Named("radau5")),
+            _ when method == Method.Bdf => ForTable(system, Method.Named("bdf5")),
+            _ => ForTable(system, method),
         };
     }
+
+    /// <summary>The stepper of a method that needs nothing of the problem but the system.</summary>
+    public static Stepper ForTable(OdeSystem system, Method method) => method switch
+    {
+        { Order: < 1 } => throw new ArgumentException(
+            $"The method {method.Name} has order 0, so it does not approach the solution however short its steps are. "
+            + "Check its coefficients: 'stepwell method' shows the condition that fails."),
+        MultistepMethod { IsZeroStable: false } => throw new ArgumentException(
+            $"The method {method.Name} is not zero-stable: its errors grow without bound as the step shrinks, on any "
+            + "problem. It can be analysed, but cannot solve. The highest BDF that converges is bdf6."),
+        RungeKuttaMethod { IsExplicit: true } or MultistepMethod { IsExplicit: true } when system.Mass.IsSingular =>
+            throw CannotKeepConstraints(method, "is explicit"),
+        RungeKuttaMethod { IsExplicit: true } table => new ExplicitStepper(system, table),
+        RungeKuttaMethod { ErrorEstimate: not null, Stages: 3 or 5 or 7 } radau when SuitsRadauStepper(system)
+            && radau == Method.Named($"radau{(2 * radau.Stages) - 1}") => new RadauStepper(new Linearization(system), radau.Stages),
+        RungeKuttaMethod table => ImplicitStepper.For(new Linearization(system), table),
+        RosenbrockMethod table => new RosenbrockStepper(new Linearization(system), table),
+        MultistepMethod table => new MultistepStepper(system, table),
+        _ => throw new ArgumentException($"The method {method.Name} cannot be used to solve a problem."),
+    };
+
+    public static ArgumentException CannotKeepConstraints(Method method, string reason) => new(
+        $"The method {method.Name} {reason}, so it cannot keep to the algebraic equations of a singular mass matrix. "
+        + "Use auto, radau, bdf, rodas5p or esdirk4.");
+
+    private static bool SuitsRadauStepper(OdeSystem system) =>
+        !system.Context.IsFixedStep && system.Context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified;
 }

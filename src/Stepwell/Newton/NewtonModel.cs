@@ -1,0 +1,137 @@
+using Stepwell.Foundation;
+using Stepwell.Problems;
+
+namespace Stepwell.Newton;
+
+/// <summary>The linear model of the stage equations with which Newton's method solves, and what of it is kept.</summary>
+internal sealed class NewtonModel
+{
+    private const int LongestAdaptiveUse = 20;
+    private const int MostKrylovEffort = 5;
+
+    private readonly StageStack stack;
+    private readonly IterationMatrix matrix;
+    private readonly Linearization jacobian;
+    private readonly SolveContext context;
+    private readonly bool isLinear, isInexact, matrixCanBeTangent;
+    private TangentSolver? tangent;
+    private bool usesTangent;
+    private Memory memory;
+
+    public NewtonModel(StageStack stack, IterationMatrix matrix)
+    {
+        (this.stack, this.matrix, jacobian) = (stack, matrix, matrix.Jacobian);
+        (context, isLinear) = (jacobian.Context, jacobian.System.IsLinear);
+        IsDirect = (matrix as CoupledIterationMatrix)?.IsDirect ?? matrix.IsExact;
+        isInexact = context.Options.Newton == NewtonKind.Inexact;
+        matrixCanBeTangent = stack.Count == 1 && !(isInexact && IsDirect);
+        tangent = IsAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
+
+        // Ranks must agree on when to renew.
+        double iteration = stack.Count * (jacobian.System.EvaluationCost + jacobian.SolveCost + (2 * context.Size) + 20);
+        RenewalCost = context.Space.Max((jacobian.System.JacobianCost + (stack.Count * jacobian.FactorCost)) / iteration);
+    }
+
+    /// <summary>Whether the user asked for the true derivative in every iteration.</summary>
+    public bool IsAlwaysTangent => context.Options.Newton is NewtonKind.Full or NewtonKind.Inexact;
+
+    /// <summary>Whether the matrix is solved with by elimination.</summary>
+    public bool IsDirect { get; }
+
+    /// <summary>Whether <see cref="Solve"/> ignores its tolerance.</summary>
+    public bool SolvesExactly => IsDirect && !usesTangent;
+
+    /// <summary>What <see cref="Renew"/> costs, in iterations.</summary>
+    public double RenewalCost { get; }
+
+    /// <summary>Whether one solve gives the solution of the equations with this shift.</summary>
+    public bool IsTheEquation(double shift) => isLinear && matrix.IsExact && !usesTangent && Drift(shift) < 1e-12;
+
+    /// <summary>Gets ready for new equations with what is at hand, if that will do. False if the matrix is singular.</summary>
+    public bool Open(double shift, ReadOnlySpan<double> times, AlignedArray y, out bool isFresh)
+    {
+        (usesTangent, isFresh) = (false, true);
+        memory.Age++;
+        if (IsAlwaysTangent && !(isLinear && !isInexact))
+        {
+            return Renew(shift, times, y, asTangent: true);
+        }
+
+        bool fits = matrix.IsCurrent && Drift(shift) < 1e-3;
+        bool isWorn = !isLinear && (!fits || (!context.IsFixedStep && memory.Age > LongestAdaptiveUse));
+        if (!memory.HasJacobian || isWorn || (memory.IsInDoubt && !(fits && JacobianIsUnchanged(times[^1], y))))
+        {
+            return Renew(shift, times, y, asTangent: false);
+        }
+
+        (memory.IsInDoubt, memory.OwesReset, isFresh) = (false, false, isLinear);
+        return fits || matrix.Factor(shift);
+    }
+
+    /// <summary>Linearises at y: with one J for all stages, or as the true derivative. False if singular.</summary>
+    public bool Renew(double shift, ReadOnlySpan<double> times, AlignedArray y, bool asTangent)
+    {
+        usesTangent = asTangent && !matrixCanBeTangent;
+        if (usesTangent)
+        {
+            (tangent ??= new TangentSolver(stack, matrix)).MoveTo(shift, times, y);
+            bool stillPreconditions = memory is { HasJacobian: true, IsInDoubt: false, IsLaborious: false }
+                && memory.Age <= LongestAdaptiveUse && Drift(shift) < 0.3;
+            if (isInexact && stillPreconditions)
+            {
+                return true;
+            }
+        }
+
+        if (memory.OwesReset)
+        {
+            matrix.Reset();
+        }
+
+        int middle = stack.Count / 2;
+        jacobian.Update(times[middle], stack.Stage(y, middle));
+        memory = new Memory { HasJacobian = matrix.Factor(shift) };
+        return memory.HasJacobian;
+    }
+
+    /// <summary>Overwrites a residual with its increment. False if an iterative solver misses the tolerance.</summary>
+    public bool Solve(AlignedArray b, double tolerance)
+    {
+        if (!usesTangent)
+        {
+            return matrix.Solve(b, tolerance);
+        }
+
+        bool converged = tangent!.Solve(b, tolerance);
+        memory.IsLaborious |= tangent.Effort > MostKrylovEffort;
+        return converged;
+    }
+
+    public void NoteFailure()
+    {
+        memory.HasJacobian = false;
+        matrix.Distrust();
+    }
+
+    /// <summary>The factors of a linear problem outlive a jump or a new start, once J is seen to be the same.</summary>
+    public void Restart() => (memory.HasJacobian, memory.IsInDoubt) = (memory.HasJacobian && isLinear, true);
+
+    public void Reset()
+    {
+        Restart();
+        memory.HasJacobian &= context.MayKeepFactors && context.IsFixedStep && matrix.IsExact;
+        memory.OwesReset = true;
+    }
+
+    public void Persist(Archive archive) => archive.Sync(ref memory);
+
+    private bool JacobianIsUnchanged(double t, AlignedArray y) => jacobian.IsUnchangedAt(t, stack.Stage(y, 0));
+
+    private double Drift(double shift) => Math.Abs((shift / matrix.Shift) - 1);
+
+    private struct Memory
+    {
+        public bool HasJacobian, IsInDoubt, IsLaborious, OwesReset;
+        public int Age;
+    }
+}

@@ -1,0 +1,171 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+
+namespace Stepwell.Steppers.Rosenbrock;
+
+/// <summary>
+/// A Rosenbrock method in the form without products by J (Hairer and Wanner, Solving ODEs II, IV.7):
+/// (M / (h γ) − J) U_i = f(t + c_i h, y0 + Σ a_ij U_j) + M Σ c_ij U_j / h + h d_i ∂f/∂t.
+/// </summary>
+internal sealed class RosenbrockStepper : Stepper
+{
+    private readonly RosenbrockMethod method;
+    private readonly RosenbrockInterpolant interpolant;
+    private readonly IterationMatrix matrix;
+    private readonly StepSizeControl control;
+    private readonly StiffErrorChecks? checks;
+    private readonly Action<double, double, AlignedArray, AlignedArray>? differentiateInTime;
+    private readonly AlignedArray[] stages;
+    private readonly AlignedArray startValue, timeDerivative, work, massScratch, error;
+    private readonly double[] weights;
+    private Memory memory;
+
+    public RosenbrockStepper(Linearization jacobian, RosenbrockMethod method)
+        : base(jacobian.System)
+    {
+        (this.method, interpolant) = (method, new RosenbrockInterpolant(method));
+        matrix = IterationMatrix.For(jacobian);
+        control = new StepSizeControl(StartingOrder + 1, System.IsLinear ? jacobian : null, isExplicit: false);
+        checks = Context.IsFixedStep ? null : new StiffErrorChecks(matrix);
+        differentiateInTime = System.IsAutonomous ? null : System.CreateTimeDerivative();
+        (stages, weights) = (AlignedArray.Many(method.M.Length, Context.Size), new double[method.M.Length]);
+        (startValue, timeDerivative) = (Context.NewVector(), Context.NewVector());
+        (work, massScratch, error) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
+    }
+
+    public override string Name => method.Name;
+
+    public override int StartingOrder => Math.Min(method.Order, method.EmbeddedOrder ?? method.Order);
+
+    public override int InterpolantDegree => interpolant.Degree;
+
+    public override bool PrefersToLand => true;
+
+    public override AlignedArray LastError => error;
+
+    public override void Restart()
+    {
+        (memory.HasStart, memory.IsInDoubt) = (false, true);
+        control.Restart();
+    }
+
+    public override void Reset()
+    {
+        Restart();
+        if (!(Context.MayKeepFactors && Context.IsFixedStep && System.IsLinear && matrix.IsExact))
+        {
+            memory = default;
+            matrix.Reset();
+        }
+    }
+
+    public override StepResult Attempt(double t, double h)
+    {
+        (memory.Time, memory.Step, memory.Stages) = (t, h, 0);
+        StepResult result = !Linearize(t, h) ? StepResult.Singular
+            : !SolveStages(method.Stages) ? StepResult.NewtonFailed
+            : StepResult.Success;
+        if (result == StepResult.Success)
+        {
+            Context.Space.Combine(Context.End, Context.Start, method.M, stages);
+            Context.Space.Combine(error, method.E, stages);
+        }
+
+        if (result != StepResult.Success || checks?.OutrunsGrowth() == true)
+        {
+            NextStep = control.AfterFailure(h);
+            return result == StepResult.Success ? StepResult.ErrorTooLarge : result;
+        }
+
+        result = control.Judge(Context.IsFixedStep ? 0 : Context.Norm(error), h, out double retry);
+        NextStep = retry;
+        return result;
+    }
+
+    public override void Accept() => (memory.HasStart, NextStep) = (false, control.AfterAcceptance());
+
+    public override void Interpolate(double theta, AlignedArray y)
+    {
+        SolveStages(stages.Length);
+        interpolant.Weights(theta, weights);
+        Context.Space.Combine(y, Context.Start, weights, stages);
+    }
+
+    public override double InterpolationError(double t, double h) => checks!.InterpolationError(this, t, h);
+
+    public override void Persist(Archive archive)
+    {
+        base.Persist(archive);
+        archive.Sync(ref memory);
+        archive.Sync([.. stages, timeDerivative]);
+        control.Persist(archive);
+        matrix.Jacobian.Persist(archive);
+        matrix.Persist(archive);
+    }
+
+    /// <summary>Takes f and its derivatives at the start, and factorises. False if the matrix is singular.</summary>
+    private bool Linearize(double t, double h)
+    {
+        if (!memory.HasStart)
+        {
+            System.Evaluate(t, Context.Start, startValue);
+            if (!(System.IsLinear && matrix.IsCurrent && (!memory.IsInDoubt || matrix.Jacobian.IsUnchangedAt(t, Context.Start))))
+            {
+                matrix.Jacobian.Update(t, Context.Start);
+            }
+
+            (memory.HasStart, memory.IsInDoubt) = (true, false);
+        }
+
+        // A difference quotient must shrink with the step.
+        differentiateInTime?.Invoke(t, h, Context.Start, timeDerivative);
+        if (matrix.IsCurrent && Math.Abs((matrix.Shift * h * method.Gamma) - 1) < 1e-12)
+        {
+            return true;
+        }
+
+        // No Newton iteration would notice a pivot that has faded.
+        matrix.Distrust();
+        return matrix.Factor(1 / (h * method.Gamma));
+    }
+
+    /// <summary>Computes the stages that are still missing from this many. False if an iterative solver fails.</summary>
+    private bool SolveStages(int count)
+    {
+        bool converged = true;
+        for (; memory.Stages < count; memory.Stages++)
+        {
+            AlignedArray stage = stages[memory.Stages];
+            FormRightSide(memory.Stages, stage);
+            converged &= matrix.Solve(stage, matrix.IsExact ? 0 : LinearTolerance());
+        }
+
+        return converged;
+    }
+
+    private void FormRightSide(int i, AlignedArray result)
+    {
+        double h = memory.Step, timeWeight = differentiateInTime is null ? 0 : h * method.D[i];
+        if (i == 0)
+        {
+            Context.Space.Combine(result, startValue, [timeWeight], [timeDerivative]);
+            return;
+        }
+
+        Context.Space.Combine(work, Context.Start, method.StageA[i].AsSpan(0, i), stages);
+        System.Evaluate(memory.Time + (method.C[i] * h), work, result);
+        Context.Space.Combine(work, method.StageC[i].AsSpan(0, i), stages);
+        Context.Space.Combine(result, result, [1 / h, timeWeight], [System.Mass.Times(work, massScratch), timeDerivative]);
+    }
+
+    /// <summary>What a solve leaves goes into the result uncorrected, times weights of up to 30.</summary>
+    private double LinearTolerance() =>
+        Context.IsFixedStep ? Math.Min(1e-4, 1e-12 * Context.Norm(Context.Start)) : 1e-3;
+
+    private struct Memory
+    {
+        public double Time, Step;
+        public int Stages;
+        public bool HasStart, IsInDoubt;
+    }
+}

@@ -1,0 +1,148 @@
+using Stepwell.Foundation;
+using Stepwell.Methods;
+using Stepwell.Newton;
+using Stepwell.Problems;
+
+namespace Stepwell.Steppers.RungeKutta;
+
+/// <summary>What explicit and implicit Runge-Kutta methods share: the slopes, their sums, and the interpolant.</summary>
+internal abstract class RungeKuttaStepper : Stepper
+{
+    private readonly DenseFormula dense;
+    private readonly double[] weights;
+    private readonly AlignedArray stageValue;
+
+    // The stage whose slope is f at the end of the step, and so the first of the next; -1 if there is none.
+    private readonly int endStage;
+    private Memory memory;
+
+    protected RungeKuttaStepper(OdeSystem system, string name, Tableau table, DenseFormula dense, Linearization? jacobian)
+        : base(system)
+    {
+        (Name, Table, this.dense) = (name, table, dense);
+        Control = new StepSizeControl(table.ErrorExponent, jacobian, isExplicit: jacobian is null);
+        Slopes = AlignedArray.Many(dense.B.Length, Context.Size);
+        weights = new double[Slopes.Length];
+        (stageValue, Error) = (Context.NewVector(), Context.NewVector());
+        int extra = Array.FindIndex(dense.ExtraA, row => row.AsSpan().StartsWith(table.B) && row.Sum() == table.B.Sum());
+        endStage = !table.StartsOnFirstStage ? -1
+            : table.EndsOnLastStage ? table.Stages - 1
+            : extra < 0 ? -1 : table.Stages + extra;
+    }
+
+    public sealed override string Name { get; }
+
+    public sealed override int StartingOrder => Table.ErrorExponent - 1;
+
+    public sealed override int InterpolantDegree => dense.B[0].Length;
+
+    public sealed override AlignedArray LastError => Error;
+
+    protected Tableau Table { get; }
+
+    protected StepSizeControl Control { get; }
+
+    /// <summary>The K_i, which are derivatives of the state: M K_i = f.</summary>
+    protected AlignedArray[] Slopes { get; }
+
+    protected AlignedArray Error { get; }
+
+    public override void Restart()
+    {
+        memory = default;
+        Control.Restart();
+    }
+
+    public override void Accept()
+    {
+        memory.HasFirstSlope = endStage >= 0 && (endStage < Table.Stages || memory.HasExtraStages);
+        if (memory.HasFirstSlope)
+        {
+            (Slopes[0], Slopes[endStage]) = (Slopes[endStage], Slopes[0]);
+        }
+
+        NextStep = Context.IsFixedStep ? memory.Step : Control.AfterAcceptance();
+    }
+
+    public sealed override void Interpolate(double theta, AlignedArray y)
+    {
+        for (int k = 0; k < dense.ExtraC.Length && !memory.HasExtraStages; k++)
+        {
+            EvaluateStage(Table.Stages + k, dense.ExtraA[k], dense.ExtraC[k], stageValue);
+        }
+
+        memory.HasExtraStages = true;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            weights[i] = memory.Step * DenseOutput.Weight(dense.B[i], theta);
+        }
+
+        Context.Space.Combine(y, Context.Start, weights, Slopes);
+    }
+
+    public override void Persist(Archive archive)
+    {
+        base.Persist(archive);
+        archive.Sync(ref memory);
+        archive.Sync(Slopes);
+        archive.Sync(Error);
+        Control.Persist(archive);
+    }
+
+    /// <summary>Starts an attempt, with the slope at the start if the table uses it.</summary>
+    protected void Open(double t, double h)
+    {
+        (memory.Time, memory.Step, memory.HasExtraStages) = (t, h, false);
+        if (Table.StartsOnFirstStage && !memory.HasFirstSlope)
+        {
+            EvaluateSlope(0, Table.C[0], Context.Start);
+            memory.HasFirstSlope = true;
+        }
+    }
+
+    /// <summary>Computes a stage that depends on earlier ones alone, and leaves its value in y.</summary>
+    protected void EvaluateStage(int stage, double[] row, double node, AlignedArray y)
+    {
+        Sum(Context.Start, row.AsSpan(0, stage), y);
+        EvaluateSlope(stage, node, y);
+    }
+
+    protected void EvaluateSlope(int stage, double node, AlignedArray y)
+    {
+        System.Evaluate(memory.Time + (node * memory.Step), y, Slopes[stage]);
+        System.Mass.Solve(Slopes[stage]);
+    }
+
+    /// <summary>result = start + h Σ row_j K_j; the start may be left out.</summary>
+    protected void Sum(AlignedArray start, ReadOnlySpan<double> row, AlignedArray result)
+    {
+        for (int j = 0; j < row.Length; j++)
+        {
+            weights[j] = memory.Step * row[j];
+        }
+
+        Context.Space.Combine(result, start, weights.AsSpan(0, row.Length), Slopes);
+    }
+
+    /// <summary>Forms y1, unless the last stage has left it in End.</summary>
+    protected void Close()
+    {
+        if (!Table.EndsOnLastStage)
+        {
+            Sum(Context.Start, Table.B, Context.End);
+        }
+    }
+
+    protected StepResult JudgeError(double h)
+    {
+        StepResult result = Control.Judge(Context.Norm(Error), h, out double retry);
+        NextStep = retry;
+        return result;
+    }
+
+    private struct Memory
+    {
+        public double Time, Step;
+        public bool HasFirstSlope, HasExtraStages;
+    }
+}
