@@ -90,13 +90,8 @@ internal sealed class EquationReader(SourceText source, Evaluator evaluator, Fun
         }
     }
 
-    private void CollectOnFreshStack(Formula formula, Expr factor, Scope? scope) => StackGuard.OnFreshStack(
-        deep =>
-        {
-            Collect(deep, factor, scope);
-            return deep;
-        },
-        formula);
+    private void CollectOnFreshStack(Formula formula, Expr factor, Scope? scope) =>
+        StackGuard.OnFreshStack(deep => Collect(deep, factor, scope), formula);
 
     private void CollectProduct(Chain product, Expr factor, Scope? scope)
     {

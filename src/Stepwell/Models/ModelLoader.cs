@@ -3,11 +3,16 @@ using Stepwell.Text;
 
 namespace Stepwell.Models;
 
-/// <summary>Turns model files into symbolic models.</summary>
+/// <summary>Turns model files and KPP mechanisms into symbolic models.</summary>
 internal static class ModelLoader
 {
-    public static SymbolicModel Load(string path, ModelOptions? options = null) =>
-        Read(new SourceText(path, TextFile.Read(path)), options);
+    public static SymbolicModel Load(string path, ModelOptions? options = null)
+    {
+        var source = new SourceText(path, TextFile.Read(path));
+        return Path.GetExtension(path).ToUpperInvariant() is ".DEF" or ".KPP" or ".EQN"
+            ? MechanismReader.Read(source, options)
+            : Read(source, options);
+    }
 
     /// <summary>Reads the text of a model file. Its data files are relative to the working directory.</summary>
     public static SymbolicModel Parse(string text, ModelOptions? options = null) =>

@@ -19,6 +19,8 @@ internal static class Limits
     public const int DifferentiatedOperations = 16_000_000;
     public const int JacobianEntries = 30_000_000;
     public const int SeriesRows = 5_000_000;
+    public const int CodeNesting = 100;
+    public const int CodeOperations = 5_000_000;
     public const int IncludeDepth = 10;
     public const int IncludedFiles = 1_000;
 

@@ -10,6 +10,14 @@ internal static class StackGuard
 
     public static bool IsLow => !RuntimeHelpers.TryEnsureSufficientExecutionStack();
 
+    public static void OnFreshStack<TArgument>(Action<TArgument> rest, TArgument argument) => OnFreshStack(
+        given =>
+        {
+            rest(given);
+            return given;
+        },
+        argument);
+
     /// <summary>Runs the rest of a recursion on a new thread, and waits for it.</summary>
     public static TResult OnFreshStack<TArgument, TResult>(Func<TArgument, TResult> rest, TArgument argument)
     {
