@@ -5,26 +5,17 @@ namespace Stepwell.Models;
 /// <summary>Sorts the terms of an equation into derivatives, which go left, and the rest, which goes right.</summary>
 internal sealed class EquationReader(SourceText source, Evaluator evaluator, Func<Reference, Scope?, int> stateOf)
 {
-    private readonly OrderedDictionary<int, Expr> coefficients = [];
+    private readonly List<DerivativeTerm> terms = [];
     private Expr rest;
 
     public Equation Read(EquationStatement statement, Scope? scope)
     {
         CheckForm(statement);
-        coefficients.Clear();
+        terms.Clear();
         rest = 0;
         Collect(statement.Left, 1, scope);
         Collect(statement.Right, -1, scope);
-        var terms = new List<DerivativeTerm>(coefficients.Count);
-        foreach ((int state, Expr coefficient) in coefficients)
-        {
-            if (coefficient.Number != 0)
-            {
-                terms.Add(new DerivativeTerm(state, coefficient));
-            }
-        }
-
-        return new Equation([.. terms], rest, new Place(source, statement.At));
+        return Equation.Of([.. terms], rest, new Place(source, statement.At));
     }
 
     // Read as an algebraic equation, x = -k*x with its prime forgotten would give a wrong answer silently.
@@ -58,8 +49,7 @@ internal sealed class EquationReader(SourceText source, Evaluator evaluator, Fun
                 rest -= factor * evaluator.Evaluate(formula, scope);
                 break;
             case Derivative derivative:
-                int state = stateOf(derivative.State, scope);
-                coefficients[state] = coefficients.GetValueOrDefault(state) + factor;
+                terms.Add(new DerivativeTerm(stateOf(derivative.State, scope), factor));
                 break;
             case Negation negation:
                 Collect(negation.Operand, -factor, scope);

@@ -45,6 +45,26 @@ internal sealed class ModelDraft
         return new Expr(Graph, Graph.State(States.Count - 1));
     }
 
+    public void AddEvent(Expr condition, (int State, Expr Value)[] actions, bool stops, Place place)
+    {
+        if (Graph[condition.In(Graph)].Op is not (Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not
+            or Op.Select or Op.Smooth or Op.Constant))
+        {
+            throw place.Error("This is a number, not a condition. Compare it, as in 'when x > 0'.");
+        }
+
+        int[] states = Array.ConvertAll(actions, action => action.State);
+        var seen = new HashSet<int>();
+        if (Array.FindIndex(states, state => !seen.Add(state)) is >= 0 and var twice)
+        {
+            throw place.Error($"This event sets '{States[states[twice]].Name}' twice. Keep one of the two.");
+        }
+
+        string origin = place.Source is null ? $"event {Events.Count + 1}" : place.ToString();
+        int[] values = Array.ConvertAll(actions, action => action.Value.In(Graph));
+        Events.Add(new SymbolicEvent(condition.In(Graph), states, values, stops, origin));
+    }
+
     /// <summary>The index of the state that an expression is, or -1.</summary>
     public int StateIndex(Expr state) => Graph[state.In(Graph)] is { Op: Op.State } node ? node.Index : -1;
 
@@ -77,8 +97,13 @@ internal sealed class ModelDraft
     }
 
     /// <summary>Checks the structure of the model and puts its equations in order.</summary>
-    public SymbolicModel Finish()
+    public SymbolicModel Finish(Place start = default)
     {
+        if (States.Count == 0)
+        {
+            throw start.Error("The model has no states. Declare one as in 'state x = 1', with an equation x' = ...");
+        }
+
         var system = new EquationSystem(this);
         bool hasTolerances = States.Exists(state => !double.IsNaN(state.Tolerance));
         return NonNegativeRoots.Protect(new SymbolicModel
@@ -115,7 +140,21 @@ internal sealed class StateDraft(string name, Place place)
 }
 
 /// <summary>The sum of the terms equals the right side. An algebraic equation has no terms.</summary>
-internal sealed record Equation(DerivativeTerm[] Terms, Expr Right, Place Place);
+internal sealed record Equation(DerivativeTerm[] Terms, Expr Right, Place Place)
+{
+    /// <summary>Adds up the terms of each state, and drops those that come to zero.</summary>
+    public static Equation Of(DerivativeTerm[] terms, Expr right, Place place)
+    {
+        if (terms.Length > 1)
+        {
+            terms = [.. terms
+                .AggregateBy(term => term.State, default(Expr), (sum, term) => sum + term.Coefficient)
+                .Select(sum => new DerivativeTerm(sum.Key, sum.Value))];
+        }
+
+        return new Equation(Array.FindAll(terms, term => term.Coefficient.Number != 0), right, place);
+    }
+}
 
 /// <summary>A coefficient times the derivative of a state.</summary>
 internal readonly record struct DerivativeTerm(int State, Expr Coefficient);

@@ -42,9 +42,7 @@ internal sealed class ModelFileReader
         }
 
         CheckSettings();
-        return draft.States.Count > 0
-            ? draft.Finish()
-            : throw source.Error(0, "The model has no states. Declare one as in 'state x = 1', with an equation x' = ...");
+        return draft.Finish(new Place(source, 0));
     }
 
     private void DeclareStates(Statement statement)
@@ -158,29 +156,11 @@ internal sealed class ModelFileReader
         }
     }
 
-    private void AddEvent(EventStatement statement, Scope? scope)
-    {
-        ExpressionGraph graph = draft.Graph;
-        int condition = evaluator.Evaluate(statement.Condition, scope).In(graph);
-        Node test = graph[condition];
-        if (test.Op is not (Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not or Op.Select or Op.Smooth
-            or Op.Constant))
-        {
-            throw source.Error(statement.Condition.At, "This is a number, not a condition. Compare it, as in 'when x > 0'.");
-        }
-
-        var actions = new OrderedDictionary<int, int>();
-        foreach ((Reference target, Formula value) in statement.Actions)
-        {
-            if (!actions.TryAdd(StateOf(target, scope), evaluator.Evaluate(value, scope).In(graph)))
-            {
-                throw source.Error(target.At, $"This event sets '{target.Name}' twice. Keep one of the two.");
-            }
-        }
-
-        string origin = new Place(source, statement.At).ToString();
-        draft.Events.Add(new SymbolicEvent(condition, [.. actions.Keys], [.. actions.Values], statement.Stops, origin));
-    }
+    private void AddEvent(EventStatement statement, Scope? scope) => draft.AddEvent(
+        evaluator.Evaluate(statement.Condition, scope),
+        Array.ConvertAll(statement.Actions, set => (StateOf(set.Target, scope), evaluator.Evaluate(set.Value, scope))),
+        statement.Stops,
+        new Place(source, statement.Condition.At));
 
     private Symbol StateSymbol(Reference reference, Scope? scope) => evaluator.SymbolOf(reference, scope) switch
     {
