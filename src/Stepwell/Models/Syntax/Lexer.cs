@@ -81,7 +81,7 @@ internal sealed class Lexer
         char c = Peek();
         if (c < 128)
         {
-            return c == text.ElementAtOrDefault(position) && (char.IsAsciiLetterOrDigit(c) || c == '_') ? 1 : 0;
+            return (char.IsAsciiLetterOrDigit(c) || c == '_') && c == text[position] ? 1 : 0;
         }
 
         bool belongs = c is >= '₀' and <= '₉' || CharUnicodeInfo.GetUnicodeCategory(text, position)
