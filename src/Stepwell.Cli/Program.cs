@@ -12,6 +12,8 @@ internal static class Program
         new("models", "List the models that come with the tool, or print one.", flags => new ModelsCommand(flags)),
         new("methods", "List the methods, and what each is good for.", flags => new MethodsCommand(flags)),
         new("method", "Compute a method's order and stability from its table.", flags => new MethodCommand(flags)),
+        new("diagnose", "Find out how stiff a model is, and why.", flags => new DiagnoseCommand(flags)),
+        new("converge", "Measure the order and the cost of methods on a model.", flags => new ConvergeCommand(flags)),
         new("advise", "Choose a scheme for a model's fast and slow processes.", flags => new AdviseCommand(flags)),
     ];
 

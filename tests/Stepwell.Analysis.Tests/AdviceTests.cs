@@ -32,7 +32,8 @@ public class AdviceTests
         // 600 s over 0.913 × 79.9 s is 8.2, and the next multiple of six is 12.
         Assert.Equal((Scheme.SplitExplicit, 12), (advice.Recommended.Scheme, advice.Recommended.Substeps));
         double omegaStep = 2 * Math.PI * 313 / (20 * 25e3) * 600;
-        Assert.Equal(1 - (Math.Atan(omegaStep) / omegaStep), advice.Verdicts[(int)Scheme.SemiImplicit].PhaseError.Value, 1e-12);
+        Assert.Equal(
+            1 - (Math.Atan(omegaStep) / omegaStep), advice.Verdicts[(int)Scheme.SemiImplicit].PhaseError.Value, 1e-12);
     }
 
     [Fact]

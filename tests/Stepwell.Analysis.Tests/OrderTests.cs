@@ -10,7 +10,8 @@ public class OrderTests
         // RK4 with 1/100 moved within its third row: the nodes and the quadrature conditions are intact.
         MethodProperties typo = Tables.Analyse(
             "{'A': [[0,0,0,0], [0.5,0,0,0], [0.01,0.49,0,0], [0,0,1,0]], 'b': ['1/6','1/3','1/3','1/6']}");
-        Assert.Equal((2, 3, "Σ b_i a_ij c_j = 1/6"), (typo.Order, typo.FirstFailedCondition.Order, typo.FirstFailedCondition.Condition));
+        Assert.Equal((2, 3, "Σ b_i a_ij c_j = 1/6"),
+            (typo.Order, typo.FirstFailedCondition.Order, typo.FirstFailedCondition.Condition));
         Assert.Equal(-1.0 / 600, typo.FirstFailedCondition.Residual, 1e-17);
     }
 
@@ -24,19 +25,22 @@ public class OrderTests
     [InlineData("'8^(-1/3)'", 4)]
     public void AnEntryIsAsExactAsItIsWritten(string half, int order) => Assert.Equal(
         order,
-        Tables.Parse($"{{'A': [[0,0,0,0], [{half},0,0,0], [0,0.5,0,0], [0,0,1,0]], 'b': ['1/6','1/3','1/3','1/6']}}").Order);
+        Tables.Parse($"{{'A': [[0,0,0,0], [{half},0,0,0], [0,0.5,0,0], [0,0,1,0]], 'b': ['1/6','1/3','1/3','1/6']}}")
+            .Order);
 
     [Fact]
     public void ATablePrintedToTenDigitsKeepsItsOrder()
     {
-        MethodProperties gauss = Tables.Analyse("{'A': [[0.25, -0.0386751346], [0.5386751346, 0.25]], 'b': [0.5, 0.5]}");
+        MethodProperties gauss =
+            Tables.Analyse("{'A': [[0.25, -0.0386751346], [0.5386751346, 0.25]], 'b': [0.5, 0.5]}");
         Assert.Equal((4, true, true), (gauss.Order, gauss.Stability.IsAStable, gauss.IsSymmetric));
     }
 
     [Fact]
     public void ExplicitTwoStageMethodsHaveOrderTwoOnlyOnTheirCurve() =>
         Gen.Select(Gen.Int[1, 40], Gen.Int[1, 40], Gen.Int[-1, 1]).Sample(
-            (p, q, miss) => Tables.Parse($"{{'A': [[0,0], ['{p}/{q} + {miss}e-20',0]], 'b': ['1 - {q}/{2 * p}','{q}/{2 * p}']}}").Order
+            (p, q, miss) => Tables.Parse(
+                $"{{'A': [[0,0], ['{p}/{q} + {miss}e-20',0]], 'b': ['1 - {q}/{2 * p}','{q}/{2 * p}']}}").Order
                 == (miss == 0 ? 2 : 1),
             seed: "0000000000001",
             iter: 50);

@@ -6,7 +6,8 @@ namespace Stepwell.Analysis.Tests;
 public class ReferencePropertiesTests
 {
     public static TheoryData<string> Names =>
-        [.. Method.Catalogue.Where(m => m is RungeKuttaMethod or MultistepMethod && m.Name != "theta").Select(m => m.Name)];
+        [.. Method.Catalogue.Where(m => m is RungeKuttaMethod or MultistepMethod && m.Name != "theta")
+            .Select(m => m.Name)];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -14,7 +15,8 @@ public class ReferencePropertiesTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void RoundingATableToDoublesChangesNoVerdict(string name) => Compare(name, Tables.InDoubles(Method.Named(name)));
+    public void RoundingATableToDoublesChangesNoVerdict(string name) =>
+        Compare(name, Tables.InDoubles(Method.Named(name)));
 
     private static void Compare(string name, Method method)
     {
@@ -39,19 +41,25 @@ public class ReferencePropertiesTests
         Flag("zeroStable", actual.IsZeroStable);
         if (expected.GetProperty("stabilityFunction") is { ValueKind: JsonValueKind.Object } function)
         {
-            Assert.Equal(function.GetProperty("numerator").Deserialize<double[]>(), actual.StabilityFunction.Numerator, IsClose);
-            Assert.Equal(function.GetProperty("denominator").Deserialize<double[]>(), actual.StabilityFunction.Denominator, IsClose);
+            Assert.Equal(
+                function.GetProperty("numerator").Deserialize<double[]>(), actual.StabilityFunction.Numerator, IsClose);
+            Assert.Equal(function.GetProperty("denominator")
+                .Deserialize<double[]>(), actual.StabilityFunction.Denominator, IsClose);
         }
 
-        void Flag(string key, bool? value) => Assert.Equal((key, expected.GetProperty(key).Deserialize<bool?>()), (key, value));
+        void Flag(string key, bool? value) =>
+            Assert.Equal((key, expected.GetProperty(key).Deserialize<bool?>()), (key, value));
 
         void Number(string key, double? value)
         {
             double? reference = expected.GetProperty(key).Deserialize<double?>();
-            bool agrees = reference is { } r ? value is { } v && IsClose(r, v) : value is null or double.PositiveInfinity;
+            bool agrees = reference is { } r
+                ? value is { } v && IsClose(r, v)
+                : value is null or double.PositiveInfinity;
             Assert.True(agrees, $"{key} is {value}, not {reference}");
         }
     }
 
-    private static bool IsClose(double expected, double actual) => Math.Abs(actual - expected) <= 2e-9 * Math.Abs(expected);
+    private static bool IsClose(double expected, double actual) =>
+        Math.Abs(actual - expected) <= 2e-9 * Math.Abs(expected);
 }

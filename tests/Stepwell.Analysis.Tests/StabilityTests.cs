@@ -36,7 +36,8 @@ public class StabilityTests
     [InlineData("bdf5", 51.84)]
     [InlineData("bdf6", 17.84)]
     [InlineData("bdf7", 0)]
-    public void TheBdfAngles(string name, double degrees) => Assert.Equal(degrees, Tables.Region(name).AlphaDegrees, 0.005);
+    public void TheBdfAngles(string name, double degrees) =>
+        Assert.Equal(degrees, Tables.Region(name).AlphaDegrees, 0.005);
 
     [Theory]
     [InlineData("rodas3")]
@@ -68,8 +69,10 @@ public class StabilityTests
     {
         var pair = MethodProperties.Of(Method.Named("ark4"));
         Complex z = new(-0.7, 1.3), fast = new(-0.02, 0), slow = new(0, 0.03);
-        Assert.Equal(0, (pair.SplitStabilityFunction.At(z, 0) - pair.FastPart.StabilityFunction.At(z)).Magnitude, 1e-14);
-        Assert.Equal(0, (pair.SplitStabilityFunction.At(0, z) - pair.SlowPart.StabilityFunction.At(z)).Magnitude, 1e-14);
+        Assert.Equal(
+            0, (pair.SplitStabilityFunction.At(z, 0) - pair.FastPart.StabilityFunction.At(z)).Magnitude, 1e-14);
+        Assert.Equal(
+            0, (pair.SplitStabilityFunction.At(0, z) - pair.SlowPart.StabilityFunction.At(z)).Magnitude, 1e-14);
         Assert.Equal(0, (pair.SplitStabilityFunction.At(fast, slow) - Complex.Exp(fast + slow)).Magnitude, 1e-9);
     }
 
@@ -86,8 +89,14 @@ public class StabilityTests
     public void AnUnusedStageIsNoPoleAndBreaksNoSymmetry()
     {
         MethodProperties midpoint = Tables.Analyse("{'A': [[0.5,0], [1,'-1/3']], 'b': [1,0]}");
-        Assert.Equal((true, Unbounded, true), (midpoint.Stability.IsAStable, midpoint.Stability.RealLimit, midpoint.IsSymmetric));
+        Assert.Equal((true, Unbounded, true),
+            (midpoint.Stability.IsAStable, midpoint.Stability.RealLimit, midpoint.IsSymmetric));
         Assert.Equal(3, midpoint.StabilityFunction.Denominator.Count);
+
+        var gauss = (RungeKuttaMethod)Method.Named("gauss6");
+        double[][] padded =
+            [.. gauss.A.Select(row => (double[])[.. row, 0, 0]), [0, 0.3, 0, -1.0 / 7, 0], [0, 0, 0, 1, -1.0 / 7]];
+        Assert.True(StabilityRegion.Of(new RungeKuttaMethod(padded, [.. gauss.B, 0, 0])).IsAStable);
     }
 
     [Theory]
@@ -101,7 +110,8 @@ public class StabilityTests
     public void AnLStableLookingMethodGetsItsAngle()
     {
         // Hairer and Wanner II, IV.3: the (0, 3) Padé approximation is A(88.23°)-stable.
-        MethodProperties pade = Tables.Analyse("{'A': [[0,'1/6','-1/6'], [-1,'1/2','1/2'], ['1/2',0,'1/2']], 'b': ['1/2',0,'1/2']}");
+        MethodProperties pade =
+            Tables.Analyse("{'A': [[0,'1/6','-1/6'], [-1,'1/2','1/2'], ['1/2',0,'1/2']], 'b': ['1/2',0,'1/2']}");
         Assert.Equal("1 / (1 - z + z^2/2 - z^3/6)", pade.StabilityFunction.ToString());
         Assert.Equal((false, 0), (pade.Stability.IsLStable, pade.Stability.StiffLimit));
         Assert.Equal(88.23, pade.Stability.AlphaDegrees, 0.005);
@@ -113,8 +123,10 @@ public class StabilityTests
     public void AChebyshevMethodIsStableWhereItOnlyTouchesOne(int stages)
     {
         // Euler steps whose lengths are the reciprocal roots of T_s(1 + z/s²).
-        double[] steps = [.. Enumerable.Range(0, stages).Select(k => 1 / (stages * stages * (1 - Math.Cos(Math.PI * (k + 0.5) / stages))))];
-        var method = new RungeKuttaMethod([.. steps.Select((_, i) => steps.Select((h, j) => j < i ? h : 0).ToArray())], steps);
+        double[] steps = [.. Enumerable.Range(0, stages)
+            .Select(k => 1 / (stages * stages * (1 - Math.Cos(Math.PI * (k + 0.5) / stages))))];
+        var method =
+            new RungeKuttaMethod([.. steps.Select((_, i) => steps.Select((h, j) => j < i ? h : 0).ToArray())], steps);
         Assert.Equal(2 * stages * stages, StabilityRegion.Of(method).RealLimit, 1e-6);
     }
 
@@ -134,6 +146,17 @@ public class StabilityTests
         Assert.Equal(isAStable, region.IsAStable);
     }
 
+    [Fact]
+    public void RoundingInventsNoCommonFactorInALongTable()
+    {
+        // Adams-Bashforth 8. The boundary crosses the real axis at ρ(-1)/σ(-1).
+        double[] beta = [-36799, 295767, -1041723, 2102243, -2664477, 2183877, -1152169, 434241, 0];
+        var method = new MultistepMethod([0, 0, 0, 0, 0, 0, 0, -1, 1], [.. beta.Select(b => b / 120960)]);
+        var region = StabilityRegion.Of(method);
+        Assert.Equal((8, 1), (method.Order, Polynomial.CommonFactor(new(method.Rho), new(method.Sigma)).Values.Length));
+        Assert.Equal(2 * 120960 / beta.Sum(Math.Abs), region.RealLimit, 1e-12);
+    }
+
     [Theory]
     [InlineData(0.1, 1)]
     [InlineData(0.2, 1)]
@@ -148,8 +171,10 @@ public class StabilityTests
     public void TheLimitsOfRandomTablesAgreeWithTheirGrowth()
     {
         Gen<double> entry = Gen.Int[-4, 8].Select(n => n / 8.0);
-        Gen<Method> oneStep = Gen.Select(entry.Array[3].Array[3], entry, entry, (a, x, y) => (Method)new RungeKuttaMethod(a, [x, y, 1 - x - y]));
-        Gen<Method> multistep = Gen.Select(entry, entry, entry, (r, x, y) => (Method)new MultistepMethod([r, -1 - r, 1], [x, y, 1.125 - r - x - y]));
+        Gen<Method> oneStep = Gen.Select(
+            entry.Array[3].Array[3], entry, entry, (a, x, y) => (Method)new RungeKuttaMethod(a, [x, y, 1 - x - y]));
+        Gen<Method> multistep = Gen.Select(
+            entry, entry, entry, (r, x, y) => (Method)new MultistepMethod([r, -1 - r, 1], [x, y, 1.125 - r - x - y]));
         Gen.OneOf(oneStep, multistep).Sample(
             method =>
             {
@@ -175,7 +200,8 @@ public class StabilityTests
     [Fact]
     public void KetchesonsTenStageMethodHasSspCoefficientSix()
     {
-        double[][] a = [.. Enumerable.Range(0, 10).Select(i => Enumerable.Range(0, 10).Select(j => j >= i ? 0 : i >= 5 && j < 5 ? 1.0 / 15 : 1.0 / 6).ToArray())];
+        double[][] a = [.. Enumerable.Range(0, 10).Select(
+            i => Enumerable.Range(0, 10).Select(j => j >= i ? 0 : i >= 5 && j < 5 ? 1.0 / 15 : 1.0 / 6).ToArray())];
         var properties = MethodProperties.Of(new RungeKuttaMethod(a, [.. Enumerable.Repeat(0.1, 10)]));
         Assert.Equal(4, properties.Order);
         Assert.Equal(6, properties.SspCoefficient.Value, 1e-9);

@@ -20,7 +20,8 @@ public class StencilTests
     [InlineData("leapfrog", 6, 0.631)]
     [InlineData("crank-nicolson", 5, double.PositiveInfinity)]
     public void ThePublishedCourantLimitsComeOut(string method, int order, double limit) =>
-        Assert.Equal(limit, Stencil.Advection(order).LargestCourantNumber(Tables.Region(method)), limit == 0 ? 0 : 6e-4);
+        Assert.Equal(
+            limit, Stencil.Advection(order).LargestCourantNumber(Tables.Region(method)), limit == 0 ? 0 : 6e-4);
 
     [Fact]
     public void UpwindAgainstTheWindIsUnstable() =>

@@ -3,7 +3,9 @@ namespace Stepwell.Analysis;
 /// <summary>What a process does, which decides how each scheme treats it.</summary>
 public enum ProcessKind
 {
-    /// <summary>Transport by the flow, in centred differences. Only a fully implicit scheme takes it implicitly.</summary>
+    /// <summary>
+    /// Transport by the flow, in centred differences. Only a fully implicit scheme takes it implicitly.
+    /// </summary>
     Advection,
 
     /// <summary>A horizontal wave on a staggered grid. To take it implicitly is a global elliptic problem.</summary>

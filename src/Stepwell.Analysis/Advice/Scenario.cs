@@ -15,7 +15,9 @@ public sealed record Scenario(IReadOnlyList<PhysicalProcess> Processes, double S
     /// <summary>The largest relative error in the speed of a resolved wave, if there is a limit.</summary>
     public double? MaxPhaseError { get; init; }
 
-    /// <summary>The largest share of its amplitude that a resolved wave may lose in a step, if there is a limit.</summary>
+    /// <summary>
+    /// The largest share of its amplitude that a resolved wave may lose in a step, if there is a limit.
+    /// </summary>
     public double? MaxDamping { get; init; }
 
     /// <summary>The length, in grid cells, of the shortest wave that must be accurate.</summary>
@@ -44,7 +46,8 @@ public sealed record Scenario(IReadOnlyList<PhysicalProcess> Processes, double S
         var kind = (ProcessKind)Array.IndexOf(Kinds, word.Text);
         double timescale = kind < 0 ? throw word.Error($"\"kind\" must be one of {string.Join(", ", Kinds)}.")
             : kind == ProcessKind.Relaxation ? Positive(item.WithKeys("name", "kind", "time").Required("time"))
-            : Positive(item.WithKeys("name", "kind", "speed", "spacing").Required("spacing")) / Positive(item.Required("speed"));
+            : Positive(item.WithKeys("name", "kind", "speed", "spacing").Required("spacing"))
+                / Positive(item.Required("speed"));
         return new PhysicalProcess(item["name"]?.Text ?? word.Text!, kind, timescale);
     }
 

@@ -16,7 +16,8 @@ public sealed class SchemeAdvice
         Verdicts =
         [
             judge.Weigh(SchemeModel.FullyExplicit()),
-            judge.Weigh(SchemeModel.VerticallyImplicit(scenario.Processes.Any(p => p.Kind == ProcessKind.VerticalWave))),
+            judge.Weigh(
+                SchemeModel.VerticallyImplicit(scenario.Processes.Any(p => p.Kind == ProcessKind.VerticalWave))),
             WithFewestSubsteps(judge, scenario),
             judge.Weigh(SchemeModel.SemiImplicit()),
             damped.Objections != Objections.None && centred.Objections == Objections.None ? centred : damped,
@@ -38,7 +39,7 @@ public sealed class SchemeAdvice
         ArgumentNullException.ThrowIfNull(scenario);
         return scenario is { Processes.Count: > 0, Step: > 0 and < double.PositiveInfinity, ResolvedWavelength: >= 2 }
             ? new SchemeAdvice(scenario)
-            : throw new ArgumentException("A scenario needs a process, a step above 0 and a wavelength of 2 cells or more.");
+            : throw new ArgumentException("A scenario needs a process, a step above 0 and waves of 2 cells or more.");
     }
 
     private static SchemeVerdict WithFewestSubsteps(SchemeJudge judge, Scenario scenario)
@@ -47,9 +48,12 @@ public sealed class SchemeAdvice
         PhysicalProcess[] waves = [.. scenario.Processes.Where(p => p.Kind == ProcessKind.Wave)];
         var waveJudge = new SchemeJudge(scenario with { Processes = waves });
         double needed = Search.LastWhere(
-            multiples => waveJudge.Weigh(WithSubsteps(multiples)).Objections != Objections.None, 0.5, MostSubsteps / SubstepMultiple);
+            multiples => waveJudge.Weigh(WithSubsteps(multiples)).Objections != Objections.None,
+            low: 0.5,
+            high: MostSubsteps / SubstepMultiple);
         return judge.Weigh(WithSubsteps(Math.BitIncrement(needed)));
 
-        static SchemeModel WithSubsteps(double multiples) => SchemeModel.SplitExplicit(SubstepMultiple * (int)Math.Ceiling(multiples));
+        static SchemeModel WithSubsteps(double multiples) =>
+            SchemeModel.SplitExplicit(SubstepMultiple * (int)Math.Ceiling(multiples));
     }
 }

@@ -20,11 +20,14 @@ internal sealed class SchemeJudge(Scenario scenario)
             Objections.PhaseError,
             slowed is not null && Math.Abs(slowed.Lag) > scenario.MaxPhaseError,
             $"{(slowed?.Lag > 0 ? "slows" : "speeds up")} {slowed?.Name} by {100 * Math.Abs(slowed?.Lag ?? 0):g2} %");
-        Object(Objections.Damping, damped?.Loss > scenario.MaxDamping, $"damps {damped?.Name} by {100 * damped?.Loss:g2} % a step");
+        Object(Objections.Damping, damped?.Loss > scenario.MaxDamping,
+            $"damps {damped?.Name} by {100 * damped?.Loss:g2} % a step");
         return new SchemeVerdict(scheme.Scheme, scheme.Method, limit)
         {
             Objections = faults.Aggregate(Objections.None, (all, fault) => all | fault.Ground),
-            Reason = faults.Count > 0 ? string.Join("; ", faults.Select(fault => fault.Words)) : Merits(scheme, isElliptic),
+            Reason = faults.Count > 0
+                ? string.Join("; ", faults.Select(fault => fault.Words))
+                : Merits(scheme, isElliptic),
             Substeps = scheme.Substeps,
             PhaseError = isStable ? Math.Abs(slowed?.Lag ?? 0) : null,
             Damping = isStable ? Math.Max(0, Math.Round(damped?.Loss ?? 0, 14)) : null,
@@ -45,12 +48,14 @@ internal sealed class SchemeJudge(Scenario scenario)
 
     private (double Step, string? Process) StepLimit(SchemeModel scheme)
     {
-        double flow = scenario.Processes.Where(p => p.Kind == ProcessKind.Advection).Select(p => p.Rate).Append(0).Max();
+        double flow = scenario.Processes.Where(p => p.Kind == ProcessKind.Advection)
+            .Select(p => p.Rate).Append(0).Max();
         (double Step, string? Process) least = (double.PositiveInfinity, null);
         foreach (PhysicalProcess process in scenario.Processes)
         {
             if (scheme.Treatments.TryGetValue(process.Kind, out Treatment? treatment)
-                && treatment.Limit / (process.Rate + (treatment.FeelsTheFlow ? flow : 0)) is var step && step < least.Step)
+                && treatment.Limit / (process.Rate + (treatment.FeelsTheFlow ? flow : 0)) is var step
+                && step < least.Step)
             {
                 least = (step, process.Name);
             }

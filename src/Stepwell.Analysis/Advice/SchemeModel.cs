@@ -7,11 +7,15 @@ namespace Stepwell.Analysis;
 /// <param name="Wave">What a whole step does to a wave, as a function of ωh.</param>
 internal sealed record Treatment(double Limit, Func<double, WaveResponse> Wave)
 {
-    /// <summary>The flow carries the waves, which adds to their frequency where one explicit formula takes both.</summary>
+    /// <summary>
+    /// The flow carries the waves, which adds to their frequency where one explicit formula takes both.
+    /// </summary>
     public bool FeelsTheFlow { get; init; }
 }
 
-/// <summary>A scheme, reduced to what it does to each kind of process. Kinds that are left out set it no limit.</summary>
+/// <summary>
+/// A scheme, reduced to what it does to each kind of process. Kinds that are left out set it no limit.
+/// </summary>
 internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<ProcessKind, Treatment> Treatments)
 {
     private const double DivergenceDamping = 0.1;
@@ -64,7 +68,8 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
         StabilityRegion trapezoidal = Region("crank-nicolson");
         return new(Scheme.SemiImplicit, "semi-implicit", new()
         {
-            [ProcessKind.Advection] = Oscillating(StabilityRegion.Of(Stepwell.Method.Leapfrog(RobertAsselinFilter, williams: 1))),
+            [ProcessKind.Advection] =
+                Oscillating(StabilityRegion.Of(Stepwell.Method.Leapfrog(RobertAsselinFilter, williams: 1))),
             [ProcessKind.Wave] = new(trapezoidal.ImaginaryLimit, y => trapezoidal.Wave(2 * y)),
         })
         { GloballyImplicit = [ProcessKind.Wave] };
@@ -85,5 +90,6 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
 
     /// <summary>The roots of (ζ - 1)² + w² ((1 + β) ζ - β), which stay in the unit disc for w² ≤ 4/(1 + 2β).</summary>
     private static Complex[] ForwardBackward(double w) =>
-        [.. ComplexRoots.Of([1 - (DivergenceDamping * w * w), (w * w * (1 + DivergenceDamping)) - 2, 1]).OrderBy(root => -root.Imaginary).Take(1)];
+        [ComplexRoots.Of([1 - (DivergenceDamping * w * w), (w * w * (1 + DivergenceDamping)) - 2, 1])
+            .MaxBy(root => root.Imaginary)];
 }

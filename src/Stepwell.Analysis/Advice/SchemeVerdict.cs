@@ -1,6 +1,8 @@
 namespace Stepwell.Analysis;
 
-/// <summary>The ways to integrate a model with fast and slow processes, from the cheapest step to the dearest.</summary>
+/// <summary>
+/// The ways to integrate a model with fast and slow processes, from the cheapest step to the dearest.
+/// </summary>
 public enum Scheme
 {
     /// <summary>Everything explicit, by third-order Runge-Kutta.</summary>
@@ -9,7 +11,9 @@ public enum Scheme
     /// <summary>An IMEX pair that is implicit within columns alone (HEVI).</summary>
     VerticallyImplicit,
 
-    /// <summary>Runge-Kutta steps, with horizontal waves in forward-backward substeps and vertical ones implicit.</summary>
+    /// <summary>
+    /// Runge-Kutta steps, with horizontal waves in forward-backward substeps and vertical ones implicit.
+    /// </summary>
     SplitExplicit,
 
     /// <summary>Filtered leapfrog, with all waves averaged between the old and the new level.</summary>

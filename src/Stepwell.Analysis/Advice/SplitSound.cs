@@ -30,6 +30,8 @@ internal static class SplitSound
         return Advance(pair.Explicit.Table.B, pair.Implicit.Table.B).Evd().EigenValues.Max(Complex.Abs);
 
         Matrix<double> Advance(double[] slowWeights, double[] fastWeights) => stages.Index().Aggregate(
-            identity, (sum, stage) => sum + (((slowWeights[stage.Index] * slow) + (fastWeights[stage.Index] * fast)) * stage.Item));
+            identity,
+            (sum, stage) =>
+                sum + (((slowWeights[stage.Index] * slow) + (fastWeights[stage.Index] * fast)) * stage.Item));
     }
 }

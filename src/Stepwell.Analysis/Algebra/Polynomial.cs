@@ -33,26 +33,42 @@ internal sealed class Polynomial
 
     public Ball this[int power] => power >= 0 && power <= Degree ? coefficients[power] : Ball.Zero;
 
-    public static Polynomial operator +(Polynomial p, Polynomial q) => Of(Math.Max(p.Degree, q.Degree), k => p[k] + q[k]);
+    public static Polynomial operator +(Polynomial p, Polynomial q) =>
+        Of(Math.Max(p.Degree, q.Degree), k => p[k] + q[k]);
 
-    public static Polynomial operator -(Polynomial p, Polynomial q) => Of(Math.Max(p.Degree, q.Degree), k => p[k] - q[k]);
+    public static Polynomial operator -(Polynomial p, Polynomial q) =>
+        Of(Math.Max(p.Degree, q.Degree), k => p[k] - q[k]);
 
     public static Polynomial operator *(Ball factor, Polynomial p) => Of(p.Degree, k => factor * p[k]);
 
     public static Polynomial operator *(Polynomial p, Polynomial q) =>
         Of(p.Degree + q.Degree, k => p.coefficients.Select((c, j) => c * q[k - j]).Sum());
 
-    public static Polynomial Of(int degree, Func<int, Ball> coefficient) => new(Vector(Math.Max(0, degree + 1), coefficient));
+    public static Polynomial Of(int degree, Func<int, Ball> coefficient) =>
+        new(Vector(Math.Max(0, degree + 1), coefficient));
 
-    /// <summary>Euclid's algorithm. The result is monic.</summary>
-    public static Polynomial CommonFactor(Polynomial p, Polynomial q) =>
-        q.IsZero ? 1 / p.Leading * p : CommonFactor(q, p.DividedBy(q).Remainder);
+    /// <summary>Euclid's algorithm. The lowest term of the result is 1.</summary>
+    public static Polynomial CommonFactor(Polynomial p, Polynomial q)
+    {
+        // Radii that were carried through all the divisions would grow until any remainder passed for zero.
+        double noise = p.coefficients.Concat(q.coefficients)
+            .Where(c => !c.IsZero).Max(c => c.Radius / Math.Abs(c.Value));
+        noise = Math.Min(100 * noise, 1e-6);
+        while (!q.IsZero)
+        {
+            (p, q) = (q, p.Rescaled(noise).DividedBy(q.Rescaled(noise)).Remainder);
+        }
+
+        return p.Degree == 0 ? new Polynomial(1) : p.Rescaled(noise);
+    }
 
     /// <summary>p(iy) times the conjugate of q(iy) is Real(y²) + iy Imaginary(y²).</summary>
     public static (Polynomial Real, Polynomial Imaginary) ProductOnImaginaryAxis(Polynomial p, Polynomial q)
     {
         Polynomial product = p * q.Mirrored();
-        return (Of(product.Degree / 2, k => product[2 * k]).Mirrored(), Of(product.Degree / 2, k => product[(2 * k) + 1]).Mirrored());
+        Polynomial even = Of(product.Degree / 2, k => product[2 * k]);
+        Polynomial odd = Of(product.Degree / 2, k => product[(2 * k) + 1]);
+        return (even.Mirrored(), odd.Mirrored());
     }
 
     /// <summary>p(-x).</summary>
@@ -99,9 +115,14 @@ internal sealed class Polynomial
         {
             Ball ratio = rest[0] / rest[1];
             Ball[] above = rest;
-            rest = Vector(above.Length - 1, k => k % 2 == 1 && k + 2 < above.Length ? above[k + 1] - (ratio * above[k + 2]) : above[k + 1]);
+            rest = Vector(above.Length - 1, k =>
+                k % 2 == 1 && k + 2 < above.Length ? above[k + 1] - (ratio * above[k + 2]) : above[k + 1]);
         }
 
         return rest.Length <= 1;
     }
+
+    private Polynomial Rescaled(double relativeRadius) => new([.. coefficients
+        .Select(c => c.Centre() / this[LowestPower].Centre())
+        .Select(c => c.Widened(relativeRadius * Math.Abs(c.Value)))]);
 }

@@ -70,6 +70,8 @@ internal static class RealRoots
         }
 
         // A radius, however small, spares the arithmetic its reduction to lowest terms.
-        return Math.Abs(sum) > 1e-15 * (p.Degree + 1) * size ? sum < 0 : p.At(Ball.Exactly(x).Widened(1e-100)).Numerator.Sign < 0;
+        return Math.Abs(sum) > 1e-15 * (p.Degree + 1) * size
+            ? sum < 0
+            : p.At(Ball.Exactly(x).Widened(1e-100)).Numerator.Sign < 0;
     }
 }

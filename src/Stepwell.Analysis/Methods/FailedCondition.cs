@@ -2,7 +2,9 @@ using Stepwell.Methods;
 
 namespace Stepwell.Analysis;
 
-/// <summary>The first order condition that a method does not meet. In a table with a typo, it points at the typo.</summary>
+/// <summary>
+/// The first order condition that a method does not meet. In a table with a typo, it points at the typo.
+/// </summary>
 /// <param name="Order">The order that the condition belongs to.</param>
 /// <param name="Condition">The equation, such as <c>Σ b_i a_ij c_j = 1/6</c>.</param>
 /// <param name="Residual">Its left side minus its right side.</param>
@@ -19,7 +21,8 @@ public sealed record FailedCondition(int Order, string Condition, double Residua
 
         int used = 1;
         string sum = $"Σ b{Part(tree)}_i{Factors(tree, 'i')}";
-        return new FailedCondition(tree.Order, $"{sum} = {(tree.Order == 1 ? "1" : $"1/{tree.Density}")}", verdict.Residual);
+        string value = tree.Order == 1 ? "1" : $"1/{tree.Density}";
+        return new FailedCondition(tree.Order, $"{sum} = {value}", verdict.Residual);
 
         string Part(RootedTree node) => scheme.Parts == 1 ? "" : node.Colour == 0 ? "E" : "I";
 

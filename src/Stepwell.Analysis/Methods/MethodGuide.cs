@@ -1,5 +1,5 @@
-using System.Globalization;
 using Stepwell.Methods;
+using static System.FormattableString;
 
 namespace Stepwell.Analysis;
 
@@ -13,7 +13,8 @@ public sealed record MethodGuide(string Family, string Stability, string GoodFor
     public static MethodGuide For(Method method)
     {
         ArgumentNullException.ThrowIfNull(method);
-        return new MethodGuide(FamilyOf(method), StabilityOf(method), Method.Catalogue.Contains(method) ? Use(method.Name) : "");
+        return new MethodGuide(
+            FamilyOf(method), StabilityOf(method), Method.Catalogue.Contains(method) ? Use(method.Name) : "");
     }
 
     private static string FamilyOf(Method method) => method switch
@@ -42,8 +43,8 @@ public sealed record MethodGuide(string Family, string Stability, string GoodFor
     private static string Describe(StabilityRegion region) =>
         region.IsLStable ? "L-stable"
         : region.IsAStable ? "A-stable"
-        : region.AlphaDegrees > 0 ? string.Create(CultureInfo.InvariantCulture, $"A({region.AlphaDegrees:0.#}°)")
-        : string.Create(CultureInfo.InvariantCulture, $"to -{region.RealLimit:0.##}, ±{region.ImaginaryLimit:0.##}i").Replace("-0,", "0,");
+        : region.AlphaDegrees > 0 ? Invariant($"A({region.AlphaDegrees:0.#}°)")
+        : Invariant($"to {0 - region.RealLimit:0.##}, ±{region.ImaginaryLimit:0.##}i");
 
     private static string Use(string name) => name switch
     {

@@ -42,7 +42,9 @@ public sealed record MethodProperties
     /// <summary>The root condition, which every one-step method meets.</summary>
     public bool IsZeroStable { get; private init; } = true;
 
-    /// <summary>The multiple of forward Euler's step up to which the method keeps its bounds; may be infinite.</summary>
+    /// <summary>
+    /// The multiple of forward Euler's step up to which the method keeps its bounds; may be infinite.
+    /// </summary>
     public double? SspCoefficient { get; private init; }
 
     /// <summary>What a split method does where there is only a slow part.</summary>
@@ -126,7 +128,8 @@ public sealed record MethodProperties
             FirstFailedCondition = FailedCondition.Of(method),
             Stability = StabilityRegion.Of(method),
             IsZeroStable = method.IsZeroStable,
-            IsSymmetric = alpha.Matches([.. alpha.Reverse().Select(entry => -entry)]) && beta.Matches([.. beta.Reverse()]),
+            IsSymmetric = alpha.Matches([.. alpha.Reverse().Select(entry => -entry)])
+                && beta.Matches([.. beta.Reverse()]),
             SspCoefficient = alpha[..^1].Any(entry => entry.Sign > 0) || beta.Any(entry => entry.Sign < 0)
                 ? 0
                 : alpha[..^1].Zip(beta).Where(level => !level.Second.IsZero)

@@ -37,17 +37,22 @@ internal sealed class TableStructure(Ball[][] a, Ball[] b)
     /// <summary>Symmetric elimination, with the largest diagonal entry as the pivot.</summary>
     private static bool IsSemidefinite(Ball[][] m)
     {
-        int pivot = Enumerable.Range(0, m.Length).Where(i => m[i][i].Sign > 0).DefaultIfEmpty(-1).MaxBy(i => i < 0 ? 0 : m[i][i].Value);
+        int pivot = Enumerable.Range(0, m.Length).Where(i => m[i][i].Sign > 0)
+            .OrderByDescending(i => m[i][i].Value).FirstOrDefault(-1);
         if (pivot < 0)
         {
             return m.All(row => row.All(entry => entry.IsZero));
         }
 
         int[] rest = [.. Enumerable.Range(0, m.Length).Where(i => i != pivot)];
-        return IsSemidefinite(Matrix(rest.Length, (i, j) => m[rest[i]][rest[j]] - (m[rest[i]][pivot] * m[pivot][rest[j]] / m[pivot][pivot])));
+        return IsSemidefinite(Matrix(rest.Length, (i, j) => Eliminated(rest[i], rest[j])));
+
+        Ball Eliminated(int i, int j) => m[i][j] - (m[i][pivot] * m[pivot][j] / m[pivot][pivot]);
     }
 
-    /// <summary>Labels each stage with the first of its class, splitting classes until their rows weigh all classes alike.</summary>
+    /// <summary>
+    /// Labels each stage with the first of its class, splitting classes until their rows weigh all classes alike.
+    /// </summary>
     private static int[] EquivalentStages(Ball[][] matrix)
     {
         int[] classes = new int[matrix.Length];
@@ -55,7 +60,8 @@ internal sealed class TableStructure(Ball[][] a, Ball[] b)
         {
             int[] coarse = classes;
             Ball[][] sums = Array.ConvertAll(matrix, row => SumsByClass(row, coarse));
-            classes = [.. coarse.Select((label, i) => Enumerable.Range(0, i + 1).First(j => coarse[j] == label && sums[j].Matches(sums[i])))];
+            classes = [.. coarse.Select(
+                (label, i) => Enumerable.Range(0, i + 1).First(j => coarse[j] == label && sums[j].Matches(sums[i])))];
             if (classes.SequenceEqual(coarse))
             {
                 break;
@@ -72,7 +78,8 @@ internal sealed class TableStructure(Ball[][] a, Ball[] b)
     private static bool IsMonotone(Ball[][] k, Ball r)
     {
         int size = k.Length;
-        Ball[][] rows = [.. k.Select((row, i) => (Ball[])[.. row.Select((entry, j) => (r * entry) + (i == j ? 1 : 0)), .. row, 1])];
+        Ball[][] shifted = Matrix(size, (i, j) => (r * k[i][j]) + (i == j ? 1 : 0));
+        Ball[][] rows = [.. shifted.Zip(k, (left, right) => (Ball[])[.. left, .. right, 1])];
         for (int p = 0; p < size; p++)
         {
             Ball pivot = rows[p][p];
@@ -82,7 +89,8 @@ internal sealed class TableStructure(Ball[][] a, Ball[] b)
             }
 
             Ball[] scaled = Array.ConvertAll(rows[p], entry => entry / pivot);
-            rows = [.. rows.Select((row, i) => i == p ? scaled : Vector(row.Length, j => row[j] - (row[p] * scaled[j])))];
+            rows =
+                [.. rows.Select((row, i) => i == p ? scaled : Vector(row.Length, j => row[j] - (row[p] * scaled[j])))];
         }
 
         return rows.All(row => row[size..].All(entry => entry.Sign >= 0));

@@ -38,7 +38,9 @@ internal static class Formula
 
     private static string Sum(string[] terms) => string.Join(' ', terms).TrimStart('+', ' ');
 
-    /// <summary>The first convergent of the continued fraction that cannot be told from the number, if it is short.</summary>
+    /// <summary>
+    /// The first convergent of the continued fraction that cannot be told from the number, if it is short.
+    /// </summary>
     private static (BigInteger Top, BigInteger Bottom)? AsFraction(Ball x)
     {
         (BigInteger top, BigInteger bottom, BigInteger oldTop, BigInteger oldBottom) = (1, 0, 0, 1);

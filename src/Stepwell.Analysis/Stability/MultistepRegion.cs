@@ -25,7 +25,8 @@ internal sealed class MultistepRegion : StabilityRegion
     }
 
     /// <summary>The locus keeps out of the left half plane, which is thus all stable or all unstable.</summary>
-    public override bool IsAStable => double.IsInfinity(RealRoots.NonNegativeLength(real)) && double.IsInfinity(RealLimit);
+    public override bool IsAStable =>
+        double.IsInfinity(RealRoots.NonNegativeLength(real)) && double.IsInfinity(RealLimit);
 
     public override double StiffLimit
     {
@@ -70,7 +71,9 @@ internal sealed class MultistepRegion : StabilityRegion
         // (ρ - itσ)(ρ + itσ) is real and has roots of the same moduli. A factor of both ρ and σ would be doubled in it.
         Polynomial common = Polynomial.CommonFactor(rho, sigma);
         Polynomial r = rho.DividedBy(common).Quotient, s = sigma.DividedBy(common).Quotient;
-        IEnumerable<double> turns = real.IsZero ? Turns(new Polynomial(0, 1) * imaginary * imaginary, modulus * modulus) : [];
+        IEnumerable<double> turns = real.IsZero
+            ? Turns(new Polynomial(0, 1) * imaginary * imaginary, modulus * modulus)
+            : [];
         return FirstUnstable([.. ImaginaryAxisCrossings, .. turns.Select(Height)], t => (r * r) + (t * t * (s * s)));
     }
 
@@ -85,7 +88,8 @@ internal sealed class MultistepRegion : StabilityRegion
     }
 
     // The locus passes through 0 and infinity where ρ or σ has a root on the circle; those are no crossings.
-    private static double[] Lengths(IEnumerable<double> candidates) => [.. candidates.Where(t => t is > 1e-12 and < 1e12).Order()];
+    private static double[] Lengths(IEnumerable<double> candidates) =>
+        [.. candidates.Where(t => t is > 1e-12 and < 1e12).Order()];
 
     private double Height(double w) => Math.Abs(Math.Sqrt(w) * Ratio(imaginary, modulus, w));
 
@@ -107,8 +111,11 @@ internal sealed class MultistepRegion : StabilityRegion
         return double.PositiveInfinity;
     }
 
-    /// <summary>The radii recognise roots that lie on the circle; the centres decide for those that lie near it.</summary>
-    private static bool IsStable(Polynomial p, int degree) => p.Degree == degree && (MultistepTheory.MeetsRootCondition(p.Coefficients)
+    /// <summary>
+    /// The radii recognise roots that lie on the circle; the centres decide for those that lie near it.
+    /// </summary>
+    private static bool IsStable(Polynomial p, int degree) => p.Degree == degree && (
+        MultistepTheory.MeetsRootCondition(p.Coefficients)
         || MultistepTheory.MeetsRootCondition(Array.ConvertAll(p.Coefficients, c => c.Centre())));
 
     /// <summary>(1 - s)^k p((1 + s)/(1 - s)), which maps the unit circle to the imaginary axis.</summary>

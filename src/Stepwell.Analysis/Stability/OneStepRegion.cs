@@ -17,7 +17,6 @@ internal sealed class OneStepRegion : StabilityRegion
         {
             // A stage that the result does not depend on leaves a factor in both, which is no pole.
             Polynomial common = Polynomial.CommonFactor(p, q);
-            common = 1 / common[0] * common;
             (p, q) = (p.DividedBy(common).Quotient, q.DividedBy(common).Quotient);
         }
 
@@ -28,7 +27,9 @@ internal sealed class OneStepRegion : StabilityRegion
     public override bool IsAStable => double.IsInfinity(ImaginaryLimit) && !HasPoleOnTheLeft;
 
     public override double StiffLimit =>
-        p.Degree > q.Degree ? double.PositiveInfinity : Search.Tidy((p[q.Degree] / q.Leading).Value);
+        p.Degree > q.Degree ? double.PositiveInfinity
+        : p[q.Degree] / q.Leading is var limit && (limit.Abs() - 1).IsZero ? Math.Sign(limit.Value)
+        : Search.Tidy(limit.Value);
 
     public override IReadOnlyList<double> ImaginaryAxisCrossings => RealRoots.SignChanges(margin).ConvertAll(Math.Sqrt);
 
@@ -39,10 +40,12 @@ internal sealed class OneStepRegion : StabilityRegion
     public override IReadOnlyList<Complex> BoundaryLocus(double phi)
     {
         var factor = Complex.FromPolarCoordinates(1, phi);
-        return ComplexRoots.Of([.. Enumerable.Range(0, Math.Max(p.Degree, q.Degree) + 1).Select(k => p[k].Value - (factor * q[k].Value))]);
+        return ComplexRoots.Of(
+            [.. Enumerable.Range(0, Math.Max(p.Degree, q.Degree) + 1).Select(k => p[k].Value - (factor * q[k].Value))]);
     }
 
-    private protected override Complex[] Amplifications(Complex z) => q.At(z) is var below && below != 0 ? [p.At(z) / below] : [];
+    private protected override Complex[] Amplifications(Complex z) =>
+        q.At(z) is var below && below != 0 ? [p.At(z) / below] : [];
 
     private protected override double FindRealLimit() =>
         Math.Min(RealRoots.NonNegativeLength((q - p).Mirrored()), RealRoots.NonNegativeLength((q + p).Mirrored()));

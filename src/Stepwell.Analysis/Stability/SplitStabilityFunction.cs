@@ -4,7 +4,9 @@ using static Stepwell.Methods.BallAlgebra;
 
 namespace Stepwell.Analysis;
 
-/// <summary>R(z_fast, z_slow): the factor by which an IMEX step multiplies the solution of y' = λ_fast y + λ_slow y.</summary>
+/// <summary>
+/// R(z_fast, z_slow): the factor by which an IMEX step multiplies the solution of y' = λ_fast y + λ_slow y.
+/// </summary>
 public sealed class SplitStabilityFunction
 {
     // The numerator is Σ z_slow^m numerator[m](z_fast).

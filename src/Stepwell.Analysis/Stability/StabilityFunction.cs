@@ -4,7 +4,9 @@ using static Stepwell.Methods.BallAlgebra;
 
 namespace Stepwell.Analysis;
 
-/// <summary>R(z) = det(I - zA + z 1 bᵀ) / det(I - zA): the factor by which a step multiplies the solution of y' = λy.</summary>
+/// <summary>
+/// R(z) = det(I - zA + z 1 bᵀ) / det(I - zA): the factor by which a step multiplies the solution of y' = λy.
+/// </summary>
 public sealed class StabilityFunction
 {
     internal StabilityFunction(AdditiveScheme scheme)
@@ -22,7 +24,9 @@ public sealed class StabilityFunction
         P = Truncated(Q, series, a.Length);
     }
 
-    /// <summary>The coefficients of the numerator, in ascending powers of z. Common factors are not cancelled.</summary>
+    /// <summary>
+    /// The coefficients of the numerator, in ascending powers of z. Common factors are not cancelled.
+    /// </summary>
     public IReadOnlyList<double> Numerator => P.Values.AsReadOnly();
 
     /// <summary>The coefficients of the denominator, in ascending powers of z.</summary>
@@ -43,7 +47,8 @@ public sealed class StabilityFunction
     {
         if (a.Index().All(row => row.Item[(row.Index + 1)..].All(entry => entry.IsExactlyZero)))
         {
-            return a.Index().Aggregate(new Polynomial(1), (product, row) => product * new Polynomial(1, -row.Item[row.Index]));
+            return a.Index()
+                .Aggregate(new Polynomial(1), (product, row) => product * new Polynomial(1, -row.Item[row.Index]));
         }
 
         List<Ball> traces = [], coefficients = [1];

@@ -36,7 +36,9 @@ public abstract class StabilityRegion
     /// <summary>Half the opening of the widest stable wedge about the negative real axis, in degrees.</summary>
     public double AlphaDegrees => angle.Value;
 
-    /// <summary>R(∞) with its sign, or a multistep method's largest root modulus there; infinity if unbounded.</summary>
+    /// <summary>
+    /// R(∞) with its sign, or a multistep method's largest root modulus there; infinity if unbounded.
+    /// </summary>
     public abstract double StiffLimit { get; }
 
     /// <summary>The y &gt; 0 at which the boundary locus crosses the imaginary axis, at ±iy.</summary>
@@ -46,17 +48,21 @@ public abstract class StabilityRegion
     internal abstract int WeakGrowthPower { get; }
 
     /// <summary>The region of a Runge-Kutta, Rosenbrock or multistep method.</summary>
-    /// <exception cref="ArgumentException">The method has no single region: it is split, or changes its formula.</exception>
+    /// <exception cref="ArgumentException">
+    /// The method has no single region: it is split, or changes its formula.
+    /// </exception>
     public static StabilityRegion Of(Method method) => method switch
     {
         null => throw new ArgumentNullException(nameof(method)),
         MultistepMethod multistep => new MultistepRegion(multistep.Rho, multistep.Sigma),
-        RungeKuttaMethod or RosenbrockMethod => new OneStepRegion(new StabilityFunction(AdditiveScheme.Of((TabulatedMethod)method))),
+        RungeKuttaMethod or RosenbrockMethod =>
+            new OneStepRegion(new StabilityFunction(AdditiveScheme.Of((TabulatedMethod)method))),
         _ => throw new ArgumentException($"'{method.Name}' has no single stability region. {Alternative(method)}"),
     };
 
     /// <summary>The factor by which the fastest growing solution changes in size each step.</summary>
-    public double Growth(Complex z) => Amplifications(z).Select(Complex.Abs).DefaultIfEmpty(double.PositiveInfinity).Max();
+    public double Growth(Complex z) =>
+        Amplifications(z).Select(Complex.Abs).DefaultIfEmpty(double.PositiveInfinity).Max();
 
     /// <summary>The points z at which a solution is multiplied by exactly e^(iφ) each step.</summary>
     public abstract IReadOnlyList<Complex> BoundaryLocus(double phi);
@@ -69,7 +75,9 @@ public abstract class StabilityRegion
         return WaveResponse.Follow(y => Amplifications(new Complex(0, y)), omegaStep);
     }
 
-    /// <summary>The step up to which every step is stable for all these eigenvalues; infinity if there is no limit.</summary>
+    /// <summary>
+    /// The step up to which every step is stable for all these eigenvalues; infinity if there is no limit.
+    /// </summary>
     public double LargestStableStep(IEnumerable<Complex> eigenvalues)
     {
         double step = double.PositiveInfinity;
@@ -83,7 +91,7 @@ public abstract class StabilityRegion
 
     internal static string Alternative(Method method) => method switch
     {
-        AdaptiveMethod => "It changes its formula as it goes: name one of those, such as tsit5, rodas5p, radau5 or bdf2.",
+        AdaptiveMethod => "It changes its formula as it goes: name one, such as tsit5, rodas5p, radau5 or bdf2.",
         _ => "It treats the fast and the slow part of a problem differently; 'stepwell advise' judges such schemes.",
     };
 
@@ -94,7 +102,9 @@ public abstract class StabilityRegion
 
     private protected abstract double FindImaginaryLimit();
 
-    /// <summary>The length of the stable interval in a direction. The search may stop beyond the length of interest.</summary>
+    /// <summary>
+    /// The length of the stable interval in a direction. The search may stop beyond the length of interest.
+    /// </summary>
     private double Limit(Complex direction, double ofInterest) =>
         direction.Real == 0 ? ImaginaryLimit
         : direction.Real > 0 ? 0
@@ -102,7 +112,9 @@ public abstract class StabilityRegion
         : DegreesFromNegativeAxis(direction) <= AlphaDegrees ? double.PositiveInfinity
         : Search.FirstFailure(t => Growth(t * direction) <= Neutral, 1e-6, Math.Min(ofInterest, 1e6), 1.1);
 
-    /// <summary>Unstable points lie next to every point of the locus, so the wedge ends where it first meets it.</summary>
+    /// <summary>
+    /// Unstable points lie next to every point of the locus, so the wedge ends where it first meets it.
+    /// </summary>
     private double FindAngle() => Math.Round(Search.Minimum(LeastAngle, 0, Math.PI, samples: 2000), 9);
 
     // The direction of a point very close to 0 or to infinity is rounding noise.

@@ -40,7 +40,9 @@ public sealed class Stencil
             : points.Where(m => m != 0 && m != k).Aggregate(-1.0 / k, (product, m) => product * m / (m - k))));
     }
 
-    /// <summary>The eigenvalue, at Courant number 1, of the Fourier mode that turns by this angle from cell to cell.</summary>
+    /// <summary>
+    /// The eigenvalue, at Courant number 1, of the Fourier mode that turns by this angle from cell to cell.
+    /// </summary>
     public Complex Symbol(double angle)
     {
         // cos x = 1 - 2 sin²(x/2) keeps the weak damping of long waves clear of rounding.
@@ -48,7 +50,9 @@ public sealed class Stencil
         return new Complex(real, Sum(term => term.Weight * Math.Sin(term.Offset * angle)));
     }
 
-    /// <summary>The Courant number up to which a method is stable for every wavelength: 0 if never, or infinity.</summary>
+    /// <summary>
+    /// The Courant number up to which a method is stable for every wavelength: 0 if never, or infinity.
+    /// </summary>
     public double LargestCourantNumber(StabilityRegion region)
     {
         ArgumentNullException.ThrowIfNull(region);
@@ -57,7 +61,8 @@ public sealed class Stencil
             return 0;
         }
 
-        double limit = Search.Minimum(angle => region.LargestStableStep([Symbol(angle)]), LongestWave, Math.PI, samples: 64);
+        double limit =
+            Search.Minimum(angle => region.LargestStableStep([Symbol(angle)]), LongestWave, Math.PI, samples: 64);
         return limit < 1e-4 ? 0 : Math.Round(limit, 6);
     }
 
@@ -68,7 +73,9 @@ public sealed class Stencil
     private int DampingPower =>
         Enumerable.Range(0, terms.Length).Select(k => 2 * k).FirstOrDefault(power => Moment(power) != 0, int.MaxValue);
 
-    /// <summary>No sample shows it, but at any Courant number the method's growth outweighs damping of a higher power.</summary>
+    /// <summary>
+    /// No sample shows it, but at any Courant number the method's growth outweighs damping of a higher power.
+    /// </summary>
     private bool LongWavesGrow(StabilityRegion region) =>
         Moment(1) != 0 && region.ImaginaryLimit == 0 && DampingPower > region.WeakGrowthPower;
 

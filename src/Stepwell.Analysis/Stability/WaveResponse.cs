@@ -7,7 +7,9 @@ namespace Stepwell.Analysis;
 /// <param name="PhaseSpeed">The phase speed over the true one: below 1, the wave is slowed.</param>
 public readonly record struct WaveResponse(double Amplitude, double PhaseSpeed)
 {
-    /// <summary>Follows the physical mode from ωh = 0, where it is 1, to tell it from the others and count its turns.</summary>
+    /// <summary>
+    /// Follows the physical mode from ωh = 0, where it is 1, to tell it from the others and count its turns.
+    /// </summary>
     internal static WaveResponse Follow(Func<double, Complex[]> amplifications, double omegaStep)
     {
         Complex mode = 1;

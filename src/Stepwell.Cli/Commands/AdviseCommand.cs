@@ -12,8 +12,10 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
         "FILE", "JSON: {\"step\": 600, \"processes\": [{\"kind\": \"wave\", \"speed\": 313, \"spacing\": 25e3}, ...]}. "
         + "The kinds are advection, wave, vertical-wave, and relaxation with a \"time\".");
 
-    private readonly Flag<double?> _step = flags.Number("--step", "H", "The wanted step, in place of the file's.", Bounds.Positive);
-    private readonly Flag<bool> _noElliptic = flags.Switch("--no-elliptic-solve", "Rule out schemes with a global solve.");
+    private readonly Flag<double?> _step =
+        flags.Number("--step", "H", "The wanted step, in place of the file's.", Bounds.Positive);
+    private readonly Flag<bool> _noElliptic =
+        flags.Switch("--no-elliptic-solve", "Rule out schemes with a global solve.");
 
     private readonly Flag<double?> _phase =
         flags.Number("--max-phase-error", "X", "The largest relative error in a wave's speed.", Bounds.Positive);
@@ -74,7 +76,7 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 
         terminal.Print(processes);
         terminal.Print($"\nThe stiffness index is {Wording.Number(advice.StiffnessIndex)}. At a step of "
-            + $"{Wording.Number(scenario.Step)}, for waves {Wording.Number(scenario.ResolvedWavelength)} cells long:\n");
+            + $"{Wording.Number(scenario.Step)}, for waves of {Wording.Number(scenario.ResolvedWavelength)} cells:\n");
         terminal.Print(schemes);
         terminal.Print(advice.Recommended is { } best
             ? $"\nAdvice: {Word(best.Scheme)}. It is {best.Reason}."
@@ -100,7 +102,8 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
             json.Field("substeps", verdict.Substeps);
             json.Field("phaseError", verdict.PhaseError);
             json.Field("damping", verdict.Damping);
-            json.Field("objections", Enum.GetValues<Objections>().Where(o => (verdict.Objections & o) != 0).Select(o => Word(o)));
+            json.Field("objections", Enum.GetValues<Objections>()
+                .Where(o => (verdict.Objections & o) != 0).Select(o => Word(o)));
             json.Field("reason", verdict.Reason);
         });
         json.Field("recommendedScheme", advice.Recommended is { } best ? Word(best.Scheme) : null);

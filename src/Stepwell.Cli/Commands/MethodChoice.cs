@@ -9,7 +9,8 @@ internal static class MethodChoice
     /// <summary>Names or files with commas between them. <c>--theta</c> must find its method among them.</summary>
     public static Method[] List(string words, double? theta)
     {
-        Method[] methods = Array.ConvertAll(File.Exists(words) ? [words] : words.Split(',', StringSplitOptions.TrimEntries), SolverFlags.FindMethod);
+        string[] names = File.Exists(words) ? [words] : words.Split(',', StringSplitOptions.TrimEntries);
+        Method[] methods = Array.ConvertAll(names, SolverFlags.FindMethod);
         if (theta is not { } value)
         {
             return methods;

@@ -6,16 +6,22 @@ using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Commands;
 
-/// <summary><c>stepwell method</c>: what follows from the coefficients of one method, or of several side by side.</summary>
+/// <summary>
+/// <c>stepwell method</c>: what follows from the coefficients of one method, or of several side by side.
+/// </summary>
 internal sealed class MethodCommand(Flags flags) : ICommand
 {
     private readonly Flag<string> _names =
         flags.Argument("METHOD", "A name from 'stepwell methods' or a method file; several with commas between them.");
 
-    private readonly Flag<double?> _theta = flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
+    private readonly Flag<double?> _theta =
+        flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
+
+    private readonly Flag<bool> _courant =
+        flags.Switch("--courant", "Also the Courant limits for advection of orders 1 to 6, and for diffusion.");
 
     private readonly Flag<double[]?> _stencil = flags.Numbers(
-        "--stencil", "W,W,...", "Also the Courant limit of these weights, an odd number with u_j in the middle.", Bounds.Any);
+        "--stencil", "W,W,...", "Also the Courant limit of these weights, with that of u_j in the middle.", Bounds.Any);
 
     private readonly Flag<bool> _json = flags.Json();
     private readonly Flag<string?> _plot = flags.Plot("the stability regions");
@@ -28,18 +34,14 @@ internal sealed class MethodCommand(Flags flags) : ICommand
         "stepwell method radau5",
         "stepwell method my-table.json --json",
         "stepwell method rk4,bdf3,trbdf2 --plot regions.png --wave-plot waves.png",
-        "stepwell method forward-euler --stencil 1,-1,0",
+        "stepwell method forward-euler --courant --stencil 1,-1,0",
     ];
 
     public ExitCode Run(Terminal terminal)
     {
-        Stencil? stencil = _stencil.Value switch
-        {
-            null => null,
-            var weights when weights.Length % 2 == 1 => new Stencil(-weights.Length / 2, weights),
-            _ => throw new UsageException("--stencil needs an odd number of weights, with that of u_j in the middle. Pad with 0."),
-        };
-        MethodReport[] reports = [.. MethodChoice.List(_names.Value, _theta.Value).Select(m => new MethodReport(m, stencil))];
+        (string, Stencil)[] stencils = [.. _courant.Value ? UsualStencils() : [], .. OwnStencil()];
+        MethodReport[] reports =
+            [.. MethodChoice.List(_names.Value, _theta.Value).Select(m => new MethodReport(m, stencils))];
         if (!_json.Value)
         {
             terminal.Print(string.Join("\n\n", reports.Select(report => report.ToTable().Render(terminal.Width))));
@@ -66,4 +68,15 @@ internal sealed class MethodCommand(Flags flags) : ICommand
 
         return ExitCode.Success;
     }
+
+    private static IEnumerable<(string, Stencil)> UsualStencils() => Enumerable.Range(1, 6)
+        .Select(order => ($"{(order % 2 == 0 ? "centred" : "upwind")} {order}", Stencil.Advection(order)))
+        .Append(("diffusion", Stencil.Diffusion));
+
+    private (string, Stencil)[] OwnStencil() => _stencil.Value switch
+    {
+        null => [],
+        var weights when weights.Length % 2 == 1 => [(_stencil.Name, new Stencil(-weights.Length / 2, weights))],
+        _ => throw new UsageException("--stencil needs an odd number of weights, centred on u_j. Pad it with 0."),
+    };
 }

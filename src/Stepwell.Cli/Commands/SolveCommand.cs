@@ -17,6 +17,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
     private readonly Flag<string?> _plot = flags.Plot("the solution");
     private readonly SolverFlags _solver = new(flags);
+    private readonly Verification _verification = new(flags);
     private readonly Checkpointer _checkpoints = new(flags);
     private readonly Flag<string?> _stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
     private readonly Flag<int?> _repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
@@ -53,12 +54,17 @@ internal sealed class SolveCommand(Flags flags) : ICommand
             FirstSolveSeconds = firstSeconds,
             SolveSeconds = fastestSeconds,
         };
+        terminal.Tell(report.Summary(_model.Name, interval.From, run.Integrator.Time));
+        if (report.Status == SolveStatus.Success)
+        {
+            report = report with { EstimatedError = _verification.Estimate(problem, interval, options, terminal) };
+        }
+
         if (_stats.Value is { } path)
         {
             OutputFile.WriteAll(path, Json.Object(report.WriteFields));
         }
 
-        terminal.Tell(report.Summary(_model.Name, interval.From, run.Integrator.Time));
         return Conclude(run.Integrator, terminal);
     }
 

@@ -6,7 +6,7 @@ using Stepwell.Cli.Shell;
 namespace Stepwell.Cli.Reports;
 
 /// <summary>A method's properties as a table and as JSON.</summary>
-internal sealed class MethodReport(Method method, Stencil? ownStencil)
+internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, Stencil Stencil)> stencils)
 {
     private const int Digits = 6;
 
@@ -18,7 +18,12 @@ internal sealed class MethodReport(Method method, Stencil? ownStencil)
         : Parts.Select(part => ($"{method.Name}, {part.Name} part", part.Properties.Stability!));
 
     private IEnumerable<(string Name, MethodProperties Properties)> Parts =>
-        _properties is { SlowPart: { } slow } ? _properties.FastPart is { } fast ? [("slow", slow), ("fast", fast)] : [("slow", slow)] : [];
+        (_properties.SlowPart, _properties.FastPart) switch
+        {
+            ({ } slow, { } fast) => [("slow", slow), ("fast", fast)],
+            ({ } slow, null) => [("slow", slow)],
+            _ => [],
+        };
 
     public Table ToTable()
     {
@@ -52,11 +57,6 @@ internal sealed class MethodReport(Method method, Stencil? ownStencil)
         }
     }
 
-    private static string Numbers(IEnumerable<double> values) => string.Join(", ", values.Select(x => Wording.Number(x)));
-
-    private static IEnumerable<double> AdvectionLimits(StabilityRegion region) =>
-        Enumerable.Range(1, 6).Select(order => Stencil.Advection(order).LargestCourantNumber(region));
-
     private void AddRows(Table table, MethodProperties p)
     {
         table.Add("order", p.Order);
@@ -67,7 +67,7 @@ internal sealed class MethodReport(Method method, Stencil? ownStencil)
         AddIfKnown(table, "stage order", p.StageOrder);
         AddIfKnown(table, "R(z)", p.StabilityFunction);
         AddIfKnown(table, "R(z_fast, z_slow)", p.SplitStabilityFunction);
-        table.Add("zero-stable", p.IsZeroStable ? "yes" : "no: the roots of ρ break the root condition, so it diverges");
+        table.Add("zero-stable", p.IsZeroStable ? "yes" : "no: ρ breaks the root condition, so the method diverges");
         if (p.Stability is { } region)
         {
             AddRows(table, region);
@@ -89,13 +89,10 @@ internal sealed class MethodReport(Method method, Stencil? ownStencil)
         AddIfKnown(table, "locus crosses the i axis", region.ImaginaryAxisCrossings is { Count: > 0 } crossings
             ? string.Join(", ", crossings.Select(y => $"±{Wording.Number(y, Digits)}i"))
             : null);
-        if (!region.IsAStable)
+        foreach ((string name, Stencil stencil) in stencils)
         {
-            table.Add("Courant limit, advection", $"{Numbers(AdvectionLimits(region))} for orders 1 to 6 (odd ones upwind)");
-            table.Add("limit of κΔt/Δx²", Stencil.Diffusion.LargestCourantNumber(region));
+            table.Add($"Courant limit, {name}", stencil.LargestCourantNumber(region));
         }
-
-        AddIfKnown(table, "Courant limit, --stencil", ownStencil?.LargestCourantNumber(region));
     }
 
     private void WriteFields(Utf8JsonWriter json, MethodProperties p)
@@ -128,7 +125,10 @@ internal sealed class MethodReport(Method method, Stencil? ownStencil)
             json.Field("condition", failed.Condition);
             json.Field("residual", failed.Residual);
         });
-        json.Field("advectionCourantLimits", region is null ? null : AdvectionLimits(region));
-        json.Field("stencilCourantLimit", region is null ? null : ownStencil?.LargestCourantNumber(region));
+        json.Objects("courantLimits", region is null ? null : stencils, entry =>
+        {
+            json.Field("stencil", entry.Name);
+            json.Field("limit", entry.Stencil.LargestCourantNumber(region!));
+        });
     }
 }

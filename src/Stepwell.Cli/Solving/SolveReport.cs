@@ -15,6 +15,9 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
     /// <summary>The fastest of the repeats.</summary>
     public double SolveSeconds { get; init; }
 
+    /// <summary>The true error, if it was estimated.</summary>
+    public double? EstimatedError { get; init; }
+
     /// <summary>A status as JSON and CSV have it: "success", or the kind of failure.</summary>
     public static string Word(SolveStatus status) => Wording.Hyphenate(status.ToString());
 
@@ -39,5 +42,6 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
         json.Field("setupSeconds", SetupSeconds);
         json.Field("firstSolveSeconds", FirstSolveSeconds);
         json.Field("solveSeconds", SolveSeconds);
+        json.Field("estimatedError", EstimatedError);
     }
 }

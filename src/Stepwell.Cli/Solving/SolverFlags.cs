@@ -9,11 +9,7 @@ internal sealed class SolverFlags(Flags flags)
     private readonly Flag<string?> _method = flags.Text(
         "--method", "NAME", "A name from 'stepwell methods', or a method file. Default: auto.");
 
-    private readonly Flag<double?> _rtol = flags.Number(
-        "--rtol", "X", "Relative error allowed in a step. Default: 1e-6.", Bounds.Between(0, 1));
-
-    private readonly Flag<double?> _atol = flags.Number(
-        "--atol", "X", "The size below which a state's digits do not matter. Default: 1e-9.", Bounds.NonNegative);
+    private readonly ToleranceFlags _tolerances = new(flags);
 
     private readonly Flag<double?> _step = flags.Number(
         "--step", "H", "Take fixed steps of H, with no error control.", Bounds.Positive);
@@ -56,11 +52,9 @@ internal sealed class SolverFlags(Flags flags)
     {
         _step.Exclude(_initialStep, "with fixed steps, the first is like the others");
         defaults ??= new SolveOptions();
-        return defaults with
+        return _tolerances.AddTo(defaults) with
         {
             Method = ChosenMethod() ?? defaults.Method,
-            RelativeTolerance = _rtol.Value ?? defaults.RelativeTolerance,
-            AbsoluteTolerance = _atol.Value ?? defaults.AbsoluteTolerance,
             FixedStep = _step.Value ?? defaults.FixedStep,
             InitialStep = _initialStep.Value ?? defaults.InitialStep,
             MaxStep = _maxStep.Value ?? defaults.MaxStep,

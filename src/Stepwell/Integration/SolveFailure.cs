@@ -28,7 +28,9 @@ public sealed class SolveFailure
 /// <summary>Thrown when a caller asks for a result that a failed run does not have.</summary>
 public sealed class SolveException : Exception
 {
-    internal SolveException(SolveFailure failure)
+    /// <summary>Reports a failure.</summary>
+    /// <param name="failure">Why the run ended early.</param>
+    public SolveException(SolveFailure failure)
         : base(failure.Message, failure.Exception) => Failure = failure;
 
     /// <summary>Why the run ended early.</summary>

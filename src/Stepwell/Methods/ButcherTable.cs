@@ -59,7 +59,7 @@ internal sealed class ButcherTable
         Coefficient early = new(Coefficient.One, '-', late);
         return theta is 0 or 1
             ? new ButcherTable([[late]], [Coefficient.One])
-            : new ButcherTable([[Coefficient.Zero, Coefficient.Zero], [early, late]], [early, late], [Coefficient.Zero, Coefficient.One]);
+            : new ButcherTable([[Coefficient.Zero, Coefficient.Zero], [early, late]], [early, late]);
     }
 
     private bool VanishesFromDiagonal(int offset)

@@ -61,7 +61,8 @@ public abstract class Method
             throw new ArgumentOutOfRangeException(nameof(theta), theta, "Theta must lie between 0 and 1.");
         }
 
-        return new RungeKuttaMethod("theta", "the weighted mean of forward and backward Euler", ButcherTable.Theta(theta))
+        var table = ButcherTable.Theta(theta);
+        return new RungeKuttaMethod("theta", "the weighted mean of forward and backward Euler", table)
         {
             StatedOrders = new(theta == 0.5 ? 2 : 1, null),
         };

@@ -40,5 +40,6 @@ internal static class MethodCatalogue
     };
 
     private static ArgumentException Unknown(string name) =>
-        new($"There is no method '{name}'.{Spelling.Suggest(name, Names, $" The methods are {string.Join(", ", Names)}.")}");
+        new($"There is no method '{name}'."
+            + Spelling.Suggest(name, Names, $" The methods are {string.Join(", ", Names)}."));
 }

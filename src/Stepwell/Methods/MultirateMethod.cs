@@ -2,7 +2,9 @@ using Stepwell.Methods;
 
 namespace Stepwell;
 
-/// <summary>A multirate infinitesimal method: few stages of the slow part, the fast part subcycled between them.</summary>
+/// <summary>
+/// A multirate infinitesimal method: few stages of the slow part, the fast part subcycled between them.
+/// </summary>
 public sealed class MultirateMethod : TabulatedMethod
 {
     // With Y_0 = y0, Δ = C[i+1] - C[i] and S_j = fSlow(t + C[j] h, Y_j), over 0 <= τ <= h:

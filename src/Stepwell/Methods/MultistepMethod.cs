@@ -18,7 +18,8 @@ public sealed class MultistepMethod : Method
     {
     }
 
-    internal MultistepMethod(string name, string source, Coefficient[] alpha, Coefficient[] beta, TimeFilter? filter = null)
+    internal MultistepMethod(
+        string name, string source, Coefficient[] alpha, Coefficient[] beta, TimeFilter? filter = null)
         : base(name, source)
     {
         if (alpha.Length < 2 || alpha[^1].Value == 0)

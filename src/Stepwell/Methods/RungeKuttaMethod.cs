@@ -5,7 +5,9 @@ namespace Stepwell;
 /// <summary>A Runge-Kutta method: explicit, diagonally implicit or fully implicit.</summary>
 public sealed class RungeKuttaMethod : TabulatedMethod
 {
-    /// <summary>A method from its Butcher table. The nodes c are the row sums of A, and the order is computed.</summary>
+    /// <summary>
+    /// A method from its Butcher table. The nodes c are the row sums of A, and the order is computed.
+    /// </summary>
     /// <param name="a">The square matrix A, row by row.</param>
     /// <param name="b">The weights.</param>
     /// <param name="bHat">The weights of an embedded formula, if there is one.</param>

@@ -11,7 +11,6 @@ namespace Stepwell.Problems;
 /// </remarks>
 internal sealed unsafe class ErrorScale
 {
-    private const double DefaultAbsolute = 1e-9;
     private const double SeedAccuracy = 1e-3;
 
     // Stands in for atol = 0, so that a state at 0 has a scale and squares of weights do not overflow.
@@ -22,23 +21,16 @@ internal sealed unsafe class ErrorScale
 
     public ErrorScale(OdeProblem problem, SolveOptions options, VectorSpace space)
     {
-        if (options.AbsoluteTolerances is { } given && given.Count != problem.Size)
-        {
-            throw new ArgumentException($"There are {given.Count} absolute tolerances for {problem.Size} states.");
-        }
-
         this.space = space;
         Relative = options.RelativeTolerance;
         RoundingLevel = Relative > 0 ? Math.Min(2e-16 / Relative, 0.1) : 0;
         Absolute = new AlignedArray(problem.Size);
         Weights = new AlignedArray(problem.Size);
         seedFloor = new AlignedArray(problem.Size);
-        Expressions.SymbolicModel? model = problem.Compiled?.Model;
-        double common = options.AbsoluteTolerance ?? model?.DefaultAbsoluteTolerance ?? DefaultAbsolute;
+        double[] absolute = problem.AbsoluteTolerancesFor(options);
         for (int i = 0; i < problem.Size; i++)
         {
-            double own = options.AbsoluteTolerances?[i] ?? model?.AbsoluteTolerances?[i] ?? double.NaN;
-            Absolute[i] = Math.Max(double.IsNaN(own) ? common : own, SmallestAbsolute);
+            Absolute[i] = Math.Max(absolute[i], SmallestAbsolute);
         }
 
         // An infinite tolerance gives the padding a weight of 0.

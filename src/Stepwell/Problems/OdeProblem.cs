@@ -14,6 +14,8 @@ public sealed partial record OdeProblem
     // Beyond this many states, a Jacobian with no pattern is applied but never stored.
     private const int LargestDenseJacobian = 1000;
 
+    private const double DefaultAbsoluteTolerance = 1e-9;
+
     private readonly double[] initialState;
     private StructureCache? structure;
 
@@ -79,6 +81,9 @@ public sealed partial record OdeProblem
     /// <summary>Computes ∂f/∂y. By default it is found by differences.</summary>
     public JacobianFunction? Jacobian { get; init; }
 
+    /// <summary>Whether ∂f/∂y is derived or given, and not found by differences.</summary>
+    public bool HasExactJacobian => Compiled is not null || Jacobian is not null;
+
     /// <summary>Computes products with ∂f/∂y for matrix-free solvers. By default they are found by differences.</summary>
     public JacobianProduct? JacobianProduct { get; init; }
 
@@ -135,6 +140,28 @@ public sealed partial record OdeProblem
     /// <param name="options">Values to override, and which parameters may change later.</param>
     /// <exception cref="InputException">The text has a mistake.</exception>
     public static OdeProblem Parse(string text, ModelOptions? options = null) => new(ModelLoader.Parse(text, options));
+
+    /// <summary>The absolute tolerance of each state, from the options and from what the model states.</summary>
+    /// <param name="options">The options of a run.</param>
+    public double[] AbsoluteTolerancesFor(SolveOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        if (options.AbsoluteTolerances is { } given && given.Count != Size)
+        {
+            throw WrongCount("absolute tolerances", given.Count);
+        }
+
+        SymbolicModel? model = Compiled?.Model;
+        double common = options.AbsoluteTolerance ?? model?.DefaultAbsoluteTolerance ?? DefaultAbsoluteTolerance;
+        var tolerances = new double[Size];
+        for (int i = 0; i < Size; i++)
+        {
+            double own = options.AbsoluteTolerances?[i] ?? model?.AbsoluteTolerances?[i] ?? double.NaN;
+            tolerances[i] = double.IsNaN(own) ? common : own;
+        }
+
+        return tolerances;
+    }
 
     /// <summary>A problem equals only itself.</summary>
     /// <param name="other">The problem to compare with.</param>

@@ -38,7 +38,8 @@ public class MethodCatalogueTests
     [Fact]
     public void TreesAreCountedAsByCayley()
     {
-        IEnumerable<int> counts = RootedTree.All(1).TakeWhile(t => t.Order <= 13).CountBy(t => t.Order).Select(c => c.Value);
+        IEnumerable<int> counts = RootedTree.All(1).TakeWhile(t => t.Order <= 13)
+            .CountBy(t => t.Order).Select(c => c.Value);
         Assert.Equal([1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766, 12486], counts);
     }
 }

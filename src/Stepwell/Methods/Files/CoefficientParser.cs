@@ -42,7 +42,7 @@ internal sealed class CoefficientParser
         while (Peek() is '*' or '/')
         {
             product = Finite(new Coefficient(product, text[position++], Factor()));
-            if (product is { Operation: '/', Right: { Digits: null, Value: > -1e-9 and < 1e-9 } divisor } && Ball.Of(divisor).IsZero)
+            if (product.Operation == '/' && Math.Abs(product.Right!.Value) < 1e-9 && Ball.Of(product.Right).IsZero)
             {
                 throw new FormatException("it divides by zero");
             }
@@ -91,7 +91,8 @@ internal sealed class CoefficientParser
     private Coefficient Number()
     {
         int start = position;
-        while (position < text.Length && (char.IsAsciiDigit(text[position]) || text[position] == '.' || InExponent(start)))
+        while (position < text.Length
+            && (char.IsAsciiDigit(text[position]) || text[position] == '.' || InExponent(start)))
         {
             position++;
         }
@@ -100,7 +101,8 @@ internal sealed class CoefficientParser
     }
 
     private bool InExponent(int start) =>
-        position > start && (text[position] is 'e' or 'E' || (text[position] is '+' or '-' && text[position - 1] is 'e' or 'E'));
+        position > start
+            && (text[position] is 'e' or 'E' || (text[position] is '+' or '-' && text[position - 1] is 'e' or 'E'));
 
     private char Peek()
     {

@@ -38,11 +38,14 @@ internal sealed class JsonItem(JsonReader file, int offset)
     }
 
     public JsonItem[] Items() =>
-        Elements is { Count: > 0 } ? [.. Elements] : throw Error($"\"{Key}\" needs a list here, in square brackets and not empty.");
+        Elements is { Count: > 0 }
+            ? [.. Elements]
+            : throw Error($"\"{Key}\" needs a list here, in square brackets and not empty.");
 
     public int Count() => Items().Length;
 
-    public bool Truth() => bool.TryParse(Text, out bool truth) ? truth : throw Error($"\"{Key}\" must be true or false.");
+    public bool Truth() =>
+        bool.TryParse(Text, out bool truth) ? truth : throw Error($"\"{Key}\" must be true or false.");
 
     public int Integer() =>
         int.TryParse(Text, out int value) && value >= 0 ? value : throw Error($"\"{Key}\" must be a whole number.");
@@ -60,9 +63,13 @@ internal sealed class JsonItem(JsonReader file, int offset)
         }
     }
 
-    public Coefficient[] Row(int length) => Array.ConvertAll(Exactly(length, "entries"), element => element.Entry());
+    public Coefficient[] Row(int length) => Array.ConvertAll(Exactly(length, "entries"), element =>
+        element.Entry() is { Value: > -1e18 and < 1e18 } entry
+            ? entry
+            : throw element.Error("This entry is too large to be a coefficient."));
 
-    public Coefficient[][] Matrix(int rows, int columns) => Array.ConvertAll(Exactly(rows, "rows"), row => row.Row(columns));
+    public Coefficient[][] Matrix(int rows, int columns) =>
+        Array.ConvertAll(Exactly(rows, "rows"), row => row.Row(columns));
 
     private JsonItem[] Exactly(int length, string what) =>
         Count() == length ? Items() : throw Error($"\"{Key}\" needs {length} {what} here, but has {Count()}.");

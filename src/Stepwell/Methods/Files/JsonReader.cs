@@ -5,8 +5,8 @@ using Stepwell.Text;
 namespace Stepwell.Methods;
 
 /// <summary>
-/// Reads the JSON of a method file or a scenario. System.Text.Json would cost every run more time to load than most take to solve,
-/// and its documents do not know the line of a value.
+/// Reads the JSON of a method file or a scenario. System.Text.Json would cost every run more time to load than
+/// most take to solve, and its documents do not know the line of a value.
 /// </summary>
 internal sealed class JsonReader(string path, string text)
 {
@@ -99,7 +99,8 @@ internal sealed class JsonReader(string path, string text)
     private string Bare()
     {
         int start = position;
-        while (position < text.Length && (char.IsAsciiLetterOrDigit(text[position]) || text[position] is '+' or '-' or '.'))
+        while (position < text.Length
+            && (char.IsAsciiLetterOrDigit(text[position]) || text[position] is '+' or '-' or '.'))
         {
             position++;
         }
@@ -128,5 +129,7 @@ internal sealed class JsonReader(string path, string text)
     }
 
     private InputException Expected(string what) =>
-        Error(position, $"This is not valid JSON: expected {what}, but " + (Peek() == '\0' ? "the file ends." : $"found '{Peek()}'."));
+        Error(position, $"This is not valid JSON: expected {what}, but {Found()}.");
+
+    private string Found() => Peek() == '\0' ? "the file ends" : $"found '{Peek()}'";
 }

@@ -15,23 +15,25 @@ internal sealed class MethodFile
     // Null for a user's file: its orders are computed whatever it claims, and its nodes are checked.
     private readonly Orders? statedOrders;
 
-    private MethodFile(JsonItem root, string defaultName, bool isTrusted)
+    private MethodFile(string path, string text, bool isTrusted)
     {
-        this.root = root;
-        name = root["name"]?.Text ?? defaultName;
+        root = new JsonReader(path, text).Read();
+        name = root["name"]?.Text ?? Path.GetFileNameWithoutExtension(path);
         source = root["source"]?.Text ?? "";
-        statedOrders = isTrusted ? new Orders(root.Required("order").Integer(), root["embeddedOrder"]?.Integer()) : null;
+        statedOrders = isTrusted
+            ? new Orders(root.Required("order").Integer(), root["embeddedOrder"]?.Integer())
+            : null;
     }
 
     public static Method Load(string path) => Parse(path, TextFile.Read(path));
 
     public static Method Parse(string path, string text) =>
-        new MethodFile(new JsonReader(path, text).Read(), Path.GetFileNameWithoutExtension(path), isTrusted: false).Read();
+        new MethodFile(path, text, isTrusted: false).Read();
 
     public static Method LoadEmbedded(string name)
     {
         using var reader = new StreamReader(typeof(Method).Assembly.GetManifestResourceStream(name + ".json")!);
-        return new MethodFile(new JsonReader(name, reader.ReadToEnd()).Read(), name, isTrusted: true).Read();
+        return new MethodFile(name, reader.ReadToEnd(), isTrusted: true).Read();
     }
 
     private static DenseFormula? Dense(JsonItem? dense, int stages)
@@ -61,8 +63,8 @@ internal sealed class MethodFile
             {
                 throw given.Elements![i].Error(string.Create(
                     CultureInfo.InvariantCulture,
-                    $"Entry {i + 1} of \"c\" is {c[i].Value}, but row {i + 1} of \"A\" sums to {sum.Value} (they differ by "
-                    + $"{Math.Abs(difference.Value):g3}). Look for a typo in that row, or leave \"c\" out."));
+                    $"Entry {i + 1} of \"c\" is {c[i].Value}, but row {i + 1} of \"A\" sums to {sum.Value} "
+                    + $"(off by {Math.Abs(difference.Value):g3}). Look for a typo in that row, or leave \"c\" out."));
             }
         }
     }
@@ -76,7 +78,8 @@ internal sealed class MethodFile
             int column = Array.FindLastIndex(matrix[i], entry => entry.Value != 0);
             if (column >= i + offset)
             {
-                throw item.Elements![i].Elements![column].Error($"This entry of \"{item.Key}\" must be 0: a stage cannot use later ones.");
+                JsonItem misplaced = item.Items()[i].Items()[column];
+                throw misplaced.Error($"This entry of \"{item.Key}\" must be 0: a stage cannot use later ones.");
             }
         }
 
@@ -90,7 +93,8 @@ internal sealed class MethodFile
         "imex" => Imex(),
         "rosenbrock" => Rosenbrock(),
         "multirate" => Multirate(),
-        _ => throw root.Required("kind").Error("\"kind\" must be runge-kutta, multistep, imex, rosenbrock or multirate."),
+        _ => throw root.Required("kind")
+            .Error("\"kind\" must be runge-kutta, multistep, imex, rosenbrock or multirate."),
     };
 
     private string GuessKind() =>
@@ -110,7 +114,8 @@ internal sealed class MethodFile
             StatedOrders = statedOrders,
             Dense = Dense(root["dense"], table.Stages),
             ErrorEstimate = estimate is null ? null : new RadauErrorEstimate(
-                estimate.Required("gamma0").Entry().Value, Coefficient.Values(estimate.Required("e").Row(table.Stages))),
+                estimate.Required("gamma0").Entry().Value,
+                Coefficient.Values(estimate.Required("e").Row(table.Stages))),
         };
     }
 
@@ -133,7 +138,7 @@ internal sealed class MethodFile
         Coefficient[] alpha = given.Row(Math.Max(2, given.Count()));
         return alpha[^1].Value != 0
             ? new MultistepMethod(name, source, alpha, root.Required("beta").Row(alpha.Length))
-            : throw given.Error("The last entry of \"alpha\" weighs the new value and must not be 0 (the oldest comes first).");
+            : throw given.Error("The last entry of \"alpha\", that of the newest value, must not be 0.");
     }
 
     private ImexMethod Imex()
@@ -142,7 +147,11 @@ internal sealed class MethodFile
         RungeKuttaMethod slow = Part("explicit"), fast = Part("implicit");
         return ImexMethod.Mismatch(slow.Table, fast.Table) is { } reason
             ? throw root.Error($"These tables are no IMEX pair: {reason}.")
-            : new ImexMethod(name, source, slow, fast) { StatedOrders = statedOrders, Dense = Dense(root["dense"], slow.Stages) };
+            : new ImexMethod(name, source, slow, fast)
+            {
+                StatedOrders = statedOrders,
+                Dense = Dense(root["dense"], slow.Stages),
+            };
 
         RungeKuttaMethod Part(string key) =>
             new($"{name} ({key})", source, Table(root.Required(key).WithKeys("A", "b", "c", "bHat")));

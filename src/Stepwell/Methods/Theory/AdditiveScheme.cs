@@ -32,7 +32,8 @@ internal sealed record AdditiveScheme(Ball[][][] A, Ball[][] B, Ball[][]? Jacobi
 
     private static AdditiveScheme Of(params ButcherTable[] tables)
     {
-        var main = new AdditiveScheme([.. tables.Select(t => Ball.Of(t.WrittenA))], [.. tables.Select(t => Ball.Of(t.WrittenB))]);
+        var main = new AdditiveScheme(
+            [.. tables.Select(t => Ball.Of(t.WrittenA))], [.. tables.Select(t => Ball.Of(t.WrittenB))]);
         return tables[0].BHat is null
             ? main
             : main with { Embedded = main with { B = [.. tables.Select(t => Ball.Of(t.WrittenBHat!))] } };

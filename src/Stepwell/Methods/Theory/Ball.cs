@@ -15,7 +15,9 @@ internal sealed class Ball
     {
         if (denominator.Sign <= 0)
         {
-            (numerator, denominator) = denominator.IsZero ? throw new DivideByZeroException() : (-numerator, -denominator);
+            (numerator, denominator) = denominator.IsZero
+                ? throw new DivideByZeroException()
+                : (-numerator, -denominator);
         }
 
         Value = Quotient(numerator, denominator);
@@ -60,7 +62,10 @@ internal sealed class Ball
     public static Ball operator +(Ball x, Ball y) =>
         x.IsExactlyZero ? y
         : y.IsExactlyZero ? x
-        : new((x.Numerator * y.Denominator) + (y.Numerator * x.Denominator), x.Denominator * y.Denominator, x.Radius + y.Radius);
+        : new(
+            (x.Numerator * y.Denominator) + (y.Numerator * x.Denominator),
+            x.Denominator * y.Denominator,
+            x.Radius + y.Radius);
 
     public static Ball operator -(Ball x, Ball y) => x + -y;
 
@@ -118,7 +123,8 @@ internal sealed class Ball
 
     private static double Quotient(BigInteger numerator, BigInteger denominator)
     {
-        int top = (int)Math.Max(0, numerator.GetBitLength() - 62), bottom = (int)Math.Max(0, denominator.GetBitLength() - 62);
+        int top = (int)Math.Max(0, numerator.GetBitLength() - 62);
+        int bottom = (int)Math.Max(0, denominator.GetBitLength() - 62);
         return Math.ScaleB((double)(long)(numerator >> top) / (long)(denominator >> bottom), top - bottom);
     }
 }

@@ -40,7 +40,8 @@ internal static class MultirateExpansion
             ? Ball.Zero
             : slowSoFar[k] + (g0[i][k / block] * row.Sum()) + (g1[i][k / block] * row.Dot(nodes)));
 
-        Ball[] Fast(int i, Ball[] row) =>
-            Vector(size, k => k / block == i && k % block != 0 ? (c[i + 1] - c[i]) * row[(k % block) - 1] : fastSoFar[k]);
+        Ball[] Fast(int i, Ball[] row) => Vector(size, k => k / block == i && k % block != 0
+            ? (c[i + 1] - c[i]) * row[(k % block) - 1]
+            : fastSoFar[k]);
     }
 }

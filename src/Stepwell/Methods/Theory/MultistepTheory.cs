@@ -36,7 +36,8 @@ internal static class MultistepTheory
         Ball[] reduced = Vector(degree, j => p[j + 1] - (reflection * p[degree - 1 - j]));
         return (1 - reflection.Abs()).Sign > 0
             ? HasRootsInside(reduced, allowsCircle)
-            : allowsCircle && reduced.All(x => x.IsZero) && HasRootsInside(Vector(degree, j => (j + 1) * p[j + 1]), false);
+            : allowsCircle && reduced.All(x => x.IsZero)
+                && HasRootsInside(Vector(degree, j => (j + 1) * p[j + 1]), false);
     }
 
     private static Ball Moment(Ball[] weights, int power) => weights.Select((w, j) => w * ((Ball)j).Pow(power)).Sum();

@@ -11,7 +11,9 @@ internal sealed class OrderConditions(AdditiveScheme scheme)
 
     public OrderVerdict Check()
     {
-        int known = scheme is { Parts: 1, Jacobian: null } ? new SimplifyingAssumptions(scheme.A[0], scheme.B[0]).Order : 0;
+        int known = scheme is { Parts: 1, Jacobian: null }
+            ? new SimplifyingAssumptions(scheme.A[0], scheme.B[0]).Order
+            : 0;
         IEnumerable<RootedTree> trees = RootedTree.All(scheme.Parts)
             .TakeWhile(tree => tree.Order <= HighestOrder)
             .SkipWhile(tree => tree.Order <= known);
@@ -29,7 +31,9 @@ internal sealed class OrderConditions(AdditiveScheme scheme)
 
     /// <summary>Φ at each stage. A Rosenbrock method's own use of the Jacobian shows at nodes with one child.</summary>
     private Ball[] Weight(RootedTree tree) =>
-        scheme.Jacobian is not null && tree.Trunk is { Order: 1 } ? scheme.Jacobian.Times(Weight(tree.Branch!)) : Product(tree);
+        scheme.Jacobian is not null && tree.Trunk is { Order: 1 }
+            ? scheme.Jacobian.Times(Weight(tree.Branch!))
+            : Product(tree);
 
     private Ball[] Product(RootedTree tree)
     {

@@ -50,7 +50,8 @@ internal sealed class RootedTree
             byOrder.Add([]);
             foreach (RootedTree branch in byOrder.Take(order).SelectMany(trees => trees))
             {
-                foreach (RootedTree trunk in byOrder[order - branch.Order].TakeWhile(t => (t.Branch?.index ?? 0) <= branch.index))
+                IEnumerable<RootedTree> trunks = byOrder[order - branch.Order];
+                foreach (RootedTree trunk in trunks.TakeWhile(tree => (tree.Branch?.index ?? 0) <= branch.index))
                 {
                     byOrder[order].Add(new RootedTree(count++, trunk.Colour, trunk, branch));
                     yield return byOrder[order][^1];

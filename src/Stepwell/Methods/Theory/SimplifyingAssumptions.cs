@@ -11,7 +11,8 @@ internal sealed class SimplifyingAssumptions
         Ball[] c = a.Times(Ones(stages));
         int quadrature = Reach(k => (b.Dot(Power(k - 1)) - new Ball(1, k)).IsZero);
         int inner = Reach(k => a.Times(Power(k - 1)).Matches(Vector(stages, i => c[i].Pow(k) / k)));
-        int outer = Reach(k => b.Elementwise(Power(k - 1)).Times(a).Matches(Vector(stages, j => b[j] * (1 - c[j].Pow(k)) / k)));
+        int outer =
+            Reach(k => b.Elementwise(Power(k - 1)).Times(a).Matches(Vector(stages, j => b[j] * (1 - c[j].Pow(k)) / k)));
         StageOrder = Math.Min(quadrature, inner);
         Order = Math.Min(quadrature, Math.Min(inner + outer + 1, (2 * inner) + 2));
 

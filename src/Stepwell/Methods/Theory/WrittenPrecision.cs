@@ -66,11 +66,14 @@ internal static class WrittenPrecision
         }
 
         // 0.500000001 is a deliberate departure from 1/2, not a rounding of it.
-        bool isNudged = digits.Contains("00000", StringComparison.Ordinal) || digits.Contains("99999", StringComparison.Ordinal);
+        bool isNudged = digits.Contains("00000", StringComparison.Ordinal)
+            || digits.Contains("99999", StringComparison.Ordinal);
         return isNudged || digits.Length < 5 || Math.Max(digits.Length, places) < FewestRoundedDigits ? 0 : lastPlace;
     }
 
-    /// <summary>The best fraction p/q for a number misses it by about 1/q²; published ones are a little worse.</summary>
+    /// <summary>
+    /// The best fraction p/q for a number misses it by about 1/q²; published ones are a little worse.
+    /// </summary>
     private static Ball Fraction(Ball top, Ball bottom)
     {
         Ball quotient = top / bottom;

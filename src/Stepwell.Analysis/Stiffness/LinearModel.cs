@@ -1,0 +1,43 @@
+namespace Stepwell.Analysis;
+
+/// <summary>M y' = J y: a problem linearised at one point, with time running the way of the run.</summary>
+internal sealed class LinearModel
+{
+    public LinearModel(OdeProblem problem, double time, ReadOnlySpan<double> state, double direction)
+    {
+        (Pattern, double[] values) = problem.Linearize(time, state);
+        (Size, Mass) = (problem.Size, problem.Mass);
+        Precision = problem.HasExactJacobian ? 1e-14 : 1e-6;
+        Entries = new (int, int, double, double)[values.Length];
+        for (int row = 0, k = 0; row < Size; row++)
+        {
+            foreach (int column in Pattern.ColumnsOf(row))
+            {
+                Entries[k] = (row, column, direction * values[k++], Mass?[row, column] ?? (row == column ? 1 : 0));
+            }
+        }
+    }
+
+    public int Size { get; }
+
+    /// <summary>It covers the entries of both matrices.</summary>
+    public SparsityPattern Pattern { get; }
+
+    public MassMatrix? Mass { get; }
+
+    public (int Row, int Column, double Jacobian, double Mass)[] Entries { get; }
+
+    /// <summary>The relative error of an entry of J.</summary>
+    public double Precision { get; }
+
+    public bool IsFinite => Array.TrueForAll(Entries, entry => double.IsFinite(entry.Jacobian));
+
+    public void Multiply(ReadOnlySpan<double> y, Span<double> product)
+    {
+        product.Clear();
+        foreach ((int row, int column, double jacobian, _) in Entries)
+        {
+            product[row] += jacobian * y[column];
+        }
+    }
+}

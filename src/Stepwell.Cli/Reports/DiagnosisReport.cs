@@ -1,0 +1,140 @@
+using System.Numerics;
+using System.Text.Json;
+using Stepwell.Analysis;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Plots;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Reports;
+
+/// <summary>A diagnosis as a table, as JSON and as a picture, with the stable step of one method.</summary>
+internal sealed class DiagnosisReport(
+    Diagnosis diagnosis, IReadOnlyList<string> states, string method, StabilityRegion region)
+{
+    private const int MostShown = 3;
+
+    private readonly StiffnessSample _point = diagnosis.Point;
+    private readonly Spectrum _spectrum = diagnosis.Point.Spectrum;
+    private readonly double _stableStep = diagnosis.Point.Spectrum.LargestStableStep(region);
+
+    private IEnumerable<Complex> FastestModes =>
+        _spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(MostShown);
+
+    public Table ToTable(bool isStiffest)
+    {
+        Table table = new Table()
+            .Add(isStiffest ? "stiffest at t" : "at t", Wording.Number(_point.Time, 6))
+            .Add("stiffness ratio", _spectrum.StiffnessRatio)
+            .Add("fastest timescale", _spectrum.FastestTimescale)
+            .Add("slowest timescale", _spectrum.SlowestTimescale)
+            .Add("conserved modes", _spectrum.Conserved)
+            .Add("growing modes", List(_spectrum.Growing))
+            .Add("oscillating modes", List(_spectrum.Oscillating));
+        foreach ((int rank, Complex lambda) in FastestModes.Index())
+        {
+            IEnumerable<string> shares = Shares(lambda)
+                .Select(part => $"{part.Name} {Wording.Number(100 * part.Share, 2)} %");
+            table.Add(rank == 0 ? "fastest modes" : "", $"λ = {Write(lambda)}: {string.Join(", ", shares)}");
+        }
+
+        bool growsWaves = region.ImaginaryLimit == 0 && _spectrum.Oscillating.Count > 0;
+        string caveat = growsWaves ? "; the oscillating modes grow at any step" : "";
+        return table
+            .Add($"stable step of {method}", Wording.Number(_stableStep) + caveat)
+            .Add("step for accuracy alone", _point.AccuracyStep)
+            .Add("recommended method", $"{diagnosis.RecommendedMethod} ({diagnosis.Reason})");
+    }
+
+    public void WriteJson(Utf8JsonWriter json)
+    {
+        WriteSample(json, _point);
+        json.Field("method", method);
+        json.Field("stableStep", _stableStep);
+        json.Field("recommendedMethod", diagnosis.RecommendedMethod.Name);
+        json.Field("reason", diagnosis.Reason);
+        json.Field("estimated", _spectrum.IsEstimate);
+        json.Field("conservedModes", _spectrum.Conserved);
+        json.Field("growingModes", _spectrum.Growing.Count);
+        json.Field("oscillatingModes", _spectrum.Oscillating.Count);
+        json.Objects("fastestModes", FastestModes, lambda =>
+        {
+            WriteEigenvalue(lambda);
+            json.Objects("states", Shares(lambda), part =>
+            {
+                json.Field("name", part.Name);
+                json.Field("share", part.Share);
+            });
+        });
+        json.Objects("eigenvalues", _spectrum.Eigenvalues, WriteEigenvalue);
+        json.Objects("history", diagnosis.History, sample => WriteSample(json, sample));
+
+        void WriteEigenvalue(Complex lambda)
+        {
+            json.Field("re", lambda.Real);
+            json.Field("im", lambda.Imaginary);
+        }
+    }
+
+    public Figure ToFigure(string model, double? step)
+    {
+        double h = step ?? (_stableStep is > 0 and < double.PositiveInfinity ? _stableStep : _point.AccuracyStep);
+        double[] times = [.. diagnosis.History.Select(sample => sample.Time)];
+        Panel spectrum = StabilityPlots.Region(
+            $"{method}, h = {Wording.Number(h, 3)}, t = {Wording.Number(_point.Time)}",
+            region,
+            [.. _spectrum.Eigenvalues.Select(lambda => h * lambda).Where(Complex.IsFinite)]);
+        LineChart timescales = Chart(
+            "time",
+            Over("slowest decay", sample => sample.Spectrum.SlowestTimescale),
+            Over("fastest decay", sample => sample.Spectrum.FastestTimescale),
+            Over("step for accuracy", sample => sample.AccuracyStep),
+            Over("stable step", sample => sample.Spectrum.LargestStableStep(region)) with { Dashed = true });
+        return new Figure(
+            spectrum, timescales, Chart("stiffness ratio", Over("", sample => sample.Spectrum.StiffnessRatio)))
+        {
+            Columns = 3,
+            PanelWidth = 560,
+            PanelHeight = 490,
+        };
+
+        Curve Over(string name, Func<StiffnessSample, double?> value) =>
+            new(name, times, [.. diagnosis.History.Select(sample => value(sample) ?? double.NaN)]);
+
+        // Where the steps span decades, so does what happens.
+        LineChart Chart(string label, params Curve[] curves) => new(curves)
+        {
+            Title = model,
+            XLabel = "t",
+            YLabel = label,
+            XScale = times[0] >= 0 && times.Count(t => t < 1e-3 * times[^1]) > times.Length / 8
+                ? AxisScale.Log
+                : AxisScale.Linear,
+            YScale = AxisScale.Log,
+        };
+    }
+
+    private static void WriteSample(Utf8JsonWriter json, StiffnessSample sample)
+    {
+        json.Field("time", sample.Time);
+        json.Field("stiffnessRatio", sample.Spectrum.StiffnessRatio);
+        json.Field("fastestTimescale", sample.Spectrum.FastestTimescale);
+        json.Field("slowestTimescale", sample.Spectrum.SlowestTimescale);
+        json.Field("explicitStepLimit", sample.Spectrum.ExplicitStepLimit);
+        json.Field("accuracyStep", sample.AccuracyStep);
+    }
+
+    private static string Write(Complex lambda) =>
+        lambda.Imaginary == 0 ? Wording.Number(lambda.Real)
+        : $"{(lambda.Real == 0 ? "±" : Wording.Number(lambda.Real) + " ± ")}{Wording.Number(lambda.Imaginary)}i";
+
+    private static string List(IReadOnlyList<Complex> modes)
+    {
+        string[] words = [.. modes.Where(lambda => lambda.Imaginary >= 0).Select(Write)];
+        string more = words.Length > MostShown ? ", ..." : "";
+        return modes.Count == 0 ? "0" : $"{modes.Count}: λ = {string.Join(", ", words.Take(MostShown))}{more}";
+    }
+
+    private IEnumerable<(string Name, double Share)> Shares(Complex lambda) => _spectrum.Participation(lambda)
+        .Where((part, rank) => rank == 0 || part.Share >= 0.01)
+        .Take(4).Select(part => (states[part.State], part.Share));
+}

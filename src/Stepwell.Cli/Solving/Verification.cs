@@ -1,0 +1,42 @@
+using Stepwell.Analysis;
+using Stepwell.Cli.Shell;
+
+namespace Stepwell.Cli.Solving;
+
+/// <summary><c>--verify</c>: the true error of the rows of a solve.</summary>
+internal sealed class Verification(Flags flags)
+{
+    private readonly Flag<bool> _wanted =
+        flags.Switch("--verify", "Estimate the true error of the rows, by more accurate runs.");
+
+    /// <summary>The estimate, after telling the user of it; null if it is not wanted or cannot be had.</summary>
+    public double? Estimate(
+        OdeProblem problem, (double From, double To) interval, SolveOptions options, Terminal terminal)
+    {
+        try
+        {
+            return _wanted.Value
+                ? Tell(GlobalError.Of(problem, interval.From, interval.To, options), problem, terminal)
+                : null;
+        }
+        catch (SolveException failure)
+        {
+            terminal.Warn($"the rows cannot be verified: a more accurate run did not finish. {failure.Message}");
+            return null;
+        }
+    }
+
+    private static double Tell(GlobalError error, OdeProblem problem, Terminal terminal)
+    {
+        terminal.Tell($"Estimated true error: {Wording.Number(error.Estimate, 2)} of atol/rtol + |y|, "
+            + $"largest in {problem.StateNames[error.State]} at t = {Wording.Number(error.Time, 6)}.");
+        if (!error.IsResolved)
+        {
+            terminal.Warn($"the estimate is rough: the most accurate runs differ "
+                + $"by {Wording.Number(error.Uncertainty, 2)}, "
+                + "as they do near rounding or when the solution is chaotic.");
+        }
+
+        return error.Estimate;
+    }
+}

@@ -1,0 +1,44 @@
+namespace Stepwell.Analysis.Tests;
+
+public class DiagnosisTests
+{
+    [Fact]
+    public void RobertsonIsStiffLaterButNotAtItsStart()
+    {
+        var problem = OdeProblem.Load(Repository.File("models/robertson.ivp"));
+        var diagnosis = Diagnosis.Of(problem, 0, 1e5);
+        Assert.InRange(diagnosis.Point.Spectrum.StiffnessRatio.Value, 1e8, 1e10);
+        Assert.True(diagnosis.Point.AccuracyStep > 1e6 * diagnosis.Point.Spectrum.ExplicitStepLimit);
+        Assert.Same(Method.Radau, diagnosis.RecommendedMethod);
+
+        Spectrum start = Diagnosis.Of(problem, 0, 1e5, at: 0).Point.Spectrum;
+        Assert.Equal((1, 25), (start.StiffnessRatio, start.FastestTimescale));
+    }
+
+    [Fact]
+    public void ABriefPeakOfStiffnessIsFound()
+    {
+        var problem = OdeProblem.Parse("state x = 1, y = 1\nx' = -(2 + 1e4*exp(-100*(t - 3.21)^2))*(x - 1)\ny' = -y");
+        StiffnessSample peak = Diagnosis.Of(problem, 0, 10).Point;
+        Assert.Equal(3.21, peak.Time, 1e-3);
+        Assert.Equal(10002, peak.Spectrum.StiffnessRatio.Value, 1.0);
+    }
+
+    [Theory]
+    [InlineData("state x = 1, v = 0\nx' = v\nv' = -sin(x)", 20, "tsit5")]
+    [InlineData("state x = 1\nx' = -1e6*(x - cos(t))", 20, "radau")]
+    [InlineData("state x = 1\nx' = -1e6*(x - cos(t))", 1e-6, "tsit5")]
+    [InlineData("state x = 1\nx' = 1e6*(x - cos(t))", -20, "radau")]
+    [InlineData("state x = 1, y = 0\nx' = -y\n0 = x - y", 1, "radau")]
+    public void StiffnessDependsOnTheRun(string model, double to, string method) =>
+        Assert.Equal(method, Diagnosis.Of(OdeProblem.Parse(model), 0, to).RecommendedMethod.Name);
+
+    [Fact]
+    public void ARunThatFailsIsDiagnosedAsFarAsItGot()
+    {
+        var diagnosis = Diagnosis.Of(OdeProblem.Parse("state x = 1\nx' = x^2"), 0, 2);
+        Assert.Equal(1, diagnosis.Failure.Time, 1e-3);
+        Assert.Single(diagnosis.Point.Spectrum.Growing);
+        Assert.Null(diagnosis.Point.Spectrum.StiffnessRatio);
+    }
+}
