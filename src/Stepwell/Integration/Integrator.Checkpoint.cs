@@ -62,10 +62,13 @@ public sealed partial class Integrator
         }
     }
 
+    /// <summary>A hash of the problem, the interval and these options.</summary>
+    internal ulong Identity(SolveOptions options) => ProblemIdentity() ^ SettingsIdentity(options);
+
     private Position PersistPosition(Archive archive)
     {
         Require(archive, ProblemIdentity(), "another problem");
-        Require(archive, SettingsIdentity(), "another interval, method, tolerance, step or set of output times");
+        Require(archive, SettingsIdentity(context.Options), "another interval, method, tolerance, step or set of output times");
         archive.Sync(scratch);
         archive.Sync(context.Bindings.Parameters.AsSpan());
         bool[] due = rows.IsBehindLoop ? new bool[loop.Discontinuities.DueEvents.Length] : [.. loop.Discontinuities.DueEvents];
@@ -139,9 +142,8 @@ public sealed partial class Integrator
         return hash.Value;
     }
 
-    private ulong SettingsIdentity()
+    private ulong SettingsIdentity(SolveOptions options)
     {
-        SolveOptions options = context.Options;
         var hash = new Checksum();
         hash.Add<char>(options.Method.Name);
         hash.Add([from, loop.End, options.RelativeTolerance, options.AbsoluteTolerance ?? -1, options.FixedStep ?? 0]);

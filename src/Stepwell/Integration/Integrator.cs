@@ -83,6 +83,8 @@ public sealed unsafe partial class Integrator
 
     internal TimeLoop Loop => loop;
 
+    internal OdeSystem System => system;
+
     /// <summary>Takes one step, and fires the events at its end.</summary>
     /// <returns>False, with no step taken, once the run is over.</returns>
     /// <exception cref="SolveException">The run failed. <see cref="State"/> is the last good one.</exception>

@@ -50,4 +50,10 @@ public enum SolveStatus
 
     /// <summary>One of the user's functions threw an exception.</summary>
     UserException,
+
+    /// <summary>A periodic search found that the solution does not settle into a cycle of the given period.</summary>
+    NoStableCycle,
+
+    /// <summary>A periodic search ran out of periods, or came down to the noise of the integration.</summary>
+    CycleNotReached,
 }

@@ -14,6 +14,18 @@ internal struct Counters
     public long LinearIterations;
     public long Events;
 
+    public void Add(in Counters other)
+    {
+        Steps += other.Steps;
+        RejectedSteps += other.RejectedSteps;
+        RhsEvaluations += other.RhsEvaluations;
+        JacobianEvaluations += other.JacobianEvaluations;
+        Factorizations += other.Factorizations;
+        NewtonIterations += other.NewtonIterations;
+        LinearIterations += other.LinearIterations;
+        Events += other.Events;
+    }
+
     public readonly SolveStatistics Report(string method, Workers workers) => new()
     {
         Method = method,

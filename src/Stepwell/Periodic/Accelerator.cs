@@ -1,0 +1,172 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+
+namespace Stepwell.Periodic;
+
+/// <summary>
+/// Chooses where the next period starts. It extrapolates by Anderson's method where disturbances are seen to shrink,
+/// and otherwise follows the solution, so that it heads for the cycle that a long run would reach.
+/// </summary>
+internal sealed class Accelerator
+{
+    /// <summary>A disturbance that lasts this many periods cannot be told from one that lasts for ever.</summary>
+    private const double Forever = 1e6;
+    private const double Growth = 4;
+
+    private readonly PeriodMap map;
+    private readonly Secants secants;
+    private readonly Action<AlignedArray>? precondition;
+    private readonly AlignedArray guess, step, move, effect, lastStart, lastEnd, lastGuess;
+    private Memory memory;
+
+    public Accelerator(PeriodMap map, bool onlyEstimates, Action<AlignedArray>? precondition)
+    {
+        (this.map, this.precondition) = (map, precondition);
+        secants = new Secants(map, depth: onlyEstimates ? 4 : map.IsAffine && Space.GlobalLength <= 100_000 ? 20 : 10);
+        (guess, step, move, effect) = (map.NewVector(), map.NewVector(), map.NewVector(), map.NewVector());
+        (lastStart, lastEnd, lastGuess) = (map.NewVector(), map.NewVector(), map.NewVector());
+        Forget();
+    }
+
+    /// <summary>The estimated way from the last start to the cycle. It means nothing unless <see cref="HasEstimate"/>.</summary>
+    public AlignedArray WayToCycle => step;
+
+    public bool HasEstimate => (secants.Count > 0 || precondition is not null) && !memory.IsBlind;
+
+    /// <summary>How many times as far as Φ(x) − x the start had to move to change it, as last seen.</summary>
+    public double Gain => memory.Gain;
+
+    /// <summary>Whether the period under way starts elsewhere than the last one ended.</summary>
+    public bool HasLeapt => memory.HasLeapt;
+
+    /// <summary>Whether the state changes by the same amount each period, however far ahead one looks.</summary>
+    public bool SeesDrift => memory.Stride > Forever;
+
+    private VectorSpace Space => map.Space;
+
+    public double Multiplier() => secants.Multiplier();
+
+    public void Forget()
+    {
+        secants.Clear();
+        memory = new Memory { Reach = map.IsAffine ? Forever : Growth, Stride = 1 };
+    }
+
+    /// <summary>Whether a leap has led to a much larger change than there was before it.</summary>
+    public bool IsSetback(AlignedArray change)
+    {
+        if (!memory.HasLeapt || map.IsAffine)
+        {
+            return false;
+        }
+
+        Space.Combine(effect, [1, -1], [lastEnd, lastStart]);
+        double ratio = map.Largest(change, map.Tolerance) / map.Largest(effect, map.Tolerance);
+        memory.Reach = ratio < 1 ? Math.Min(Forever, memory.Reach * Growth) : Math.Max(1, memory.Reach / Growth);
+        return ratio > 2 && map.Largest(change, map.Noise) > 10;
+    }
+
+    /// <summary>Takes back the last leap.</summary>
+    public void Retreat(AlignedArray start)
+    {
+        Space.Copy(lastEnd, start);
+        secants.Clear();
+        (memory.HasLeapt, memory.Stride, memory.Reach) = (false, 1, Math.Max(1, memory.Reach / Growth));
+    }
+
+    /// <summary>Takes in a period, with its change end − start.</summary>
+    public void Learn(AlignedArray start, AlignedArray end, AlignedArray change)
+    {
+        Space.Copy(change, guess);
+        precondition?.Invoke(guess);
+        if (memory.HasLast)
+        {
+            CompareWithLast(start, change);
+        }
+
+        Space.Copy(start, lastStart);
+        Space.Copy(end, lastEnd);
+        Space.Copy(guess, lastGuess);
+        (memory.HasLast, memory.HasLeapt) = (true, false);
+        secants.StepToRoot(guess, step);
+    }
+
+    /// <summary>Moves the next start on from the end of the last period, if there is reason to.</summary>
+    public void Leap(AlignedArray start, AlignedArray change)
+    {
+        double length = 1;
+        if (HasEstimate && (map.IsAffine || secants.Multiplier() < 1 + (1 / Forever)))
+        {
+            Space.Combine(move, [1, -1], [step, change]);
+            length = Math.Min(1, memory.Reach * map.Largest(change, map.Tolerance) / map.Largest(move, map.Tolerance));
+            memory.Stride = 1;
+        }
+        else
+        {
+            // While the change hardly changes, many periods can be taken at once.
+            memory.Stride = memory.IsSteady ? memory.Stride * Growth : Math.Max(1, memory.Stride / Growth);
+            Space.Scale(memory.Stride - 1, change, move);
+        }
+
+        length = KeepingSigns(start, length);
+        memory.HasLeapt = length * map.Largest(move) is > 0 and < double.PositiveInfinity;
+        memory.Stride = length < 1 ? 1 : memory.Stride;
+        if (memory.HasLeapt)
+        {
+            Space.AddScaled(length, move, start);
+            foreach (int state in map.Problem.NonNegative)
+            {
+                start[state] = Math.Max(start[state], 0);
+            }
+        }
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync([lastStart, lastEnd, lastGuess]);
+        secants.Persist(archive);
+    }
+
+    private void CompareWithLast(AlignedArray start, AlignedArray change)
+    {
+        Space.Combine(move, [1, -1], [start, lastStart]);
+        Space.Combine(effect, [1, -1, 1], [change, lastEnd, lastStart]);
+        double response = map.Largest(effect, map.Tolerance), gain = map.Largest(move, map.Tolerance) / response;
+        bool isMeasurable = map.Largest(effect, map.Noise) > 1 && gain < 10 * Forever;
+        bool isAboveNoise = map.Largest(change, map.Noise) > 10;
+        memory.IsBlind = !isMeasurable && isAboveNoise;
+        memory.IsSteady = isAboveNoise && response < 0.1 * map.Largest(change, map.Tolerance);
+        if (isMeasurable)
+        {
+            memory.Gain = gain;
+            Space.Combine(effect, [1, -1], [guess, lastGuess]);
+            secants.Add(move, effect);
+        }
+    }
+
+    /// <summary>Shortens a move so that non-negative states stay so. Clipping them would change conserved sums.</summary>
+    private double KeepingSigns(AlignedArray start, double length)
+    {
+        foreach (int state in map.Problem.NonNegative)
+        {
+            if (start[state] + (length * move[state]) < -map.Noise[state])
+            {
+                length = 0.99 * start[state] / -move[state];
+            }
+        }
+
+        return -Space.Max(-length);
+    }
+
+    private struct Memory
+    {
+        /// <summary>The longest extrapolation that is trusted, and the last stride, both in periods' worth of change.</summary>
+        public double Reach, Stride;
+        public double Gain;
+        public bool HasLast, HasLeapt;
+
+        /// <summary>The last move had no effect on the change that could be measured, or only a slight one.</summary>
+        public bool IsBlind, IsSteady;
+    }
+}

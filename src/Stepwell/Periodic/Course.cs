@@ -1,0 +1,53 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Periodic;
+
+/// <summary>Watches a search for progress, and the plain solution for a period that is a multiple of the given one.</summary>
+internal sealed class Course(PeriodMap map)
+{
+    private const int LongestMultiple = 16;
+
+    private readonly AlignedArray landmark = map.NewVector(), difference = map.NewVector();
+    private Memory memory = new() { Best = double.PositiveInfinity };
+
+    /// <summary>The periods since the change was last smaller than ever before.</summary>
+    public int Stalled => memory.Stalled;
+
+    /// <summary>After how many periods the solution came back to where it was, if not after one; otherwise 0.</summary>
+    public int RepeatsAfter => memory.RepeatsAfter;
+
+    public void Restart() => memory = new Memory { Best = double.PositiveInfinity };
+
+    /// <param name="end">The state at the end of a period.</param>
+    /// <param name="change">Its change over that period, in tolerances.</param>
+    /// <param name="isContinuation">Whether the period started where the last one ended.</param>
+    public void Note(AlignedArray end, double change, bool isContinuation)
+    {
+        (memory.Best, memory.Stalled) = change < 0.999 * memory.Best ? (change, 0) : (memory.Best, memory.Stalled + 1);
+        memory.Age = isContinuation && memory.HasLandmark ? memory.Age + 1 : LongestMultiple + 1;
+        if (memory.Age > LongestMultiple)
+        {
+            map.Space.Copy(end, landmark);
+            (memory.Age, memory.HasLandmark) = (0, true);
+            return;
+        }
+
+        map.Space.Combine(difference, [1, -1], [end, landmark]);
+        double miss = map.Largest(difference, map.Tolerance);
+        bool hasReturned = miss < 1e-4 * change && miss < 1 && map.Largest(difference, map.Noise) < 1e3 && change > 1e3;
+        memory.RepeatsAfter = hasReturned ? memory.Age : 0;
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync(landmark);
+    }
+
+    private struct Memory
+    {
+        public double Best;
+        public int Stalled, Age, RepeatsAfter;
+        public bool HasLandmark;
+    }
+}

@@ -1,0 +1,50 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+
+namespace Stepwell.Periodic;
+
+/// <summary>
+/// Estimates the way to the cycle from the change over one period. With z = −P M⁻¹J, a period damps a disturbance by
+/// e^(−z), and the way is the change times 1 / (1 − e^(−z)). With 1 + z + z²/2 for e^z that is 1 + 2 / (z (z + 2)),
+/// which is within 8 % for every positive z.
+/// </summary>
+internal sealed class JacobianPreconditioner(PeriodMap map)
+{
+    // Stands in for the shift 0, at which a conserved quantity would make the matrix singular.
+    private const double SmallShift = 1e-6;
+
+    private readonly OdeSystem system = map.System;
+    private readonly AlignedArray slow = map.NewVector(), scratch = map.NewVector();
+    private IterationMatrix[]? factors;
+
+    /// <summary>The factorisations that it has cost.</summary>
+    public int Factorizations { get; private set; }
+
+    public void Apply(AlignedArray change)
+    {
+        factors ??= Factorize();
+        system.Context.Space.Scale(2, change, slow);
+        foreach (IterationMatrix factor in factors)
+        {
+            // (z + s)⁻¹ v = (M s/P − J)⁻¹ M v / P
+            system.Context.Space.Scale(1 / map.Period, system.Mass.Times(slow, scratch), slow);
+            factor.Solve(slow, 1e-6 * system.Context.Norm(slow));
+        }
+
+        system.Context.Space.AddScaled(factors.Length > 0 ? 1 : 0, slow, change);
+    }
+
+    /// <summary>With no factors, for a singular matrix, the change is left as it is.</summary>
+    private IterationMatrix[] Factorize()
+    {
+        var jacobian = new Linearization(system);
+        map.Problem.InitialState.CopyTo(scratch);
+        jacobian.Update(map.From, scratch);
+        IterationMatrix[] matrices = [IterationMatrix.For(jacobian), IterationMatrix.For(jacobian)];
+        Factorizations = matrices.Length;
+        return matrices[0].FactorUncounted(SmallShift / map.Period) && matrices[1].FactorUncounted(2 / map.Period)
+            ? matrices
+            : [];
+    }
+}

@@ -1,0 +1,225 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
+
+namespace Stepwell.Periodic;
+
+/// <summary>Φ, which takes a state to the state one period later. It also knows how finely it can tell states apart.</summary>
+internal sealed class PeriodMap
+{
+    private const double UsualTightening = 0.01;
+    private const double FinestRelativeTolerance = 1e-13;
+    private const double Rounding = 2e-14;
+
+    private readonly PeriodicOptions options;
+    private readonly double[] userAbsolute;
+    private readonly AlignedArray sample;
+    private Integrator integrator;
+    private Counters counters;
+    private double tightening;
+
+    public PeriodMap(OdeProblem problem, double period, PeriodicOptions options)
+    {
+        (Problem, Period, this.options) = (problem, period, options);
+        From = options.Start ?? problem.Interval?.From ?? 0;
+        if (From + period == From)
+        {
+            throw new ArgumentException("The period is too short to be told from 0 at the start time.");
+        }
+
+        userAbsolute = new ErrorScale(problem, options.Solver, new(problem.Size, Workers.Single, null))
+            .Absolute.Span.ToArray();
+        tightening = Feasible(UsualTightening);
+        integrator = CreateIntegrator();
+        (sample, Size, Tolerance, Noise) = (NewVector(), NewVector(), NewVector(), NewVector());
+        IsAffine = System.IsLinear && problem.Events.Count == 0 && (problem.Compiled is not { } model
+            || (model.Model.Events.Length == 0 && Array.TrueForAll(model.Frozen(false).Jumps, jump => jump.IsTimed)));
+        bool hasSeries = options.Observer is not null || options.Norm != PeriodicNorm.Maximum;
+        Series = hasSeries ? new PeriodSeries(problem.Size, options, Space) : null;
+    }
+
+    public OdeProblem Problem { get; }
+
+    public double From { get; }
+
+    public double Period { get; }
+
+    public OdeSystem System => integrator.System;
+
+    public VectorSpace Space => System.Context.Space;
+
+    /// <summary>Whether Φ(x) = A x + b, so that there is at most one isolated cycle and extrapolation is exact.</summary>
+    public bool IsAffine { get; }
+
+    public PeriodSeries? Series { get; }
+
+    /// <summary>The largest magnitude of each state in the last period that was measured.</summary>
+    public AlignedArray Size { get; }
+
+    /// <summary>For each state, the change that counts as none.</summary>
+    public AlignedArray Tolerance { get; }
+
+    /// <summary>For each state, the change that the errors of the integration could cause.</summary>
+    public AlignedArray Noise { get; }
+
+    public string? Warning => integrator.Warning;
+
+    /// <summary>Where the event that cut the last period short was written, if one did.</summary>
+    public string? StoppedBy => integrator.StoppedBy;
+
+    public SolveStatistics Statistics => counters.Report(integrator.Loop.Stepper.Name, Space.Workers);
+
+    /// <summary>With fixed steps, Φ of a linear problem has no errors that differ from one state to the next.</summary>
+    private bool IsSmooth => IsAffine && options.Solver.FixedStep is not null;
+
+    public AlignedArray NewVector() => new(Problem.Size);
+
+    /// <summary>Integrates a period, and takes its time series and its scales.</summary>
+    public void Measure(AlignedArray start, AlignedArray end)
+    {
+        Size.Span.Clear();
+        int next = 0;
+        Integrate(start, end, afterStep: () =>
+        {
+            Enlarge(Size, integrator.State);
+            while (Series is not null && next < options.Samples && TakeSample(next))
+            {
+                next++;
+            }
+        });
+
+        double relative = options.Solver.RelativeTolerance;
+        for (int i = 0; i < Size.Length; i++)
+        {
+            double allowed = userAbsolute[i] + (relative * Size[i]);
+            Tolerance[i] = options.Tolerance ?? Math.Max(allowed, 10 * Rounding * Size[i]);
+            Noise[i] = (IsSmooth ? Rounding * userAbsolute[i] : tightening * allowed) + (Rounding * Size[i]);
+        }
+
+        if (IsSmooth && options.Tolerance is not null)
+        {
+            // All states are in one unit, so the rounding of the large ones reaches the small.
+            Noise.Span.Fill(Rounding * Math.Max(Largest(Size), options.Tolerance.Value));
+        }
+    }
+
+    /// <summary>Integrates a period, and leaves no trace of it but in the counts.</summary>
+    public void Integrate(AlignedArray start, AlignedArray end, Action? afterStep = null)
+    {
+        integrator.Reset(From, start);
+        try
+        {
+            while (integrator.Step())
+            {
+                afterStep?.Invoke();
+            }
+        }
+        finally
+        {
+            counters.Add(System.Context.Counters);
+        }
+
+        integrator.State.CopyTo(end);
+    }
+
+    /// <summary>
+    /// Integrates more finely if an error of Φ moves the cycle by <paramref name="gain"/> times as much, and that
+    /// is beyond the tolerance. False if nothing has changed.
+    /// </summary>
+    public bool TightenFor(double gain)
+    {
+        double wanted = Feasible(0.1 / gain);
+        if (IsSmooth || wanted > 0.1 * tightening)
+        {
+            return false;
+        }
+
+        tightening = wanted;
+        integrator = CreateIntegrator();
+        return true;
+    }
+
+    public double Largest(AlignedArray v)
+    {
+        double largest = 0;
+        foreach (double value in v.Span)
+        {
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        return Space.Max(largest);
+    }
+
+    /// <summary>The largest |v| / scale.</summary>
+    public double Largest(AlignedArray v, AlignedArray scale)
+    {
+        int i = IndexOfLargest(v, scale);
+        return Space.Max(Math.Abs(v[i]) / scale[i]);
+    }
+
+    public static int IndexOfLargest(AlignedArray v, AlignedArray scale)
+    {
+        (int index, double largest) = (0, 0);
+        for (int i = 0; i < v.Length; i++)
+        {
+            double ratio = Math.Abs(v[i]) / scale[i];
+            (index, largest) = ratio > largest ? (i, ratio) : (index, largest);
+        }
+
+        return index;
+    }
+
+    public void Persist(Archive archive)
+    {
+        double before = tightening;
+        archive.Sync(ref tightening);
+        archive.Sync(ref counters);
+        archive.Sync([Size, Tolerance, Noise]);
+        Series?.Persist(archive);
+        integrator = tightening == before ? integrator : CreateIntegrator();
+    }
+
+    /// <summary>A hash of the problem and of how it is integrated.</summary>
+    public ulong Identity() => integrator.Identity(options.Solver);
+
+    private static void Enlarge(Span<double> sizes, ReadOnlySpan<double> state)
+    {
+        for (int i = 0; i < sizes.Length; i++)
+        {
+            sizes[i] = double.MaxNative(sizes[i], Math.Abs(state[i]));
+        }
+    }
+
+    /// <summary>Whoever gives the search a tolerance of its own is left in charge of the integration's.</summary>
+    private double Feasible(double factor)
+    {
+        double relative = options.Solver.RelativeTolerance, finest = relative > 0 ? FinestRelativeTolerance / relative : 1e-4;
+        return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
+    }
+
+    private Integrator CreateIntegrator() => Problem.CreateIntegrator(From, From + Period, options.Solver with
+    {
+        RelativeTolerance = tightening * options.Solver.RelativeTolerance,
+        AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
+        OutputTimes = null,
+        OutputInterval = null,
+    });
+
+    /// <summary>Takes a sample if the last step has reached it. The steps are the same with samples as without.</summary>
+    private bool TakeSample(int index)
+    {
+        double time = From + (Period * (index + 1) / options.Samples);
+        double ahead = time - integrator.Time, rounding = 1e-14 * (Math.Abs(From) + Period);
+        if (ahead < -rounding)
+        {
+            integrator.Interpolate(time, sample);
+        }
+
+        if (ahead <= rounding)
+        {
+            Series!.Record(index, time, ahead < -rounding ? sample : integrator.State);
+        }
+
+        return ahead <= rounding;
+    }
+}

@@ -1,0 +1,129 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+
+namespace Stepwell.Periodic;
+
+/// <summary>
+/// What the last few periods have shown of g(x), the preconditioned Φ(x) − x: pairs of a move Δx and its effect Δg.
+/// They make the linear model of Anderson's method (J. ACM 12, 1965; Walker and Ni, SIAM J. Numer. Anal. 49, 2011).
+/// </summary>
+internal sealed class Secants(PeriodMap map, int depth)
+{
+    // A pair is left out when less than this share of it is new. Curvature would swamp so small a remainder.
+    private readonly double novelty = map.IsAffine ? 1e-8 : 1e-3;
+
+    // Newest first. The bases are work space.
+    private readonly List<AlignedArray> moves = [], effects = [], basis = [], images = [];
+    private readonly AlignedArray weighted = map.NewVector();
+
+    public int Count { get; private set; }
+
+    private VectorSpace Space => map.Space;
+
+    public void Clear() => Count = 0;
+
+    public void Add(AlignedArray move, AlignedArray effect)
+    {
+        Count = Math.Min(Count + 1, depth);
+        Allocate();
+        Push(moves, move);
+        Push(effects, effect);
+    }
+
+    /// <summary>The step from x to where the model has g = 0. What the model cannot explain of g is taken as it is.</summary>
+    public void StepToRoot(AlignedArray g, AlignedArray step)
+    {
+        int rank = Orthonormalize(effects, moves, novelty);
+        Divide(g, weighted);
+        Space.Copy(weighted, step);
+        for (int k = 0; k < rank; k++)
+        {
+            double share = Space.Dot(basis[k], weighted);
+            Space.Combine(step, step, [-share, -share], [basis[k], images[k]]);
+        }
+
+        for (int i = 0; i < step.Length; i++)
+        {
+            step[i] *= map.Tolerance[i];
+        }
+    }
+
+    /// <summary>The largest factor by which the model of x + g(x) stretches a disturbance in a period.</summary>
+    public double Multiplier()
+    {
+        int rank = Orthonormalize(moves, effects, 10 * novelty);
+        var projected = new double[rank, rank];
+        for (int k = 0; k < rank * rank; k++)
+        {
+            (int row, int column) = Math.DivRem(k, rank);
+            projected[row, column] = (row == column ? 1 : 0) + Space.Dot(basis[row], images[column]);
+        }
+
+        return SpectralRadius.Of(projected, rank);
+    }
+
+    public void Persist(Archive archive)
+    {
+        Count = archive.Sync(Count);
+        Allocate();
+        archive.Sync([.. moves[..Count], .. effects[..Count]]);
+    }
+
+    private void Allocate()
+    {
+        while (moves.Count < Count)
+        {
+            Array.ForEach([moves, effects, basis, images], vectors => vectors.Add(map.NewVector()));
+        }
+    }
+
+    private void Push(List<AlignedArray> vectors, AlignedArray newest)
+    {
+        AlignedArray oldest = vectors[Count - 1];
+        vectors.RemoveAt(Count - 1);
+        vectors.Insert(0, oldest);
+        Space.Copy(newest, oldest);
+    }
+
+    /// <summary>Gram-Schmidt in units of the tolerance, which does to each partner what it does to its vector.</summary>
+    private int Orthonormalize(List<AlignedArray> vectors, List<AlignedArray> partners, double leastShare)
+    {
+        Divide(map.Noise, weighted);
+        double noise = Length(weighted) / Math.Sqrt(Space.GlobalLength);
+        int rank = 0;
+        for (int k = 0; k < Count; k++)
+        {
+            (AlignedArray vector, AlignedArray partner) = (basis[rank], images[rank]);
+            Divide(vectors[k], vector);
+            Divide(partners[k], partner);
+            double whole = Length(vector);
+            for (int j = 0; j < rank; j++)
+            {
+                double overlap = Space.Dot(basis[j], vector);
+                Space.AddScaled(-overlap, basis[j], vector);
+                Space.AddScaled(-overlap, images[j], partner);
+            }
+
+            double remainder = Length(vector);
+            if (remainder > Math.Max(leastShare * whole, noise))
+            {
+                Space.Scale(1 / remainder, vector, vector);
+                Space.Scale(1 / remainder, partner, partner);
+                rank++;
+            }
+        }
+
+        return rank;
+    }
+
+    private double Length(AlignedArray v) => Math.Sqrt(Space.Dot(v, v));
+
+    private void Divide(AlignedArray v, AlignedArray result)
+    {
+        AlignedArray tolerance = map.Tolerance;
+        for (int i = 0; i < v.Length; i++)
+        {
+            result[i] = v[i] / tolerance[i];
+        }
+    }
+}
