@@ -1,0 +1,178 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Stepwell.Climate.EnergyBalance;
+
+namespace Stepwell.Climate;
+
+/// <summary>
+/// Takes an <see cref="EnergyBalanceModel"/> from 0 °C to the annual cycle that repeats, and then through a record of
+/// CO2 if there is one. Call <see cref="Run"/>, or <see cref="Advance"/> year by year.
+/// </summary>
+public sealed class EnergyBalanceRun
+{
+    private readonly EnergyBalanceOptions options;
+    private readonly HeatEquation equation;
+    private readonly OdeProblem problem;
+    private readonly SolveOptions solver;
+    private readonly ModelYear year;
+    private readonly List<(double North, double South)> history = [];
+    private readonly double[] state;
+    private Integrator? transient;
+
+    /// <summary>Sets up a run.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="options">The method, the steps and the way to equilibrium.</param>
+    /// <exception cref="ArgumentException">The method cannot run the model, or is unstable with these steps.</exception>
+    public EnergyBalanceRun(EnergyBalanceModel model, EnergyBalanceOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        this.options = options ??= new EnergyBalanceOptions();
+        equation = new HeatEquation(options.Co2Series is { } series ? model with { Co2 = series.Values[0] } : model);
+        (problem, year, state) = (equation.ToProblem(), new ModelYear(equation, options.StepsPerYear), new double[equation.Size]);
+        solver = SolverFor(options, model.Level);
+        FastModes? fastModes = solver.FixedStep is null ? null : new FastModes(equation, options.Method, options.StepsPerYear);
+        fastModes?.RequireStability();
+        Search = new PeriodicSearch(problem, period: 1, new PeriodicOptions
+        {
+            Solver = solver,
+            Start = YearStart,
+            Strategy = options.Strategy,
+            Norm = options.Norm,
+            Tolerance = options.Tolerance,
+            MaxPeriods = options.MaxYears,
+            Samples = options.StepsPerYear,
+            Observable = (_, temperature) => equation.Mean(temperature),
+            Observer = year.Record,
+            Preconditioner = options.Strategy == PeriodicStrategy.Preconditioned ? fastModes?.Preconditioner() : null,
+
+            // Every mode of the model decays, and the method has just been seen to keep it so.
+            ChecksStability = false,
+        });
+    }
+
+    /// <summary>The search for equilibrium, with its changes, its distance from the cycle and its work.</summary>
+    public PeriodicSearch Search { get; }
+
+    /// <summary>Every model year computed so far.</summary>
+    public int YearsIntegrated => Search.Periods + history.Count;
+
+    /// <summary>The annual means of the hemispheres in each year of the CO2 record so far. The globe's is their average.</summary>
+    public IReadOnlyList<(double North, double South)> History => history;
+
+    /// <summary>The annual cycle at equilibrium, or that of the last year of the CO2 record.</summary>
+    public ModelYear LastYear => IsFinished ? year : throw new InvalidOperationException("The run has not ended. Call Run().");
+
+    private bool IsFinished => Search.Status == SolveStatus.Success && history.Count == (options.Co2Series?.Values.Count ?? 0);
+
+    /// <summary>A year starts one step before the equinox, so that its steps end at t = 0 .. (N − 1)/N.</summary>
+    private double YearStart => -1.0 / options.StepsPerYear;
+
+    /// <summary>Runs to the end, and returns the last year.</summary>
+    /// <exception cref="SolveException">The run failed or was cancelled.</exception>
+    public ModelYear Run()
+    {
+        while (Advance())
+        {
+        }
+
+        return LastYear;
+    }
+
+    /// <summary>Integrates one more year.</summary>
+    /// <returns>Whether the run goes on.</returns>
+    /// <exception cref="SolveException">The run failed or was cancelled.</exception>
+    public bool Advance()
+    {
+        if (Search.Status != SolveStatus.Success)
+        {
+            if (!Search.Advance())
+            {
+                Search.State.CopyTo(state);
+            }
+        }
+        else if (!IsFinished)
+        {
+            IntegrateYear(options.Co2Series!.Values[history.Count]);
+        }
+
+        return !IsFinished;
+    }
+
+    /// <summary>Saves the run as it was after its last whole year. A cancelled run can be saved too.</summary>
+    /// <param name="stream">Receives the bytes, and is left open.</param>
+    public void Save(Stream stream)
+    {
+        Search.Save(stream);
+        using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
+        writer.Write(Fingerprint());
+        writer.Write(history.Count);
+        writer.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
+        Array.ForEach(Arrays(), array => writer.Write(MemoryMarshal.AsBytes(array.AsSpan())));
+    }
+
+    /// <summary>Goes on from a saved run of the same model and options, as if it had never stopped.</summary>
+    /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
+    /// <exception cref="InvalidDataException">The bytes are cut short, or are of another run.</exception>
+    public void Restore(Stream stream)
+    {
+        Search.Restore(stream);
+        try
+        {
+            using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
+            if (!(Math.Abs((reader.ReadDouble() / Fingerprint()) - 1) < 1e-13))
+            {
+                throw new InvalidDataException("The run was saved with another geography, sun, orbit or CO2.");
+            }
+
+            CollectionsMarshal.SetCount(history, reader.ReadInt32());
+            stream.ReadExactly(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
+            Array.ForEach(Arrays(), array => stream.ReadExactly(MemoryMarshal.AsBytes(array.AsSpan())));
+        }
+        catch (EndOfStreamException exception)
+        {
+            throw new InvalidDataException("The saved run is cut short.", exception);
+        }
+    }
+
+    private static SolveOptions SolverFor(EnergyBalanceOptions options, EnergyBalanceLevel level) => new()
+    {
+        Method = options.Method,
+        FixedStep = options.StepTolerance is null ? 1.0 / options.StepsPerYear : null,
+        AbsoluteTolerance = options.StepTolerance ?? options.Tolerance,
+        RelativeTolerance = 1e-12,
+
+        // A Krylov solver's errors would hide the last digits of the change from year to year.
+        LinearSolver = level == EnergyBalanceLevel.Mean ? LinearSolverKind.Auto : LinearSolverKind.Sparse,
+        CancellationToken = options.CancellationToken,
+    };
+
+    private void IntegrateYear(double co2)
+    {
+        equation.SetCo2(co2);
+        transient ??= problem.CreateIntegrator(YearStart, YearStart + 1, solver);
+        transient.Reset(YearStart, state);
+        for (int step = 0; step < options.StepsPerYear; step++)
+        {
+            transient.AdvanceTo(step == options.StepsPerYear - 1 ? YearStart + 1 : (double)step / options.StepsPerYear);
+            year.Record(step, transient.State);
+        }
+
+        transient.State.CopyTo(state);
+        history.Add((year.North.Average(), year.South.Average()));
+    }
+
+    private double[][] Arrays() => [state, .. IsFinished ? year.Contents : []];
+
+    /// <summary>A number that changes with anything in the equations: an uneven sum of their terms.</summary>
+    private double Fingerprint()
+    {
+        if (options.Co2Series is { } series)
+        {
+            equation.SetCo2(series.Values[0]);
+        }
+
+        double[] uneven = [.. Enumerable.Range(0, equation.Size).Select(point => Math.Sin(point + 1))];
+        IEnumerable<double> terms = [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? []];
+        return terms.Select((term, i) => Math.Log(1 + Math.Abs(term)) * (2 + Math.Cos(i))).Sum();
+    }
+}
