@@ -15,6 +15,7 @@ internal static class Program
         new("diagnose", "Find out how stiff a model is, and why.", flags => new DiagnoseCommand(flags)),
         new("converge", "Measure the order and the cost of methods on a model.", flags => new ConvergeCommand(flags)),
         new("advise", "Choose a scheme for a model's fast and slow processes.", flags => new AdviseCommand(flags)),
+        new("ebm", "Run the energy balance climate model to its annual cycle.", flags => new EbmCommand(flags)),
     ];
 
     private static int Main(string[] args)

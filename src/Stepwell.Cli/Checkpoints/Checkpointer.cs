@@ -40,6 +40,11 @@ internal sealed class Checkpointer
 
     public bool IsDue => Path is not null && Environment.TickCount64 >= _dueAt;
 
+    /// <summary>What to tell the user of an interrupted run.</summary>
+    public string HowToGoOn => Path is null
+        ? "Interrupted. With --checkpoint FILE, a run can be resumed."
+        : $"Interrupted. To go on, run the same command with --resume {Path}";
+
     /// <summary>Refuses a command line that has <paramref name="other"/> as well as a checkpoint.</summary>
     public void Exclude(Flag other, string reason)
     {

@@ -1,0 +1,127 @@
+using System.Diagnostics;
+using Stepwell.Cli.Checkpoints;
+using Stepwell.Cli.EnergyBalance;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+using Stepwell.Climate;
+
+namespace Stepwell.Cli.Commands;
+
+/// <summary><c>stepwell ebm</c>: runs the energy balance model to its annual cycle, or through a record of CO2.</summary>
+internal sealed class EbmCommand(Flags flags) : ICommand
+{
+    private readonly EbmFlags _settings = new(flags);
+
+    private readonly Flag<string?> _out = flags.OutputFile(
+        "--out", "Write the area means to a .csv file, or the maps as well to a .nc (NetCDF) file.", ".csv", ".nc");
+
+    private readonly Flag<string?> _map = flags.OutputFile(
+        "--map", "Write each point's annual mean and extremes to a .csv file.", ".csv");
+
+    private readonly Flag<string?> _plot = flags.Plot("the annual cycle, the convergence and the maps");
+    private readonly Flag<bool> _json = flags.Json();
+    private readonly Checkpointer _checkpoints = new(flags);
+
+    public string[] Examples =>
+    [
+        "stepwell ebm --plot climate.png",
+        "stepwell ebm --model mean --method forward-euler --co2 630 --out cycle.csv",
+        "stepwell ebm --co2-series co2_mm_mlo.txt --out warming.nc",
+    ];
+
+    public ExitCode Run(Terminal terminal)
+    {
+        EnergyBalanceModel model = _settings.Model();
+        EnergyBalanceOptions options = _settings.Options() with { CancellationToken = terminal.CatchInterrupt() };
+        foreach (string remark in options.Co2Series?.Remarks ?? [])
+        {
+            terminal.Tell($"CO2 record: {remark}");
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        var run = new EnergyBalanceRun(model, options);
+        using (BinaryReader? saved = _checkpoints.Begin(["stepwell ebm", .. _settings.Identity(model, options)]))
+        {
+            if (saved is not null)
+            {
+                run.Restore(saved.BaseStream);
+            }
+        }
+
+        if (!Finish(run, options, terminal))
+        {
+            terminal.Tell(_checkpoints.HowToGoOn);
+            return ExitCode.Failed;
+        }
+
+        Present(new EbmResult(model, options, run, Stopwatch.GetElapsedTime(start).TotalSeconds), terminal);
+        return ExitCode.Success;
+    }
+
+    /// <summary>The share of the digits asked for that the search has gained, or of the record's years that are done.</summary>
+    private static double Progress(EnergyBalanceRun run, Co2Series? series) => run.History.Count > 0
+        ? (double)run.History.Count / series!.Values.Count
+        : 1 - (Math.Log(run.Search.Changes[^1]) / Math.Log(run.Search.Changes.FirstOrDefault(double.IsFinite)));
+
+    /// <summary>False if the run is interrupted.</summary>
+    private bool Finish(EnergyBalanceRun run, EnergyBalanceOptions options, Terminal terminal)
+    {
+        using ProgressBar bar = terminal.StartProgress("year 1");
+        bool isInterrupted = false;
+        try
+        {
+            while (run.Advance())
+            {
+                bar.Label = $"year {run.YearsIntegrated + 1}";
+                bar.Report(Progress(run, options.Co2Series));
+                if (_checkpoints.IsDue)
+                {
+                    _checkpoints.Save(writer => run.Save(writer.BaseStream));
+                }
+            }
+        }
+        catch (SolveException exception) when (exception.Failure.Status == SolveStatus.Cancelled)
+        {
+            isInterrupted = true;
+        }
+
+        _checkpoints.Save(writer => run.Save(writer.BaseStream));
+        return !isInterrupted;
+    }
+
+    private void Present(EbmResult result, Terminal terminal)
+    {
+        if (result.Run.Search.Warning is { } warning)
+        {
+            terminal.Warn(warning);
+        }
+
+        if (_out.Value is { } path)
+        {
+            using OutputFile file = OutputFile.Create(path);
+            Action<OutputFile, EbmResult> write = OutputPath.HasExtension(path, ".nc") ? EbmFiles.WriteNetCdf : EbmFiles.WriteMeans;
+            write(file, result);
+        }
+
+        if (_map.Value is { } mapPath)
+        {
+            using OutputFile file = OutputFile.Create(mapPath);
+            EbmFiles.WriteMap(file, result);
+        }
+
+        if (_plot.Value is { } plotPath)
+        {
+            EbmPlot.Of(result).Save(plotPath);
+        }
+
+        terminal.Tell(result.Summary());
+        if (_json.Value)
+        {
+            terminal.PrintJson(result.WriteFields);
+        }
+        else
+        {
+            terminal.Print(result.Table());
+        }
+    }
+}

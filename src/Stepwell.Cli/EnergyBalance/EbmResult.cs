@@ -1,0 +1,104 @@
+using System.Text.Json;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+using Stepwell.Climate;
+
+namespace Stepwell.Cli.EnergyBalance;
+
+/// <summary>The globe or a hemisphere: its mean through the last year, and its annual mean in each year of a record.</summary>
+internal sealed record Region(string Name, string Key, double[] Cycle, double[] History);
+
+/// <summary>A finished run of the energy balance model, as people and scripts get to see it.</summary>
+internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions Options, EnergyBalanceRun Run, double Seconds)
+{
+    public ModelYear Year => Run.LastYear;
+
+    public bool IsMean => Model.Level == EnergyBalanceLevel.Mean;
+
+    /// <summary>In years from the March equinox.</summary>
+    public double[] Times => [.. Enumerable.Range(0, Options.StepsPerYear).Select(k => (double)k / Options.StepsPerYear)];
+
+    /// <summary>The steps for which there is a map.</summary>
+    public IEnumerable<int> MapSteps => Enumerable.Range(0, Options.StepsPerYear).Where(k => k % Year.MapStride == 0);
+
+    /// <summary>The calendar years of the CO2 record.</summary>
+    public double[] Years => [.. Run.History.Select((_, i) => (double)Options.Co2Series!.FirstYear + i)];
+
+    /// <summary>The globe first. The mean model has no hemispheres.</summary>
+    public Region[] Regions => field ??=
+    [
+        .. new Region[]
+        {
+            new("Globe", "global", [.. Year.Global], [.. Run.History.Select(year => (year.North + year.South) / 2)]),
+            new("North", "north", [.. Year.North], [.. Run.History.Select(year => year.North)]),
+            new("South", "south", [.. Year.South], [.. Run.History.Select(year => year.South)]),
+        }.Take(IsMean ? 1 : 3),
+    ];
+
+    public string Title => $"{Model.Level} model, {Options.Method.Name}, " + (Options.Co2Series is null
+        ? $"{Wording.Number(Model.Co2, 6)} ppm"
+        : $"{Years[^1]} at {Wording.Number(Options.Co2Series.Values[^1])} ppm");
+
+    /// <summary>Each point's annual mean and extremes, row after row from the North Pole.</summary>
+    public (double[] Mean, double[] Least, double[] Most) Climatology()
+    {
+        (double[] mean, double[] least, double[] most) = (new double[Year.Map(0).Length], Year.Map(0), Year.Map(0));
+        int count = MapSteps.Count();
+        foreach (double[] map in MapSteps.Select(Year.Map))
+        {
+            for (int i = 0; i < map.Length; i++)
+            {
+                (mean[i], least[i], most[i]) = (mean[i] + (map[i] / count), Math.Min(least[i], map[i]), Math.Max(most[i], map[i]));
+            }
+        }
+
+        return (mean, least, most);
+    }
+
+    public string Summary()
+    {
+        string distance = double.IsFinite(Run.Search.Distance) ? $", about {Wording.Number(Run.Search.Distance, 1)} K from the cycle" : "";
+        string record = Options.Co2Series is null ? "" : $" Then {Years[0]} to {Years[^1]}, over which the annual mean goes "
+            + $"from {Regions[0].History[0]:F3} to {Regions[0].History[^1]:F3} °C.";
+        return $"{Title}: {Wording.Duration(Seconds)}.\n"
+            + $"Equilibrium after {Wording.Count(Run.Search.Periods, "model year")}{distance}.{record}";
+    }
+
+    public Table Table()
+    {
+        var table = new Table("°C", "Annual mean", "Coldest", "Warmest", "Seasonal range");
+        foreach ((string name, _, double[] cycle, _) in Regions)
+        {
+            table.Add(name, $"{cycle.Average():F4}", $"{cycle.Min():F4}", $"{cycle.Max():F4}", $"{cycle.Max() - cycle.Min():F4}");
+        }
+
+        return table;
+    }
+
+    public void WriteFields(Utf8JsonWriter json)
+    {
+        json.Field("model", Wording.Hyphenate(Model.Level.ToString()));
+        json.Field("method", Options.Method.Name);
+        json.WriteNumber("stepsPerYear", Options.StepsPerYear);
+        json.WriteNumber("yearsIntegrated", Run.YearsIntegrated);
+        json.Field("distance", Run.Search.Distance);
+        json.WriteNumber("factorizations", Run.Search.Statistics.Factorizations);
+        json.Field("solveSeconds", Seconds);
+        foreach (Region region in Regions)
+        {
+            string suffix = region == Regions[0] ? "" : region.Name;
+            json.Field($"annualMean{suffix}", region.Cycle.Average());
+            json.Field($"seasonalRange{suffix}", region.Cycle.Max() - region.Cycle.Min());
+            json.Field($"cycle{suffix}", region.Cycle);
+        }
+
+        if (Options.Co2Series is { } series)
+        {
+            json.WriteStartObject("co2Series");
+            json.Field("year", Years);
+            json.Field("co2", series.Values);
+            json.Field("annualMean", Regions[0].History);
+            json.WriteEndObject();
+        }
+    }
+}
