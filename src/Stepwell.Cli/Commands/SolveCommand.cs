@@ -46,7 +46,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         var run = new SolveRun(problem, interval, options, bar);
         double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
 
-        double firstSeconds = Solve(run, _rows.Columns(problem), terminal);
+        double firstSeconds = Solve(run, _rows.Columns(problem), options, terminal);
         double fastestSeconds = Math.Min(firstSeconds, run.Repeat(repeats - 1));
         var report = new SolveReport(run.Integrator.Status, run.Integrator.Statistics)
         {
@@ -68,12 +68,13 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         return Conclude(run.Integrator, terminal);
     }
 
-    private double Solve(SolveRun run, Columns columns, Terminal terminal)
+    private double Solve(SolveRun run, Columns columns, SolveOptions options, Terminal terminal)
     {
         using var output = new SolutionOutput(terminal, _checkpoints, columns, _model.Name)
         {
             RowsPath = _out.Value,
             PlotPath = _plot.Value,
+            DrawsWithinSteps = options is { OutputTimes: null, OutputInterval: null, FixedStep: null },
         };
         output.Resume(run.Integrator, _model.Identity.Concat(_solver.Identity));
         double seconds = run.WriteTo(output);

@@ -59,7 +59,8 @@ internal readonly record struct AxisMap(bool IsLog, double Floor = 0)
         // A value a little below zero is the solver's error around zero, not a sign.
         bool isSigned = lines.Any(line => line.Y.Any(y => y < -Math.Max(1e-4 * line.Y.Max(), 1e-12 * largest)));
         bool isLog = !isSigned && (smallest < Invisible * largest || positive.Any(SpansDecades));
-        return new(isLog, isLog ? Math.Max(smallest * 1e-5, largest * 1e-30) : 0);
+        bool nearsZero = positive.Min(line => line.Y.Min()) < 1e-10 * smallest;
+        return new(isLog, isLog ? Math.Max(nearsZero ? 1e-5 * smallest : 0, 1e-30 * largest) : 0);
     }
 
     /// <summary>The coordinate of a value; NaN where it has none.</summary>

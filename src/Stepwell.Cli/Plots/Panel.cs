@@ -20,6 +20,7 @@ internal abstract class Panel
         plot.Title(Title, size: 16);
         plot.XLabel(XLabel, size: 14);
         plot.YLabel(YLabel, size: 14);
+        plot.Axes.Left.MinimumSize = 64;
         plot.Axes.Right.MinimumSize = 24;
         plot.Axes.Bottom.TickGenerator = Ticks.Linear();
         plot.Axes.Left.TickGenerator = Ticks.Linear();

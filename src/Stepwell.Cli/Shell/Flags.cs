@@ -14,7 +14,7 @@ internal sealed class Flags(Command syntax)
     private readonly Dictionary<Symbol, Flag> _flags = [];
     private readonly List<Flag<string?>> _inputs = [];
     private readonly List<Flag<string?>> _outputs = [];
-    private readonly HashSet<(Flag Output, Flag Input)> _updates = [];
+    private readonly Dictionary<Flag, Flag?> _updaters = [];
 
     public Command Syntax => syntax;
 
@@ -65,7 +65,7 @@ internal sealed class Flags(Command syntax)
     {
         Flag<string?> input = Text(name, "FILE", help);
         _inputs.Add(input);
-        _updates.Add((updatedBy ?? input, input));
+        _updaters[input] = updatedBy;
         return input;
     }
 
@@ -170,7 +170,7 @@ internal sealed class Flags(Command syntax)
         foreach (Flag<string?> output in _outputs)
         {
             Predicate<Flag<string?>> clashes = other =>
-                other != output && !_updates.Contains((output, other)) && OutputPath.Same(output.Value, other.Value);
+                other != output && output != _updaters.GetValueOrDefault(other) && OutputPath.Same(output.Value, other.Value);
             if ((_inputs.Find(clashes) ?? _outputs.Find(clashes)) is { } other)
             {
                 throw new UsageException($"{output.Name} and {other.Name} both name '{output.Value}'. Change one.");

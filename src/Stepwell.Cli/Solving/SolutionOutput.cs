@@ -9,6 +9,9 @@ namespace Stepwell.Cli.Solving;
 internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints, Columns columns, string title)
     : IDisposable
 {
+    private const int PiecesOfAStep = 8;
+
+    private double[]? _withinStep;
     private OutputFile? _file;
     private RowWriter? _writer;
     private SolutionPlot? _plot;
@@ -21,6 +24,9 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
         get;
         init => (field, _plot) = (value, value is null ? null : new SolutionPlot(columns));
     }
+
+    /// <summary>Whether the rows are steps of a free length, which are too far apart for smooth curves.</summary>
+    public bool DrawsWithinSteps { get; init; }
 
     /// <summary>Puts the integrator, the file and the picture where the checkpoint has them, if there is one.</summary>
     public void Resume(Integrator integrator, IEnumerable<string> identity)
@@ -72,6 +78,17 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
         _plot?.Add(time, row);
     }
 
+    /// <summary>Writes the integrator's present row.</summary>
+    public void Write(Integrator integrator)
+    {
+        if (DrawsWithinSteps && _plot?.LatestTime is { } start && start != integrator.Time)
+        {
+            DrawStep(_plot, integrator, start);
+        }
+
+        Write(integrator.Time, integrator.State, integrator.Outputs);
+    }
+
     /// <summary>Does what is due between rows or steps: lets waiting rows out, and saves the run.</summary>
     public void KeepUp(Integrator integrator)
     {
@@ -112,6 +129,21 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     }
 
     public void Dispose() => _file?.Dispose();
+
+    private void DrawStep(SolutionPlot plot, Integrator integrator, double start)
+    {
+        int size = integrator.State.Length;
+        Span<double> values = _withinStep ??= new double[size + integrator.Outputs.Length];
+        for (int piece = 1; piece < PiecesOfAStep; piece++)
+        {
+            double time = start + ((integrator.Time - start) * piece / PiecesOfAStep);
+            integrator.Interpolate(time, values[..size], values[size..]);
+            if (Array.TrueForAll(_withinStep, double.IsFinite))
+            {
+                plot.Add(time, columns.Pick(values[..size], values[size..]));
+            }
+        }
+    }
 
     private uint ColumnsChecksum() => Checksum.Of(Encoding.UTF8.GetBytes(string.Join(' ', columns.Names)));
 }

@@ -31,11 +31,13 @@ internal sealed class SolutionPlot
 
     public bool LeavesSomeOut { get; }
 
-    public bool IsEmpty { get; private set; } = true;
+    public double? LatestTime { get; private set; }
+
+    public bool IsEmpty => LatestTime is null || _columns.Names.Length == 0;
 
     public void Add(double time, ReadOnlySpan<double> row)
     {
-        IsEmpty = _columns.Names.Length == 0;
+        LatestTime = time;
         foreach ((int column, StreamedCurve curve) in _lines)
         {
             curve.Add(time, row[column]);
@@ -70,14 +72,14 @@ internal sealed class SolutionPlot
 
     public void Save(BinaryWriter writer)
     {
-        writer.Write(IsEmpty);
+        writer.Write(LatestTime ?? double.NaN);
         Array.ForEach(_lines, line => line.Curve.Save(writer));
         Array.ForEach(_arrays, array => array.Save(writer));
     }
 
     public void Restore(BinaryReader reader)
     {
-        IsEmpty = reader.ReadBoolean();
+        LatestTime = reader.ReadDouble() is not double.NaN and double time ? time : null;
         Array.ForEach(_lines, line => line.Curve.Restore(reader));
         Array.ForEach(_arrays, array => array.Restore(reader));
     }
@@ -88,6 +90,7 @@ internal sealed class SolutionPlot
         List<Curve> all = [.. lines];
         List<Curve> left = [.. all.OrderByDescending(Size)];
         int perPanel = (int)Math.Ceiling(all.Count / Math.Ceiling((double)all.Count / LinesPerPanel));
+        List<Curve[]> panels = [];
         while (left.Count > 0)
         {
             Curve[] panel = [.. left.Take(perPanel)];
@@ -97,8 +100,10 @@ internal sealed class SolutionPlot
             }
 
             left.RemoveAll(panel.Contains);
-            yield return [.. panel.OrderBy(all.IndexOf)];
+            panels.Add([.. panel.OrderBy(all.IndexOf)]);
         }
+
+        return panels.OrderBy(panel => all.IndexOf(panel[0]));
     }
 
     private static double Size(Curve line) => line.Y.Max(Math.Abs);

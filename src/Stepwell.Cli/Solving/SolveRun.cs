@@ -27,7 +27,7 @@ internal sealed class SolveRun : IProgress<double>
         while (Integrator.NextRow())
         {
             long pause = Stopwatch.GetTimestamp();
-            output.Write(Integrator.Time, Integrator.State, Integrator.Outputs);
+            output.Write(Integrator);
             output.KeepUp(Integrator);
             _outputTicks += Stopwatch.GetTimestamp() - pause;
         }

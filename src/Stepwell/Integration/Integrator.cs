@@ -131,7 +131,8 @@ public sealed unsafe partial class Integrator
     /// <summary>The solution at a time within the last step.</summary>
     /// <param name="time">The time.</param>
     /// <param name="state">Receives the state.</param>
-    public void Interpolate(double time, Span<double> state)
+    /// <param name="outputValues">Receives the model's further outputs, unless it is empty.</param>
+    public void Interpolate(double time, Span<double> state, Span<double> outputValues = default)
     {
         if (!((time - loop.StepStart) * loop.Direction >= 0 && (loop.Time - time) * loop.Direction >= 0))
         {
@@ -144,7 +145,13 @@ public sealed unsafe partial class Integrator
             loop.Interpolate(time, scratch);
         }
 
-        (time == loop.Time ? context.End : scratch).Span.CopyTo(state);
+        AlignedArray values = time == loop.Time ? context.End : scratch;
+        values.Span.CopyTo(state);
+        if (!outputValues.IsEmpty)
+        {
+            outputFunction?.Run(time, values.Pointer, outputs.Pointer);
+            outputs.Span.CopyTo(outputValues);
+        }
     }
 
     /// <summary>Replaces the state at the present time, as an event would.</summary>
