@@ -69,7 +69,7 @@ public sealed unsafe partial class Integrator
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
-    public string? Warning => !loop.Watchdog.LooksStiff ? null : context.IsFixedStep
+    public string? Warning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning : context.IsFixedStep
         ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
             + "The problem is stiff at this step: shorten it, or use an implicit method."
         : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "

@@ -14,7 +14,8 @@ internal static class MethodCatalogue
         "gauss4", "gauss6", "lobatto3c4", "radau3", "radau5", "radau9", "radau13",
         "rodas3", "rodas4", "rodas4p", "rodas5p", "rodas6p",
         "bdf1", "bdf2", "bdf3", "bdf4", "bdf5", "bdf6", "bdf7", "ab2", "ab3", "leapfrog",
-        "imex-euler", "ars222", "ars343", "ark2", "ark3", "ark4", "ark5", "mri-gark-erk33a",
+        "imex-euler", "ars222", "ars343", "ark2", "ark3", "ark4", "ark5",
+        "semi-implicit", "split-explicit", "mri-gark-erk33a",
     ];
 
     private static readonly Method?[] Loaded = new Method?[Names.Length];
@@ -35,6 +36,8 @@ internal static class MethodCatalogue
         "auto" => Method.Auto,
         "radau" => Method.Radau,
         "bdf" => Method.Bdf,
+        "semi-implicit" => new SemiImplicitMethod(),
+        "split-explicit" => Method.SplitExplicit,
         "theta" => Method.Theta(0.5),
         _ => MethodFile.LoadEmbedded(name),
     };

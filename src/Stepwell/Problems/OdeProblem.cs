@@ -115,7 +115,7 @@ public sealed partial record OdeProblem
     /// <summary>Set where this is one process's slice of a larger state. Matrices then describe the slice alone.</summary>
     public StateDistribution? Distribution { get; init; }
 
-    internal RightSide? RightSide { get; }
+    internal RightSide? RightSide { get; private init; }
 
     internal CompiledModel? Compiled { get; }
 

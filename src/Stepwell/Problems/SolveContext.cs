@@ -16,7 +16,9 @@ internal sealed class SolveContext
         IsFixedStep = options.FixedStep is not null;
         bool isLarge = problem.Size >= ThreadedSize && problem.Distribution is null;
         int threads = options.Threads ?? (isLarge ? Environment.ProcessorCount : 1);
-        Space = new VectorSpace(problem.Size, threads == 1 ? Workers.Single : new Workers(threads), problem.Distribution);
+        Workers workers = problem.Team is { } team && (options.Threads ?? team.Count) == team.Count ? team.Workers
+            : threads == 1 ? Workers.Single : new Workers(threads);
+        Space = new VectorSpace(problem.Size, workers, problem.Distribution);
         Start = NewVector();
         End = NewVector();
         Scale = new ErrorScale(problem, options, Space);

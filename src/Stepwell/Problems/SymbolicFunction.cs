@@ -8,6 +8,7 @@ internal sealed class SymbolicFunction
 {
     private readonly Lazy<(MatrixStructure Structure, GraphFunction Entries, bool IsLinear)> jacobian;
     private readonly Lazy<GraphFunction> timeDerivative;
+    private readonly Lazy<(SymbolicFunction, SymbolicFunction)?> parts;
 
     /// <param name="graph">Is not changed: derivatives grow in a copy.</param>
     /// <param name="nodes">One per equation.</param>
@@ -23,6 +24,7 @@ internal sealed class SymbolicFunction
             ExpressionGraph copy = graph.Clone();
             return new GraphFunction(copy, Derivatives.ByTime(copy, nodes));
         });
+        parts = new(() => Split(graph.Clone(), nodes, mass));
     }
 
     public ExpressionGraph Graph { get; }
@@ -41,6 +43,14 @@ internal sealed class SymbolicFunction
     public GraphFunction Jacobian => jacobian.Value.Entries;
 
     public GraphFunction TimeDerivative => timeDerivative.Value;
+
+    /// <summary>The terms that are marked as fast, and the rest; null if none is.</summary>
+    public (SymbolicFunction Fast, SymbolicFunction Slow)? Parts => parts.Value;
+
+    private static (SymbolicFunction, SymbolicFunction)? Split(ExpressionGraph graph, int[] nodes, SparsityPattern? mass) =>
+        FastSlowSplit.Of(graph, nodes) is var (fast, slow)
+            ? (new SymbolicFunction(graph, fast, mass), new SymbolicFunction(graph, slow, mass))
+            : null;
 
     private static (MatrixStructure, GraphFunction, bool) Differentiate(
         ExpressionGraph graph, int[] nodes, SparsityPattern? mass)

@@ -33,6 +33,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>Whether stability, not accuracy, has been limiting the step.</summary>
     public virtual bool IsHeldBackByStability => false;
 
+    /// <summary>Something for the user to know about how it treats the problem, or null.</summary>
+    public virtual string? Warning => null;
+
     /// <summary>The last error estimate or Newton increment, to find the state to blame for a failure.</summary>
     public abstract AlignedArray LastError { get; }
 

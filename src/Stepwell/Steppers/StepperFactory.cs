@@ -4,6 +4,7 @@ using Stepwell.Steppers.Multistep;
 using Stepwell.Steppers.Radau;
 using Stepwell.Steppers.Rosenbrock;
 using Stepwell.Steppers.RungeKutta;
+using Stepwell.Steppers.Split;
 
 namespace Stepwell.Steppers;
 
@@ -23,6 +24,10 @@ internal static class StepperFactory
             // Without an error estimate to choose an order by, these take order 5.
             _ when method == Method.Auto || method == Method.Radau => ForTable(system, Method.Named("radau5")),
             _ when method == Method.Bdf => ForTable(system, Method.Named("bdf5")),
+            ImexMethod { Order: > 0 } pair => new ImexStepper(SplitSystem.Of(problem, system, isFastByDefault: true), pair),
+            SemiImplicitMethod leapfrog => new SemiImplicitStepper(SplitSystem.Of(problem, system, isFastByDefault: true), leapfrog),
+            SplitExplicitMethod or MultirateMethod { Order: > 0 } =>
+                new MultirateStepper(SplitSystem.Of(problem, system, isFastByDefault: false), method),
             _ => ForTable(system, method),
         };
     }

@@ -35,7 +35,7 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
         double[] error = Difference(table.B, table.BHat ?? table.B);
         return method.EmbeddedOrder is int embedded and > 0 && Array.Exists(error, weight => Math.Abs(weight) > 1e-12)
             ? plain with { Error = error, ErrorExponent = Math.Min(method.Order, embedded) + 1 }
-            : plain.Doubled();
+            : plain.Doubled(sharesStages: true);
     }
 
     public static double[] Difference(double[] a, double[] b)
@@ -53,13 +53,13 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
     /// Step doubling as an embedded pair: the stages of the whole step, then those of its two halves, which give the
     /// result. The difference is not divided by 2^p − 1, since stiffness may take the order away.
     /// </summary>
-    private Tableau Doubled()
+    public Tableau Doubled(bool sharesStages)
     {
         int count = 0;
         int[] Number(int? sharedFirst) => [.. B.Select((_, i) => i == 0 && sharedFirst is int stage ? stage : count++)];
         int[] whole = Number(null);
-        int[] first = Number(StartsOnFirstStage ? 0 : null);
-        int[] second = Number(StartsOnFirstStage && EndsOnLastStage ? first[^1] : null);
+        int[] first = Number(sharesStages && StartsOnFirstStage ? 0 : null);
+        int[] second = Number(sharesStages && StartsOnFirstStage && EndsOnLastStage ? first[^1] : null);
 
         double[] Spread(double[] weights, int[] stages, double length, double[]? start = null)
         {

@@ -1,0 +1,162 @@
+using Stepwell.Foundation;
+using Stepwell.Newton;
+using Stepwell.Problems;
+using Stepwell.Steppers.RungeKutta;
+
+namespace Stepwell.Steppers.Split;
+
+/// <summary>
+/// An additive Runge-Kutta pair (Ascher, Ruuth and Spiteri 1997; Kennedy and Carpenter 2003):
+/// Y_i = y0 + h Σ_{j&lt;i} AE_ij slow(Y_j) + h Σ_{j≤i} AI_ij fast(Y_j).
+/// </summary>
+internal sealed class ImexStepper : Stepper
+{
+    private readonly SplitSystem parts;
+    private readonly ImexTableau table;
+    private readonly StepSizeControl control;
+    private readonly StiffErrorChecks? checks;
+    private readonly InterpolantCheck? interpolant;
+    private readonly AlignedArray[] slopes;
+    private readonly AlignedArray known, error;
+    private readonly double[] weights;
+    private double step;
+
+    public ImexStepper(SplitSystem parts, ImexMethod method)
+        : base(parts.Whole)
+    {
+        (this.parts, Name, table) = (parts, method.Name, new ImexTableau(method, Context.IsFixedStep));
+        Solver = new FastStages(parts.Fast!);
+        control = new StepSizeControl(table.ErrorExponent, Solver.Matrix.Jacobian, isExplicit: false);
+        slopes = Array.ConvertAll(table.IsUsed, isUsed => isUsed ? Context.NewVector() : default);
+        (known, error, weights) = (Context.NewVector(), Context.NewVector(), new double[slopes.Length]);
+        if (!Context.IsFixedStep)
+        {
+            (checks, interpolant) = (new StiffErrorChecks(Solver.Matrix), new InterpolantCheck(parts.Whole));
+        }
+    }
+
+    public override string Name { get; }
+
+    public override int StartingOrder => table.ErrorExponent - 1;
+
+    public override int InterpolantDegree => Math.Max(table.Dense[0].Length, table.Dense[^1].Length);
+
+    public override bool PrefersToLand => true;
+
+    public override AlignedArray LastError => error;
+
+    public override string? Warning => parts.Warning;
+
+    public FastStages Solver { get; }
+
+    public override void Restart()
+    {
+        Solver.Restart();
+        control.Restart();
+    }
+
+    public override void Reset()
+    {
+        Solver.Reset();
+        control.Restart();
+    }
+
+    public override StepResult Attempt(double t, double h)
+    {
+        step = h;
+        Solver.Guess(Context.Start, Context.End);
+        for (int stage = 0; stage < table.Stages; stage++)
+        {
+            if (TakeStage(stage, t, h) is not StepResult.Success and var failure)
+            {
+                Context.Space.Copy(Solver.Residual, error);
+                NextStep = control.AfterFailure(h);
+                return failure;
+            }
+        }
+
+        Sum(Context.Start, table.Result, Context.End);
+        return checks is null ? StepResult.Success : TestError(checks, h);
+    }
+
+    public override void Accept() => NextStep = Context.IsFixedStep ? step : control.AfterAcceptance();
+
+    public override void Interpolate(double theta, AlignedArray y)
+    {
+        for (int j = 0; j < weights.Length; j++)
+        {
+            weights[j] = DenseOutput.Weight(table.Dense[j], theta);
+        }
+
+        Sum(Context.Start, weights, y);
+    }
+
+    public override double InterpolationError(double t, double h) =>
+        Math.Max(interpolant!.Error(this, Solver.Matrix, t, h, 0.18), interpolant.Error(this, Solver.Matrix, t, h, 0.56));
+
+    public override void Persist(Archive archive)
+    {
+        base.Persist(archive);
+        archive.Sync(ref step);
+        archive.Sync(slopes);
+        archive.Sync(error);
+        control.Persist(archive);
+        Solver.Persist(archive);
+    }
+
+    private StepResult TakeStage(int stage, double t, double h)
+    {
+        (double diagonal, int fast) = (table.Fast.A[stage][stage], table.Stages + stage);
+        AlignedArray value = stage == 0 ? Context.Start : Sum(Context.Start, table.Known[stage], known);
+        double time = t + (table.Fast.C[stage] * h);
+        if (diagonal != 0)
+        {
+            // The slope is recovered from the stage. Taking f instead would multiply what the solve has left by h J.
+            AlignedArray change = table.IsUsed[fast] ? slopes[fast] : error;
+            if (Solver.Solve(time, diagonal * h, value, Context.End, change) is not StepResult.Success and var failure)
+            {
+                return failure;
+            }
+
+            Context.Space.Scale(1 / (diagonal * h), change, change);
+            value = Context.End;
+        }
+        else if (table.IsUsed[fast])
+        {
+            parts.FastSlope(time, value, slopes[fast]);
+        }
+
+        if (table.IsUsed[stage])
+        {
+            parts.SlowSlope(t + (table.Slow.C[stage] * h), value, slopes[stage]);
+        }
+
+        return StepResult.Success;
+    }
+
+    private StepResult TestError(StiffErrorChecks stiff, double h)
+    {
+        if (stiff.OutrunsGrowth())
+        {
+            NextStep = control.AfterFailure(h);
+            return StepResult.ErrorTooLarge;
+        }
+
+        // The estimate is not filtered: the slow terms that follow the last solve leave a true error in stiff states.
+        StepResult result = control.Judge(Context.Norm(Sum(default, table.Error, error)), h, out double retry);
+        NextStep = retry;
+        return result;
+    }
+
+    /// <summary>result = start + h Σ row_j K_j; the start may be left out.</summary>
+    private AlignedArray Sum(AlignedArray start, double[] row, AlignedArray result)
+    {
+        for (int j = 0; j < row.Length; j++)
+        {
+            weights[j] = step * row[j];
+        }
+
+        Context.Space.Combine(result, start, weights, slopes);
+        return result;
+    }
+}
