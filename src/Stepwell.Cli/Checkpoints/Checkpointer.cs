@@ -45,6 +45,19 @@ internal sealed class Checkpointer
         ? "Interrupted. With --checkpoint FILE, a run can be resumed."
         : $"Interrupted. To go on, run the same command with --resume {Path}";
 
+    /// <summary>Reads back what <see cref="Integrator.Save"/> wrote into a checkpoint.</summary>
+    public static void Restore(Integrator integrator, BinaryReader saved)
+    {
+        try
+        {
+            integrator.Restore(saved.BaseStream);
+        }
+        catch (InvalidDataException refusal)
+        {
+            throw new UsageException($"the checkpoint does not fit. {refusal.Message}");
+        }
+    }
+
     /// <summary>Refuses a command line that has <paramref name="other"/> as well as a checkpoint.</summary>
     public void Exclude(Flag other, string reason)
     {

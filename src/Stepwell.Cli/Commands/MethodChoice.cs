@@ -10,7 +10,7 @@ internal static class MethodChoice
     public static Method[] List(string words, double? theta)
     {
         string[] names = File.Exists(words) ? [words] : words.Split(',', StringSplitOptions.TrimEntries);
-        Method[] methods = Array.ConvertAll(names, SolverFlags.FindMethod);
+        Method[] methods = Array.ConvertAll(names, MethodFlags.Find);
         if (theta is not { } value)
         {
             return methods;

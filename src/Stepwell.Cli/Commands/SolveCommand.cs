@@ -109,9 +109,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
                 return ExitCode.Success;
             case SolveStatus.Cancelled:
-                terminal.Tell(_checkpoints.Path is { } path
-                    ? $"Interrupted. To go on, run the same command with --resume {path}"
-                    : "Interrupted. With --checkpoint FILE, a run can be resumed.");
+                terminal.Tell(_checkpoints.HowToGoOn);
                 return ExitCode.Failed;
             default:
                 terminal.Error(integrator.Failure!.Message);

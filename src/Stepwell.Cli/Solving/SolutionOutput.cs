@@ -38,15 +38,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
             return;
         }
 
-        try
-        {
-            integrator.Restore(saved.BaseStream);
-        }
-        catch (InvalidDataException refusal)
-        {
-            throw new UsageException($"the checkpoint does not fit. {refusal.Message}");
-        }
-
+        Checkpointer.Restore(integrator, saved);
         if (saved.ReadUInt32() != ColumnsChecksum())
         {
             throw new UsageException("the checkpoint's run wrote other columns. Resume with the same --select.");

@@ -28,20 +28,25 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
 
     public void WriteFields(Utf8JsonWriter json)
     {
-        json.Field("status", Word(Status));
-        json.Field("method", Work.Method);
-        json.WriteNumber("steps", Work.Steps);
-        json.WriteNumber("rejectedSteps", Work.RejectedSteps);
-        json.WriteNumber("rhsEvaluations", Work.RhsEvaluations);
-        json.WriteNumber("jacobianEvaluations", Work.JacobianEvaluations);
-        json.WriteNumber("factorizations", Work.Factorizations);
-        json.WriteNumber("newtonIterations", Work.NewtonIterations);
-        json.WriteNumber("linearIterations", Work.LinearIterations);
-        json.WriteNumber("events", Work.Events);
-        json.WriteNumber("threads", Work.Threads);
+        WriteWork(json, Status, Work);
         json.Field("setupSeconds", SetupSeconds);
         json.Field("firstSolveSeconds", FirstSolveSeconds);
         json.Field("solveSeconds", SolveSeconds);
         json.Field("estimatedError", EstimatedError);
+    }
+
+    public static void WriteWork(Utf8JsonWriter json, SolveStatus status, SolveStatistics work)
+    {
+        json.Field("status", Word(status));
+        json.Field("method", work.Method);
+        json.WriteNumber("steps", work.Steps);
+        json.WriteNumber("rejectedSteps", work.RejectedSteps);
+        json.WriteNumber("rhsEvaluations", work.RhsEvaluations);
+        json.WriteNumber("jacobianEvaluations", work.JacobianEvaluations);
+        json.WriteNumber("factorizations", work.Factorizations);
+        json.WriteNumber("newtonIterations", work.NewtonIterations);
+        json.WriteNumber("linearIterations", work.LinearIterations);
+        json.WriteNumber("events", work.Events);
+        json.WriteNumber("threads", work.Threads);
     }
 }

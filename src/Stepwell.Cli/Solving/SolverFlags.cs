@@ -1,4 +1,3 @@
-using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Solving;
@@ -6,8 +5,7 @@ namespace Stepwell.Cli.Solving;
 /// <summary>The flags that say how to solve: the method, its tolerances and its steps.</summary>
 internal sealed class SolverFlags(Flags flags)
 {
-    private readonly Flag<string?> _method = flags.Text(
-        "--method", "NAME", "A name from 'stepwell methods', or a method file. Default: auto.");
+    private readonly MethodFlags _method = new(flags, byDefault: "auto");
 
     private readonly ToleranceFlags _tolerances = new(flags);
 
@@ -23,9 +21,6 @@ internal sealed class SolverFlags(Flags flags)
         "--max-steps", "N", "Give up after this many steps. Default: 1e7, unless steps are fixed.", null,
         text => Bounds.AtLeast(1).ParseWhole("--max-steps", text));
 
-    private readonly Flag<double?> _theta = flags.Number(
-        "--theta", "X", "For --method theta: 0 is forward Euler, 1 backward Euler.", Bounds.Between(0, 1));
-
     private readonly Flag<int?> _substeps = flags.Count(
         "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
 
@@ -38,14 +33,7 @@ internal sealed class SolverFlags(Flags flags)
         "--threads", "Threads to use. Default: one below 10,000 unknowns, else all cores.", most: 1024);
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
-    public string[] Identity =>
-        _theta.Value is { } theta ? [$"--theta {theta}"]
-        : _method.Value is { } file && IsFile(file) ? [$"method file {Checksum.Of(File.ReadAllBytes(file)):x8}"]
-        : [];
-
-    /// <summary>A method of the catalogue, or the one in a file.</summary>
-    public static Method FindMethod(string nameOrFile) =>
-        IsFile(nameOrFile) ? Method.Load(nameOrFile) : Method.Named(nameOrFile);
+    public string[] Identity => _method.Identity;
 
     /// <summary>The options that the flags ask for, on top of a command's own <paramref name="defaults"/>.</summary>
     public SolveOptions ToOptions(SolveOptions? defaults = null)
@@ -54,7 +42,7 @@ internal sealed class SolverFlags(Flags flags)
         defaults ??= new SolveOptions();
         return _tolerances.AddTo(defaults) with
         {
-            Method = ChosenMethod() ?? defaults.Method,
+            Method = _method.Chosen() ?? defaults.Method,
             FixedStep = _step.Value ?? defaults.FixedStep,
             InitialStep = _initialStep.Value ?? defaults.InitialStep,
             MaxStep = _maxStep.Value ?? defaults.MaxStep,
@@ -65,16 +53,4 @@ internal sealed class SolverFlags(Flags flags)
             Threads = _threads.Value ?? defaults.Threads,
         };
     }
-
-    private static bool IsFile(string method) =>
-        OutputPath.HasExtension(method, ".json") || Path.GetFileName(method) != method
-        || (Path.HasExtension(method) && File.Exists(method));
-
-    private Method? ChosenMethod() => (_method.Value, _theta.Value) switch
-    {
-        (null or "theta", { } theta) => Method.Theta(theta),
-        (string name, not null) => throw new UsageException($"--theta belongs to --method theta, not to {name}."),
-        (string name, null) => FindMethod(name),
-        _ => null,
-    };
 }

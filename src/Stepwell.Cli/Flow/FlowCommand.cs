@@ -1,0 +1,150 @@
+using System.Diagnostics;
+using System.Text.Json;
+using Stepwell.Cli.Checkpoints;
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
+using Stepwell.Climate;
+
+namespace Stepwell.Cli.Flow;
+
+/// <summary>A number that a case reports besides those of every run. It is null where it has no value.</summary>
+internal sealed record Measure(string Field, string Label, double? Value);
+
+/// <summary>What <c>shallow-water</c> and <c>atmosphere</c> share: running a case, or comparing schemes on it.</summary>
+internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
+    where TModel : FlowModel
+{
+    private readonly Flag<double?> _to = flags.Number(
+        "--to", "T", "End after this many seconds. Default: the case's.", Bounds.Between(0, 1e12));
+
+    private readonly FlowSolverFlags _solver = new(flags);
+
+    private readonly Flag<bool> _compare = flags.Switch(
+        "--compare", "Run one scheme of each kind, and tabulate their costs and errors.");
+
+    private readonly Flag<string?> _out = flags.OutputFile("--out", "Write the fields to a .nc (NetCDF) file.", ".nc");
+
+    private readonly Flag<double?> _every = flags.Number(
+        "--every", "DT", "Seconds between the records of --out. Default: a tenth of the run.", Bounds.Positive);
+
+    private readonly Flag<string?> _plot = flags.Plot("the fields at the end");
+    private readonly Checkpointer _checkpoints = new(flags);
+    private readonly Flag<bool> _json = flags.Json();
+
+    public abstract string[] Examples { get; }
+
+    /// <summary>The flags that decide the model, beyond its title and its grid.</summary>
+    protected virtual string[] Identity => [];
+
+    public ExitCode Run(Terminal terminal)
+    {
+        if (_every.IsGiven && !_out.IsGiven)
+        {
+            throw new UsageException("--every needs --out FILE.nc.");
+        }
+
+        TModel model = CreateModel(_solver.Threads);
+        double duration = _to.Value ?? model.Duration;
+        SolveOptions options = _solver.ToOptions() with { CancellationToken = terminal.CatchInterrupt() };
+        return _compare.Value ? Compare(model, duration, options, terminal) : RunOne(model, duration, options, terminal);
+    }
+
+    protected abstract TModel CreateModel(int? threads);
+
+    protected abstract Measure[] Measure(TModel model, Integrator end);
+
+    protected abstract Plots.Figure Draw(TModel model, Integrator end);
+
+    private ExitCode Compare(TModel model, double duration, SolveOptions options, Terminal terminal)
+    {
+        _compare.Exclude(_out, "a comparison has many runs");
+        _compare.Exclude(_plot, "a comparison has many runs");
+        _checkpoints.Exclude(_compare, "a comparison has many runs");
+        _solver.ExcludeMethod(_compare, "a comparison chooses its own methods");
+        var comparison = new Comparison(model, duration, options, terminal);
+        if (_json.Value)
+        {
+            terminal.PrintJson(comparison.WriteFields);
+        }
+        else
+        {
+            terminal.Print(comparison.ToTable());
+        }
+
+        return ExitCode.Success;
+    }
+
+    private ExitCode RunOne(TModel model, double duration, SolveOptions options, Terminal terminal)
+    {
+        var run = new FlowRun(model, options, duration);
+        using var output = new FlowOutput(run, _checkpoints, _out.Value, _every.Value ?? (duration / 10));
+        output.Begin(terminal, [.. Identity, .. _solver.Identity]);
+        if (run.Warning is { } warning)
+        {
+            terminal.Warn(warning);
+        }
+
+        var report = new FlowReport(run, Advance(run, output, terminal));
+        if (run.Status is SolveStatus.Success or SolveStatus.Cancelled)
+        {
+            output.Save();
+        }
+
+        if (_plot.Value is { } path)
+        {
+            Draw(model, run.Integrator).Save(path);
+        }
+
+        Print(report, Measure(model, run.Integrator), terminal);
+        return Conclude(run, terminal);
+    }
+
+    /// <summary>Returns the seconds spent on stepping.</summary>
+    private static double Advance(FlowRun run, FlowOutput output, Terminal terminal)
+    {
+        using ProgressBar bar = terminal.StartProgress(run.Model.Title);
+        var clock = new Stopwatch();
+        do
+        {
+            clock.Stop();
+            output.KeepUp();
+            bar.Report(run.Integrator.Time / run.Duration);
+            clock.Start();
+        }
+        while (run.Step());
+
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    private void Print(FlowReport report, Measure[] measures, Terminal terminal)
+    {
+        if (!_json.Value)
+        {
+            Table table = report.ToTable();
+            Array.ForEach(measures, measure => table.Add(measure.Label, measure.Value));
+            terminal.Print(table);
+            return;
+        }
+
+        terminal.PrintJson((Utf8JsonWriter json) =>
+        {
+            report.WriteFields(json);
+            Array.ForEach(measures, measure => json.Field(measure.Field, measure.Value));
+        });
+    }
+
+    private ExitCode Conclude(FlowRun run, Terminal terminal)
+    {
+        if (run.Status == SolveStatus.Cancelled)
+        {
+            terminal.Tell(_checkpoints.HowToGoOn);
+        }
+        else if (run.Failure is { } failure)
+        {
+            terminal.Error(failure);
+        }
+
+        return run.Status == SolveStatus.Success ? ExitCode.Success : ExitCode.Failed;
+    }
+}
