@@ -30,5 +30,5 @@ internal sealed class ModelsCommand(Flags flags) : ICommand
         return ExitCode.Success;
     }
 
-    private static string OpeningComment(string text) => text.Split('\n')[0].TrimStart('#').Trim();
+    private static string OpeningComment(string text) => text.Split('\n')[0].TrimStart('#', '/').Trim();
 }

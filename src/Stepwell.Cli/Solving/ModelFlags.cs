@@ -28,12 +28,7 @@ internal sealed class ModelFlags(Flags flags)
     {
         string model = _model.Value;
         var options = new ModelOptions { Values = _values.Value, VariableParameters = variableParameters };
-        if (File.Exists(model))
-        {
-            return OdeProblem.Load(model, options);
-        }
-
-        return BundledModels.Read(model) is { } text ? OdeProblem.Parse(text, options) : throw NoSuchModel(model);
+        return OdeProblem.Load(File.Exists(model) ? model : BundledModels.Find(model) ?? throw NoSuchModel(model), options);
     }
 
     /// <summary>The interval of the run. Where neither model nor flags end it, the last output time does.</summary>

@@ -140,7 +140,10 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             system.Evaluate(t + reach, y, ahead);
             if (FirstNotFinite(ahead) is int state)
             {
-                string cause = problem.Compiled is { } model ? Cause(model.Model.RightSide[state], t + reach, y) : "";
+                // At its last knot a series still has a value, which it lacks a moment later.
+                string cause = problem.Compiled?.Model.RightSide[state] is not int node ? ""
+                    : Cause(node, t + reach, y) is { Length: > 0 } here ? here
+                    : Cause(node, t + farthest, y);
                 return Fail(SolveStatus.NotFinite, t, state, $"the equation of {Describe(state)} has no finite value{cause}. "
                     + "Guard the expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
             }

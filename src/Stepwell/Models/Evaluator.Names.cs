@@ -19,7 +19,7 @@ internal sealed partial class Evaluator
         }
 
         expanded[declaration] = elements = [];
-        foreach (Scope? scope in Rounds(declaration.Loops, null))
+        foreach (Scope? scope in Rounds(declaration))
         {
             foreach (Assignment item in declaration.Items)
             {

@@ -66,12 +66,20 @@ internal sealed partial class Evaluator(
     }
 
     /// <summary>The values of the loop variables in each round. The last varies fastest.</summary>
-    public IEnumerable<Scope?> Rounds(Loop[] loops, Scope? scope) => loops.Length == 0 ? [scope] : Rounds(loops, 0, scope);
+    public IEnumerable<Scope?> Rounds(Loop[] loops, Scope? scope) => Rounds(loops, 0, scope, double.PositiveInfinity);
 
-    private IEnumerable<Scope?> Rounds(Loop[] loops, int level, Scope? outer)
+    public IEnumerable<Scope?> Rounds(Statement statement) =>
+        statement.Loops.Length == 0 ? [null] : Rounds(statement.Loops, 0, null, Limits.Definitions);
+
+    private IEnumerable<Scope?> Rounds(Loop[] loops, int level, Scope? outer, double most)
     {
         Loop loop = loops[level];
         (long from, long to) = (Whole(loop.From, outer, "A range"), Whole(loop.To, outer, "A range"));
+        if (to - from + 1 > most)
+        {
+            throw source.Error(loop.At, Limits.Exceeded("This statement", Limits.Definitions, "repetitions"));
+        }
+
         long start = budget.Spent;
         for (long value = from; value <= to; value++)
         {
@@ -84,7 +92,7 @@ internal sealed partial class Evaluator(
                 continue;
             }
 
-            foreach (Scope? inner in Rounds(loops, level + 1, scope))
+            foreach (Scope? inner in Rounds(loops, level + 1, scope, most / (to - from + 1)))
             {
                 yield return inner;
             }

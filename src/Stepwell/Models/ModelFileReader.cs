@@ -95,7 +95,7 @@ internal sealed class ModelFileReader
 
     private void Apply(Statement statement)
     {
-        foreach (Scope? scope in statement is Declaration ? [] : evaluator.Rounds(statement.Loops, null))
+        foreach (Scope? scope in statement is Declaration ? [] : evaluator.Rounds(statement))
         {
             switch (statement)
             {

@@ -17,7 +17,7 @@ internal static class Limits
     public const int ExpandedTerms = 50_000_000;
     public const int Operations = 8_000_000;
     public const int DifferentiatedOperations = 16_000_000;
-    public const int JacobianEntries = 30_000_000;
+    public const int JacobianEntries = 16_000_000;
     public const int SeriesRows = 5_000_000;
     public const int CodeNesting = 100;
     public const int CodeOperations = 5_000_000;

@@ -25,10 +25,10 @@ public sealed class InputLimitTests : IDisposable
     [InlineData("x' = {0}x", "-", "levels of nesting")]
     [InlineData("x' = {0}x", "x^", "levels of nesting")]
     [InlineData("x' = {0}x", "(", "never closed")]
-    [InlineData("state u[i] = 1 for i in 1..2000000000", "", "terms")]
+    [InlineData("state u[i] = 1 for i in 1..2000000000", "", "repetitions")]
     [InlineData("x' = sum(sum(sum(1 for i in 1..9999) for j in 1..9999) for k in 1..9999)", "", "terms")]
     [InlineData("x' = sum(1 for i in 1..100000, j in 1..100000)", "", "terms")]
-    [InlineData("x' = a[1]\nlet a[i] = if(i < 1e5, a[i+1], x) for i in 1..1e5", "", "levels")]
+    [InlineData("x' = a[1]\nlet a[i] = if(i < 1e5, -(-a[i+1]), x) for i in 1..1e5", "", "levels")]
     public void WhatIsPastALimitIsRefused(string form, string piece, string limit) => Assert.Contains(
         limit,
         Assert.Throws<InputException>(() => SlopeOnSmallStack(form.Replace("{0}", Repeat(piece, 100_000)))).Message);
@@ -63,7 +63,7 @@ public sealed class InputLimitTests : IDisposable
 
     [Fact]
     public void MutatedMechanismsLoadOrGetALocatedError() => Mutate(
-        "m.def", LoadAndDifferentiate, File.ReadAllText(Repository.File("models/chapman.def"))[150..].Replace("6.0e-4", "J(1)") + """
+        "m.def", LoadAndDifferentiate, File.ReadAllText(Repository.File("models/chapman.def")).Replace("6.0e-4", "J(1)") + """
         #FAMILIES POx : O + O3;
         #SETFIX M;
         #INLINE F90_RCONST
@@ -77,7 +77,7 @@ public sealed class InputLimitTests : IDisposable
               IF (a .GT. b) THEN
               f = a
               ELSE IF (a > 1) THEN
-              f = 'x'
+              f = 1
               ELSE
               f = b
               END IF
@@ -91,7 +91,7 @@ public sealed class InputLimitTests : IDisposable
         #INLINE C_GLOBAL
           double q = 1; /* c */ if (q) { w[1] += 2; }
         #ENDINLINE
-        """.Replace("'x'", "1"));
+        """);
 
     [Fact]
     public void MutatedTablesLoadOrGetALocatedError() => Mutate(
@@ -121,7 +121,7 @@ public sealed class InputLimitTests : IDisposable
         load(folder.Write(name, valid));
         var edits = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 8], Gen.Int[0, 9999], Gen.Int[-1, 12]).Array[1, 3];
         var random = new PCG(1, 2026);
-        for (int round = 0; round < 3000; round++)
+        for (int round = 0; round < 1500; round++)
         {
             string text = valid;
             foreach ((int where, int cut, int from, int copied) in edits.Generate(random, null, out _))

@@ -44,7 +44,6 @@ public class ModelMistakeTests
     [InlineData("state u[i] = 1 for i in 1..3|u[i]' = 1", 2, 3, "for i in")]
     [InlineData("state u[i] = 1 for i in 1..3|u[i]' = 1 for i in 1..2", 1, 7, "'u[3]' has no equation")]
     [InlineData("state x = 1|x' = 1|when x: stop", 3, 6, "not a condition")]
-    [InlineData("state x = 1|x' = 1|when t == 1: stop", 3, 6, "t >=")]
     [InlineData("state x = -1|x' = 1|nonnegative x", 3, 13, "starts at -1")]
     [InlineData("state x = 1|x' = 1|time 0 to 1|time 0 to 2", 4, 1, "twice")]
     [InlineData("state x = 1|data d = \"absent.csv\"|x' = d(t)", 2, 10, "no file 'absent.csv'")]

@@ -52,12 +52,13 @@ internal readonly record struct Fragment(Place Place, string Text)
         return -1;
     }
 
-    /// <summary>The parts between separators outside brackets, without the empty ones.</summary>
+    /// <summary>The parts between separators outside brackets, without the empty ones. A ';' parts even inside.</summary>
     public IEnumerable<Fragment> Split(char separator)
     {
         for (int start = 0, end; start < Length; start = end + 1)
         {
-            end = Find(separator, start) is >= 0 and var found ? found : Length;
+            end = separator == ';' ? Text.IndexOf(';', start) : Find(separator, start);
+            end = end < 0 ? Length : end;
             if (this[start..end] is { Length: > 0 } part)
             {
                 yield return part;
