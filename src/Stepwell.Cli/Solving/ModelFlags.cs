@@ -35,7 +35,8 @@ internal sealed class ModelFlags(Flags flags)
     public (double From, double To) Interval(OdeProblem problem, IReadOnlyList<double>? outputTimes = null)
     {
         double from = _from.Value ?? problem.Interval?.From ?? 0;
-        double to = _to.Value ?? problem.Interval?.To ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
+        double? stated = problem.Interval?.To is { } end && double.IsFinite(end) ? end : null;
+        double to = _to.Value ?? stated ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
             ?? throw new UsageException($"{_model.Value} does not say when to stop. "
                 + "Give --to T, or put a line such as 'time 0 to 10' into a model file.");
         return (from, to);

@@ -143,7 +143,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 // At its last knot a series still has a value, which it lacks a moment later.
                 string cause = problem.Compiled?.Model.RightSide[state] is not int node ? ""
                     : Cause(node, t + reach, y) is { Length: > 0 } here ? here
-                    : Cause(node, t + farthest, y);
+                    : Cause(node, t + Math.CopySign(1e-9 * (1 + Math.Abs(t)), h), y);
                 return Fail(SolveStatus.NotFinite, t, state, $"the equation of {Describe(state)} has no finite value{cause}. "
                     + "Guard the expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
             }

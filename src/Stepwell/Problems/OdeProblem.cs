@@ -58,7 +58,7 @@ public sealed partial record OdeProblem
     /// <summary>The names of the parameters that <see cref="Integrator.SetParameter"/> can change.</summary>
     public IReadOnlyList<string> ParameterNames => Compiled?.Model.ParameterNames ?? [];
 
-    /// <summary>The interval that a model file states.</summary>
+    /// <summary>The interval that a model file states. Its end is infinite if a mechanism gives only its start.</summary>
     public (double From, double To)? Interval { get; init; }
 
     /// <summary>The spacing of output rows that a mechanism asks for.</summary>

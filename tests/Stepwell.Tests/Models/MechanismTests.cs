@@ -171,6 +171,14 @@ public sealed class MechanismTests : IDisposable
     }
 
     [Fact]
+    public void AStartWithoutAnEndIsKept()
+    {
+        OdeProblem problem = OdeProblem.Load(folder.Write("m.def", $"{Species}#EQUATIONS A = B : 1;"), Options(("TSTART", 7)));
+        Assert.Equal((7, double.PositiveInfinity), problem.Interval);
+        Assert.Throws<InvalidOperationException>(() => problem.Solve());
+    }
+
+    [Fact]
     public void TemperatureAndFixedSpeciesAreParams()
     {
         string path = folder.Write("m.def", Species + "#EQUATIONS\nA + M = B : TEMP;\n#INLINE F90_INIT\nTEMP = 2\n#ENDINLINE");

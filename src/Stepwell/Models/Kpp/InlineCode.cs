@@ -11,8 +11,8 @@ internal sealed class InlineCode(string mainFile)
 
     public Dictionary<string, InlineRoutine> Routines { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>What runs once, before the first step.</summary>
-    public List<InlineStep> Start { get; } = [];
+    /// <summary>What runs once, before the first step: a list for each module and each kind of block.</summary>
+    public List<List<InlineStep>> Start { get; } = [];
 
     /// <summary>What runs before every evaluation of the rates.</summary>
     public List<InlineStep> Update { get; } = [];
@@ -43,14 +43,19 @@ internal sealed class InlineCode(string mainFile)
             Language? chosen = candidates.Exists(block => block.Language == preferred)
                 ? preferred
                 : candidates.Min(block => (Language?)block.Language);
+            List<InlineStep> steps = kind == "RCONST" ? Update : [];
             foreach ((Language language, _, Fragment text) in candidates.Where(block => block.Language == chosen))
             {
                 // Only Fortran's routines are read, and the bodies of others must not run as statements.
                 if (language <= Language.F77 || kind is not ("RATES" or "UTIL"))
                 {
-                    List<InlineStep> steps = new InlineParser(this, text, language).ReadAll();
-                    (kind == "RCONST" ? Update : Start).AddRange(steps);
+                    steps.AddRange(new InlineParser(this, text, language).ReadAll());
                 }
+            }
+
+            if (kind != "RCONST")
+            {
+                Start.Add(steps);
             }
         }
     }
@@ -63,8 +68,7 @@ internal sealed class InlineCode(string mainFile)
             && FindFile(module.Place, name + ".f90", name + ".F90") is { } path)
         {
             var source = new SourceText(path, TextFile.Read(path));
-            List<InlineStep> steps = new InlineParser(this, new(new Place(source, 0), source.Text), Language.F90).ReadAll();
-            Start.AddRange(steps);
+            Start.Add(new InlineParser(this, new(new Place(source, 0), source.Text), Language.F90).ReadAll());
         }
     }
 

@@ -51,7 +51,11 @@ internal sealed class MechanismReader
         RunCode(code);
         new MassAction(mechanism, draft, states).AddEquations(Rates(), Concentration);
         (Expr from, Expr to, Expr spacing) = (Setting("TSTART"), Setting("TEND"), Setting("DT"));
-        draft.Interval = IsFinite(from) && IsFinite(to) ? (from, to) : null;
+        if (IsFinite(from) || IsFinite(to))
+        {
+            draft.Interval = (IsFinite(from) ? from : 0, IsFinite(to) ? to : double.PositiveInfinity);
+        }
+
         CheckSettings();
         gaps.Check([.. draft.Equations.Select(equation => equation.Right), .. draft.States.Select(state => state.Initial)]);
         CheckCalls();
@@ -78,7 +82,7 @@ internal sealed class MechanismReader
                 ?? (mechanism.InitialValue(species) * runner.Global("CFACTOR", start));
         }
 
-        runner.RunBlock(mechanism.Code.Start);
+        mechanism.Code.Start.ForEach(runner.RunBlock);
         foreach ((Species species, Expr state) in states)
         {
             string name = InlineRunner.NameOf(species);
