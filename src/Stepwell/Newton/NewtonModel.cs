@@ -13,9 +13,8 @@ internal sealed class NewtonModel
     private readonly IterationMatrix matrix;
     private readonly Linearization jacobian;
     private readonly SolveContext context;
-    private readonly bool isLinear, isInexact, matrixCanBeTangent;
+    private readonly bool isLinear, isInexact, isAlwaysTangent, matrixCanBeTangent;
     private TangentSolver? tangent;
-    private bool usesTangent;
     private Memory memory;
 
     public NewtonModel(StageStack stack, IterationMatrix matrix)
@@ -25,43 +24,49 @@ internal sealed class NewtonModel
         IsDirect = (matrix as CoupledIterationMatrix)?.IsDirect ?? matrix.IsExact;
         isInexact = context.Options.Newton == NewtonKind.Inexact;
         matrixCanBeTangent = stack.Count == 1 && !(isInexact && IsDirect);
-        tangent = IsAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
+        isAlwaysTangent = isInexact || (context.Options.Newton == NewtonKind.Full && !isLinear);
+        tangent = isAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
 
         // Ranks must agree on when to renew.
         double iteration = stack.Count * (jacobian.System.EvaluationCost + jacobian.SolveCost + (2 * context.Size) + 20);
         RenewalCost = context.Space.Max((jacobian.System.JacobianCost + (stack.Count * jacobian.FactorCost)) / iteration);
     }
 
-    /// <summary>Whether the user asked for the true derivative in every iteration.</summary>
-    public bool IsAlwaysTangent => context.Options.Newton is NewtonKind.Full or NewtonKind.Inexact;
+    /// <summary>Whether it was last made as the true derivative.</summary>
+    public bool IsTangent { get; private set; }
+
+    /// <summary>Whether one exact solve would leave work to do, so that a rough one is enough.</summary>
+    public bool NeedsIteration => !isLinear;
 
     /// <summary>Whether the matrix is solved with by elimination.</summary>
     public bool IsDirect { get; }
 
     /// <summary>Whether <see cref="Solve"/> ignores its tolerance.</summary>
-    public bool SolvesExactly => IsDirect && !usesTangent;
+    public bool SolvesExactly => IsDirect && !UsesTangentSolver;
 
     /// <summary>What <see cref="Renew"/> costs, in iterations.</summary>
     public double RenewalCost { get; }
 
+    private bool UsesTangentSolver => IsTangent && !matrixCanBeTangent;
+
     /// <summary>Whether one solve gives the solution of the equations with this shift.</summary>
-    public bool IsTheEquation(double shift) => isLinear && matrix.IsExact && !usesTangent && Drift(shift) < 1e-12;
+    public bool IsTheEquation(double shift) => isLinear && matrix.IsExact && !UsesTangentSolver && Drift(shift) < 1e-12;
 
     /// <summary>Gets ready for new equations with what is at hand, if that will do. False if the matrix is singular.</summary>
-    public bool Open(double shift, ReadOnlySpan<double> times, AlignedArray y, out bool isFresh)
+    public bool Open(double shift, AlignedArray y, out bool isFresh)
     {
-        (usesTangent, isFresh) = (false, true);
+        (IsTangent, isFresh) = (false, true);
         memory.Age++;
-        if (IsAlwaysTangent && !(isLinear && !isInexact))
+        if (isAlwaysTangent)
         {
-            return Renew(shift, times, y, asTangent: true);
+            return Renew(shift, y, asTangent: true);
         }
 
         bool fits = matrix.IsCurrent && Drift(shift) < 1e-3;
         bool isWorn = !isLinear && (!fits || (!context.IsFixedStep && memory.Age > LongestAdaptiveUse));
-        if (!memory.HasJacobian || isWorn || (memory.IsInDoubt && !(fits && JacobianIsUnchanged(times[^1], y))))
+        if (!memory.HasJacobian || isWorn || (memory.IsInDoubt && !(fits && jacobian.IsUnchangedAt(stack.Times[0], stack.Stage(y, 0)))))
         {
-            return Renew(shift, times, y, asTangent: false);
+            return Renew(shift, y, asTangent: false);
         }
 
         (memory.IsInDoubt, memory.OwesReset, isFresh) = (false, false, isLinear);
@@ -69,12 +74,12 @@ internal sealed class NewtonModel
     }
 
     /// <summary>Linearises at y: with one J for all stages, or as the true derivative. False if singular.</summary>
-    public bool Renew(double shift, ReadOnlySpan<double> times, AlignedArray y, bool asTangent)
+    public bool Renew(double shift, AlignedArray y, bool asTangent)
     {
-        usesTangent = asTangent && !matrixCanBeTangent;
-        if (usesTangent)
+        IsTangent = asTangent;
+        if (UsesTangentSolver)
         {
-            (tangent ??= new TangentSolver(stack, matrix)).MoveTo(shift, times, y);
+            (tangent ??= new TangentSolver(stack, matrix)).MoveTo(shift, y);
             bool stillPreconditions = memory is { HasJacobian: true, IsInDoubt: false, IsLaborious: false }
                 && memory.Age <= LongestAdaptiveUse && Drift(shift) < 0.3;
             if (isInexact && stillPreconditions)
@@ -89,7 +94,7 @@ internal sealed class NewtonModel
         }
 
         int middle = stack.Count / 2;
-        jacobian.Update(times[middle], stack.Stage(y, middle));
+        jacobian.Update(stack.Times[middle], stack.Stage(y, middle));
         memory = new Memory { HasJacobian = matrix.Factor(shift) };
         return memory.HasJacobian;
     }
@@ -97,7 +102,7 @@ internal sealed class NewtonModel
     /// <summary>Overwrites a residual with its increment. False if an iterative solver misses the tolerance.</summary>
     public bool Solve(AlignedArray b, double tolerance)
     {
-        if (!usesTangent)
+        if (!UsesTangentSolver)
         {
             return matrix.Solve(b, tolerance);
         }
@@ -124,8 +129,6 @@ internal sealed class NewtonModel
     }
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
-
-    private bool JacobianIsUnchanged(double t, AlignedArray y) => jacobian.IsUnchangedAt(t, stack.Stage(y, 0));
 
     private double Drift(double shift) => Math.Abs((shift / matrix.Shift) - 1);
 

@@ -1,7 +1,7 @@
 namespace Stepwell.Newton;
 
 /// <summary>How one Newton iteration is going, and what follows for its linear model and its linear solves.</summary>
-internal struct NewtonProgress(NewtonKind kind, bool isFixedStep, bool isFresh, bool isTangent)
+internal struct NewtonProgress(NewtonKind kind, bool perseveres, bool isFresh, bool isTangent)
 {
     /// <summary>The relative error of an iterative solve that does not slow a linearly converging iteration.</summary>
     public const double ChordForcing = 1e-3;
@@ -28,7 +28,7 @@ internal struct NewtonProgress(NewtonKind kind, bool isFixedStep, bool isFresh, 
         _ => ChordForcing,
     };
 
-    public bool Continues() => ++iterations <= (isFixedStep ? 200 : 10);
+    public bool Continues() => ++iterations <= (perseveres ? 60 : 10);
 
     public void Note(double rate)
     {
@@ -52,7 +52,7 @@ internal struct NewtonProgress(NewtonKind kind, bool isFixedStep, bool isFresh, 
             return false;
         }
 
-        IsTangent |= kind == NewtonKind.Auto && isFixedStep && (renewals > 0 || WasFresh);
+        IsTangent |= kind == NewtonKind.Auto && perseveres && (renewals > 0 || WasFresh);
         (IsFresh, renewals) = (true, renewals + 1);
         return true;
     }

@@ -23,9 +23,6 @@ internal abstract class StageSolver
     /// <summary>A matrix of one stage's size, for error control.</summary>
     public IterationMatrix RealMatrix => (Matrix as CoupledIterationMatrix)?.RealPart ?? Matrix;
 
-    /// <summary>For coupled stages, takes the times of all but the last, whose time is the equation's.</summary>
-    public virtual Span<double> EarlierTimes => [];
-
     /// <summary>After a solve, its last increment: large in the states that kept it from converging.</summary>
     public AlignedArray Residual { get; }
 

@@ -18,6 +18,9 @@ internal sealed class StageStack(OdeSystem system, double[][] coupling)
 
     public int Count => coupling.Length;
 
+    /// <summary>The t_j of the equations being solved.</summary>
+    public double[] Times { get; } = new double[coupling.Length];
+
     public int Length => ((Count - 1) * stride) + context.Size;
 
     public AlignedArray NewVector() => new(Length);
@@ -25,6 +28,17 @@ internal sealed class StageStack(OdeSystem system, double[][] coupling)
     public AlignedArray Stage(AlignedArray stack, int stage) => stack.Slice(stage * stride, context.Size);
 
     public AlignedArray[] Stages(AlignedArray stack) => [.. coupling.Select((_, stage) => Stage(stack, stage))];
+
+    /// <summary>How far the equations are from holding at y, which lies this far from the known part of each stage.</summary>
+    public void Residual(double shift, AlignedArray y, AlignedArray fromKnown, AlignedArray result)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            system.Evaluate(Times[i], Stage(y, i), Slope(i, result));
+        }
+
+        Couple(shift, fromKnown, result);
+    }
 
     /// <summary>Where to put the f, or the J v, of a stage for <see cref="Couple"/>.</summary>
     public AlignedArray Slope(int stage, AlignedArray result) => Count == 1 ? result : slopes[stage];

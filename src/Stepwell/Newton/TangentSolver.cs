@@ -19,6 +19,7 @@ internal sealed class TangentSolver : ILinearOperator
     private readonly AlignedArray weights;
     private readonly double paddingFactor;
     private double shift, innerTolerance;
+    private bool innerSolvesConverge;
 
     public TangentSolver(StageStack stack, IterationMatrix matrix)
     {
@@ -35,12 +36,12 @@ internal sealed class TangentSolver : ILinearOperator
     /// <summary>The iterations that the last solve took.</summary>
     public long Effort { get; private set; }
 
-    public void MoveTo(double newShift, ReadOnlySpan<double> times, AlignedArray y)
+    public void MoveTo(double newShift, AlignedArray y)
     {
         shift = newShift;
         for (int i = 0; i < stack.Count; i++)
         {
-            jacobians[i].Update(times[i], stack.Stage(y, i));
+            jacobians[i].Update(stack.Times[i], stack.Stage(y, i));
             context.Space.Scale(paddingFactor, context.Weights, stack.Stage(weights, i));
         }
     }
@@ -48,15 +49,19 @@ internal sealed class TangentSolver : ILinearOperator
     /// <summary>Overwrites b with the solution.</summary>
     public bool Solve(AlignedArray b, double tolerance)
     {
-        bool converged = matrix.Solve(b, 0.3 * tolerance);
+        if (!matrix.Solve(b, 0.3 * tolerance))
+        {
+            return false;
+        }
 
         // GMRES applies the operator to vectors of length 1.
-        innerTolerance = Math.Clamp(0.1 * tolerance / (stack.Norm(b) + double.Epsilon), 1e-12, 1e-3);
+        innerTolerance = Math.Clamp(0.1 * tolerance / (stack.Norm(b) + double.Epsilon), 1e-10, 1e-3);
+        innerSolvesConverge = true;
         long before = gmres.Iterations;
-        converged &= gmres.Solve(this, null, b, weights, tolerance);
+        bool converged = gmres.Solve(this, null, b, weights, tolerance);
         Effort = gmres.Iterations - before;
         context.Counters.LinearIterations += Effort;
-        return converged;
+        return converged && innerSolvesConverge;
     }
 
     void ILinearOperator.Apply(AlignedArray x, AlignedArray result)
@@ -68,6 +73,6 @@ internal sealed class TangentSolver : ILinearOperator
 
         stack.Couple(shift, x, result);
         stack.Scale(-1, result, result);
-        matrix.Solve(result, innerTolerance);
+        innerSolvesConverge &= matrix.Solve(result, innerTolerance);
     }
 }

@@ -23,5 +23,5 @@ internal sealed class StiffErrorChecks(ShiftedMatrix matrix)
 
     /// <summary>From two places, since the nodes at which the defect vanishes differ from table to table.</summary>
     public double InterpolationError(Stepper stepper, double t, double h) =>
-        Math.Max(interpolant.Error(stepper, matrix, t, h, 0.18), interpolant.Error(stepper, matrix, t, h, 0.56));
+        Math.Max(interpolant.Error(stepper, matrix, t, h, 0.22), interpolant.Error(stepper, matrix, t, h, 0.78));
 }

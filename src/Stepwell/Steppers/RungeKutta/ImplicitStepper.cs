@@ -126,17 +126,11 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
         for (int i = 0; i < group.Count; i++)
         {
             Predict(predictors[group.First + i], h, work.Stack.Stage(work.Predicted, i), work.Changes[i]);
+            work.Stack.Times[i] = t + (Table.C[group.First + i] * h);
         }
 
-        Span<double> earlierTimes = work.Newton.EarlierTimes;
-        for (int i = 0; i < earlierTimes.Length; i++)
-        {
-            earlierTimes[i] = t + (Table.C[group.First + i] * h);
-        }
-
-        double time = t + (Table.C[group.First + group.Count - 1] * h);
         double shift = 1 / (group.Count == 1 ? h * work.Group.Block[0][0] : h);
-        var equation = new StageEquation(time, shift, work.Predicted, work.Offset);
+        var equation = new StageEquation(work.Stack.Times[^1], shift, work.Predicted, work.Offset);
         StepResult result = work.Newton.Solve(equation, work.Correction, work.Values, NewtonTolerance);
         if (result == StepResult.Success)
         {
