@@ -52,14 +52,21 @@ internal sealed class DampedNewton : StageSolver
             result = iteration.Solve(equation, correction, y, goal, isFresh);
         }
 
-        if (result == StepResult.Success)
+        if (result != StepResult.Success)
         {
-            return result;
+            model.NoteFailure();
+            context.Space.Copy(stack.Stage(iteration.LastIncrement, stack.Count - 1), Residual);
+            correction.Span.Clear();
+            return context.IsFixedStep && !System.IsLinear && Relax(equation, correction, y, 1) ? StepResult.Success : result;
         }
 
-        model.NoteFailure();
-        context.Space.Copy(stack.Stage(iteration.LastIncrement, stack.Count - 1), Residual);
-        return context.IsFixedStep && !System.IsLinear && Relax(equation, correction, y) ? StepResult.Success : result;
+        if (context.IsFixedStep && iteration.HasOutgrownWeights)
+        {
+            context.Scale.Update(stack.Stage(y, stack.Count - 1));
+            return Relax(equation, correction, y, inertia: 0) ? result : StepResult.NewtonFailed;
+        }
+
+        return result;
     }
 
     public override void Restart()
@@ -84,13 +91,12 @@ internal sealed class DampedNewton : StageSolver
     /// <summary>
     /// Pseudo-transient continuation (Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998): follows M d' = residual to its
     /// rest by backward Euler steps of 1 / (inertia · shift), each of them a stage equation with a larger shift. Unlike
-    /// damping, this gets past a fold where the nearby root has vanished.
+    /// damping, this gets past a fold where the nearby root has vanished. It starts from the given correction.
     /// </summary>
-    private bool Relax(in StageEquation equation, AlignedArray correction, AlignedArray y)
+    private bool Relax(in StageEquation equation, AlignedArray correction, AlignedArray y, double inertia)
     {
         var rough = new NewtonGoal(0, 1e-7, MayDamp: false);
-        travelled.Span.Clear();
-        double inertia = 1;
+        stack.Scale(1, correction, travelled);
         for (int step = 0; step < MostPseudoSteps && inertia < 1e20; step++)
         {
             stack.Add(equation.Predicted, 1, travelled, point);

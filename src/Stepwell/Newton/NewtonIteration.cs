@@ -27,9 +27,15 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     // The solve under way. Sizes are in tolerances.
     private StageEquation equation;
     private AlignedArray correction, y;
-    private double target, magnitude, leastLinearTolerance;
+    private double target, startMagnitude, magnitude, leastLinearTolerance;
 
     public AlignedArray LastIncrement => increment;
+
+    /// <summary>Whether a state has grown so far beyond its weight that the last solve was blind to the others.</summary>
+    public bool HasOutgrownWeights => magnitude > 1e4 * Math.Max(startMagnitude, 1 / Math.Max(system.Context.Scale.Relative, 1e-6));
+
+    /// <summary>Near a state of zero, rounding in f is not relative to the state, and only the tolerance gives a scale.</summary>
+    private double NoiseLevel => system.Context.IsFixedStep ? Math.Max(WorstNoise * magnitude, 0.1) : target;
 
     public void Restart() => firstSize = 0;
 
@@ -51,6 +57,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         var progress = new NewtonProgress(system.Context.Options.Newton, goal.MayDamp, isFresh, model.IsTangent);
         correction.Span.Clear();
         MoveTo(0);
+        startMagnitude = stack.Norm(y);
         Aim(goal);
         Increment step = FindIncrement(increment, progress.Forcing, firstSize);
         firstSize = step.Size;
@@ -76,7 +83,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             }
             else if (progress.WasFresh)
             {
-                break;
+                return Failure();
             }
             else
             {
@@ -94,12 +101,14 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             }
         }
 
-        return double.IsFinite(stack.Norm(residual)) ? StepResult.NewtonFailed : StepResult.NotFinite;
+        return Math.Max(step.Size, step.Error) <= 0.01 * NoiseLevel ? Finish() : Failure();
     }
+
+    private StepResult Failure() => double.IsFinite(stack.Norm(residual)) ? StepResult.NewtonFailed : StepResult.NotFinite;
 
     private void Aim(NewtonGoal goal)
     {
-        magnitude = stack.Norm(y);
+        magnitude = Math.Max(stack.Norm(y), startMagnitude);
         target = Math.Max(goal.Tolerance, goal.Accuracy * magnitude);
     }
 
@@ -114,7 +123,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     /// <summary>Tiny increments that no longer shrink come from rounding. With an old model they must be tinier.</summary>
     private bool IsNoise(Increment step, Increment next, bool isFresh)
     {
-        double level = isFresh ? Math.Max(WorstNoise * magnitude, 0.1 * target) : 1e3 * Rounding * magnitude;
+        double level = isFresh ? NoiseLevel : 1e3 * Rounding * magnitude;
         return next.Size > 0.8 * step.Size && next.Size <= level && step.Error <= Math.Max(level, target);
     }
 

@@ -30,7 +30,7 @@ public class ConvergenceTests
         Method method = Method.Named(name);
         int order = name.StartsWith("gauss", StringComparison.Ordinal) || name.StartsWith("radau", StringComparison.Ordinal)
             ? ((RungeKuttaMethod)method).Stages : Math.Max(1, method.Order - 1);
-        double observed = ObservedOrder(floor: 1e-14, errorWithSteps: steps =>
+        double observed = ObservedOrder(steps =>
         {
             Integrator run = SmoothModel.CreateIntegrator(0, options: Fixed(name, 1.0 / steps));
             run.Reset(0.3, Exact(0.3));

@@ -85,18 +85,37 @@ public class NewtonTests
     [InlineData("backward-euler", 1e3)]
     [InlineData("backward-euler", 1e9)]
     [InlineData("radau5", 1e3)]
-    [InlineData("bdf2", 1e5)]
+    [InlineData("lobatto3c4", 1e5)]
     public void HugeStepsFindThePhysicalRoot(string name, double step) => Assert.All(
         Robertson.Solve(0, 20 * step, Fixed(name, step)).States.Skip(3),
         y => Assert.True(y.Min() >= 0 && Math.Abs(y.Sum() - 1) < 1e-9, string.Join(" ", y)));
 
     [Fact]
-    public void AFixedStepLeapsOverAFold()
+    public void AFixedStepGetsPastAFold()
     {
         // The relaxation oscillation has the amplitude 2 and jumps at |x| = 1, where the near root disappears.
         var problem = new OdeProblem([2, 0], (_, y, dy) => (dy[0], dy[1]) = (1e4 * (y[0] - (Math.Pow(y[0], 3) / 3) - y[1]), y[0]));
         Solution solution = problem.Solve(0, 4, Fixed("backward-euler", 0.01));
         Assert.Equal(-2, solution.States.Min(y => y[0]), 0.05);
+    }
+
+    [Fact]
+    public void AStateThatStartsAtZeroDoesNotHideTheOthers()
+    {
+        // y1 = 1 − y1² has the golden section as its root.
+        var problem = new OdeProblem([1, 0], (_, y, dy) => (dy[0], dy[1]) = (-y[0] * y[0], 1));
+        Solution solution = problem.Solve(0, 1, Fixed("backward-euler", 1) with { AbsoluteTolerance = 0 });
+        Assert.Equal((Math.Sqrt(5) - 1) / 2, solution.Final[0], 1e-15);
+    }
+
+    [Theory]
+    [InlineData("backward-euler")]
+    [InlineData("esdirk4")]
+    [InlineData("radau5")]
+    public void RoundingInTheRightSideDoesNotStopAStateAtZero(string name)
+    {
+        var problem = new OdeProblem([1], (_, y, dy) => dy[0] = 1 - Math.Exp(y[0]));
+        Assert.Equal(0, problem.Solve(0, 100, Fixed(name, 0.5)).Final[0], 1e-15);
     }
 
     [Fact]
@@ -108,7 +127,7 @@ public class NewtonTests
     }
 
     /// <summary>y' = y_xx / 20 − 5 y³ from a rough start, with exact derivatives.</summary>
-    internal static OdeProblem ReactionDiffusion(Action<double, double[]> watch = null)
+    private static OdeProblem ReactionDiffusion(Action<double, double[]> watch = null)
     {
         const double D = Cells * Cells / 20.0;
         static double Diffusion(ReadOnlySpan<double> y, int i) =>

@@ -40,16 +40,13 @@ public class StabilityTests
     [InlineData("gauss4")]
     [InlineData("gauss6")]
     public void SymmetricMethodsKeepTheEnergyOfASkewSystemAndRetraceTheirSteps(string name) =>
-        Gen.Select(Gen.Double[-5, 5].Array[3], Gen.Double[0.01, 0.5], Gen.Bool).Sample(
-            (w, h, isDeclaredLinear) =>
-            {
-                void Turn(double t, ReadOnlySpan<double> y, Span<double> dy) => (dy[0], dy[1], dy[2]) =
-                    ((w[1] * y[2]) - (w[2] * y[1]), (w[2] * y[0]) - (w[0] * y[2]), (w[0] * y[1]) - (w[1] * y[0]));
-                AssertKeepsEnergyAndRetraces(Turn, Fixed(name, h) with { RelativeTolerance = 1e-2 }, isDeclaredLinear);
-            },
-            seed: "0N0XIzNsQ0O2",
-            iter: 15,
-            threads: 1);
+        ForSamples(Gen.Select(Gen.Double[-5, 5].Array[3], Gen.Double[0.01, 0.5], Gen.Bool), sample =>
+        {
+            (double[] w, double h, bool isDeclaredLinear) = sample;
+            void Turn(double t, ReadOnlySpan<double> y, Span<double> dy) => (dy[0], dy[1], dy[2]) =
+                ((w[1] * y[2]) - (w[2] * y[1]), (w[2] * y[0]) - (w[0] * y[2]), (w[0] * y[1]) - (w[1] * y[0]));
+            AssertKeepsEnergyAndRetraces(Turn, Fixed(name, h) with { RelativeTolerance = 1e-2 }, isDeclaredLinear);
+        });
 
     [Theory]
     [InlineData("implicit-midpoint")]
@@ -69,11 +66,8 @@ public class StabilityTests
     [InlineData("radau5")]
     [InlineData("radau9")]
     public void AlgebraicallyStableMethodsContract(string name) =>
-        Gen.Select(Gen.Double[-3, 3].Array[4], Gen.Double[-2, 1]).Sample(
-            (starts, logStep) => LargestWidening(name, starts, Math.Pow(10, logStep)) <= 1e-12,
-            seed: "0N0XIzNsQ0O2",
-            iter: 25,
-            threads: 1);
+        ForSamples(Gen.Select(Gen.Double[-3, 3].Array[4], Gen.Double[-2, 1]), sample =>
+            Assert.InRange(LargestWidening(name, sample.Item1, Math.Pow(10, sample.Item2)), -10, 1e-12));
 
     [Fact]
     public void CrankNicolsonNeedNotContract() => Assert.True(LargestWidening("crank-nicolson", [0, 2, 0, 2.1], 1) > 1e-3);
@@ -140,12 +134,18 @@ public class StabilityTests
         Assert.True(Math.Abs(Decay(0.5).Solve(0, 40, Fixed("leapfrog", H)).Final[0]) > 1);
     }
 
+    /// <summary>A seed fixes only the first draw, so that draw holds all the samples.</summary>
+    private static void ForSamples<T>(Gen<T> samples, Action<T> check) =>
+        samples.Array[25].Sample(all => Array.ForEach(all, check), seed: "0N0XIzNsQ0O2", iter: 1);
+
     private static void AssertKeepsEnergyAndRetraces(RightSide slope, SolveOptions options, bool isLinear)
     {
         double[] start = [0.6, 0, 0.8];
         double end = 200 * options.FixedStep.Value;
         Solution there = new OdeProblem(start, slope) { IsLinear = isLinear }.Solve(0, end, options);
-        Assert.All(there.States, y => Assert.Equal(1, Distance(y, [0, 0, 0]), 2e-13));
+
+        // Ten units in the last place for each step.
+        Assert.InRange(there.States.Max(y => Math.Abs(Distance(y, [0, 0, 0]) - 1)), 0, 200 * 2.2e-15);
         Solution back = new OdeProblem(there.Final, slope) { IsLinear = isLinear }.Solve(end, 0, options);
         Assert.InRange(Distance(back.Final, start), 0, 1e-12);
     }

@@ -9,13 +9,16 @@ namespace Stepwell.LinearAlgebra;
 internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
 {
     /// <summary>If less than this share of a squared length is left, Pythagoras has lost too many digits.</summary>
-    private const double Cancellation = 1e-6;
+    private const double Cancellation = 1e-9;
 
     private readonly AlignedArray[] vectors = AlignedArray.Many(capacity, space.Length);
     private readonly double[] coefficients = new double[capacity];
 
     // A row for each thread, far enough apart to share no cache line.
     private readonly AlignedArray[] partialProducts = AlignedArray.Many(space.Parts, capacity);
+
+    // Each single pass magnifies the basis's lack of orthogonality, so the shares that were left multiply.
+    private double shareLeft;
 
     public ReadOnlySpan<AlignedArray> Vectors => vectors;
 
@@ -35,7 +38,8 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
                 left -= products[j] * products[j];
             }
 
-            bool isFinal = pass == 1 || left > Cancellation * products[k];
+            shareLeft = (k == 1 ? 1 : shareLeft) * Math.Max(left / products[k], 0);
+            bool isFinal = pass == 1 || shareLeft > Cancellation;
             coordinates[k] = Math.Sqrt(Math.Max(left, 0));
             double scale = isFinal && left > 0 ? 1 / coordinates[k] : 1;
             for (int j = 0; j <= k; j++)

@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.Methods;
 using Stepwell.Newton;
 using Stepwell.Problems;
 
@@ -21,8 +22,8 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
     private readonly AlignedArray trend;
     private double step;
 
-    private ImplicitStepper(Linearization jacobian, string name, Tableau table, StageGroup[] groups)
-        : base(jacobian.System, name, table, DenseOutput.FromValues(table, i => IsImplicit(groups, i)), jacobian)
+    private ImplicitStepper(Linearization jacobian, RungeKuttaMethod method, Tableau table, StageGroup[] groups)
+        : base(jacobian.System, method.Name, table, Interpolant(method, table, groups), jacobian)
     {
         this.groups = groups;
         predictors = [.. table.C.Select((_, stage) => StagePredictor.For(table, groups, stage, Context.IsFixedStep))];
@@ -44,7 +45,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
             && Array.TrueForAll(groups, group => group.Inverse is not null || (group.First == 0 && group.IsExplicit));
         return jacobian.System.Mass.IsSingular && !keepsConstraints
             ? throw StepperFactory.CannotKeepConstraints(method, "is not stiffly accurate with implicit stages")
-            : new ImplicitStepper(jacobian, method.Name, table, groups);
+            : new ImplicitStepper(jacobian, method, table, groups);
     }
 
     public override void Restart()
@@ -100,8 +101,10 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
         workspaces.ForEach(workspace => workspace.Newton.Persist(archive));
     }
 
-    private static bool IsImplicit(StageGroup[] groups, int stage) =>
-        Array.Exists(groups, group => group.Contains(stage) && !group.IsExplicit);
+    /// <summary>Published ones of diagonally implicit methods use the first slope, or neglect the stiff limit.</summary>
+    private static DenseFormula Interpolant(RungeKuttaMethod method, Tableau table, StageGroup[] groups) =>
+        (groups.Length == 1 ? method.Dense : null)
+        ?? DenseOutput.FromValues(table, stage => !StageGroup.Holding(groups, stage).IsExplicit);
 
     private void ForgetSteps()
     {

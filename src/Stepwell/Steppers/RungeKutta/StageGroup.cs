@@ -39,7 +39,7 @@ internal sealed class StageGroup
         return [.. groups];
     }
 
-    public bool Contains(int stage) => stage >= First && stage < First + Count;
+    public static StageGroup Holding(StageGroup[] groups, int stage) => Array.FindLast(groups, group => group.First <= stage)!;
 
     /// <summary>Whether one factorisation serves both. Two ways to write one number may round differently.</summary>
     public bool HasBlockOf(StageGroup other) => Count == other.Count

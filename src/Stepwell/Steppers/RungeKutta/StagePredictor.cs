@@ -17,7 +17,7 @@ internal sealed record StagePredictor(double[] Guess, double[] Offset, double Tr
     /// </summary>
     public static StagePredictor For(Tableau table, StageGroup[] groups, int stage, bool isFixedStep)
     {
-        StageGroup own = Array.Find(groups, group => group.Contains(stage))!;
+        StageGroup own = StageGroup.Holding(groups, stage);
         double[] c = table.C, guess = new double[own.First];
         List<int> sources = [];
         for (int wanted = isFixedStep ? 1 : Math.Max(own.Count, 2); sources.Count < wanted && Nearest() is int j and >= 0;)
@@ -43,7 +43,7 @@ internal sealed record StagePredictor(double[] Guess, double[] Offset, double Tr
             int best = -1;
             for (int j = 0; j < own.First; j++)
             {
-                bool isFit = Math.Abs(c[j]) >= LeastSpacing && !Array.Exists(groups, g => g.Contains(j) && g.IsExplicit)
+                bool isFit = Math.Abs(c[j]) >= LeastSpacing && !StageGroup.Holding(groups, j).IsExplicit
                     && sources.TrueForAll(m => Math.Abs(c[m] - c[j]) >= LeastSpacing);
                 best = isFit && (best < 0 || Math.Abs(c[j] - c[stage]) <= Math.Abs(c[best] - c[stage])) ? j : best;
             }
