@@ -60,6 +60,7 @@ internal static class EbmPlot
     {
         // From the South Pole up, and with 180° at both ends.
         double[] cells = [.. values.Chunk(geography.Columns).Reverse().SelectMany(row => row.Append(row[0]))];
+        bool diverges = isSigned && values.Min() < 0 && values.Max() > 0;
         double half = 180.0 / geography.Columns;
         return new(cells, geography.Columns + 1)
         {
@@ -69,8 +70,9 @@ internal static class EbmPlot
             ValueLabel = unit,
             X = (-180 - half, 180 + half),
             Y = (-90 - half, 90 + half),
-            Diverging = isSigned && values.Min() < 0 && values.Max() > 0,
+            Diverging = diverges,
             Outlines = [Coastline.Of(geography)],
+            OutlineColor = diverges ? "#202020" : "#ffffff",
             Decorate = plot =>
             {
                 plot.Axes.SetLimits(-180, 180, -90, 90);

@@ -26,8 +26,11 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
     /// <summary>Whether to blend neighbouring cells.</summary>
     public bool Smooth { get; init; }
 
-    /// <summary>Thin dark lines on top, such as coasts.</summary>
+    /// <summary>Thin lines on top, such as coasts.</summary>
     public IReadOnlyList<(double[] X, double[] Y)> Outlines { get; init; } = [];
+
+    /// <summary>The colour of the outlines.</summary>
+    public string OutlineColor { get; init; } = "#202020";
 
     private static AxisMap Linear => new(IsLog: false);
 
@@ -50,7 +53,7 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
         bar.Axis.TickGenerator = Ticks.Linear();
         foreach ((double[] x, double[] y) in Outlines)
         {
-            plot.Add.ScatterLine(x, y, Color.FromHex("#202020")).LineWidth = 0.9f;
+            plot.Add.ScatterLine(x, y, Color.FromHex(OutlineColor)).LineWidth = 0.9f;
         }
 
         plot.HideGrid();

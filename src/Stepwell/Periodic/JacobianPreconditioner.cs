@@ -15,16 +15,16 @@ internal sealed class JacobianPreconditioner(PeriodMap map)
     private const double SmallShift = 1e-6;
 
     private readonly OdeSystem system = map.System;
-    private readonly AlignedArray slow = map.NewVector(), scratch = map.NewVector();
+    private readonly AlignedArray slow = new(map.Problem.Size), scratch = new(map.Problem.Size);
     private IterationMatrix[]? factors;
 
     /// <summary>The factorisations that it has cost.</summary>
     public int Factorizations { get; private set; }
 
-    public void Apply(AlignedArray change)
+    public void Apply(Span<double> change)
     {
         factors ??= Factorize();
-        system.Context.Space.Scale(2, change, slow);
+        change.CopyTo(slow);
         foreach (IterationMatrix factor in factors)
         {
             // (z + s)⁻¹ v = (M s/P − J)⁻¹ M v / P
@@ -32,7 +32,10 @@ internal sealed class JacobianPreconditioner(PeriodMap map)
             factor.Solve(slow, 1e-6 * system.Context.Norm(slow));
         }
 
-        system.Context.Space.AddScaled(factors.Length > 0 ? 1 : 0, slow, change);
+        for (int i = 0; i < change.Length && factors.Length > 0; i++)
+        {
+            change[i] += 2 * slow[i];
+        }
     }
 
     /// <summary>With no factors, for a singular matrix, the change is left as it is.</summary>

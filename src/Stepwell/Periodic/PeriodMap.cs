@@ -1,10 +1,14 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
+using Stepwell.Steppers.Multistep;
 
 namespace Stepwell.Periodic;
 
-/// <summary>Φ, which takes a state to the state one period later. It also knows how finely it can tell states apart.</summary>
+/// <summary>
+/// Φ, which takes a state to the state one period later. It also knows how finely it can tell states apart. For a
+/// multistep method with fixed steps, its vectors go on with the method's history, which has to repeat as well.
+/// </summary>
 internal sealed class PeriodMap
 {
     private const double UsualTightening = 0.01;
@@ -13,7 +17,8 @@ internal sealed class PeriodMap
 
     private readonly PeriodicOptions options;
     private readonly double[] userAbsolute;
-    private readonly AlignedArray sample;
+    private readonly double[] sample;
+    private readonly int length;
     private Integrator integrator;
     private Counters counters;
     private double tightening;
@@ -31,9 +36,11 @@ internal sealed class PeriodMap
             .Absolute.Span.ToArray();
         tightening = Feasible(UsualTightening);
         integrator = CreateIntegrator();
-        (sample, Size, Tolerance, Noise) = (NewVector(), NewVector(), NewVector(), NewVector());
-        IsAffine = System.IsLinear && problem.Events.Count == 0 && (problem.Compiled is not { } model
-            || (model.Model.Events.Length == 0 && Array.TrueForAll(model.Frozen(false).Jumps, jump => jump.IsTimed)));
+        (sample, length) = (new double[problem.Size], problem.Size * (1 + PastStates()));
+        Space = length == problem.Size ? System.Context.Space : new(length, Workers.Single, problem.Distribution);
+        (Size, Tolerance, Noise) = (NewVector(), NewVector(), NewVector());
+        IsAffine = System.IsLinear && !HasEvents
+            && Array.TrueForAll(problem.Compiled?.Frozen(false).Jumps ?? [], jump => jump.IsTimed);
         bool hasSeries = options.Observer is not null || options.Norm != PeriodicNorm.Maximum;
         Series = hasSeries ? new PeriodSeries(problem.Size, options, Space) : null;
     }
@@ -46,7 +53,9 @@ internal sealed class PeriodMap
 
     public OdeSystem System => integrator.System;
 
-    public VectorSpace Space => System.Context.Space;
+    public VectorSpace Space { get; }
+
+    public bool HasEvents => Problem.Events.Count > 0 || Problem.Compiled?.Model.Events.Length > 0;
 
     /// <summary>Whether Φ(x) = A x + b, so that there is at most one isolated cycle and extrapolation is exact.</summary>
     public bool IsAffine { get; }
@@ -72,7 +81,20 @@ internal sealed class PeriodMap
     /// <summary>With fixed steps, Φ of a linear problem has no errors that differ from one state to the next.</summary>
     private bool IsSmooth => IsAffine && options.Solver.FixedStep is not null;
 
-    public AlignedArray NewVector() => new(Problem.Size);
+    public AlignedArray NewVector() => new(length);
+
+    /// <summary>The part of a vector that is the problem's state.</summary>
+    public Span<double> StateIn(AlignedArray vector) => vector.Span[..Problem.Size];
+
+    /// <summary>Puts an integrator at the start of a period.</summary>
+    public void Place(Integrator runner, AlignedArray start)
+    {
+        runner.Reset(From, StateIn(start));
+        if (length > Problem.Size && HistoryOf(runner)?.Count == (length / Problem.Size) - 1)
+        {
+            HistoryOf(runner)!.Hand(start.Span[Problem.Size..], From + Period);
+        }
+    }
 
     /// <summary>Integrates a period, and takes its time series and its scales.</summary>
     public void Measure(AlignedArray start, AlignedArray end)
@@ -81,7 +103,7 @@ internal sealed class PeriodMap
         int next = 0;
         Integrate(start, end, afterStep: () =>
         {
-            Enlarge(Size, integrator.State);
+            Enlarge(StateIn(Size), integrator.State);
             while (Series is not null && next < options.Samples && TakeSample(next))
             {
                 next++;
@@ -91,9 +113,10 @@ internal sealed class PeriodMap
         double relative = options.Solver.RelativeTolerance;
         for (int i = 0; i < Size.Length; i++)
         {
-            double allowed = userAbsolute[i] + (relative * Size[i]);
+            Size[i] = Size[i % Problem.Size];
+            double absolute = userAbsolute[i % Problem.Size], allowed = absolute + (relative * Size[i]);
             Tolerance[i] = options.Tolerance ?? Math.Max(allowed, 10 * Rounding * Size[i]);
-            Noise[i] = (IsSmooth ? Rounding * userAbsolute[i] : tightening * allowed) + (Rounding * Size[i]);
+            Noise[i] = (IsSmooth ? Rounding * absolute : tightening * allowed) + (Rounding * Size[i]);
         }
 
         if (IsSmooth && options.Tolerance is not null)
@@ -106,7 +129,7 @@ internal sealed class PeriodMap
     /// <summary>Integrates a period, and leaves no trace of it but in the counts.</summary>
     public void Integrate(AlignedArray start, AlignedArray end, Action? afterStep = null)
     {
-        integrator.Reset(From, start);
+        Place(integrator, start);
         try
         {
             while (integrator.Step())
@@ -120,6 +143,7 @@ internal sealed class PeriodMap
         }
 
         integrator.State.CopyTo(end);
+        HistoryOf(integrator)?.Read(end.Span[Problem.Size..]);
     }
 
     /// <summary>
@@ -182,12 +206,22 @@ internal sealed class PeriodMap
     /// <summary>A hash of the problem and of how it is integrated.</summary>
     public ulong Identity() => integrator.Identity(options.Solver);
 
+    private static CarriedHistory? HistoryOf(Integrator runner) => (runner.Loop.Stepper as MultistepStepper)?.Carried;
+
     private static void Enlarge(Span<double> sizes, ReadOnlySpan<double> state)
     {
         for (int i = 0; i < sizes.Length; i++)
         {
             sizes[i] = double.MaxNative(sizes[i], Math.Abs(state[i]));
         }
+    }
+
+    /// <summary>The history is carried over only where nothing restarts the method, and all steps are equal.</summary>
+    private int PastStates()
+    {
+        double steps = Period / options.Solver.FixedStep ?? 0;
+        int count = HistoryOf(integrator)?.Count ?? 0;
+        return !HasEvents && Problem.JumpTimes.Count == 0 && Math.Abs(steps - Math.Round(steps)) < 1e-9 && steps > 0.5 ? count : 0;
     }
 
     /// <summary>Whoever gives the search a tolerance of its own is left in charge of the integration's.</summary>

@@ -60,7 +60,7 @@ public sealed partial class PeriodicSearch
     /// <summary>The state on the cycle at the start, and so at the end, of a period.</summary>
     /// <exception cref="SolveException">The search has failed.</exception>
     public ReadOnlySpan<double> State => Failure is not null ? throw new SolveException(Failure)
-        : memory.Phase == Phase.Found ? end
+        : memory.Phase == Phase.Found ? map.StateIn(end)
         : throw new InvalidOperationException("The search has not ended. Call Run().");
 
     /// <summary>Every period integrated so far, those of the stability check included.</summary>
@@ -135,14 +135,24 @@ public sealed partial class PeriodicSearch
     {
         SolveOptions solver = options.Solver;
         Integrator integrator = map.Problem.CreateIntegrator(map.From, map.From + map.Period, solver);
-        integrator.Reset(map.From, Run().State);
+        Run().StartOnCycle(integrator);
         return new Solution(map.Problem, integrator, solver.OutputTimes is null && solver.OutputInterval is null);
+    }
+
+    /// <summary>Resets an integrator of the same problem to the start of the cycle, with a multistep method's history.</summary>
+    /// <param name="integrator">The integrator, which may then go on for any number of periods.</param>
+    /// <exception cref="SolveException">The search has failed.</exception>
+    public void StartOnCycle(Integrator integrator)
+    {
+        ArgumentNullException.ThrowIfNull(integrator);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(integrator.State.Length, State.Length, nameof(integrator));
+        map.Place(integrator, end);
     }
 
     private void Precondition(AlignedArray vector)
     {
-        jacobian?.Apply(vector);
-        options.Preconditioner?.Invoke(vector);
+        jacobian?.Apply(map.StateIn(vector));
+        options.Preconditioner?.Invoke(map.StateIn(vector));
     }
 
     private void Search()
@@ -251,6 +261,7 @@ public sealed partial class PeriodicSearch
         {
             // There may be a stable cycle too, which the solution would have found by itself.
             map.Space.Copy(end, unstableCycle);
+            start.Span.Clear();
             map.Problem.InitialState.CopyTo(start);
             accelerator.Forget();
             course.Restart();
@@ -262,7 +273,7 @@ public sealed partial class PeriodicSearch
     private void Conclude()
     {
         memory.Phase = Phase.Found;
-        (int state, double mismatch) = ForcingCheck.WorstEquation(map, end);
+        (int state, double mismatch) = ForcingCheck.WorstEquation(map, map.StateIn(end));
         Failure = mismatch > 0.01 ? verdicts.WrongPeriod(state) : null;
         Warning = Failure is not null ? null
             : mismatch > 1e-5 ? verdicts.InexactPeriod(state, mismatch)

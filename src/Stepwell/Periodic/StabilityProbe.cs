@@ -73,8 +73,7 @@ internal sealed class StabilityProbe(PeriodMap map)
     }
 
     /// <summary>A whole number in a model with events is a mode or a count, which cannot be slightly off.</summary>
-    private bool IsDiscrete(int state) => double.IsInteger(centre[state]) && map.Size[state] >= 1
-        && map.Problem.Events.Count + (map.Problem.Compiled?.Model.Events.Length ?? 0) > 0;
+    private bool IsDiscrete(int state) => double.IsInteger(centre[state]) && map.Size[state] >= 1 && map.HasEvents;
 
     /// <summary>Irregular, so that no symmetry hides a mode from it.</summary>
     private AlignedArray FirstDirection()

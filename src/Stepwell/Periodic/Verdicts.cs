@@ -47,10 +47,12 @@ internal sealed class Verdicts(PeriodMap map)
         Invariant($"Period {period} of the search failed. {failure.Message}"), failure.Exception);
 
     private SolveFailure NoCycle(int? state, string reason) => new(
-        SolveStatus.NoStableCycle, map.From, state, Invariant($"There is no stable cycle of period {map.Period:G10}: {reason}"));
+        SolveStatus.NoStableCycle, map.From, state % map.Problem.Size,
+        Invariant($"There is no stable cycle of period {map.Period:G10}: {reason}"));
 
     private SolveFailure NotReached(int state, string reason) => new(
-        SolveStatus.CycleNotReached, map.From, state, Invariant($"The cycle of period {map.Period:G10} was not reached: {reason}"));
+        SolveStatus.CycleNotReached, map.From, state % map.Problem.Size,
+        Invariant($"The cycle of period {map.Period:G10} was not reached: {reason}"));
 
-    private string Name(int state) => map.Problem.StateNames[state];
+    private string Name(int state) => map.Problem.StateNames[state % map.Problem.Size];
 }

@@ -42,11 +42,14 @@ internal sealed class MultistepStepper : Stepper
         stability = method.IsExplicit ? new StabilityMonitor(system, formula.StabilityLimit()) : null;
         (guess, offset, error) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
         (valueWeights, slopeWeights, guessWeights) = (NewWeights(), NewWeights(), NewWeights());
+        Carried = new CarriedHistory(system, history, leastHistory - 1) { Pending = (filter, offset) };
 
         double[] NewWeights() => new double[fullHistory + 1];
     }
 
     public override string Name { get; }
+
+    public CarriedHistory Carried { get; }
 
     public override int StartingOrder => formula.Order;
 
@@ -68,6 +71,7 @@ internal sealed class MultistepStepper : Stepper
     public override void Reset()
     {
         ForgetSteps();
+        Carried.Forget();
         starter?.Reset();
         newton?.Reset();
         stability?.Reset();
@@ -143,6 +147,7 @@ internal sealed class MultistepStepper : Stepper
         archive.Sync(ref memory);
         archive.Sync([offset, error]);
         history.Persist(archive);
+        Carried.Persist(archive);
         starter?.Persist(archive);
         newton?.Persist(archive);
         stability?.Persist(archive);
@@ -156,6 +161,7 @@ internal sealed class MultistepStepper : Stepper
 
     private void RecordStart(double t, double h)
     {
+        Carried.Deliver(h);
         history.AddStart();
         memory.HasStart = true;
         if (formula.UsesSlopes)
