@@ -26,7 +26,31 @@ public sealed record GlobalError(double Estimate, double Time, int State, double
     public static GlobalError Of(OdeProblem problem, double from, double to, SolveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        options ??= new SolveOptions();
+        return Of(problem, options ?? new SolveOptions(), (settings, _) => problem.CreateIntegrator(from, to, settings));
+    }
+
+    /// <summary>The same for one period of a cycle. Each more accurate run searches for its own.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="period">The period.</param>
+    /// <param name="options">The options of the search.</param>
+    /// <exception cref="SolveException">The search fails, or no more accurate one succeeds.</exception>
+    public static GlobalError OfCycle(OdeProblem problem, double period, PeriodicOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(options);
+        double from = options.Start ?? problem.Interval?.From ?? 0;
+        return Of(problem, options.Solver, (settings, isReference) =>
+        {
+            PeriodicOptions search = isReference ? new() { Solver = settings, Start = from } : options;
+            Integrator integrator = problem.CreateIntegrator(from, from + period, settings);
+            new PeriodicSearch(problem, period, search).Run().StartOnCycle(integrator);
+            return integrator;
+        });
+    }
+
+    /// <summary>The runs are started by a function, which is also told whether it starts a more accurate one.</summary>
+    private static GlobalError Of(OdeProblem problem, SolveOptions options, Func<SolveOptions, bool, Integrator> start)
+    {
         var measure = new ErrorMeasure(problem, options);
         double tolerance =
             Math.Max(Math.Min(measure.Tolerance, 1e-4) / (Tightening * Tightening), ErrorMeasure.Tightest);
@@ -54,9 +78,9 @@ public sealed record GlobalError(double Estimate, double Time, int State, double
             try
             {
                 return Compare(
-                    problem.CreateIntegrator(from, to, options with { Progress = null }),
-                    problem.CreateIntegrator(from, to, measure.ForReference(Tightening * best)),
-                    problem.CreateIntegrator(from, to, measure.ForReference(best)),
+                    start(options with { Progress = null }, false),
+                    start(measure.ForReference(Tightening * best), true),
+                    start(measure.ForReference(best), true),
                     measure);
             }
             catch (SolveException) when (mayFail && !options.CancellationToken.IsCancellationRequested)

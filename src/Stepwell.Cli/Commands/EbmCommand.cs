@@ -3,6 +3,7 @@ using Stepwell.Cli.Checkpoints;
 using Stepwell.Cli.EnergyBalance;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
 using Stepwell.Climate;
 
 namespace Stepwell.Cli.Commands;
@@ -58,10 +59,10 @@ internal sealed class EbmCommand(Flags flags) : ICommand
         return ExitCode.Success;
     }
 
-    /// <summary>The share of the digits asked for that the search has gained, or of the record's years that are done.</summary>
+    /// <summary>The share of the search that is done, or of the record's years.</summary>
     private static double Progress(EnergyBalanceRun run, Co2Series? series) => run.History.Count > 0
         ? (double)run.History.Count / series!.Values.Count
-        : 1 - (Math.Log(run.Search.Changes[^1]) / Math.Log(run.Search.Changes.FirstOrDefault(double.IsFinite)));
+        : run.Search.DigitsGained();
 
     /// <summary>False if the run is interrupted.</summary>
     private bool Finish(EnergyBalanceRun run, EnergyBalanceOptions options, Terminal terminal)

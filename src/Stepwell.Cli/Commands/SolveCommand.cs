@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Stepwell.Analysis;
 using Stepwell.Cli.Checkpoints;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
@@ -17,6 +18,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
     private readonly Flag<string?> _plot = flags.Plot("the solution");
     private readonly SolverFlags _solver = new(flags);
+    private readonly PeriodicFlags _periodic = new(flags);
     private readonly Verification _verification = new(flags);
     private readonly Checkpointer _checkpoints = new(flags);
     private readonly Flag<string?> _stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
@@ -37,27 +39,34 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         long start = Stopwatch.GetTimestamp();
         SolveOptions options = _solver.ToOptions();
         OdeProblem problem = _model.Load();
-        (double From, double To) interval = _model.Interval(problem, _rows.Times);
+        (double From, double To) interval =
+            _periodic.Period.IsGiven ? _model.Interval(problem, _periodic.Period) : _model.Interval(problem, _rows.Times);
         options = _rows.AddTo(options, problem) with
         {
             Compilation = repeats > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
             CancellationToken = terminal.CatchInterrupt(),
         };
-        var run = new SolveRun(problem, interval, options, bar);
+        var run = new SolveRun(problem, interval, options, bar) { Cycle = _periodic.Wanted(problem, interval.From, options) };
         double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
 
         double firstSeconds = Solve(run, _rows.Columns(problem), options, terminal);
         double fastestSeconds = Math.Min(firstSeconds, run.Repeat(repeats - 1));
-        var report = new SolveReport(run.Integrator.Status, run.Integrator.Statistics)
+        var report = new SolveReport(run.Status, run.Integrator.Statistics)
         {
+            Search = run.Search,
             SetupSeconds = setupSeconds,
             FirstSolveSeconds = firstSeconds,
             SolveSeconds = fastestSeconds,
         };
-        terminal.Tell(report.Summary(_model.Name, interval.From, run.Integrator.Time));
+        if (run.Search?.Failure is null)
+        {
+            terminal.Tell(report.Summary(_model.Name, interval.From, run.Integrator.Time));
+        }
+
         if (report.Status == SolveStatus.Success)
         {
-            report = report with { EstimatedError = _verification.Estimate(problem, interval, options, terminal) };
+            GlobalError Error() => run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, options);
+            report = report with { EstimatedError = _verification.Estimate(problem, Error, terminal) };
         }
 
         if (_stats.Value is { } path)
@@ -65,7 +74,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
             OutputFile.WriteAll(path, Json.Object(report.WriteFields));
         }
 
-        return Conclude(run.Integrator, terminal);
+        return Conclude(run, terminal);
     }
 
     private double Solve(SolveRun run, Columns columns, SolveOptions options, Terminal terminal)
@@ -74,11 +83,12 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         {
             RowsPath = _out.Value,
             PlotPath = _plot.Value,
+            Search = run.Search,
             DrawsWithinSteps = options is { OutputTimes: null, OutputInterval: null, FixedStep: null },
         };
-        output.Resume(run.Integrator, _model.Identity.Concat(_solver.Identity));
+        output.Resume(run.Integrator, [.. _model.Identity, .. _solver.Identity, .. _periodic.Identity]);
         double seconds = run.WriteTo(output);
-        if (run.Integrator.Status is SolveStatus.Success or SolveStatus.Cancelled)
+        if (run.Status is SolveStatus.Success or SolveStatus.Cancelled)
         {
             output.Save(run.Integrator);
         }
@@ -92,17 +102,22 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         return seconds;
     }
 
-    private ExitCode Conclude(Integrator integrator, Terminal terminal)
+    private ExitCode Conclude(SolveRun run, Terminal terminal)
     {
-        if (integrator.Warning is { } warning)
+        if (run.Search is { Status: SolveStatus.Success } search)
+        {
+            terminal.Tell(search.Summary());
+        }
+
+        if ((run.Search?.Warning ?? run.Integrator.Warning) is { } warning)
         {
             terminal.Warn(warning);
         }
 
-        switch (integrator.Status)
+        switch (run.Status)
         {
             case SolveStatus.Success:
-                if (integrator.StoppedBy is { } stop)
+                if (run.Integrator.StoppedBy is { } stop)
                 {
                     terminal.Tell($"Stopped by the event at {stop}.");
                 }
@@ -112,7 +127,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
                 terminal.Tell(_checkpoints.HowToGoOn);
                 return ExitCode.Failed;
             default:
-                terminal.Error(integrator.Failure!.Message);
+                terminal.Error(run.Failure!.Message);
                 return ExitCode.Failed;
         }
     }

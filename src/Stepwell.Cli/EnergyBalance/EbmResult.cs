@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
 using Stepwell.Climate;
 
 namespace Stepwell.Cli.EnergyBalance;
@@ -57,11 +58,10 @@ internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions 
 
     public string Summary()
     {
-        string distance = double.IsFinite(Run.Search.Distance) ? $", about {Wording.Number(Run.Search.Distance, 1)} K from the cycle" : "";
         string record = Options.Co2Series is null ? "" : $" Then {Years[0]} to {Years[^1]}, over which the annual mean goes "
             + $"from {Regions[0].History[0]:F3} to {Regions[0].History[^1]:F3} °C.";
         return $"{Title}: {Wording.Duration(Seconds)}.\n"
-            + $"Equilibrium after {Wording.Count(Run.Search.Periods, "model year")}{distance}.{record}";
+            + $"Equilibrium after {Run.Search.Outcome("model year", " K")}.{record}";
     }
 
     public Table Table()

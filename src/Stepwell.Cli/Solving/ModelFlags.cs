@@ -34,13 +34,22 @@ internal sealed class ModelFlags(Flags flags)
     /// <summary>The interval of the run. Where neither model nor flags end it, the last output time does.</summary>
     public (double From, double To) Interval(OdeProblem problem, IReadOnlyList<double>? outputTimes = null)
     {
-        double from = _from.Value ?? problem.Interval?.From ?? 0;
+        double from = Start(problem);
         double? stated = problem.Interval?.To is { } end && double.IsFinite(end) ? end : null;
         double to = _to.Value ?? stated ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
             ?? throw new UsageException($"{_model.Value} does not say when to stop. "
                 + "Give --to T, or put a line such as 'time 0 to 10' into a model file.");
         return (from, to);
     }
+
+    /// <summary>The interval of one period.</summary>
+    public (double From, double To) Interval(OdeProblem problem, Flag<double?> period)
+    {
+        _to.Exclude(period, "exactly one period is written");
+        return (Start(problem), Start(problem) + period.Value!.Value);
+    }
+
+    private double Start(OdeProblem problem) => _from.Value ?? problem.Interval?.From ?? 0;
 
     private static Dictionary<string, double> ParseValues(string[] assignments)
     {

@@ -1,3 +1,4 @@
+using Stepwell.Analysis;
 using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Solving;
@@ -24,8 +25,8 @@ internal sealed class PeriodicFlags(Flags flags)
     /// <summary>A line for a checkpoint's identity, if there is a search.</summary>
     public string[] Identity => _period.IsGiven ? [$"--periodic {_period.Value}"] : [];
 
-    /// <summary>What makes a search from a start time; null without <c>--periodic</c>.</summary>
-    public Func<PeriodicSearch>? Searches(OdeProblem problem, double start, SolveOptions solver)
+    /// <summary>Null without <c>--periodic</c>.</summary>
+    public WantedCycle? Wanted(OdeProblem problem, double start, SolveOptions solver)
     {
         if (_period.Value is not { } period)
         {
@@ -35,12 +36,19 @@ internal sealed class PeriodicFlags(Flags flags)
         }
 
         var options = new PeriodicOptions { Solver = solver, Start = start, Tolerance = _tolerance.Value };
-        options = options with
+        return new(problem, period, options with
         {
             Strategy = _strategy.Value ?? options.Strategy,
             Norm = _norm.Value ?? options.Norm,
             MaxPeriods = _maxPeriods.Value ?? options.MaxPeriods,
-        };
-        return () => new PeriodicSearch(problem, period, options);
+        });
     }
+}
+
+/// <summary>The periodic solution that a command line asks for.</summary>
+internal sealed record WantedCycle(OdeProblem Problem, double Period, PeriodicOptions Options)
+{
+    public PeriodicSearch NewSearch() => new(Problem, Period, Options);
+
+    public GlobalError EstimateError() => GlobalError.OfCycle(Problem, Period, Options);
 }

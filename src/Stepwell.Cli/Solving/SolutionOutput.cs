@@ -19,6 +19,9 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     /// <summary>The file for the rows; null for standard output.</summary>
     public string? RowsPath { get; init; }
 
+    /// <summary>The search for the cycle that the rows start on, which checkpoints then hold too.</summary>
+    public PeriodicSearch? Search { get; init; }
+
     public string? PlotPath
     {
         get;
@@ -38,6 +41,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
             return;
         }
 
+        Search?.Restore(saved.BaseStream);
         Checkpointer.Restore(integrator, saved);
         if (saved.ReadUInt32() != ColumnsChecksum())
         {
@@ -96,6 +100,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
         Open();
         checkpoints.Save(writer =>
         {
+            Search?.Save(writer.BaseStream);
             integrator.Save(writer.BaseStream);
             writer.Write(ColumnsChecksum());
             writer.Write(_plot is not null);

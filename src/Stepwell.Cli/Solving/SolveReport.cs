@@ -18,6 +18,9 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
     /// <summary>The true error, if it was estimated.</summary>
     public double? EstimatedError { get; init; }
 
+    /// <summary>The search for a cycle that went before. Its work is counted in.</summary>
+    public PeriodicSearch? Search { get; init; }
+
     /// <summary>A status as JSON and CSV have it: "success", or the kind of failure.</summary>
     public static string Word(SolveStatus status) => Wording.Hyphenate(status.ToString());
 
@@ -28,25 +31,32 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
 
     public void WriteFields(Utf8JsonWriter json)
     {
-        WriteWork(json, Status, Work);
+        WriteWork(json, Status, Work, Search?.Statistics ?? default);
         json.Field("setupSeconds", SetupSeconds);
         json.Field("firstSolveSeconds", FirstSolveSeconds);
         json.Field("solveSeconds", SolveSeconds);
         json.Field("estimatedError", EstimatedError);
+        if (Search is not null)
+        {
+            json.WriteNumber("periods", Search.Periods);
+            json.Field("distance", Search.Distance);
+            json.Field("multiplier", Search.Multiplier);
+        }
     }
 
-    public static void WriteWork(Utf8JsonWriter json, SolveStatus status, SolveStatistics work)
+    public static void WriteWork(
+        Utf8JsonWriter json, SolveStatus status, SolveStatistics work, SolveStatistics earlier = default)
     {
         json.Field("status", Word(status));
         json.Field("method", work.Method);
-        json.WriteNumber("steps", work.Steps);
-        json.WriteNumber("rejectedSteps", work.RejectedSteps);
-        json.WriteNumber("rhsEvaluations", work.RhsEvaluations);
-        json.WriteNumber("jacobianEvaluations", work.JacobianEvaluations);
-        json.WriteNumber("factorizations", work.Factorizations);
-        json.WriteNumber("newtonIterations", work.NewtonIterations);
-        json.WriteNumber("linearIterations", work.LinearIterations);
-        json.WriteNumber("events", work.Events);
+        json.WriteNumber("steps", work.Steps + earlier.Steps);
+        json.WriteNumber("rejectedSteps", work.RejectedSteps + earlier.RejectedSteps);
+        json.WriteNumber("rhsEvaluations", work.RhsEvaluations + earlier.RhsEvaluations);
+        json.WriteNumber("jacobianEvaluations", work.JacobianEvaluations + earlier.JacobianEvaluations);
+        json.WriteNumber("factorizations", work.Factorizations + earlier.Factorizations);
+        json.WriteNumber("newtonIterations", work.NewtonIterations + earlier.NewtonIterations);
+        json.WriteNumber("linearIterations", work.LinearIterations + earlier.LinearIterations);
+        json.WriteNumber("events", work.Events + earlier.Events);
         json.WriteNumber("threads", work.Threads);
     }
 }

@@ -19,12 +19,30 @@ internal sealed class SolveRun : IProgress<double>
 
     public Integrator Integrator { get; }
 
+    /// <summary>If set, the run starts on this cycle, and not from the initial state.</summary>
+    public WantedCycle? Cycle
+    {
+        get;
+        init => (field, Search) = (value, value?.NewSearch());
+    }
+
+    public PeriodicSearch? Search { get; private init; }
+
+    public SolveFailure? Failure => Search?.Failure ?? Integrator.Failure;
+
+    public SolveStatus Status => Failure?.Status ?? Integrator.Status;
+
     /// <summary>Solves and writes the rows. Returns the seconds that went into solving.</summary>
     public double WriteTo(SolutionOutput output)
     {
         _output = output;
         long start = Stopwatch.GetTimestamp();
-        while (Integrator.NextRow())
+        if (Search?.Status == SolveStatus.Running)
+        {
+            FindCycle(Search);
+        }
+
+        while (Search?.Failure is null && Integrator.NextRow())
         {
             long pause = Stopwatch.GetTimestamp();
             output.Write(Integrator);
@@ -40,7 +58,7 @@ internal sealed class SolveRun : IProgress<double>
     public double Repeat(int count)
     {
         double fastest = double.PositiveInfinity;
-        for (int done = 0; done < count && Integrator.Status == SolveStatus.Success; done++)
+        for (int done = 0; done < count && Status == SolveStatus.Success; done++)
         {
             _bar.Report((double)done / count);
             double seconds = TimeOneSolve();
@@ -51,12 +69,14 @@ internal sealed class SolveRun : IProgress<double>
     }
 
     /// <summary>The integrator calls this between steps, however far apart the rows are.</summary>
-    void IProgress<double>.Report(double value)
+    void IProgress<double>.Report(double value) => KeepUp((value - _interval.From) / (_interval.To - _interval.From));
+
+    private void KeepUp(double shareDone)
     {
         if (_output is not null)
         {
             long pause = Stopwatch.GetTimestamp();
-            _bar.Report((value - _interval.From) / (_interval.To - _interval.From));
+            _bar.Report(shareDone);
             _output.KeepUp(Integrator);
             _outputTicks += Stopwatch.GetTimestamp() - pause;
         }
@@ -65,10 +85,28 @@ internal sealed class SolveRun : IProgress<double>
     // A TimeSpan counts in units of 100 ns, which is coarse for a solve of some microseconds.
     private static double SecondsSince(long start) => (double)(Stopwatch.GetTimestamp() - start) / Stopwatch.Frequency;
 
+    private void FindCycle(PeriodicSearch search)
+    {
+        while (search.Advance())
+        {
+            KeepUp(search.DigitsGained());
+        }
+
+        if (search.Failure is null)
+        {
+            search.StartOnCycle(Integrator);
+        }
+    }
+
     private double TimeOneSolve()
     {
         long start = Stopwatch.GetTimestamp();
         Integrator.Reset();
+        if (Cycle is not null)
+        {
+            FindCycle(Cycle.NewSearch());
+        }
+
         while (Integrator.NextRow())
         {
         }

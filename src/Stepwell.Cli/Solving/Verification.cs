@@ -10,14 +10,11 @@ internal sealed class Verification(Flags flags)
         flags.Switch("--verify", "Estimate the true error of the rows, by more accurate runs.");
 
     /// <summary>The estimate, after telling the user of it; null if it is not wanted or cannot be had.</summary>
-    public double? Estimate(
-        OdeProblem problem, (double From, double To) interval, SolveOptions options, Terminal terminal)
+    public double? Estimate(OdeProblem problem, Func<GlobalError> estimate, Terminal terminal)
     {
         try
         {
-            return _wanted.Value
-                ? Tell(GlobalError.Of(problem, interval.From, interval.To, options), problem, terminal)
-                : null;
+            return _wanted.Value ? Tell(estimate(), problem, terminal) : null;
         }
         catch (SolveException failure)
         {

@@ -12,7 +12,7 @@ internal sealed class CarriedHistory(OdeSystem system, History history, int coun
 {
     private readonly SolveContext context = system.Context;
     private double[] handed = [];
-    private double? handedAt;
+    private double handedAt = double.NaN;
 
     /// <summary>The number of past states.</summary>
     public int Count => count;
@@ -39,12 +39,12 @@ internal sealed class CarriedHistory(OdeSystem system, History history, int coun
         handedAt = time;
     }
 
-    public void Forget() => handedAt = null;
+    public void Forget() => handedAt = double.NaN;
 
     /// <summary>Puts what was handed into the history, before the start of a step of length h.</summary>
     public void Deliver(double h)
     {
-        for (int back = count; back > 0 && handedAt is double time; back--)
+        for (int back = count; back > 0 && !double.IsNaN(handedAt); back--)
         {
             history.AddStart();
             for (int i = 0; i < context.Size; i++)
@@ -54,7 +54,7 @@ internal sealed class CarriedHistory(OdeSystem system, History history, int coun
 
             if (history.Slopes.Length > 0)
             {
-                system.Evaluate(time - (back * h), history.Values[1], history.Slopes[1]);
+                system.Evaluate(handedAt - (back * h), history.Values[1], history.Slopes[1]);
                 system.Mass.Solve(history.Slopes[1]);
             }
 
