@@ -36,7 +36,10 @@ internal sealed class Accelerator
     /// <summary>How many times as far as Φ(x) − x the start had to move to change it, as last seen.</summary>
     public double Gain => memory.Gain;
 
-    /// <summary>Whether the period under way starts elsewhere than the last one ended.</summary>
+    /// <summary>The largest <see cref="Gain"/> so far, and at least 1.</summary>
+    public double LargestGain => memory.LargestGain;
+
+    /// <summary>Whether the period under way follows a leap that has not proved itself yet.</summary>
     public bool HasLeapt => memory.HasLeapt;
 
     /// <summary>Whether the state changes by the same amount each period, however far ahead one looks.</summary>
@@ -44,16 +47,19 @@ internal sealed class Accelerator
 
     private VectorSpace Space => map.Space;
 
-    public double Multiplier() => secants.Multiplier();
+    public double Multiplier() => secants.Multiplier(secants.Count);
 
     public void Forget()
     {
-        secants.Clear();
-        memory = new Memory { Reach = map.IsAffine ? Forever : Growth, Stride = 1 };
+        secants.Keep(0);
+        memory = new Memory { Reach = map.IsAffine ? Forever : 0, Stride = 1, LargestGain = 1 };
     }
 
-    /// <summary>Whether a leap has led to a much larger change than there was before it.</summary>
-    public bool IsSetback(AlignedArray change)
+    /// <summary>
+    /// Deals with a leap that has led to a much larger change than there was before it, by choosing the next start.
+    /// It gets one more period, since it may only have thrown fast states off their slow path. False if all is well.
+    /// </summary>
+    public bool HandlesSetback(AlignedArray start, AlignedArray end, AlignedArray change)
     {
         if (!memory.HasLeapt || map.IsAffine)
         {
@@ -62,16 +68,30 @@ internal sealed class Accelerator
 
         Space.Combine(effect, [1, -1], [lastEnd, lastStart]);
         double ratio = map.Largest(change, map.Tolerance) / map.Largest(effect, map.Tolerance);
-        memory.Reach = ratio < 1 ? Math.Min(Forever, memory.Reach * Growth) : Math.Max(1, memory.Reach / Growth);
-        return ratio > 2 && map.Largest(change, map.Noise) > 10;
+        if (ratio <= 2 || map.Largest(change, map.Noise) <= 10)
+        {
+            return false;
+        }
+
+        if (memory.HasHadGrace)
+        {
+            Retreat(start);
+        }
+        else
+        {
+            Space.Copy(end, start);
+            memory.HasHadGrace = true;
+        }
+
+        return true;
     }
 
     /// <summary>Takes back the last leap.</summary>
     public void Retreat(AlignedArray start)
     {
         Space.Copy(lastEnd, start);
-        secants.Clear();
-        (memory.HasLeapt, memory.Stride, memory.Reach) = (false, 1, Math.Max(1, memory.Reach / Growth));
+        secants.Keep(0);
+        (memory.HasLeapt, memory.Stride, memory.Reach) = (false, 1, map.IsAffine ? memory.Reach / Growth : 0);
     }
 
     /// <summary>Takes in a period, with its change end − start.</summary>
@@ -87,15 +107,15 @@ internal sealed class Accelerator
         Space.Copy(start, lastStart);
         Space.Copy(end, lastEnd);
         Space.Copy(guess, lastGuess);
-        (memory.HasLast, memory.HasLeapt) = (true, false);
+        (memory.HasLast, memory.HasLeapt, memory.HasHadGrace) = (true, false, false);
         secants.StepToRoot(guess, step);
     }
 
     /// <summary>Moves the next start on from the end of the last period, if there is reason to.</summary>
-    public void Leap(AlignedArray start, AlignedArray change)
+    public void Leap(AlignedArray start, AlignedArray change, bool mayExtrapolate)
     {
         double length = 1;
-        if (HasEstimate && (map.IsAffine || secants.Multiplier() < 1 + (1 / Forever)))
+        if (mayExtrapolate && HasEstimate && memory.Reach > 0 && (map.IsAffine || FindContractingModel()))
         {
             Space.Combine(move, [1, -1], [step, change]);
             length = Math.Min(1, memory.Reach * map.Largest(change, map.Tolerance) / map.Largest(move, map.Tolerance));
@@ -128,6 +148,22 @@ internal sealed class Accelerator
         secants.Persist(archive);
     }
 
+    /// <summary>Old pairs from a curved path can feign growth, so they are let go if the newer ones show none.</summary>
+    private bool FindContractingModel()
+    {
+        for (int pairs = secants.Count; pairs >= Math.Min(secants.Count, 1); pairs = pairs > 1 ? pairs / 2 : -1)
+        {
+            if (secants.Multiplier(pairs) < 1 + (1 / Forever))
+            {
+                secants.Keep(pairs);
+                secants.StepToRoot(guess, step);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private void CompareWithLast(AlignedArray start, AlignedArray change)
     {
         Space.Combine(move, [1, -1], [start, lastStart]);
@@ -137,12 +173,23 @@ internal sealed class Accelerator
         bool isAboveNoise = map.Largest(change, map.Noise) > 10;
         memory.IsBlind = !isMeasurable && isAboveNoise;
         memory.IsSteady = isAboveNoise && response < 0.1 * map.Largest(change, map.Tolerance);
+        memory.Gain = isMeasurable ? gain : memory.IsBlind ? 10 * Forever : memory.Gain;
+        memory.LargestGain = Math.Max(memory.LargestGain, memory.Gain);
         if (isMeasurable)
         {
-            memory.Gain = gain;
             Space.Combine(effect, [1, -1], [guess, lastGuess]);
+            memory.Reach = map.IsAffine ? memory.Reach : EarnedReach();
             secants.Add(move, effect);
         }
+    }
+
+    /// <summary>A model is trusted the further the more often it has been right, lest it leap to another cycle.</summary>
+    private double EarnedReach()
+    {
+        (double error, double unknown) = secants.Test(move, effect);
+        return error > 0.5 ? Math.Floor(memory.Reach / (Growth * Growth))
+            : error > 0.15 || (unknown > 0.2 && !memory.HasLeapt) ? memory.Reach
+            : Math.Clamp(memory.Reach * Growth, 1, memory.HasLeapt ? Forever : Math.Max(memory.Reach, Growth));
     }
 
     /// <summary>Shortens a move so that non-negative states stay so. Clipping them would change conserved sums.</summary>
@@ -163,8 +210,8 @@ internal sealed class Accelerator
     {
         /// <summary>The longest extrapolation that is trusted, and the last stride, both in periods' worth of change.</summary>
         public double Reach, Stride;
-        public double Gain;
-        public bool HasLast, HasLeapt;
+        public double Gain, LargestGain;
+        public bool HasLast, HasLeapt, HasHadGrace;
 
         /// <summary>The last move had no effect on the change that could be measured, or only a slight one.</summary>
         public bool IsBlind, IsSteady;

@@ -2,7 +2,7 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Periodic;
 
-/// <summary>Watches a search for progress, and the plain solution for a period that is a multiple of the given one.</summary>
+/// <summary>Watches a search for progress, for drift, and for a period that is a multiple of the given one.</summary>
 internal sealed class Course(PeriodMap map)
 {
     private const int LongestMultiple = 16;
@@ -16,13 +16,18 @@ internal sealed class Course(PeriodMap map)
     /// <summary>After how many periods the solution came back to where it was, if not after one; otherwise 0.</summary>
     public int RepeatsAfter => memory.RepeatsAfter;
 
+    /// <summary>A state whose change has stayed the same of late, and how many times that change it has moved since.</summary>
+    public (int State, double Periods) SteadyDrift => (memory.Drifter, memory.DriftPeriods);
+
     public void Restart() => memory = new Memory { Best = double.PositiveInfinity };
 
     /// <param name="end">The state at the end of a period.</param>
-    /// <param name="change">Its change over that period, in tolerances.</param>
+    /// <param name="changes">Its change over that period.</param>
     /// <param name="isContinuation">Whether the period started where the last one ended.</param>
-    public void Note(AlignedArray end, double change, bool isContinuation)
+    public void Note(AlignedArray end, AlignedArray changes, bool isContinuation)
     {
+        double change = map.Largest(changes, map.Tolerance);
+        WatchDrift(end, changes);
         (memory.Best, memory.Stalled) = change < 0.999 * memory.Best ? (change, 0) : (memory.Best, memory.Stalled + 1);
         memory.Age = isContinuation && memory.HasLandmark ? memory.Age + 1 : LongestMultiple + 1;
         if (memory.Age > LongestMultiple)
@@ -44,10 +49,23 @@ internal sealed class Course(PeriodMap map)
         archive.Sync(landmark);
     }
 
+    private void WatchDrift(AlignedArray end, AlignedArray changes)
+    {
+        int state = memory.Drifter;
+        if (!(Math.Abs((changes[state] / memory.DriftChange) - 1) < 1e-3 && Math.Abs(changes[state]) > map.Noise[state]))
+        {
+            state = PeriodMap.IndexOfLargest(changes, map.Tolerance);
+            (memory.Drifter, memory.DriftChange, memory.DriftOrigin) = (state, changes[state], end[state]);
+        }
+
+        double travelled = Math.Abs(end[state] - memory.DriftOrigin);
+        memory.DriftPeriods = map.Space.Max(travelled > 0 ? travelled / Math.Abs(memory.DriftChange) : 0);
+    }
+
     private struct Memory
     {
-        public double Best;
-        public int Stalled, Age, RepeatsAfter;
+        public double Best, DriftChange, DriftOrigin, DriftPeriods;
+        public int Stalled, Age, RepeatsAfter, Drifter;
         public bool HasLandmark;
     }
 }

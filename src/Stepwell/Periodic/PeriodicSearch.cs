@@ -13,6 +13,9 @@ public sealed partial class PeriodicSearch
     private const int NoisePatience = 12, LeapPatience = 40;
     private const double Unbounded = 1e40;
 
+    // A change that keeps three digits over this many periods would take a million to fade.
+    private const double LongDrift = 900;
+
     private readonly PeriodicOptions options;
     private readonly PeriodMap map;
     private readonly Accelerator accelerator;
@@ -159,12 +162,11 @@ public sealed partial class PeriodicSearch
     {
         map.Measure(start, end);
         map.Space.Combine(change, [1, -1], [end, start]);
-        double stateChange = map.Largest(change, map.Tolerance);
-        changes.Add(options.Norm == PeriodicNorm.Maximum ? stateChange : map.Series!.Compare(map.Tolerance));
-        course.Note(end, stateChange, isContinuation: !accelerator.HasLeapt);
-        if (accelerator.IsSetback(change))
+        bool comparesStates = options.Norm == PeriodicNorm.Maximum;
+        changes.Add(comparesStates ? map.Largest(change, map.Tolerance) : map.Series!.Compare(map.Tolerance));
+        course.Note(end, change, isContinuation: !accelerator.HasLeapt);
+        if (Periods < options.MaxPeriods && accelerator.HandlesSetback(start, end, change))
         {
-            accelerator.Retreat(start);
             return;
         }
 
@@ -186,10 +188,17 @@ public sealed partial class PeriodicSearch
 
     private bool IsDownToNoise(double times) => map.Largest(change, map.Noise) <= times;
 
-    /// <summary>A small change is not enough where the approach is slow: the distance has to be small too.</summary>
     private bool HasConverged() => changes[^1] <= 1 && !IsOnUnstableCycle() && (IsSpinUp || IsDownToNoise(1)
-        || (accelerator.HasEstimate && map.Largest(accelerator.WayToCycle, map.Tolerance) <= 1)
-        || (course.Stalled >= NoisePatience && IsDownToNoise(100)));
+        || IsNearCycle() || IsStalledByNoise());
+
+    private bool IsStalledByNoise() => course.Stalled >= NoisePatience && IsDownToNoise(100) && course.SteadyDrift.Periods < 5;
+
+    /// <summary>
+    /// A small change is not enough where the approach is slow. And a relative tolerance grows with a state that drifts,
+    /// until any drift would pass it; so the change must stay small when it lasts as long as any was seen to.
+    /// </summary>
+    private bool IsNearCycle() => accelerator.HasEstimate && map.Largest(accelerator.WayToCycle, map.Tolerance) <= 1
+        && (options.Tolerance is not null || accelerator.LargestGain * map.Largest(change, map.Tolerance) <= 1);
 
     private bool IsOnUnstableCycle()
     {
@@ -206,14 +215,15 @@ public sealed partial class PeriodicSearch
     private SolveFailure? Obstacle()
     {
         int state = PeriodMap.IndexOfLargest(change, map.Tolerance), largest = PeriodMap.IndexOfLargest(end, map.Noise);
+        (int drifter, double driftPeriods) = course.SteadyDrift;
         bool isLast = Periods >= options.MaxPeriods;
         return map.StoppedBy is { } origin ? verdicts.Stopped(origin)
             : memory.Multiplier is { } multiplier && (isLast || map.Largest(change) == 0) ? verdicts.Unstable(multiplier)
             : accelerator.SeesDrift ? verdicts.Drift(state, change[state])
+            : (isLast || map.IsAffine) && driftPeriods > LongDrift ? verdicts.Drift(drifter, change[drifter])
             : course.RepeatsAfter > 1 ? verdicts.LongerPeriod(course.RepeatsAfter)
             : IsRunningAway() ? verdicts.Grows(largest, accelerator.Multiplier())
-            : course.Stalled >= NoisePatience && IsDownToNoise(100) && !IsOnUnstableCycle()
-                ? verdicts.Noisy(state, Math.Abs(change[state]))
+            : IsStalledByNoise() && !IsOnUnstableCycle() ? verdicts.Noisy(state, Math.Abs(change[state]))
             : isLast ? verdicts.OutOfPeriods(Periods, state, Math.Abs(change[state]), IsConverging())
             : null;
     }
@@ -234,9 +244,9 @@ public sealed partial class PeriodicSearch
         }
 
         map.Space.Copy(end, start);
-        if (!IsSpinUp && Periods >= memory.FollowUntil)
+        if (!IsSpinUp)
         {
-            accelerator.Leap(start, change);
+            accelerator.Leap(start, change, mayExtrapolate: Periods >= memory.FollowUntil);
         }
     }
 
@@ -248,9 +258,9 @@ public sealed partial class PeriodicSearch
         var probe = new StabilityProbe(map);
         double multiplier = probe.Measure(start, end);
         (memory.Multiplier, memory.OtherPeriods) = (multiplier, memory.OtherPeriods + probe.Periods);
-        memory.IsNeutral = Math.Abs(multiplier - 1) <= probe.Uncertainty;
-        if (multiplier < 1 || memory.IsNeutral)
+        if (multiplier <= 1 + probe.Uncertainty)
         {
+            memory.IsNeutral = multiplier > 1 - (probe.Uncertainty / 10);
             Conclude();
         }
         else if (map.IsAffine || Periods >= options.MaxPeriods)

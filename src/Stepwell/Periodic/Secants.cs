@@ -14,13 +14,14 @@ internal sealed class Secants(PeriodMap map, int depth)
 
     // Newest first. The bases are work space.
     private readonly List<AlignedArray> moves = [], effects = [], basis = [], images = [];
-    private readonly AlignedArray weighted = map.NewVector();
+    private readonly AlignedArray weighted = map.NewVector(), miss = map.NewVector();
 
     public int Count { get; private set; }
 
     private VectorSpace Space => map.Space;
 
-    public void Clear() => Count = 0;
+    /// <summary>Forgets all but the newest pairs.</summary>
+    public void Keep(int pairs) => Count = pairs;
 
     public void Add(AlignedArray move, AlignedArray effect)
     {
@@ -33,7 +34,7 @@ internal sealed class Secants(PeriodMap map, int depth)
     /// <summary>The step from x to where the model has g = 0. What the model cannot explain of g is taken as it is.</summary>
     public void StepToRoot(AlignedArray g, AlignedArray step)
     {
-        int rank = Orthonormalize(effects, moves, novelty);
+        int rank = Orthonormalize(effects, moves, Count, novelty);
         Divide(g, weighted);
         Space.Copy(weighted, step);
         for (int k = 0; k < rank; k++)
@@ -48,10 +49,10 @@ internal sealed class Secants(PeriodMap map, int depth)
         }
     }
 
-    /// <summary>The largest factor by which the model of x + g(x) stretches a disturbance in a period.</summary>
-    public double Multiplier()
+    /// <summary>The largest factor by which x + g(x) stretches a disturbance, going by the newest pairs.</summary>
+    public double Multiplier(int pairs)
     {
-        int rank = Orthonormalize(moves, effects, 10 * novelty);
+        int rank = Orthonormalize(moves, effects, pairs, 10 * novelty);
         var projected = new double[rank, rank];
         for (int k = 0; k < rank * rank; k++)
         {
@@ -60,6 +61,21 @@ internal sealed class Secants(PeriodMap map, int depth)
         }
 
         return SpectralRadius.Of(projected, rank);
+    }
+
+    /// <summary>
+    /// How badly the model foretells the effect of a move, as a share of that effect; and the share of the move about
+    /// which it knows nothing. That part is granted any effect that a stable cycle could give it.
+    /// </summary>
+    public (double Error, double Unknown) Test(AlignedArray move, AlignedArray effect)
+    {
+        int rank = Orthonormalize(moves, effects, Count, 10 * novelty);
+        Divide(move, weighted);
+        Divide(effect, miss);
+        (double moveLength, double effectLength) = (Length(weighted), Length(miss));
+        Project(rank, weighted, miss);
+        double unknown = Length(weighted);
+        return ((Length(miss) - (2 * unknown)) / effectLength, unknown / moveLength);
     }
 
     public void Persist(Archive archive)
@@ -86,24 +102,18 @@ internal sealed class Secants(PeriodMap map, int depth)
     }
 
     /// <summary>Gram-Schmidt in units of the tolerance, which does to each partner what it does to its vector.</summary>
-    private int Orthonormalize(List<AlignedArray> vectors, List<AlignedArray> partners, double leastShare)
+    private int Orthonormalize(List<AlignedArray> vectors, List<AlignedArray> partners, int pairs, double leastShare)
     {
         Divide(map.Noise, weighted);
         double noise = Length(weighted) / Math.Sqrt(Space.GlobalLength);
         int rank = 0;
-        for (int k = 0; k < Count; k++)
+        for (int k = 0; k < pairs; k++)
         {
             (AlignedArray vector, AlignedArray partner) = (basis[rank], images[rank]);
             Divide(vectors[k], vector);
             Divide(partners[k], partner);
             double whole = Length(vector);
-            for (int j = 0; j < rank; j++)
-            {
-                double overlap = Space.Dot(basis[j], vector);
-                Space.AddScaled(-overlap, basis[j], vector);
-                Space.AddScaled(-overlap, images[j], partner);
-            }
-
+            Project(rank, vector, partner);
             double remainder = Length(vector);
             if (remainder > Math.Max(leastShare * whole, noise))
             {
@@ -114,6 +124,17 @@ internal sealed class Secants(PeriodMap map, int depth)
         }
 
         return rank;
+    }
+
+    /// <summary>Takes the basis out of a vector, and as much of the images out of its partner.</summary>
+    private void Project(int rank, AlignedArray vector, AlignedArray partner)
+    {
+        for (int j = 0; j < rank; j++)
+        {
+            double overlap = Space.Dot(basis[j], vector);
+            Space.AddScaled(-overlap, basis[j], vector);
+            Space.AddScaled(-overlap, images[j], partner);
+        }
     }
 
     private double Length(AlignedArray v) => Math.Sqrt(Space.Dot(v, v));
