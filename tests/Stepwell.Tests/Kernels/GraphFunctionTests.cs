@@ -104,6 +104,26 @@ public sealed unsafe class GraphFunctionTests
         Assert.Equal((0.5, 0.25), (first, second));
     }
 
+    [Fact]
+    public void ValuesOfTimeAloneFollowBothTheTimeAndTheParameters()
+    {
+        var graph = new ExpressionGraph();
+        int wave = graph.Apply(Op.Sin, graph.Apply(Op.Add, graph.Time, graph.Parameter(0)));
+        ScalarEvaluator evaluator = new GraphFunction(graph, [graph.Apply(Op.Multiply, wave, graph.State(0))])
+            .CreateScalar(Compilation.Eager, Workers.Single);
+        double y = 2, result;
+        foreach (double phase in new[] { 1, 2 })
+        {
+            evaluator.Bind([phase], []);
+            foreach (double t in new[] { 0, 0, 0.5, 0 })
+            {
+                y++;
+                evaluator.Run(t, &y, &result);
+                Assert.Equal(y * Math.Sin(t + phase), result);
+            }
+        }
+    }
+
     [Theory]
     [InlineData(Compilation.Never, false, false)]
     [InlineData(Compilation.WhenWorthwhile, false, true)]

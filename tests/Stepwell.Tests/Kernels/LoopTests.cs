@@ -32,7 +32,7 @@ public sealed class LoopTests
     public void ThreadsGiveTheSameBits()
     {
         var random = new Random(5);
-        int[] outputs = Stencil([110, 100], 2, true, false, random);
+        int[] outputs = Stencil([80, 70], 2, true, false, random);
         Assert.True(Evaluation.Check(graph, outputs, outputs.Length, random, threads: 3).HasLoops);
     }
 

@@ -58,6 +58,13 @@ public sealed unsafe class StaticLuTests
     }
 
     [Fact]
+    public void OnlyWhatFillsInGetsADenseTail()
+    {
+        Assert.Equal(64, PlanOde(SparsityPattern.Dense(64)).DenseTailSize);
+        Assert.Equal(0, PlanOde(SparsityPattern.Banded(64, 1, 1)).DenseTailSize);
+    }
+
+    [Fact]
     public void ATridiagonalMatrixAndAnArrowGetNoFill()
     {
         var arrow = new SparsityPattern(500, Enumerable.Range(0, 500).SelectMany(i => new[] { (0, i), (i, 0), (i, i) }));
@@ -128,6 +135,8 @@ public sealed unsafe class StaticLuTests
             LaneFactors laneFactors = plan.CreateLanes(mode);
             fixed (double* j = Array.ConvertAll(jacobian, v => v * scale), m = mass, s = shifts, x = real, z = first)
             {
+                // Nothing may be left over from a factorisation that failed.
+                realFactors.Factor(j, m, double.NaN);
                 realFactors.Factor(j, m, shifts[0]);
                 realFactors.Solve(x);
                 laneFactors.Factor(j, m, s, 4);

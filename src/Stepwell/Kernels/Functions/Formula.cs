@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 namespace Stepwell.Kernels;
 
 /// <summary>A graph's outputs as instructions that are not yet fused or ordered, and are the same for every width.</summary>
+/// <remarks>The stores come last.</remarks>
 internal sealed record Formula(List<Instruction> Instructions, Uniforms Uniforms)
 {
     // The regions of memory. The work region begins with the uniforms, and the temporaries begin with the time.
@@ -24,22 +25,5 @@ internal sealed record Formula(List<Instruction> Instructions, Uniforms Uniforms
         }
 
         return cost;
-    }
-
-    /// <summary>The formula as straight-line code.</summary>
-    /// <param name="width">The lanes that are computed at once.</param>
-    /// <param name="stride">The doubles from one state or result to the next.</param>
-    public Routine Unrolled(int width, int stride)
-    {
-        Instruction[] ordered = Scheduler.Order(Span);
-        foreach (ref Instruction instruction in ordered.AsSpan())
-        {
-            if (instruction.Code is Code.Load or Code.Store)
-            {
-                instruction = instruction with { Offset = instruction.Offset * stride };
-            }
-        }
-
-        return new Routine(ordered, width, Uniforms.Tables);
     }
 }

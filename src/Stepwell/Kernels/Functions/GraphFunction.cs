@@ -12,12 +12,12 @@ internal sealed class GraphFunction
     /// <summary>Above this cost, even loops without SIMD are better than compiling and fetching so much code.</summary>
     private const int LargestUnrolledCost = 30_000;
 
-    /// <summary>Below that cost, the share of the work that must run in SIMD for loops to win.</summary>
-    private const double LeastVectorShare = 0.5;
+    /// <summary>Below that cost, loops are taken if they make the code this many times shorter.</summary>
+    private const int LeastShrinking = 8;
 
     private readonly Uniforms uniforms;
-    private readonly Lazy<TapedKernel>? scalar;
-    private readonly Lazy<TapedKernel>? lanes;
+    private readonly Lazy<UnrolledFunction>? scalar;
+    private readonly Lazy<UnrolledFunction>? lanes;
     private readonly LoopProgram? scalarLoops;
     private readonly Lazy<LoopProgram>? laneLoops;
 
@@ -44,23 +44,21 @@ internal sealed class GraphFunction
     public bool HasLoops => scalarLoops is not null;
 
     public ScalarEvaluator CreateScalar(Compilation compilation, Workers workers) => HasLoops
-        ? new(uniforms, default, new LoopRunner(scalarLoops!, compilation, workers))
-        : new(uniforms, scalar!.Value.CreateRunner(compilation));
+        ? new(uniforms, new LoopRunner(scalarLoops!, compilation, workers))
+        : new(uniforms, scalar!.Value, compilation);
 
     public LaneEvaluator CreateLanes(Compilation compilation, Workers workers) => HasLoops
-        ? new(uniforms, default, new LoopRunner(laneLoops!.Value, compilation, workers))
-        : new(uniforms, lanes!.Value.CreateRunner(compilation));
+        ? new(uniforms, new LoopRunner(laneLoops!.Value, compilation, workers))
+        : new(uniforms, lanes!.Value, compilation);
 
-    private static Lazy<TapedKernel> Unroll(Formula formula, int width, int stride) =>
-        new(() => new TapedKernel(formula.Unrolled(width, stride)));
+    private static Lazy<UnrolledFunction> Unroll(Formula formula, int width, int stride) =>
+        new(() => new UnrolledFunction(formula, width, stride));
 
     private static (LoopProgram?, Lazy<LoopProgram>?) Reroll(Formula formula, int cost)
     {
         Rerolled rerolled = Rerolling.Of(formula);
-        var layout = new GridLayout(rerolled);
-        LoopProgram program = layout.Build();
-        return cost > LargestUnrolledCost || layout.VectorCost >= LeastVectorShare * cost
-            ? (program, new Lazy<LoopProgram>(() => new StageLayout(rerolled).Build()))
+        return cost > LargestUnrolledCost || rerolled.CodeCost() * LeastShrinking <= cost
+            ? (new GridLayout(rerolled).Build(), new Lazy<LoopProgram>(() => new StageLayout(rerolled).Build()))
             : (null, null);
     }
 }

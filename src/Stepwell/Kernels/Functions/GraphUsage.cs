@@ -23,6 +23,7 @@ internal sealed class GraphUsage
         {
             if (uses[i] > 0)
             {
+                NeededCount++;
                 Node node = graph[i];
                 Use(node.A, node.Op, isExact[i] || HasEdge(graph, node));
                 Use(node.B, node.Op, isExact[i] || node.Op is >= Op.Less and <= Op.Or or Op.Atan2);
@@ -30,6 +31,8 @@ internal sealed class GraphUsage
             }
         }
     }
+
+    public int NeededCount { get; }
 
     public bool IsNeeded(int node) => uses[node] > 0;
 

@@ -16,7 +16,7 @@ internal sealed class Lowering
     private readonly ExpressionGraph graph;
     private readonly GraphUsage usage;
     private readonly Uniforms uniforms;
-    private readonly List<Instruction> instructions = [];
+    private readonly List<Instruction> instructions;
     private readonly Dictionary<int, int> reciprocals = [];
     private readonly int[] terms;
     private readonly int[] sumLengths;
@@ -28,6 +28,7 @@ internal sealed class Lowering
         this.graph = graph;
         usage = new GraphUsage(graph, outputs);
         uniforms = new Uniforms([.. graph.Tables]);
+        instructions = new List<Instruction>(usage.NeededCount + (usage.NeededCount / 4) + outputs.Length);
         terms = new int[graph.Count];
         sumLengths = new int[graph.Count];
         one = Uniform(graph[graph.One]);
@@ -44,9 +45,10 @@ internal sealed class Lowering
             }
         }
 
+        int[] values = Array.ConvertAll(outputs, lowering.Value);
         for (int k = 0; k < outputs.Length; k++)
         {
-            lowering.Add(Instruction.Memory(Code.Store, Formula.Result, k, lowering.Value(outputs[k])));
+            lowering.Add(Instruction.Memory(Code.Store, Formula.Result, k, values[k]));
         }
 
         return new Formula(lowering.instructions, lowering.uniforms);

@@ -13,12 +13,14 @@ internal sealed class Forest
     private const int LargestTree = 150;
 
     private readonly Dictionary<Instruction, int> knownShapes = [];
-    private readonly List<Trait> traits = [];
+    private readonly List<Trait> traits;
 
     public Forest(Formula formula)
     {
         int[] uses = Scheduler.CountUses(formula.Span);
         int[] numbers = new int[uses.Length];
+        int capacity = uses.Length + (uses.Length / 8);
+        (Instructions, traits) = (new(capacity), new(capacity));
         for (int i = 0; i < uses.Length; i++)
         {
             if (uses[i] > 0 || formula.Instructions[i].Code == Code.Store)
@@ -30,7 +32,7 @@ internal sealed class Forest
         }
     }
 
-    public List<Instruction> Instructions { get; } = [];
+    public List<Instruction> Instructions { get; }
 
     public int Temporaries { get; private set; } = 1;
 

@@ -9,14 +9,9 @@ internal sealed class GridLayout(Rerolled rerolled) : LoopLayout(rerolled, 1, 1)
     /// <summary>Up to this cost a scalar loop is as fast as a vector loop followed by a copy.</summary>
     private const int CheapBody = 4;
 
-    private static readonly Instruction[] CopyBody = [Instruction.Memory(Code.Load, 0, 1), Instruction.Memory(Code.Store, 0, 0, 0)];
-
     private readonly Interleaving interleaving = new(rerolled);
-    private readonly List<(int Result, int Work)> scattered = [];
+    private readonly List<(int From, int To)> scattered = [];
     private int planes = -1;
-
-    /// <summary>How much of the formula's cost is in runs long enough for vectors.</summary>
-    public long VectorCost { get; private set; }
 
     protected override void AddPasses(TreeGroup group, List<Pass> passes)
     {
@@ -33,8 +28,7 @@ internal sealed class GridLayout(Rerolled rerolled) : LoopLayout(rerolled, 1, 1)
             if (width > 1)
             {
                 wide ??= Widened(plain, runs, isScattered);
-                VectorCost += (long)members.Count * group.Cost;
-                scattered.AddRange(isScattered ? members.Select(m => (plain[0].Offsets[m], wide[0].Offsets[m])) : []);
+                scattered.AddRange(isScattered ? members.Select(m => (wide[0].Offsets[m], plain[0].Offsets[m])) : []);
             }
 
             passes.Add(Pass.Loop(group.Body, width > 1 ? wide! : plain, leaders, width, Tables));
@@ -45,20 +39,17 @@ internal sealed class GridLayout(Rerolled rerolled) : LoopLayout(rerolled, 1, 1)
     {
         if (planes >= 0)
         {
-            int[] states = [.. Range(interleaving.States)];
-            int[] places = Array.ConvertAll(states, state => planes + interleaving.PlaceOf(state));
-            stages.Insert(0, [Copy(new Access(Code.Load, Formula.State, states), new Access(Code.Store, Formula.Work, places))]);
+            List<(int From, int To)> moves = Range(interleaving.States).ConvertAll(i => (i, planes + interleaving.PlaceOf(i)));
+            moves.Sort((a, b) => a.To - b.To);
+            stages.Insert(0, CopyPasses.Of(Formula.State, Formula.Work, moves));
         }
 
         if (scattered.Count > 0)
         {
             scattered.Sort();
-            var from = new Access(Code.Load, Formula.Work, [.. scattered.Select(pair => pair.Work)]);
-            stages.Add([Copy(from, new Access(Code.Store, Formula.Result, [.. scattered.Select(pair => pair.Result)]))]);
+            stages.Add(CopyPasses.Of(Formula.Work, Formula.Result, scattered));
         }
     }
-
-    private static Pass Copy(Access from, Access to) => Pass.Loop(CopyBody, [to, from], Range(to.Offsets.Length), 1, []);
 
     private Access InPlanes(Access access) => access.Region == Formula.State && interleaving.Period > 1
         ? access with { Offsets = Array.ConvertAll(access.Offsets, interleaving.PlaceOf) }

@@ -3,7 +3,22 @@ using System.Runtime.InteropServices;
 namespace Stepwell.Kernels;
 
 /// <summary>A formula as stages that run one after another.</summary>
-internal sealed record Rerolled(List<Stage> Stages, int Temporaries, Uniforms Uniforms);
+internal sealed record Rerolled(List<Stage> Stages, int Temporaries, Uniforms Uniforms)
+{
+    /// <summary>The size of the code, in the units of <see cref="Formula.Cost"/>. Starting a loop counts too.</summary>
+    public int CodeCost()
+    {
+        const int LoopOverhead = 20;
+        int cost = 0;
+        foreach (Stage stage in Stages)
+        {
+            stage.Groups.ForEach(group => cost += LoopOverhead + group.Cost);
+            Array.ForEach(stage.Leftovers, instruction => cost += instruction.Code == Code.Store ? 1 : instruction.Cost);
+        }
+
+        return cost;
+    }
+}
 
 /// <summary>Loops, and straight-line code for what did not repeat, all independent of each other.</summary>
 internal sealed record Stage(List<TreeGroup> Groups, Instruction[] Leftovers);

@@ -38,7 +38,7 @@ internal readonly unsafe struct RealArithmetic(LuMemory memory, nint stride) : I
 {
     [MethodImpl(AggressiveInlining)]
     public double Entry(in LuEntry entry) =>
-        entry.HasMass ? Fused(-memory.Mass(entry), *memory.Shifts, memory.Jacobian(entry)) : memory.Jacobian(entry);
+        entry.HasMass ? double.MultiplyAddEstimate(-memory.Mass(entry), *memory.Shifts, memory.Jacobian(entry)) : memory.Jacobian(entry);
 
     [MethodImpl(AggressiveInlining)]
     public double Get(int index) => memory.Vector[index];
@@ -53,12 +53,9 @@ internal readonly unsafe struct RealArithmetic(LuMemory memory, nint stride) : I
     public double Multiply(int slot, double value) => memory.Factors[slot * stride] * value;
 
     [MethodImpl(AggressiveInlining)]
-    public double MultiplyAdd(int slot, double value, double sum) => Fused(memory.Factors[slot * stride], value, sum);
+    public double MultiplyAdd(int slot, double value, double sum) => double.MultiplyAddEstimate(memory.Factors[slot * stride], value, sum);
 
     public double NegatedReciprocal(double value) => -1 / value;
-
-    [MethodImpl(AggressiveInlining)]
-    private static double Fused(double a, double b, double c) => Lanes1.MultiplyAdd(new(a), new(b), new(c)).Value;
 }
 
 /// <summary>Complex numbers in lanes, with the real parts in one register and the imaginary parts in another.</summary>

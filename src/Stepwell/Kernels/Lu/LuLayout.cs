@@ -15,32 +15,35 @@ internal sealed class LuLayout
     /// <param name="rowOfColumn">The row of each column's pivot.</param>
     /// <param name="order">The columns in pivot order.</param>
     /// <param name="filled">For each column, the other columns in its pivot's row, fill included.</param>
-    public LuLayout(SparsityPattern pattern, bool[] hasMass, int[] rowOfColumn, int[] order, List<int>[] filled)
+    /// <param name="tail">How many of the last pivots are left to a <see cref="DenseTail{T}"/>.</param>
+    public LuLayout(SparsityPattern pattern, bool[] hasMass, int[] rowOfColumn, int[] order, List<int>[] filled, int tail)
     {
         Size = order.Length;
+        TailStart = Size - tail;
         PivotColumns = order;
         PivotRows = Array.ConvertAll(order, column => rowOfColumn[column]);
         IsSymmetric = PivotRows.AsSpan().SequenceEqual(PivotColumns);
         PivotOfColumn = new int[Size];
-        RowStarts = new int[Size + 1];
         for (int k = 0; k < Size; k++)
         {
             PivotOfColumn[order[k]] = k;
-            RowStarts[k + 1] = RowStarts[k] + filled[order[k]].Count + 1;
         }
 
         Diagonals = new int[Size];
-        Entries = new LuEntry[RowStarts[Size]];
+        RowStarts = new int[Size + 1];
+        var entries = new List<LuEntry>();
         for (int k = 0; k < Size; k++)
         {
-            ListRow(k, filled[order[k]], pattern, hasMass);
+            ListRow(k, filled[order[k]], pattern, hasMass, entries);
         }
 
-        Updates = new LuUpdate[Entries.Length];
-        AssignSlots();
+        Entries = [.. entries];
+        Updates = AssignSlots();
     }
 
     public int Size { get; }
+
+    public int TailStart { get; }
 
     public int[] PivotRows { get; }
 
@@ -50,64 +53,71 @@ internal sealed class LuLayout
 
     public bool IsSymmetric { get; }
 
-    /// <summary>The entries by rows, each row ascending.</summary>
+    /// <summary>The entries by rows, each row ascending. Those in the dense tail have no slot, and its fill is left out.</summary>
     public LuEntry[] Entries { get; }
 
     public int[] RowStarts { get; }
 
-    /// <summary>Where in <see cref="Entries"/> each row's pivot is.</summary>
+    /// <summary>Where in <see cref="Entries"/> each row's pivot is, or where its part in the tail begins.</summary>
     public int[] Diagonals { get; }
 
-    /// <summary>What a solve does with each slot, in the caller's numbering: rows for R and L, columns for U.</summary>
+    /// <summary>What a solve does with each slot of L, in the caller's rows, and of U, in the caller's columns.</summary>
     public LuUpdate[] Updates { get; }
 
     /// <summary>The first slot of U.</summary>
     public int UpperStart { get; private set; }
 
-    private void ListRow(int k, List<int> others, SparsityPattern pattern, bool[] hasMass)
+    private void ListRow(int k, List<int> others, SparsityPattern pattern, bool[] hasMass, List<LuEntry> entries)
     {
-        int[] columns = new int[others.Count + 1];
-        for (int j = 0; j < columns.Length; j++)
+        int[] columns = [k, .. others.ConvertAll(column => PivotOfColumn[column])];
+        Array.Sort(columns);
+        Diagonals[k] = entries.Count;
+        foreach (int j in columns)
         {
-            columns[j] = j < others.Count ? PivotOfColumn[others[j]] : k;
+            int source = pattern.IndexOf(PivotRows[k], PivotColumns[j]);
+            Diagonals[k] += j < Math.Min(k, TailStart) ? 1 : 0;
+            if (source >= 0 || Math.Min(k, j) < TailStart)
+            {
+                entries.Add(new LuEntry(j, k, source, source >= 0 && hasMass[source]));
+            }
         }
 
-        Array.Sort(columns);
-        Diagonals[k] = RowStarts[k] + Array.IndexOf(columns, k);
-        for (int j = 0; j < columns.Length; j++)
-        {
-            int source = pattern.IndexOf(PivotRows[k], PivotColumns[columns[j]]);
-            Entries[RowStarts[k] + j] = new LuEntry(columns[j], 0, source, source >= 0 && hasMass[source]);
-        }
+        RowStarts[k + 1] = entries.Count;
     }
 
-    private void AssignSlots()
+    private LuUpdate[] AssignSlots()
     {
         // A counting sort over 2 Size buckets: the columns of L, then those of U backwards.
         int[] next = new int[(2 * Size) + 1];
         next[0] = Size;
-        for (int k = 0; k < Size; k++)
-        {
-            for (int p = RowStarts[k]; p < RowStarts[k + 1]; p++)
-            {
-                next[Bucket(k, Entries[p].Column) + 1] += p == Diagonals[k] ? 0 : 1;
-            }
-        }
-
+        ForEachOfLAndU((row, p) => next[Bucket(row, Entries[p].Column) + 1]++);
         for (int bucket = 0; bucket < 2 * Size; bucket++)
         {
             next[bucket + 1] += next[bucket];
         }
 
         UpperStart = next[Size];
-        for (int k = 0; k < Size; k++)
+        var updates = new LuUpdate[next[^1]];
+        ForEachOfLAndU((row, p) =>
         {
-            for (int p = RowStarts[k]; p < RowStarts[k + 1]; p++)
+            int column = Entries[p].Column, slot = next[Bucket(row, column)]++;
+            int[] numbering = column < row ? PivotRows : PivotColumns;
+            Entries[p] = Entries[p] with { Slot = slot };
+            updates[slot] = new LuUpdate(numbering[row], numbering[column]);
+        });
+        return updates;
+    }
+
+    private void ForEachOfLAndU(Action<int, int> visit)
+    {
+        for (int row = 0; row < Size; row++)
+        {
+            for (int p = RowStarts[row]; p < (row < TailStart ? RowStarts[row + 1] : Diagonals[row]); p++)
             {
-                int j = Entries[p].Column, slot = j == k ? k : next[Bucket(k, j)]++;
-                int[] numbering = j <= k ? PivotRows : PivotColumns;
-                Entries[p] = Entries[p] with { Slot = slot };
-                Updates[slot] = new LuUpdate(numbering[k], numbering[j]);
+                if (p != Diagonals[row])
+                {
+                    visit(row, p);
+                }
             }
         }
     }

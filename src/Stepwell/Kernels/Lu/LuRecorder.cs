@@ -12,27 +12,29 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
     /// <summary>A factor that was stored longer ago than this many instructions is loaded again, to free its register.</summary>
     private const int RegisterLifetime = 60;
 
+    /// <summary>The rows of a solve that are summed side by side: enough chains to hide the latency of an FMA.</summary>
+    private const int BlockRows = 8;
+
+    /// <summary>The most unknowns that a solve keeps in registers throughout.</summary>
+    private const int HeldUnknowns = 24;
+
     private readonly List<Instruction> instructions = [];
     private readonly Dictionary<Instruction, int> recent = [];
     private readonly Dictionary<int, (Recorded Value, int Time)> stored = [];
 
     public Routine RecordFactor()
     {
-        Elimination<Numbers, Recorded>.Factor(layout, new Numbers(this, new Recorded[layout.Size]));
+        Elimination<Numbers, Recorded>.Factor(layout, new Numbers(this, new Recorded[layout.Size]), 0, layout.Size);
         return new Routine([.. instructions], width);
     }
 
-    /// <summary>Goes by rows, so that each sum stays in a register. Each element still gets its updates in the same order.</summary>
+    /// <summary>Goes by blocks of rows, whose sums stay in registers. Each element gets its updates in the usual order.</summary>
     public Routine RecordSolve()
     {
         var x = new Recorded[layout.Size];
-        for (int i = 0; i < x.Length; i++)
+        for (int first = 0; first < x.Length; first += BlockRows)
         {
-            x[i] = Load(LuMemory.VectorRegion, layout.PivotRows[i]);
-            for (int p = layout.RowStarts[i]; p < layout.Diagonals[i]; p++)
-            {
-                x[i] = MultiplyAdd(layout.Entries[p].Slot, x[layout.Entries[p].Column], x[i]);
-            }
+            RecordBlock(x, first, Math.Min(first + BlockRows, x.Length), isForward: true);
         }
 
         // With pivots off the diagonal, a result could overwrite an element that is yet to be read.
@@ -41,15 +43,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
             x[i] = MultiplyAdd(i, x[i], Recorded.Zero);
         }
 
-        for (int i = x.Length - 1; i >= 0; i--)
+        for (int end = x.Length; end > 0; end -= BlockRows)
         {
-            x[i] = layout.IsSymmetric ? MultiplyAdd(i, x[i], Recorded.Zero) : x[i];
-            for (int p = layout.RowStarts[i + 1] - 1; p > layout.Diagonals[i]; p--)
-            {
-                x[i] = MultiplyAdd(layout.Entries[p].Slot, x[layout.Entries[p].Column], x[i]);
-            }
-
-            Store(LuMemory.VectorRegion, layout.PivotColumns[i], x[i]);
+            RecordBlock(x, Math.Max(0, end - BlockRows), end, isForward: false);
         }
 
         return new Routine([.. instructions], width);
@@ -102,6 +98,51 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
     {
         instructions.Add(instruction);
         return instructions.Count - 1;
+    }
+
+    private void RecordBlock(Recorded[] x, int first, int end, bool isForward)
+    {
+        // In a long vector, all but the nearest blocks wait in the vector itself, so as not to take more cache.
+        bool isInPlace = layout.IsSymmetric && x.Length > HeldUnknowns;
+        Recorded Reload(int i) => Load(LuMemory.VectorRegion, layout.PivotRows[i]);
+        for (int i = first; i < end; i++)
+        {
+            x[i] = isForward || (isInPlace && i < x.Length - BlockRows) ? Reload(i) : x[i];
+            x[i] = isForward || !layout.IsSymmetric ? x[i] : MultiplyAdd(i, x[i], Recorded.Zero);
+        }
+
+        int previous = -1;
+        foreach ((int column, int row, int slot) in UpdatesByColumn(first, end, isForward))
+        {
+            bool isFar = column < first - BlockRows || column >= end + BlockRows;
+            x[column] = isInPlace && isFar && column != previous ? Reload(column) : x[column];
+            x[row] = MultiplyAdd(slot, x[column], x[row]);
+            previous = column;
+        }
+
+        for (int i = first; i < end; i++)
+        {
+            if (!isForward || (isInPlace && layout.RowStarts[i] < layout.Diagonals[i]))
+            {
+                Store(LuMemory.VectorRegion, layout.PivotColumns[i], x[i]);
+            }
+        }
+    }
+
+    private List<(int Column, int Row, int Slot)> UpdatesByColumn(int first, int end, bool isForward)
+    {
+        var updates = new List<(int Column, int Row, int Slot)>();
+        for (int i = first; i < end; i++)
+        {
+            Range part = isForward ? layout.RowStarts[i]..layout.Diagonals[i] : (layout.Diagonals[i] + 1)..layout.RowStarts[i + 1];
+            foreach (LuEntry entry in layout.Entries.AsSpan(part))
+            {
+                updates.Add((entry.Column, i, entry.Slot));
+            }
+        }
+
+        updates.Sort((a, b) => a.Slot - b.Slot);
+        return updates;
     }
 
     private Recorded Entry(LuEntry entry)

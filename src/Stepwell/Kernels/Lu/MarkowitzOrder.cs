@@ -40,12 +40,10 @@ internal sealed class MarkowitzOrder
         Array.Fill(queuedPriorities, -1);
     }
 
-    public long MultiplyAdds { get; private set; }
-
     /// <summary>The pivots in order, or null as soon as it is clear that they cost more than the budget.</summary>
-    public int[]? Find(long budget)
+    public Pivot[]? Find(long budget)
     {
-        int[] order = new int[rows.Length];
+        var order = new Pivot[rows.Length];
         for (int i = 0; i < order.Length; i++)
         {
             Requeue(i);
@@ -53,17 +51,18 @@ internal sealed class MarkowitzOrder
 
         for (int k = 0; k < order.Length; k++)
         {
-            int pivot = order[k] = Cheapest();
-            MultiplyAdds += (long)rowCounts[pivot] * columnCounts[pivot];
+            int column = Cheapest(), remaining = order.Length - k - 1;
+            order[k] = new Pivot(column, columnCounts[column], rowCounts[column]);
+            budget -= order[k].MultiplyAdds;
 
-            // The pivot leaves a dense block behind.
-            double block = Math.Max(0, Math.Min(rowCounts[pivot], columnCounts[pivot]) - 1);
-            if (MultiplyAdds + (block * block * block / 4) > budget)
+            // If all rows that are left have d entries, their pivots have d/2 on average, and that is without fill.
+            double degree = Math.Max(0, Math.Min(rowCounts[column], columnCounts[column]) - 1);
+            if (remaining * degree * degree / 6 > budget)
             {
                 return null;
             }
 
-            Eliminate(pivot, order.Length - k - 1);
+            Eliminate(column, remaining);
         }
 
         return order;
@@ -137,4 +136,12 @@ internal sealed class MarkowitzOrder
             queue.Enqueue(i, queuedPriorities[i] = priority);
         }
     }
+}
+
+/// <summary>A step of the elimination: the pivot's column, and the entries below it and to its right.</summary>
+internal readonly record struct Pivot(int Column, int Below, int Beside)
+{
+    public long MultiplyAdds => (long)Below * Beside;
+
+    public int Entries => 1 + Below + Beside;
 }

@@ -4,9 +4,9 @@ using Stepwell.Foundation;
 namespace Stepwell.Kernels;
 
 /// <summary>One integrator's factors of a <see cref="StaticLu"/>. Where there are lanes, the pivots are those of lane 0.</summary>
-internal abstract unsafe class StaticFactors(LuLayout layout, int stride)
+internal abstract unsafe class StaticFactors(LuLayout layout, int stride, int length)
 {
-    private readonly AlignedArray factors = new(stride * layout.Entries.Length);
+    private readonly AlignedArray factors = new(length);
 
     /// <summary>Whether some pivot is negative, zero, infinite or NaN.</summary>
     public bool HasNonPositivePivot
@@ -30,7 +30,8 @@ internal abstract unsafe class StaticFactors(LuLayout layout, int stride)
 }
 
 /// <summary>The factors of shift M - J for one real shift.</summary>
-internal sealed unsafe class RealFactors(LuLayout layout, KernelRunner factor, KernelRunner solve) : StaticFactors(layout, 1)
+internal sealed unsafe class RealFactors(LuLayout layout, int length, KernelRunner factor, KernelRunner solve)
+    : StaticFactors(layout, 1, length)
 {
     /// <summary>J and M are in the order of the pattern. An identity M is not read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -45,7 +46,7 @@ internal sealed unsafe class RealFactors(LuLayout layout, KernelRunner factor, K
 /// of a vector, are four real parts followed by four imaginary parts.
 /// </summary>
 internal sealed unsafe class LaneFactors(LuLayout layout, KernelRunner factor, KernelRunner solve, KernelRunner solveFirst)
-    : StaticFactors(layout, LuMemory.Slot)
+    : StaticFactors(layout, LuMemory.Slot, LuMemory.Slot * layout.Updates.Length)
 {
     /// <summary>Factors for at least the first so many shifts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

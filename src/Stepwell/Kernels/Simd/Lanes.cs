@@ -6,9 +6,9 @@ namespace Stepwell.Kernels;
 /// <summary>A plain double.</summary>
 internal readonly struct Lanes1(double value) : ILanes<Lanes1>
 {
-    public static int Count => 1;
+    public readonly double Value = value;
 
-    public double Value { get; } = value;
+    public static int Count => 1;
 
     public static Lanes1 operator +(Lanes1 a, Lanes1 b) => new(a.Value + b.Value);
 
@@ -24,7 +24,7 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 MultiplyAdd(Lanes1 a, Lanes1 b, Lanes1 c) =>
-        Hardware.HasFma ? new(Math.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+        new(double.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
     public static Lanes1 Abs(Lanes1 x) => new(Math.Abs(x.Value));
 
@@ -36,15 +36,16 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
 
     public static Lanes1 Log(Lanes1 x) => new(Math.Log(x.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes1 x, double limit) => Math.Abs(x.Value) <= limit;
 }
 
 /// <summary>A register of 128 bits.</summary>
 internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
 {
-    public static int Count => 2;
+    public readonly Vector128<double> Value = value;
 
-    public Vector128<double> Value { get; } = value;
+    public static int Count => 2;
 
     public static Lanes2 operator +(Lanes2 a, Lanes2 b) => new(a.Value + b.Value);
 
@@ -60,7 +61,7 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 MultiplyAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>
-        Hardware.HasFma ? new(Vector128.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+        new(Vector128.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
     public static Lanes2 Abs(Lanes2 x) => new(Vector128.Abs(x.Value));
 
@@ -72,15 +73,16 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
 
     public static Lanes2 Log(Lanes2 x) => new(Vector128.Log(x.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes2 x, double limit) => Vector128.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
 
 /// <summary>A register of 256 bits.</summary>
 internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 {
-    public static int Count => 4;
+    public readonly Vector256<double> Value = value;
 
-    public Vector256<double> Value { get; } = value;
+    public static int Count => 4;
 
     public static Lanes4 operator +(Lanes4 a, Lanes4 b) => new(a.Value + b.Value);
 
@@ -96,7 +98,7 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 MultiplyAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>
-        Hardware.HasFma ? new(Vector256.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+        new(Vector256.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
     public static Lanes4 Abs(Lanes4 x) => new(Vector256.Abs(x.Value));
 
@@ -108,15 +110,16 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 
     public static Lanes4 Log(Lanes4 x) => new(Vector256.Log(x.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes4 x, double limit) => Vector256.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
 
 /// <summary>A register of 512 bits.</summary>
 internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 {
-    public static int Count => 8;
+    public readonly Vector512<double> Value = value;
 
-    public Vector512<double> Value { get; } = value;
+    public static int Count => 8;
 
     public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a.Value + b.Value);
 
@@ -132,7 +135,7 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>
-        Hardware.HasFma ? new(Vector512.FusedMultiplyAdd(a.Value, b.Value, c.Value)) : (a * b) + c;
+        new(Vector512.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
     public static Lanes8 Abs(Lanes8 x) => new(Vector512.Abs(x.Value));
 
@@ -144,5 +147,6 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 
     public static Lanes8 Log(Lanes8 x) => new(Vector512.Log(x.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes8 x, double limit) => Vector512.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
