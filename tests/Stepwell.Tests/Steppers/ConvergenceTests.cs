@@ -33,9 +33,10 @@ public class ConvergenceTests
         double observed = ObservedOrder(steps =>
         {
             Integrator run = SmoothModel.CreateIntegrator(0, options: Fixed(name, 1.0 / steps));
-            run.Reset(0.3, Exact(0.3));
+            double start = 1 - (0.5 / steps);
+            run.Reset(start, Exact(start));
             run.Step();
-            return ErrorBetween(run, 0.3, 0.3 + (1.0 / steps));
+            return ErrorBetween(run, start, run.Time);
         });
         Assert.InRange(observed - 1, order - 0.3, method.Order + 1);
     }

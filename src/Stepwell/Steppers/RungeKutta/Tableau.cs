@@ -33,9 +33,18 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
         }
 
         double[] error = Difference(table.B, table.BHat ?? table.B);
-        return method.EmbeddedOrder is int embedded and > 0 && Array.Exists(error, weight => Math.Abs(weight) > 1e-12)
-            ? plain with { Error = error, ErrorExponent = Math.Min(method.Order, embedded) + 1 }
-            : plain.Doubled(sharesStages: true);
+        if (method.EmbeddedOrder is not (int embedded and > 0) || Array.TrueForAll(error, weight => Math.Abs(weight) < 1e-12))
+        {
+            return plain.Doubled(sharesStages: true);
+        }
+
+        // Where the result is the worse of the two formulas, each step really adds the estimate, and they add up.
+        double margin = embedded > method.Order ? 4 : 1;
+        return plain with
+        {
+            Error = Array.ConvertAll(error, weight => margin * weight),
+            ErrorExponent = Math.Min(method.Order, embedded) + 1,
+        };
     }
 
     public static double[] Difference(double[] a, double[] b)
