@@ -21,7 +21,8 @@ internal static class StepperFactory
             _ when method == Method.Bdf && !isFixedStep => new NdfStepper(new Linearization(system)),
             _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
 
-            // Without an error estimate to choose an order by, these take order 5.
+            // There is no error estimate to choose an order by. A large system is spared Radau's complex matrices.
+            _ when method == Method.Auto && system.Context.Space.GlobalLength > 1000 => ForTable(system, Method.Named("esdirk4")),
             _ when method == Method.Auto || method == Method.Radau => ForTable(system, Method.Named("radau5")),
             _ when method == Method.Bdf => ForTable(system, Method.Named("bdf5")),
             ImexMethod { Order: > 0 } pair => new ImexStepper(SplitSystem.Of(problem, system, isFastByDefault: true), pair),
