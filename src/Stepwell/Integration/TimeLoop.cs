@@ -214,6 +214,10 @@ internal sealed class TimeLoop
 
             Watchdog.AfterFailure(Time, h, result, failures);
             memory.Wanted = retry;
+            if (failures % 16 == 7 && Discontinuities.RepairStart(Time))
+            {
+                Stepper.Restart();
+            }
         }
     }
 

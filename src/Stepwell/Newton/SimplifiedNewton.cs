@@ -108,12 +108,12 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
             if (iteration > 0)
             {
                 rate = size / previous;
-                (memory.Rate, memory.IsSlow) = (Math.Max(rate, 0.02), rate > SlowRate);
+                (memory.Rate, memory.IsSlow) = (Math.Max(rate, 0.01), rate > SlowRate);
             }
             else
             {
                 // An estimate that is not measured again grows, until it has to be.
-                memory.Rate = Math.Min(1, memory.Rate * 1.2);
+                memory.Rate = Math.Min(1, memory.Rate * 1.1);
             }
 
             bool isExact = System.IsLinear && ratio == 1 && Matrix.IsExact && context.IsFixedStep;

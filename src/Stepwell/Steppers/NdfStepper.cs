@@ -60,7 +60,7 @@ internal sealed class NdfStepper : Stepper
         history.Predict(order, Gamma, 1 / leading, predicted, offset);
 
         var equation = new StageEquation(t + h, leading / h, predicted, offset);
-        StepResult result = newton.Solve(equation, correction, Context.End, 0.1);
+        StepResult result = newton.Solve(equation, correction, Context.End, 0.05);
         if (result != StepResult.Success || growth.StepIsTooLong())
         {
             NextStep = 0.3 * h;
@@ -117,7 +117,7 @@ internal sealed class NdfStepper : Stepper
     private static double ErrorConstant(int order) => (Kappa[order] * Gamma[order]) + (1.0 / (order + 1));
 
     /// <summary>Aims well under the tolerance, since the errors of the many steps of a multistep method add up.</summary>
-    private static double Growth(double error, int order) => StepSizeRule.Factor(6 * error, order + 1);
+    private static double Growth(double error, int order) => StepSizeRule.Factor(16 * error, order + 1);
 
     private void AdjustHistory(double t, double h)
     {

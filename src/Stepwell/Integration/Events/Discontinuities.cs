@@ -146,6 +146,32 @@ internal sealed class Discontinuities
         return (restarts, stops);
     }
 
+    /// <summary>
+    /// What Newton left of an algebraic residual can fail a step of any length. Makes the start of the step consistent,
+    /// and says whether that was possible.
+    /// </summary>
+    public bool RepairStart(double t)
+    {
+        if (consistent is null || !system.Mass.IsSingular)
+        {
+            return false;
+        }
+
+        context.Space.Copy(context.Start, context.End);
+        bool isRepaired = consistent.Enforce(t, context.End) == SolveStatus.Success;
+        context.Space.Combine(context.End, [1, -1], [context.End, context.Start]);
+        context.Scale.Update(context.Start);
+
+        // A larger change would be a leap to another solution of the algebraic equations.
+        isRepaired = isRepaired && context.Norm(context.End) < 10;
+        if (isRepaired)
+        {
+            context.Space.AddScaled(1, context.End, context.Start);
+        }
+
+        return isRepaired;
+    }
+
     public void Persist(Archive archive)
     {
         archive.Sync(ref equationsChanged);

@@ -7,6 +7,10 @@ namespace Stepwell.Steppers.Radau;
 /// <summary>The decisions of a Radau run: when Newton has converged, and the next step size and order.</summary>
 internal sealed class RadauControl
 {
+    // A long step damps an oscillation that is just under the tolerance, which a resonance may have amplified later.
+    // With errors of order 6 to 8 in h, this margin against that costs an eighth more steps.
+    private const double Margin = 2.5;
+
     private readonly RadauScheme[] schemes;
     private readonly bool keepsFactors;
     private readonly double newtonTolerance, roundingLevel, noiseLevel;
@@ -16,18 +20,13 @@ internal sealed class RadauControl
     public RadauControl(SolveContext context, int? fixedStages, bool keepsFactors)
     {
         this.keepsFactors = keepsFactors;
-        if (0 > 0)
-        {
-            fixedStages = 0;
-        }
-
         schemes = fixedStages is int stages
             ? [RadauScheme.With(stages)]
             : [RadauScheme.With(3), RadauScheme.With(5), RadauScheme.With(7)];
         double tolerance = context.Scale.Relative;
         firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
         (roundingLevel, noiseLevel) = (context.Scale.RoundingLevel, context.Scale.NoiseLevel);
-        newtonTolerance = Math.Max(0.01, 10 * roundingLevel);
+        newtonTolerance = Math.Max(0.005 / Margin, 10 * roundingLevel);
     }
 
     public RadauScheme Scheme => schemes[memory.Choice];
@@ -44,7 +43,7 @@ internal sealed class RadauControl
 
     public bool JacobianStillServes => memory.Rate < 0.01;
 
-    private int MostIterations => 7 + Scheme.Stages - 3;
+    private int MostIterations => 9 + Scheme.Stages - 3;
 
     public void Restart() => memory = new Memory { Choice = firstChoice, LastChoice = firstChoice, Rate = 1 };
 
@@ -92,13 +91,13 @@ internal sealed class RadauControl
 
         int left = MostIterations - iteration - 1;
         bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > 1 * newtonTolerance * (1 - rate);
-        return left <= 0 || (isHopeless && (iteration > 1 || rate >= 0)) ? StepResult.NewtonFailed : null;
+        return left <= 0 || (isHopeless && (iteration > 1 || rate >= 2)) ? StepResult.NewtonFailed : null;
     }
 
     public bool Passes(double error, double h)
     {
-        (memory.Error, memory.Step) = (double.IsNaN(error) ? 1e10 : error, h);
-        return error <= 1;
+        (memory.Error, memory.Step) = (double.IsNaN(error) ? 1e10 : Margin * error, h);
+        return memory.Error <= 1;
     }
 
     public double AfterNewtonFailure(double h, bool hadFreshJacobian)
@@ -109,7 +108,7 @@ internal sealed class RadauControl
             return h;
         }
 
-        memory.Calm = 0;
+        memory.Leaning = 0;
         if (++memory.Troubles >= 2 && memory.Choice > 0)
         {
             (memory.Choice, memory.Troubles) = (memory.Choice - 1, 0);
@@ -138,7 +137,7 @@ internal sealed class RadauControl
         }
 
         factor = Math.Min(factor, Math.Max(0.2 / memory.Rate, 0.8));
-        factor = Math.Clamp(factor, 0.2, memory.HasFailed ? 1 : 6);
+        factor = Math.Clamp(factor, 0.2, memory.HasFailed ? 1 : 8);
         (memory.LastStep, memory.LastError) = (memory.Step, Math.Max(error, 0.01));
         (memory.LastChoice, memory.HasFailed) = (memory.Choice, false);
         ChooseOrder();
@@ -147,20 +146,26 @@ internal sealed class RadauControl
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
 
+    /// <summary>
+    /// All orders cost about the same per step. So where the error limits the step, a higher order is better; and where
+    /// Newton does, a lower one, whose polynomial can be continued further.
+    /// </summary>
     private void ChooseOrder()
     {
-        memory.Calm = memory.Rate < 0.02 ? memory.Calm + 1 : 0;
-        if (memory.Calm >= 3)
+        bool errorLimits = memory.Error > 0.02 && memory.Rate < 0.1;
+        bool newtonLimits = memory.Error < 0.002 && memory.Iterations > 2;
+        memory.Leaning = errorLimits ? Math.Max(memory.Leaning, 0) + 1 : newtonLimits ? Math.Min(memory.Leaning, 0) - 1 : 0;
+        if (memory.Leaning >= 2 || memory.Leaning <= -2)
         {
-            (memory.Calm, memory.Troubles) = (0, 0);
-            memory.Choice = Math.Min(memory.Choice + 1, schemes.Length - 1);
+            memory.Choice = Math.Clamp(memory.Choice + Math.Sign(memory.Leaning), 0, schemes.Length - 1);
+            (memory.Leaning, memory.Troubles) = (0, 0);
         }
     }
 
     private struct Memory
     {
         public int Choice, LastChoice;
-        public int Iterations, Calm, Troubles;
+        public int Iterations, Leaning, Troubles;
         public bool HasFailed;
         public double Step, LastStep;
         public double Error, LastError;

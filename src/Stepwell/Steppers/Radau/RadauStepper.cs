@@ -126,7 +126,7 @@ internal sealed unsafe class RadauStepper : Stepper
         if (!memory.KeepsJacobian)
         {
             // One J serves all stages, and is nearest to all of them in the middle of the step.
-            int stage = hasPrediction && 1 > 0 ? scheme.Stages / 2 : scheme.Stages;
+            int stage = hasPrediction ? scheme.Stages / 2 : scheme.Stages;
             stages.CopyStage(stage, scratch);
             jacobian.Update(t + (scheme.Nodes[stage] * h), scratch);
             (memory.KeepsJacobian, memory.JacobianAge) = (!renewsEveryStep || System.IsLinear, 0);
@@ -163,7 +163,7 @@ internal sealed unsafe class RadauStepper : Stepper
     {
         stages.CopyStartSlope(scheme, error);
         double size = FilteredDefect(scheme, h);
-        if (size > 1 && control.IsInDoubt)
+        if (control.IsInDoubt && !control.Passes(size, h))
         {
             // A start slightly off the slow manifold would fail at any step: look again from the corrected start.
             Context.Space.Combine(scratch, Context.Start, [1], [error]);
