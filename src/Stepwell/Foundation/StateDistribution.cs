@@ -6,6 +6,12 @@ namespace Stepwell;
 /// </summary>
 public abstract class StateDistribution
 {
+    /// <summary>
+    /// True while the solver finds this slice's Jacobian by differences. An exchange of halos should then leave them
+    /// as they are: the other processes are perturbing their own slices, which would falsify the differences.
+    /// </summary>
+    public bool HalosAreHeld { get; internal set; }
+
     /// <summary>Replaces each value by its sum over all processes.</summary>
     /// <param name="values">This process's contributions on entry, the totals on return.</param>
     public abstract void Sum(Span<double> values);
@@ -13,4 +19,11 @@ public abstract class StateDistribution
     /// <summary>Replaces each value by its maximum over all processes.</summary>
     /// <param name="values">This process's contributions on entry, the maxima on return.</param>
     public abstract void Max(Span<double> values);
+
+    /// <summary>
+    /// Called when the integration fails on this process. The others may know nothing of it and wait for this one,
+    /// so an implementation should end them.
+    /// </summary>
+    /// <param name="message">When and why it failed.</param>
+    public abstract void Abort(string message);
 }

@@ -311,5 +311,6 @@ public sealed unsafe partial class Integrator
         rows.LeaveRow();
         Failure = (exception as SolveException)?.Failure ?? Failures.FromUser(loop.Time, exception);
         Status = Failure.Status;
+        problem.Distribution?.Abort(Failure.Message);
     }
 }

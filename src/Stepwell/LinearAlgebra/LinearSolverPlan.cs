@@ -114,7 +114,7 @@ internal sealed class LinearSolverPlan
         }
 
         double directCost = CostPerSolve(LinearSolverKind.Sparse) / ProductCost;
-        return [multigrid, ilu, new(() => new DirectPreconditioner(Fallback, space), directCost)];
+        return [multigrid, ilu, new(() => new ExactInverse(Fallback, space), directCost)];
     }
 
     private LinearSolverPlan Fallback => field ??= For(pattern, LinearSolverKind.Sparse);

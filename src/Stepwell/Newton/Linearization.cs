@@ -13,6 +13,7 @@ internal sealed class Linearization
 
     private readonly Action<double, AlignedArray, AlignedArray>? evaluate;
     private readonly MatrixFreeJacobian? matrixFree;
+    private readonly VectorSpace? entrySpace;
     private MassMatrix? massOnPatternSource, massAtUpdate;
     private AlignedArray massOnPattern, latestValues;
     private long version;
@@ -34,6 +35,7 @@ internal sealed class Linearization
         {
             evaluate = system.CreateJacobian();
             Values = new AlignedArray(Structure.Pattern.Count);
+            entrySpace = new VectorSpace(Values.Length, Context.Space.Workers, null);
             StaticLu = kind == LinearSolverKind.Auto && !IsDistributed && PrefersStaticLu() ? Structure.StaticLu : null;
         }
 
@@ -116,11 +118,7 @@ internal sealed class Linearization
     /// <summary>Writes the entries of shift·M − J.</summary>
     public void Assemble(double shift, AlignedArray result)
     {
-        for (int k = 0; k < Values.Length; k++)
-        {
-            result[k] = -Values[k];
-        }
-
+        entrySpace!.Scale(-1, Values, result);
         AddMass(shift, result);
     }
 

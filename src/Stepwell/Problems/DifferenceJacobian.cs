@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
@@ -8,6 +9,7 @@ internal sealed class DifferenceJacobian
     private const double RootOfRounding = 1.5e-8;
 
     private readonly OdeSystem system;
+    private readonly VectorSpace space;
     private readonly SparsityPattern pattern;
     private readonly int[][] colours;
     private readonly int[] colourStarts;
@@ -16,7 +18,7 @@ internal sealed class DifferenceJacobian
 
     public DifferenceJacobian(OdeSystem system, MatrixStructure structure)
     {
-        this.system = system;
+        (this.system, space) = (system, system.Context.Space);
         (pattern, colours) = (structure.Pattern, structure.Colours);
         SolveContext context = system.Context;
         (shifted, unshiftedValue) = (context.NewVector(), context.NewVector());
@@ -30,27 +32,51 @@ internal sealed class DifferenceJacobian
     public void Evaluate(double t, AlignedArray y, AlignedArray values)
     {
         system.Evaluate(t, y, unshiftedValue);
-        y.Span.CopyTo(shifted);
-        for (int colour = 0; colour < colourStarts.Length - 1; colour++)
+        space.Copy(y, shifted);
+        space.Distribution?.HalosAreHeld = true;
+        try
         {
-            int[] states = colour < colours.Length ? colours[colour] : [];
-            foreach (int state in states)
+            for (int colour = 0; colour < colourStarts.Length - 1; colour++)
             {
-                shifted[state] = y[state] + Increment(state, y[state]);
-                inverseIncrement[state] = 1 / (shifted[state] - y[state]);
+                space.Run(new ShiftLoop(this, y, colour));
+                system.Evaluate(t, shifted, shiftedValue);
+                space.Run(new SlopeLoop(this, values, colour));
             }
+        }
+        finally
+        {
+            space.Distribution?.HalosAreHeld = false;
+        }
+    }
 
-            system.Evaluate(t, shifted, shiftedValue);
-            foreach ((int position, int row) in entriesByColour.AsSpan(colourStarts[colour]..colourStarts[colour + 1]))
-            {
-                double slope = (shiftedValue[row] - unshiftedValue[row]) * inverseIncrement[pattern.Columns[position]];
-                values[position] = double.IsFinite(slope) ? slope : 0;
-            }
+    private ReadOnlySpan<int> StatesOf(int colour) => (uint)colour < (uint)colours.Length ? colours[colour] : [];
 
-            foreach (int state in states)
-            {
-                shifted[state] = y[state];
-            }
+    /// <summary>The share of a list that goes with a range of the states.</summary>
+    private ReadOnlySpan<T> Share<T>(ReadOnlySpan<T> list, int start, int end) => space.Parts == 1 ? list
+        : list[(int)((long)list.Length * start / shifted.PaddedLength)..(int)((long)list.Length * end / shifted.PaddedLength)];
+
+    /// <summary>Shifts the states of one colour, and puts back those of the colour before.</summary>
+    private void Shift(AlignedArray y, int colour, int start, int end)
+    {
+        foreach (int state in Share(StatesOf(colour - 1), start, end))
+        {
+            shifted[state] = y[state];
+        }
+
+        foreach (int state in Share(StatesOf(colour), start, end))
+        {
+            shifted[state] = y[state] + Increment(state, y[state]);
+            inverseIncrement[state] = 1 / (shifted[state] - y[state]);
+        }
+    }
+
+    private void TakeSlopes(AlignedArray values, int colour, int start, int end)
+    {
+        ReadOnlySpan<(int, int)> entries = entriesByColour.AsSpan(colourStarts[colour]..colourStarts[colour + 1]);
+        foreach ((int position, int row) in Share(entries, start, end))
+        {
+            double slope = (shiftedValue[row] - unshiftedValue[row]) * inverseIncrement[pattern.Columns[position]];
+            values[position] = double.IsFinite(slope) ? slope : 0;
         }
     }
 
@@ -94,5 +120,23 @@ internal sealed class DifferenceJacobian
         }
 
         return entries;
+    }
+
+    private readonly struct ShiftLoop(DifferenceJacobian owner, AlignedArray y, int colour) : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            owner.Shift(y, colour, start, end);
+            return 0;
+        }
+    }
+
+    private readonly struct SlopeLoop(DifferenceJacobian owner, AlignedArray values, int colour) : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            owner.TakeSlopes(values, colour, start, end);
+            return 0;
+        }
     }
 }

@@ -80,11 +80,11 @@ internal sealed unsafe class SupernodalLu<T>(SparsityPattern pattern, Supernodal
         }
     }
 
+    public override void Reset() => pivoting?.Reset();
+
     public override void Persist(Archive archive)
     {
-        bool hasPivoted = pivoting is not null;
-        archive.Sync(ref hasPivoted);
-        pivoting = hasPivoted ? pivoting ?? new(pattern, order) : null;
+        pivoting = archive.Sync(pivoting is not null) ? pivoting ?? new(pattern, order) : null;
         pivoting?.Persist(archive);
     }
 

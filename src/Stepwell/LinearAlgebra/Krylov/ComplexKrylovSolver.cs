@@ -64,6 +64,8 @@ internal sealed class ComplexKrylovSolver : ComplexLinearSolver
         return isConverged;
     }
 
+    public override void Reset() => inverseOfSum.Reset();
+
     public override void Persist(Archive archive, AlignedArray real, AlignedArray imaginary)
     {
         inverseOfSum.Persist(archive);

@@ -5,7 +5,7 @@ namespace Stepwell.LinearAlgebra;
 /// <summary>
 /// ILU(0): LU that drops all fill. Each thread factorises its own diagonal block. The pivots are stored inverted.
 /// </summary>
-internal sealed unsafe class IncompleteLu(SparsityPattern pattern, VectorSpace space) : Preconditioner
+internal sealed unsafe class IncompleteLu(SparsityPattern pattern, VectorSpace space) : ApproximateInverse
 {
     private readonly AlignedArray factors = new(pattern.Count);
     private readonly AlignedArray inversePivots = new(pattern.Size);

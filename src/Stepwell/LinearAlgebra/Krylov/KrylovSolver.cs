@@ -32,7 +32,7 @@ internal sealed class KrylovSolver : LinearSolver
     }
 
     /// <summary>Whether the preconditioner is the inverse of the very matrix to be solved.</summary>
-    private bool IsExact => matrix == assembled && choice?.Current is DirectPreconditioner;
+    private bool IsExact => matrix == assembled && choice?.Current is ExactInverse;
 
     public override bool Factor(AlignedArray values)
     {
@@ -47,7 +47,7 @@ internal sealed class KrylovSolver : LinearSolver
         {
             if (IsExact)
             {
-                ((DirectPreconditioner)choice!.Current).Solve(b);
+                ((ExactInverse)choice!.Current).Solve(b);
                 return true;
             }
 
@@ -63,6 +63,8 @@ internal sealed class KrylovSolver : LinearSolver
             }
         }
     }
+
+    public override void Reset() => choice?.Reset();
 
     public override void Persist(Archive archive, AlignedArray values)
     {

@@ -3,7 +3,7 @@ using Stepwell.Foundation;
 namespace Stepwell.LinearAlgebra;
 
 /// <summary>A preconditioner on offer, with its expected cost for one whole solve, in products with the matrix.</summary>
-internal readonly record struct Candidate(Func<Preconditioner> Create, double ExpectedCost);
+internal readonly record struct Candidate(Func<ApproximateInverse> Create, double ExpectedCost);
 
 /// <summary>
 /// Uses the first of some preconditioners, and moves to another when the one in use fails, or has cost so much more
@@ -21,14 +21,14 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
     /// <summary>A change costs about as much as this many solves.</summary>
     private const double SolvesPerChange = 10;
 
-    private readonly Preconditioner?[] created = new Preconditioner?[candidates.Length];
+    private readonly ApproximateInverse?[] created = new ApproximateInverse?[candidates.Length];
     private readonly double[] expectedCosts = Array.ConvertAll(candidates, candidate => candidate.ExpectedCost);
     private readonly bool[] hasFailed = new bool[candidates.Length];
     private AlignedArray values;
     private int current;
     private double costPerApply, regret;
 
-    public Preconditioner Current => created[current] ??= candidates[current].Create();
+    public ApproximateInverse Current => created[current] ??= candidates[current].Create();
 
     /// <summary>False if every candidate breaks down on this matrix.</summary>
     public bool Update(AlignedArray values)
@@ -49,7 +49,7 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
         }
 
         double cost = (iterations + 1) * (costPerApply + IterationCost);
-        if (Current is not DirectPreconditioner)
+        if (Current is not ExactInverse)
         {
             expectedCosts[current] += (isConverged ? 0.2 : 1) * (cost - expectedCosts[current]);
         }
@@ -59,7 +59,7 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
             return MoveOn();
         }
 
-        if (Current is not DirectPreconditioner && BestOther() is >= 0 and int other)
+        if (Current is not ExactInverse && BestOther() is >= 0 and int other)
         {
             regret = Math.Max(0, regret + cost - expectedCosts[other]);
             if (regret > SolvesPerChange * expectedCosts[other])
@@ -72,6 +72,16 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
         return false;
     }
 
+    public void Reset()
+    {
+        (current, regret) = (0, 0);
+        for (int k = 0; k < created.Length; k++)
+        {
+            created[k]?.Reset();
+            expectedCosts[k] = candidates[k].ExpectedCost;
+        }
+    }
+
     public void Persist(Archive archive)
     {
         archive.Sync(ref current);
@@ -79,9 +89,7 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
         archive.Sync(expectedCosts.AsSpan());
         for (int k = 0; k < created.Length; k++)
         {
-            bool exists = created[k] is not null;
-            archive.Sync(ref exists);
-            created[k] = exists ? created[k] ?? candidates[k].Create() : null;
+            created[k] = archive.Sync(created[k] is not null) ? created[k] ?? candidates[k].Create() : null;
             created[k]?.Persist(archive);
         }
     }

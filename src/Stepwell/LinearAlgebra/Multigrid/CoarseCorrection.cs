@@ -54,6 +54,8 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
         return isAged;
     }
 
+    public void Reset() => isBuilt = false;
+
     public void Persist(Archive archive)
     {
         archive.Sync(ref isBuilt);
@@ -102,7 +104,7 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
             sumDrift += Math.Abs(sum - earlierSum) / (Math.Max(Math.Abs(sum), Math.Abs(earlierSum)) + (1e-9 * size));
         }
 
-        return Math.Max(linkDrift, withRowSums && sumDrift > 0 ? sumDrift : 0) > LargestDrift * fine.Samples.Length;
+        return Math.Max(linkDrift, withRowSums ? sumDrift : 0) > LargestDrift * fine.Samples.Length;
     }
 
     private sealed class Hierarchy

@@ -9,7 +9,7 @@ namespace Stepwell.LinearAlgebra;
 /// <param name="grid">The pattern.</param>
 /// <param name="matrix">The entries, which the owner loads before each <see cref="Update"/>.</param>
 /// <param name="space">The vectors' space.</param>
-internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, VectorSpace space) : Preconditioner
+internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, VectorSpace space) : ApproximateInverse
 {
     /// <summary>Above this condition number a coarse grid is cheaper than more sweeps.</summary>
     private const double SweepsOnlyCondition = 100;
@@ -25,7 +25,7 @@ internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, Ve
     private readonly ChebyshevSmoother smoother = new(grid, matrix, space);
     private readonly AlignedArray spare = new(space.Length);
     private CoarseCorrection? correction;
-    private DirectPreconditioner? direct;
+    private ExactInverse? direct;
     private IncompleteLu? downwind;
     private Mode mode;
 
@@ -120,18 +120,22 @@ internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, Ve
         return hadTrusted || (correction?.DiscardIfAged(values) ?? false);
     }
 
+    public override void Reset()
+    {
+        distrustsEstimate = false;
+        correction?.Reset();
+        direct?.Reset();
+    }
+
     public override void Persist(Archive archive)
     {
-        (bool hasCorrection, bool hasDirect) = (correction is not null, direct is not null);
         archive.Sync(ref distrustsEstimate);
-        archive.Sync(ref hasCorrection);
-        archive.Sync(ref hasDirect);
-        correction = hasCorrection ? correction ?? new(grid, space) : null;
-        direct = hasDirect ? direct ?? CreateDirect() : null;
+        correction = archive.Sync(correction is not null) ? correction ?? new(grid, space) : null;
+        direct = archive.Sync(direct is not null) ? direct ?? CreateDirect() : null;
         correction?.Persist(archive);
         direct?.Persist(archive);
     }
 
-    private DirectPreconditioner CreateDirect() =>
+    private ExactInverse CreateDirect() =>
         new(LinearSolverPlan.For(grid.Pattern, LinearSolverKind.Sparse), space);
 }

@@ -3,7 +3,7 @@ using Stepwell.Foundation;
 namespace Stepwell.LinearAlgebra;
 
 /// <summary>An approximate inverse of this process's diagonal block, built from its entries.</summary>
-internal abstract class Preconditioner : ILinearOperator
+internal abstract class ApproximateInverse : ILinearOperator
 {
     /// <summary>About how long <see cref="Apply"/> takes, in products with the matrix.</summary>
     public abstract double Cost { get; }
@@ -16,6 +16,11 @@ internal abstract class Preconditioner : ILinearOperator
     /// <summary>Called when convergence is slow. True if the next <see cref="Update"/> will try harder.</summary>
     public virtual bool Renew(AlignedArray values) => false;
 
+    /// <summary>Forgets all that the next <see cref="Update"/> would take over from earlier ones.</summary>
+    public virtual void Reset()
+    {
+    }
+
     /// <summary>Saves or restores all that the next <see cref="Update"/> takes over from earlier ones.</summary>
     public virtual void Persist(Archive archive)
     {
@@ -23,7 +28,7 @@ internal abstract class Preconditioner : ILinearOperator
 }
 
 /// <summary>The exact inverse, by the factorisation of a direct plan.</summary>
-internal sealed unsafe class DirectPreconditioner(LinearSolverPlan plan, VectorSpace space) : Preconditioner
+internal sealed unsafe class ExactInverse(LinearSolverPlan plan, VectorSpace space) : ApproximateInverse
 {
     private readonly Factorization<RealScalar> lu = plan.CreateFactorization<RealScalar>();
 
@@ -38,6 +43,8 @@ internal sealed unsafe class DirectPreconditioner(LinearSolverPlan plan, VectorS
     }
 
     public void Solve(AlignedArray b) => lu.Solve((RealScalar*)b.Pointer);
+
+    public override void Reset() => lu.Reset();
 
     public override void Persist(Archive archive) => lu.Persist(archive);
 }
