@@ -6,12 +6,6 @@ namespace Stepwell;
 /// </summary>
 public abstract class StateDistribution
 {
-    /// <summary>
-    /// True while the solver finds this slice's Jacobian by differences. An exchange of halos should then leave them
-    /// as they are: the other processes are perturbing their own slices, which would falsify the differences.
-    /// </summary>
-    public bool HalosAreHeld { get; internal set; }
-
     /// <summary>Replaces each value by its sum over all processes.</summary>
     /// <param name="values">This process's contributions on entry, the totals on return.</param>
     public abstract void Sum(Span<double> values);

@@ -22,6 +22,13 @@ internal sealed class Workers(int count)
 
     public int Count => count;
 
+    /// <summary>One part's even share of the numbers from 0 up to a length.</summary>
+    public static (int Start, int End) RangeOf(int part, int parts, int length) =>
+        ((int)((long)length * part / parts), (int)((long)length * (part + 1) / parts));
+
+    /// <summary>Calls back with each part's number, start and end. This allocates, so it is for set-up.</summary>
+    public void RunRanges(int length, Action<int, int, int> run) => Run(new Ranges(length, run));
+
     /// <summary>Runs every part, and returns when all are done. Throws what the first failed part threw.</summary>
     public void Run(IParallelWork work)
     {
@@ -63,6 +70,15 @@ internal sealed class Workers(int count)
         }
 
         failure?.Throw();
+    }
+
+    private sealed class Ranges(int length, Action<int, int, int> run) : IParallelWork
+    {
+        public void Run(int part, int parts)
+        {
+            (int start, int end) = RangeOf(part, parts, length);
+            run(part, start, end);
+        }
     }
 
     private sealed class Helper(int part, int parts)

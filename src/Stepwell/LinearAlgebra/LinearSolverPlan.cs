@@ -19,6 +19,8 @@ internal sealed class LinearSolverPlan
 
     private readonly SparsityPattern pattern;
     private readonly bool isAutomatic, isDistributed, factorOnce;
+    private SlicedLayout? sliced;
+    private GridStructure? grid;
 
     private LinearSolverPlan(SparsityPattern pattern, LinearSolverKind kind, bool distributed, bool factorOnce)
     {
@@ -45,10 +47,6 @@ internal sealed class LinearSolverPlan
 
     /// <summary>The cost of one product with the matrix.</summary>
     public double ProductCost => 20 + (0.1 * pattern.Count);
-
-    public SlicedLayout Sliced => field ??= new SlicedLayout(pattern, pattern.Size);
-
-    private GridStructure Grid => field ??= new GridStructure(Sliced, FieldLayout.Detect(pattern));
 
     private SparsityPattern Graph => field ??= Transposition.Symmetrize(pattern);
 
@@ -81,10 +79,15 @@ internal sealed class LinearSolverPlan
     /// <param name="space">The vectors' space.</param>
     /// <param name="matrix">For a Krylov plan: products to use in place of those with the assembled values.</param>
     /// <param name="preconditioner">For a Krylov plan: one to use in place of that built from the values.</param>
+    /// <param name="coupling">For a Krylov plan: the entries that join this process's block to the others.</param>
     public LinearSolver CreateReal(
-        VectorSpace space, ILinearOperator? matrix = null, ILinearOperator? preconditioner = null) => IsDirect
-        ? new RealDirectSolver(CreateFactorization<RealScalar>())
-        : new KrylovSolver(this, space, matrix, preconditioner);
+        VectorSpace space, ILinearOperator? matrix = null, ILinearOperator? preconditioner = null, HaloCoupling? coupling = null) =>
+        IsDirect
+            ? new RealDirectSolver(CreateFactorization<RealScalar>())
+            : new KrylovSolver(this, space, matrix, preconditioner, coupling);
+
+    public SlicedMatrix CreateMatrix(VectorSpace space, HaloCoupling? coupling = null) =>
+        new(sliced ??= new SlicedLayout(pattern, pattern.Size, space.UsefulWorkers), space, coupling);
 
     public ComplexLinearSolver CreateComplex(VectorSpace space) => IsDirect
         ? new ComplexDirectSolver(pattern, CreateFactorization<ComplexScalar>())
@@ -101,7 +104,8 @@ internal sealed class LinearSolverPlan
     /// <summary>What a Krylov solver may use, first choice first. It loads the matrix before each update.</summary>
     public Candidate[] Preconditioners(SlicedMatrix matrix, VectorSpace space)
     {
-        Candidate multigrid = new(() => new MultigridLevel(Grid, matrix, space), 60);
+        VectorSpace reach = matrix.Coupling is null ? new VectorSpace(space.Length, space.Workers, null) : space;
+        Candidate multigrid = new(() => new MultigridLevel(grid ??= new(sliced!, FieldLayout.Detect(pattern)), matrix, reach), 60);
         Candidate ilu = new(() => new IncompleteLu(pattern, space), 150);
         if (!isAutomatic)
         {

@@ -25,11 +25,15 @@ internal sealed unsafe class VectorSpace : IParallelWork
     private void* sharedLoop;
     private delegate*<void*, int, int, double> runSharedLoop;
 
-    public VectorSpace(int length, Workers workers, StateDistribution? distribution)
+    /// <param name="length">The length of this process's part of a vector.</param>
+    /// <param name="workers">The threads.</param>
+    /// <param name="distribution">The processes, if there are several.</param>
+    /// <param name="costPerIndex">Above 1 where loops do much for each index, so that shorter ones are worth sharing.</param>
+    public VectorSpace(int length, Workers workers, StateDistribution? distribution, int costPerIndex = 1)
     {
         (Length, Workers, Distribution) = (length, workers, distribution);
         paddedLength = (length + AlignedArray.Block - 1) & -AlignedArray.Block;
-        Parts = length < ParallelLength ? 1 : workers.Count;
+        Parts = length < ParallelLength / costPerIndex || length < AlignedArray.Block * workers.Count ? 1 : workers.Count;
         partialSums = Parts == 1 ? [] : new double[Parts];
         GlobalLength = (long)Sum(length);
         inverseGlobalLength = 1.0 / Math.Max(GlobalLength, 1);
@@ -46,10 +50,13 @@ internal sealed unsafe class VectorSpace : IParallelWork
     /// <summary>The number of ranges into which <see cref="Run"/> cuts a loop.</summary>
     public int Parts { get; }
 
+    /// <summary>The workers, or one thread where the vectors are too short to be worth more.</summary>
+    public Workers UsefulWorkers => Parts == 1 ? Workers.Single : Workers;
+
     public int StartOf(int part) => (int)((long)paddedLength / AlignedArray.Block * part / Parts) * AlignedArray.Block;
 
     /// <summary>The part whose range starts at an index.</summary>
-    public int PartAt(int start) => start == 0 ? 0 : (int)Math.Round((double)start * Parts / paddedLength);
+    public int PartAt(int start) => start == 0 ? 0 : (int)((((long)start * Parts) + paddedLength - 1) / paddedLength);
 
     /// <summary>Runs a loop over this process's indices, and adds what its parts return in a fixed order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -33,20 +33,15 @@ internal sealed class DifferenceJacobian
     {
         system.Evaluate(t, y, unshiftedValue);
         space.Copy(y, shifted);
-        space.Distribution?.HalosAreHeld = true;
-        try
+        system.Halo?.IsHeld = true;
+        for (int colour = 0; colour < colourStarts.Length - 1; colour++)
         {
-            for (int colour = 0; colour < colourStarts.Length - 1; colour++)
-            {
-                space.Run(new ShiftLoop(this, y, colour));
-                system.Evaluate(t, shifted, shiftedValue);
-                space.Run(new SlopeLoop(this, values, colour));
-            }
+            space.Run(new ShiftLoop(this, y, colour));
+            system.Evaluate(t, shifted, shiftedValue);
+            space.Run(new SlopeLoop(this, values, colour));
         }
-        finally
-        {
-            space.Distribution?.HalosAreHeld = false;
-        }
+
+        system.Halo?.IsHeld = false;
     }
 
     private ReadOnlySpan<int> StatesOf(int colour) => (uint)colour < (uint)colours.Length ? colours[colour] : [];

@@ -4,12 +4,12 @@ namespace Stepwell.LinearAlgebra;
 internal static class ColumnColouring
 {
     /// <summary>Gives each column in turn the first colour that is free (Curtis, Powell and Reid, 1974).</summary>
-    public static int[][] Of(SparsityPattern pattern)
+    public static int[][] Of(SparsityPattern pattern, int? columnCount = null)
     {
-        SparsityPattern transposed = new Transposition(pattern).Pattern;
-        int[] colours = new int[pattern.Size], takenFor = Permutation.Filled(pattern.Size, -1);
+        SparsityPattern transposed = new Transposition(pattern, columnCount).Pattern;
+        int[] colours = new int[transposed.Size], takenFor = Permutation.Filled(transposed.Size, -1);
         int count = 0;
-        for (int column = 0; column < pattern.Size; column++)
+        for (int column = 0; column < transposed.Size; column++)
         {
             int taken = 0;
             foreach (int row in transposed.ColumnsOf(column))

@@ -21,8 +21,8 @@ internal sealed class ComplexKrylovSolver : ComplexLinearSolver
 
     public ComplexKrylovSolver(LinearSolverPlan plan, VectorSpace space)
     {
-        SparsityPattern pattern = plan.Sliced.Pattern;
-        (this.space, sumOfParts, imaginaryPart) = (space, new(plan.Sliced, space), new(plan.Sliced, space));
+        (this.space, sumOfParts, imaginaryPart) = (space, plan.CreateMatrix(space), plan.CreateMatrix(space));
+        SparsityPattern pattern = sumOfParts.Pattern;
         inverseOfSum = new PreconditionerChoice(plan.Preconditioners(sumOfParts, space), space);
         (sum, scratch, ones) = (new(pattern.Count), new(space.Length), new(space.Length));
         ones.Span.Fill(1);

@@ -18,10 +18,11 @@ internal sealed class KrylovSolver : LinearSolver
     private readonly SymmetryTest? symmetry;
     private bool useConjugateGradients;
 
-    public KrylovSolver(LinearSolverPlan plan, VectorSpace space, ILinearOperator? matrix, ILinearOperator? preconditioner)
+    public KrylovSolver(
+        LinearSolverPlan plan, VectorSpace space, ILinearOperator? matrix, ILinearOperator? preconditioner, HaloCoupling? coupling)
     {
         bool buildsOwn = preconditioner is null && plan.Kind != LinearSolverKind.MatrixFree;
-        assembled = buildsOwn || matrix is null ? new SlicedMatrix(plan.Sliced, space) : null;
+        assembled = buildsOwn || matrix is null ? plan.CreateMatrix(space, coupling) : null;
         choice = buildsOwn ? new PreconditionerChoice(plan.Preconditioners(assembled!, space), space) : null;
         (this.space, this.matrix, this.preconditioner) = (space, matrix ?? assembled!, preconditioner ?? choice);
         gmres = new Gmres(space);

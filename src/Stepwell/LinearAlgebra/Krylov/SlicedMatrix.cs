@@ -13,11 +13,15 @@ internal interface IProductSink
 /// <summary>A copy of a sparse matrix that is laid out for fast products.</summary>
 /// <param name="layout">Where the entries go.</param>
 /// <param name="space">The space of the results.</param>
-internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space) : ILinearOperator
+/// <param name="coupling">Its entries in the columns of other processes, if those are known.</param>
+internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space, HaloCoupling? coupling = null)
+    : ILinearOperator
 {
     private readonly AlignedArray entries = new(layout.Length);
 
     public SparsityPattern Pattern => layout.Pattern;
+
+    public HaloCoupling? Coupling => coupling;
 
     /// <summary>The entry at an index of the pattern.</summary>
     public ref double this[int index] => ref entries[layout.Slots[index]];
@@ -31,15 +35,27 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
         }
     }
 
-    public void Apply(AlignedArray x, AlignedArray result) => Multiply(x, new Assign(result.Pointer));
+    public void Apply(AlignedArray x, AlignedArray result)
+    {
+        Multiply(x, new Assign(result.Pointer));
+        coupling?.AddProduct(x, result, 1);
+    }
 
     /// <summary>result = b - A x.</summary>
-    public void Residual(AlignedArray b, AlignedArray x, AlignedArray result) =>
+    public void Residual(AlignedArray b, AlignedArray x, AlignedArray result)
+    {
         Multiply(x, new SubtractFrom(b.Pointer, result.Pointer));
+        coupling?.AddProduct(x, result, -1);
+    }
 
     /// <summary>y += A x.</summary>
-    public void AddProduct(AlignedArray x, AlignedArray y) => Multiply(x, new AddTo(y.Pointer));
+    public void AddProduct(AlignedArray x, AlignedArray y)
+    {
+        Multiply(x, new AddTo(y.Pointer));
+        coupling?.AddProduct(x, y, 1);
+    }
 
+    /// <summary>The product with this process's own columns.</summary>
     public void Multiply<TSink>(AlignedArray x, TSink sink)
         where TSink : struct, IProductSink => space.Run(new ProductLoop<TSink>(layout, entries.Pointer, x.Pointer, sink));
 

@@ -16,26 +16,18 @@ internal sealed class Aggregation
 
     private const int None = -1;
 
+    private readonly GridStructure grid;
+    private readonly Workers workers;
     private readonly SparseRows links;
     private readonly double[] strongest, symmetricShare;
     private readonly int[] aggregates;
 
-    /// <param name="grid">The fine grid.</param>
-    /// <param name="values">Its matrix.</param>
-    /// <param name="rowScales">Factors that make the diagonal positive, and the matrix symmetric if any can.</param>
-    public Aggregation(GridStructure grid, AlignedArray values, double[] rowScales)
+    public Aggregation(GridStructure grid, AlignedArray values, Workers workers)
     {
+        (this.grid, this.workers, RowScales) = (grid, workers, RowBalance.Of(grid, values));
         int points = grid.Fields.Points;
         (strongest, symmetricShare) = (new double[points], new double[points]);
-        links = SparseRows.Build(points, points, (point, sums) => AddLinks(grid, values, rowScales, point, sums));
-        for (int point = 0; point < points; point++)
-        {
-            foreach (double weight in links.ValuesOf(point))
-            {
-                strongest[point] = Math.Max(strongest[point], weight);
-            }
-        }
-
+        links = SparseRows.Build(points, points, workers, (point, sums, _) => AddLinks(values, point, sums));
         aggregates = Permutation.Filled(points, None);
         SeedAggregates();
         AttachTheRest();
@@ -43,10 +35,21 @@ internal sealed class Aggregation
 
     public int Count { get; private set; }
 
-    /// <summary>The interpolation from the aggregates to the points.</summary>
-    public SparseRows Interpolation() => SparseRows.Build(aggregates.Length, Count, Interpolate);
+    /// <summary>Factors that make the diagonal positive, and the matrix symmetric if any can.</summary>
+    public double[] RowScales { get; }
 
-    private void AddLinks(GridStructure grid, AlignedArray values, double[] rowScales, int point, RowAccumulator sums)
+    /// <summary>The coarse unknown into which each fine one is lumped, or -1.</summary>
+    public int[] OfUnknowns()
+    {
+        FieldLayout fine = grid.Fields, coarse = fine with { Points = Count };
+        return Array.ConvertAll(Permutation.Identity(fine.Size), unknown =>
+            aggregates[fine.PointOf(unknown)] is not None and int point ? coarse.IndexOf(point, fine.FieldOf(unknown)) : None);
+    }
+
+    /// <summary>The interpolation from the aggregates to the points.</summary>
+    public SparseRows Interpolation() => SparseRows.Build(aggregates.Length, Count, workers, (point, sums, _) => Interpolate(point, sums));
+
+    private void AddLinks(AlignedArray values, int point, RowAccumulator sums)
     {
         SparsityPattern pattern = grid.Pattern;
         double symmetric = 0, total = 0;
@@ -61,7 +64,7 @@ internal sealed class Aggregation
                 }
 
                 int column = pattern.Columns[k], mirror = pattern.IndexOf(column, row);
-                double outward = -rowScales[row] * values[k], back = mirror < 0 ? 0 : -rowScales[column] * values[mirror];
+                double outward = -RowScales[row] * values[k], back = mirror < 0 ? 0 : -RowScales[column] * values[mirror];
                 if (outward + back > 0)
                 {
                     sums.Add(grid.Fields.PointOf(column), outward + back);
@@ -71,6 +74,10 @@ internal sealed class Aggregation
         }
 
         symmetricShare[point] = symmetric > 0 ? symmetric / total : 0;
+        foreach (int other in sums.Columns)
+        {
+            strongest[point] = Math.Max(strongest[point], sums[other]);
+        }
     }
 
     private bool IsStrongBothWays(int point, int other, double weight) =>

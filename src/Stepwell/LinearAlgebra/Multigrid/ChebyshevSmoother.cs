@@ -10,7 +10,7 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix matrix, VectorSpace space)
 {
-    private readonly PointInverse inverse = new(grid, space);
+    private readonly PointInverse inverse = new(grid, matrix.Coupling, space);
     private readonly AlignedArray residual = new(grid.Blocks is null ? 0 : space.Length);
 
     // Estimates for the eigenvalues of B A: the ends of their real parts, and the size of their imaginary parts.
@@ -23,18 +23,16 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     public bool IsConvective => skew > 0.3;
 
     /// <summary>The cost of a sweep, in products with the matrix.</summary>
-    public double SweepCost => 1.3 + (inverse.Blocks is null ? 0 : (double)grid.Blocks!.Length / grid.Matrix.Length);
+    public double SweepCost => 1.3 + (inverse.Blocks is null ? 0 : (double)grid.Blocks!.Length / Math.Max(grid.Matrix.Length, 1));
 
     public bool Update(AlignedArray values)
     {
-        if (!inverse.Update(values))
-        {
-            return false;
-        }
-
-        highest = 1 + Math.Clamp(inverse.Radius, 0.01, 1.2);
-        EstimateLowEnd(values);
-        return true;
+        bool isInverted = inverse.Update(values);
+        (double linkShare, double asymmetry) = isInverted ? SampleLinks(values) : default;
+        Span<double> worst = [isInverted ? 0 : 1, isInverted ? inverse.Radius : 0, linkShare, asymmetry];
+        space.Distribution?.Max(worst);
+        (highest, lowest, skew) = (1 + Math.Clamp(worst[1], 0.01, 1.2), 1 - worst[2], worst[3]);
+        return worst[0] == 0;
     }
 
     /// <summary>
@@ -59,6 +57,10 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
                 bool hasEarlier = k > (fromZero ? 1 : 0);
                 double* earlier = hasEarlier ? spare.Pointer : x.Pointer;
                 Relax(b, x, new Step(x.Pointer, earlier, spare.Pointer, omega, hasEarlier ? 1 - omega : 0, omega / centre));
+                if (inverse.Blocks is null)
+                {
+                    matrix.Coupling?.AddProduct(x, spare, -omega / centre, inverse.Diagonal);
+                }
             }
 
             (x, spare) = (spare, x);
@@ -67,7 +69,7 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     }
 
     // Gershgorin's bound holds by rows and by columns. A conservation law makes one of them sharp.
-    private void EstimateLowEnd(AlignedArray values)
+    private (double LinkShare, double Asymmetry) SampleLinks(AlignedArray values)
     {
         double byRows = 0, byColumns = 0, asymmetry = 0;
         foreach ((int row, _, (int Out, int Back)[] links) in grid.Samples)
@@ -86,8 +88,8 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
         }
 
         // Where convection leaves no entry that leads back, the column sums are incomplete.
-        skew = asymmetry / Math.Max(grid.Samples.Length, 1);
-        lowest = 1 - Math.Max(Math.Min(byRows, byColumns), Math.Min(skew, byRows));
+        asymmetry /= Math.Max(grid.Samples.Length, 1);
+        return (Math.Min(byRows, Math.Max(byColumns, asymmetry)), asymmetry);
     }
 
     private void Start(AlignedArray b, AlignedArray x, double factor)

@@ -6,17 +6,18 @@ namespace Stepwell.LinearAlgebra;
 /// Removes the smooth part of the error on a coarser grid. The grid is kept until it is discarded, and its matrix is
 /// recomputed only when the fine one has drifted.
 /// </summary>
-internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
+internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? coupling, VectorSpace space)
 {
     /// <summary>The relative change of the fine matrix that makes what was computed from it out of date.</summary>
     private const double LargestDrift = 0.3;
 
-    private readonly AlignedArray builtFrom = new(fine.Pattern.Count), refreshedFrom = new(fine.Pattern.Count);
+    private readonly AlignedArray builtFrom = new(fine.Pattern.Count);
+    private readonly MatrixValues refreshedFrom = new(fine.Pattern.Count, coupling);
     private Hierarchy? hierarchy;
     private bool isBuilt, isUsable;
 
     /// <summary>In products with the fine matrix.</summary>
-    public double Cost => 3 + (2 * hierarchy!.Level.Cost * hierarchy.Coarsening.Coarse.Pattern.Count / fine.Pattern.Count);
+    public double Cost => 3 + (2 * hierarchy!.Level.Cost * hierarchy.Coarsening.Coarse.Pattern.Count / (fine.Pattern.Count + 1));
 
     /// <summary>False if no coarse grid can be had for this matrix.</summary>
     public bool Update(AlignedArray values)
@@ -24,14 +25,14 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
         if (!isBuilt)
         {
             values.Span.CopyTo(builtFrom);
-            values.Span.CopyTo(refreshedFrom);
+            refreshedFrom.Take(values);
             Build();
             isUsable = hierarchy?.UpdateLevel() ?? false;
         }
-        else if (hierarchy is not null && HasDrifted(values, refreshedFrom, withRowSums: true))
+        else if (hierarchy is not null && HasDrifted(values, refreshedFrom.Local, withRowSums: true))
         {
-            values.Span.CopyTo(refreshedFrom);
-            hierarchy.Coarsening.Refresh(refreshedFrom);
+            refreshedFrom.Take(values);
+            hierarchy.Coarsening.Refresh();
             isUsable = hierarchy.UpdateLevel();
         }
 
@@ -65,11 +66,10 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
         }
 
         archive.Sync(builtFrom);
-        archive.Sync(refreshedFrom);
+        refreshedFrom.Persist(archive);
         if (archive.IsLoading)
         {
             Build();
-            hierarchy?.Coarsening.Refresh(refreshedFrom);
         }
 
         hierarchy?.Level.Persist(archive);
@@ -81,7 +81,7 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
 
     private void Build()
     {
-        hierarchy = Coarsening.TryCreate(fine, builtFrom, space) is { } coarsening ? new(coarsening) : null;
+        hierarchy = Coarsening.TryCreate(fine, builtFrom, refreshedFrom, space) is { } coarsening ? new(coarsening) : null;
         isBuilt = true;
     }
 
@@ -104,18 +104,16 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
             sumDrift += Math.Abs(sum - earlierSum) / (Math.Max(Math.Abs(sum), Math.Abs(earlierSum)) + (1e-9 * size));
         }
 
-        return Math.Max(linkDrift, withRowSums ? sumDrift : 0) > LargestDrift * fine.Samples.Length;
+        return space.Max(Math.Max(linkDrift, withRowSums ? sumDrift : 0) / Math.Max(fine.Samples.Length, 1)) > LargestDrift;
     }
 
     private sealed class Hierarchy
     {
-        private readonly SlicedMatrix matrix;
-
         public Hierarchy(Coarsening coarsening)
         {
             VectorSpace space = coarsening.CoarseSpace;
-            (Coarsening, matrix) = (coarsening, new SlicedMatrix(coarsening.Coarse.Matrix, space));
-            Level = new MultigridLevel(coarsening.Coarse, matrix, space);
+            Coarsening = coarsening;
+            Level = new MultigridLevel(coarsening.Coarse, coarsening.CoarseMatrix, space);
             (RightSide, Solution) = (new(space.Length), new(space.Length));
         }
 
@@ -129,7 +127,7 @@ internal sealed class CoarseCorrection(GridStructure fine, VectorSpace space)
 
         public bool UpdateLevel()
         {
-            matrix.Load(Coarsening.CoarseValues);
+            Coarsening.CoarseMatrix.Load(Coarsening.CoarseValues);
             return Level.Update(Coarsening.CoarseValues);
         }
     }

@@ -10,36 +10,35 @@ namespace Stepwell.LinearAlgebra;
 internal sealed class Coarsening : IParallelWork
 {
     private readonly GridStructure fine;
+    private readonly MatrixValues source;
     private readonly FieldLayout coarseFields;
     private readonly SparseRows interpolation, restriction;
-    private readonly (RowAccumulator Fine, RowAccumulator Coarse)[] scratch;
+    private readonly CoarseCoupling? coupling;
     private readonly Workers workers;
-    private readonly SparsityPattern coarsePattern;
-    private AlignedArray fineValues;
+    private readonly RowAccumulator[] fineSums, coarseSums;
 
-    private Coarsening(GridStructure fine, AlignedArray values, VectorSpace space, Aggregation aggregation, double[] scales)
+    private Coarsening(GridStructure fine, MatrixValues source, VectorSpace space, Aggregation aggregation)
     {
-        (this.fine, fineValues, workers) = (fine, values, space.Parts > 1 ? space.Workers : Workers.Single);
+        (this.fine, this.source, workers) = (fine, source, space.UsefulWorkers);
         coarseFields = fine.Fields with { Points = aggregation.Count };
-        CoarseSpace = new VectorSpace(coarseFields.Size, space.Workers, null);
+        int size = coarseFields.Size;
+        CoarseSpace = new VectorSpace(size, space.Workers, space.Distribution, costPerIndex: 8);
         interpolation = ForEveryField(aggregation.Interpolation());
-        restriction = interpolation.Transpose(coarseFields.Size);
+        restriction = interpolation.Transpose(size);
         for (int k = 0; k < restriction.Values.Length; k++)
         {
-            restriction.Values[k] *= scales[restriction.Pattern.Columns[k]];
+            restriction.Values[k] *= aggregation.RowScales[restriction.Pattern.Columns[k]];
         }
 
-        scratch = new (RowAccumulator, RowAccumulator)[workers.Count];
-        for (int part = 0; part < scratch.Length; part++)
-        {
-            scratch[part] = (new(space.Length), new(coarseFields.Size));
-        }
-
-        SparseRows coarse = SparseRows.Build(
-            coarseFields.Size, coarseFields.Size, (row, sums) => SumCoarseRow(row, scratch[0].Fine, sums));
-        (coarsePattern, CoarseValues) = (coarse.Pattern, new(coarse.Values.Length));
+        fineSums = Array.ConvertAll(new int[workers.Count], _ => new RowAccumulator(space.Length));
+        coarseSums = Array.ConvertAll(new int[workers.Count], _ => new RowAccumulator(size));
+        SparseRows coarse = SparseRows.Build(size, size, workers, SumCoarseRow);
+        Coarse = new GridStructure(new SlicedLayout(coarse.Pattern, size, workers), coarseFields);
+        CoarseValues = new(coarse.Values.Length);
         coarse.Values.CopyTo(CoarseValues.Span);
-        Coarse = new GridStructure(new SlicedLayout(coarsePattern, coarseFields.Size), coarseFields);
+        coupling = source.Coupling is null ? null : new(source.Coupling, aggregation.OfUnknowns(), aggregation.RowScales, size);
+        coupling?.Refresh(source.Remote, CoarseValues, Coarse.Diagonals);
+        CoarseMatrix = new SlicedMatrix(Coarse.Matrix, CoarseSpace, coupling?.Coarse);
         (Interpolation, Restriction) = (Slice(interpolation, CoarseSpace, space), Slice(restriction, space, CoarseSpace));
     }
 
@@ -49,52 +48,58 @@ internal sealed class Coarsening : IParallelWork
 
     public AlignedArray CoarseValues { get; }
 
+    /// <summary>To be loaded with <see cref="CoarseValues"/>.</summary>
+    public SlicedMatrix CoarseMatrix { get; }
+
     public SlicedMatrix Interpolation { get; }
 
     public SlicedMatrix Restriction { get; }
 
     /// <summary>Null if the points are not linked in a way that makes a much smaller grid.</summary>
-    public static Coarsening? TryCreate(GridStructure fine, AlignedArray values, VectorSpace space)
+    /// <param name="fine">The fine grid.</param>
+    /// <param name="links">The matrix that decides the aggregates.</param>
+    /// <param name="source">The matrix from which the coarse one is computed, now and at each refresh.</param>
+    /// <param name="space">The fine vectors' space.</param>
+    public static Coarsening? TryCreate(GridStructure fine, AlignedArray links, MatrixValues source, VectorSpace space)
     {
-        double[] scales = RowBalance.Of(fine, values);
-        var aggregation = new Aggregation(fine, values, scales);
-        bool isUseful = aggregation.Count > 0 && aggregation.Count < 0.6 * fine.Fields.Points;
-        return isUseful ? new(fine, values, space, aggregation, scales) : null;
+        var aggregation = new Aggregation(fine, links, space.UsefulWorkers);
+        double kept = space.Sum(aggregation.Count * fine.Fields.Fields) / space.GlobalLength;
+        return kept is > 0 and < 0.6 ? new(fine, source, space, aggregation) : null;
     }
 
-    /// <summary>Recomputes <see cref="CoarseValues"/> for another fine matrix, with the same P and R.</summary>
-    public void Refresh(AlignedArray values)
+    /// <summary>Recomputes <see cref="CoarseValues"/>, with the same P and R.</summary>
+    public void Refresh()
     {
-        fineValues = values;
         workers.Run(this);
+        coupling?.Refresh(source.Remote, CoarseValues, Coarse.Diagonals);
     }
 
     void IParallelWork.Run(int part, int parts)
     {
-        (RowAccumulator fineSums, RowAccumulator sums) = scratch[part];
-        long rows = coarsePattern.Size;
-        for (int row = (int)(rows * part / parts); row < rows * (part + 1) / parts; row++)
+        (RowAccumulator sums, SparsityPattern pattern) = (coarseSums[part], Coarse.Pattern);
+        (int start, int end) = Workers.RangeOf(part, parts, pattern.Size);
+        for (int row = start; row < end; row++)
         {
-            SumCoarseRow(row, fineSums, sums);
-            for (int k = coarsePattern.RowStarts[row]; k < coarsePattern.RowStarts[row + 1]; k++)
+            SumCoarseRow(row, sums, part);
+            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
             {
-                CoarseValues[k] = sums[coarsePattern.Columns[k]];
+                CoarseValues[k] = sums[pattern.Columns[k]];
             }
 
             sums.Clear();
         }
     }
 
-    private static SlicedMatrix Slice(SparseRows rows, VectorSpace from, VectorSpace to)
+    private SlicedMatrix Slice(SparseRows rows, VectorSpace from, VectorSpace to)
     {
-        var matrix = new SlicedMatrix(new SlicedLayout(rows.Pattern, from.Length), to);
+        var matrix = new SlicedMatrix(new SlicedLayout(rows.Pattern, from.Length, workers), to);
         matrix.Load(rows.Values);
         return matrix;
     }
 
     private SparseRows ForEveryField(SparseRows ofPoints) => coarseFields.Fields == 1
         ? ofPoints
-        : SparseRows.Build(fine.Fields.Size, coarseFields.Size, (row, sums) =>
+        : SparseRows.Build(fine.Fields.Size, coarseFields.Size, workers, (row, sums, _) =>
         {
             int point = fine.Fields.PointOf(row), field = fine.Fields.FieldOf(row);
             for (int k = 0; k < ofPoints.ColumnsOf(point).Length; k++)
@@ -103,50 +108,55 @@ internal sealed class Coarsening : IParallelWork
             }
         });
 
-    private void SumCoarseRow(int row, RowAccumulator fineSums, RowAccumulator sums)
+    private void SumCoarseRow(int row, RowAccumulator sums, int part)
     {
+        RowAccumulator transport = fineSums[part];
         ReadOnlySpan<int> fineRows = restriction.ColumnsOf(row);
         ReadOnlySpan<double> weights = restriction.ValuesOf(row);
         for (int k = 0; k < fineRows.Length; k++)
         {
-            AddFineRow(fineRows[k], weights[k], row, fineSums, sums);
+            AddFineRow(fineRows[k], weights[k], row, transport, sums);
         }
 
-        int[] starts = interpolation.Pattern.RowStarts, columns = interpolation.Pattern.Columns;
-        double[] shares = interpolation.Values;
-        foreach (int fineColumn in fineSums.Columns)
+        foreach (int column in transport.Columns)
         {
-            double entry = fineSums[fineColumn];
-            for (int k = starts[fineColumn], end = starts[fineColumn + 1]; k < end; k++)
-            {
-                sums.Add(columns[k], entry * shares[k]);
-            }
+            sums.Add(interpolation.ColumnsOf(column), interpolation.ValuesOf(column), transport[column]);
         }
 
-        fineSums.Clear();
+        transport.Clear();
     }
 
     /// <summary>Splits a row into transport, whose entries sum to zero, and the rest, which stays on the point.</summary>
     private void AddFineRow(int row, double weight, int coarseRow, RowAccumulator transport, RowAccumulator local)
     {
-        int[] columns = fine.Pattern.Columns;
-        bool[] isLocal = fine.IsLocal;
-        double linkSum = 0;
-        for (int k = fine.Pattern.RowStarts[row], end = fine.Pattern.RowStarts[row + 1]; k < end; k++)
+        ReadOnlySpan<int> columns = fine.Pattern.ColumnsOf(row);
+        int first = fine.Pattern.RowStarts[row];
+        ReadOnlySpan<double> entries = source.Local.Span.Slice(first, columns.Length);
+        double own = 0;
+        if (coarseFields.Fields == 1)
         {
-            double entry = weight * fineValues[k];
-            if (isLocal[k])
+            transport.Add(columns, entries, weight);
+            foreach (double entry in entries)
             {
-                local.Add(coarseFields.IndexOf(coarseFields.PointOf(coarseRow), fine.Fields.FieldOf(columns[k])), entry);
-            }
-            else
-            {
-                transport.Add(columns[k], entry);
-                linkSum += entry;
+                own += entry;
             }
         }
 
-        transport.Add(row, -linkSum);
-        local.Add(coarseRow, linkSum);
+        for (int k = 0; coarseFields.Fields > 1 && k < columns.Length; k++)
+        {
+            if (fine.IsLocal[first + k])
+            {
+                int field = fine.Fields.FieldOf(columns[k]);
+                local.Add(coarseFields.IndexOf(coarseFields.PointOf(coarseRow), field), weight * entries[k]);
+            }
+            else
+            {
+                transport.Add(columns[k], weight * entries[k]);
+                own += entries[k];
+            }
+        }
+
+        transport.Add(row, -weight * own);
+        local.Add(coarseRow, weight * (own + source.RemoteSum(row)));
     }
 }

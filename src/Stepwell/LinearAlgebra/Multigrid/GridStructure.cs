@@ -1,3 +1,5 @@
+using Stepwell.Foundation;
+
 namespace Stepwell.LinearAlgebra;
 
 /// <summary>All that a multigrid level needs to know of its pattern. It can be shared between threads.</summary>
@@ -24,7 +26,7 @@ internal sealed class GridStructure
         Diagonals = fields.Fields == 1
             ? BlockEntries
             : Array.ConvertAll(Permutation.Identity(Pattern.Size), row => Pattern.IndexOf(row, row));
-        Blocks = fields.Fields == 1 ? null : new SlicedLayout(BlockPattern(fields), Pattern.Size);
+        Blocks = fields.Fields == 1 ? null : new SlicedLayout(BlockPattern(fields), Pattern.Size, Workers.Single);
         Samples = Array.ConvertAll(Permutation.Sample(Pattern.Size), SampleRow);
     }
 

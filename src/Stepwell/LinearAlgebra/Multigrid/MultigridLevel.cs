@@ -8,7 +8,7 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 /// <param name="grid">The pattern.</param>
 /// <param name="matrix">The entries, which the owner loads before each <see cref="Update"/>.</param>
-/// <param name="space">The vectors' space.</param>
+/// <param name="space">The vectors' space. It spans processes only if the matrix does; they then all act alike.</param>
 internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, VectorSpace space) : ApproximateInverse
 {
     /// <summary>Above this condition number a coarse grid is cheaper than more sweeps.</summary>
@@ -65,13 +65,13 @@ internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, Ve
         {
             mode = Mode.SweepsOnly;
         }
-        else if (grid.Fields.Points <= CoarsestPoints)
+        else if (matrix.Coupling is null && grid.Fields.Points <= CoarsestPoints)
         {
             mode = (direct ??= CreateDirect()).Update(values) ? Mode.Direct : Mode.SweepsOnly;
         }
-        else if ((correction ??= new(grid, space)).Update(values))
+        else if ((correction ??= new(grid, matrix.Coupling, space)).Update(values))
         {
-            mode = smoother.IsConvective && (downwind ??= new(grid.Pattern, space)).Update(values)
+            mode = smoother.IsConvective && space.All((downwind ??= new(grid.Pattern, space)).Update(values))
                 ? Mode.CycleWithIlu
                 : Mode.Cycle;
         }
@@ -130,7 +130,7 @@ internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, Ve
     public override void Persist(Archive archive)
     {
         archive.Sync(ref distrustsEstimate);
-        correction = archive.Sync(correction is not null) ? correction ?? new(grid, space) : null;
+        correction = archive.Sync(correction is not null) ? correction ?? new(grid, matrix.Coupling, space) : null;
         direct = archive.Sync(direct is not null) ? direct ?? CreateDirect() : null;
         correction?.Persist(archive);
         direct?.Persist(archive);

@@ -6,7 +6,7 @@ namespace Stepwell.LinearAlgebra;
 /// B, the inverse of the part of a matrix A that stays on one point, where the stiff reactions are. A diagonal entry
 /// is first raised to the sum of its row's links to other points, which keeps the eigenvalues of B A under 2.
 /// </summary>
-internal sealed unsafe class PointInverse(GridStructure grid, VectorSpace space)
+internal sealed unsafe class PointInverse(GridStructure grid, HaloCoupling? halo, VectorSpace space)
 {
     /// <summary>Fields are weakly coupled if that takes no more than this share of each row's diagonal dominance.</summary>
     private const double WeakCoupling = 0.7;
@@ -103,7 +103,8 @@ internal sealed unsafe class PointInverse(GridStructure grid, VectorSpace space)
         {
             for (int row = start, last = Math.Min(end, space.Length); row < last; row++)
             {
-                double linkSum = 0, localSum = 0, diagonal = diagonals[row] < 0 ? 0 : values[diagonals[row]];
+                double linkSum = halo?.SumOfMagnitudes(row) ?? 0, localSum = 0;
+                double diagonal = diagonals[row] < 0 ? 0 : values[diagonals[row]];
                 for (nint k = starts[row], rowEnd = starts[row + 1]; k < rowEnd; k++)
                 {
                     if (isLocal[k])

@@ -1,10 +1,14 @@
+using System.Runtime.CompilerServices;
+using Stepwell.Foundation;
+
 namespace Stepwell.LinearAlgebra;
+
+/// <summary>Sums up one row of a matrix. The part is the number of the thread that is asking.</summary>
+internal delegate void RowSource(int row, RowAccumulator sums, int part);
 
 /// <summary>A sparse matrix by rows. It need not be square.</summary>
 internal sealed record SparseRows(SparsityPattern Pattern, double[] Values)
 {
-    public int Count => Pattern.Size;
-
     public ReadOnlySpan<int> ColumnsOf(int row) => Pattern.ColumnsOf(row);
 
     public Span<double> ValuesOf(int row) => Values.AsSpan(Pattern.RowStarts[row]..Pattern.RowStarts[row + 1]);
@@ -15,27 +19,36 @@ internal sealed record SparseRows(SparsityPattern Pattern, double[] Values)
         return new(transposition.Pattern, Array.ConvertAll(transposition.Sources, k => Values[k]));
     }
 
-    /// <summary>Collects the rows that a callback sums up, one by one.</summary>
-    public static SparseRows Build(int rows, int columnCount, Action<int, RowAccumulator> fill)
+    public static SparseRows Build(int rows, int columnCount, Workers workers, RowSource source)
     {
-        var sums = new RowAccumulator(columnCount);
         int[] starts = new int[rows + 1];
-        var columns = new List<int>(rows);
-        var values = new List<double>(rows);
-        for (int row = 0; row < rows; starts[++row] = columns.Count)
+        var parts = new (ChunkedList<int> Columns, ChunkedList<double> Values)[workers.Count];
+        workers.RunRanges(rows, (part, start, end) =>
         {
-            fill(row, sums);
-            sums.Columns.Sort();
-            foreach (int column in sums.Columns)
+            var sums = new RowAccumulator(columnCount);
+            (ChunkedList<int> columns, ChunkedList<double> values) = parts[part] = (new(), new());
+            for (int row = start; row < end; row++)
             {
-                columns.Add(column);
-                values.Add(sums[column]);
-            }
+                source(row, sums, part);
+                sums.Columns.Sort();
+                starts[row + 1] = sums.Columns.Length;
+                foreach (int column in sums.Columns)
+                {
+                    columns.Add(column);
+                    values.Add(sums[column]);
+                }
 
-            sums.Clear();
+                sums.Clear();
+            }
+        });
+        for (int row = 0; row < rows; row++)
+        {
+            starts[row + 1] += starts[row];
         }
 
-        return new(new SparsityPattern(starts, [.. columns]), [.. values]);
+        return new(
+            new SparsityPattern(starts, ChunkedList<int>.Join(Array.ConvertAll(parts, part => part.Columns))),
+            ChunkedList<double>.Join(Array.ConvertAll(parts, part => part.Values)));
     }
 }
 
@@ -51,13 +64,22 @@ internal sealed class RowAccumulator(int columnCount)
 
     public double this[int column] => sums[column];
 
-    // Without a branch, which could not be predicted.
-    public void Add(int column, double term)
+    public void Add(int column, double term) => Add(new(in column), new(in term), 1);
+
+    /// <summary>Adds a multiple of a row. It has no branch on what is new, which could not be predicted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(ReadOnlySpan<int> columns, ReadOnlySpan<double> terms, double factor)
     {
-        used[count] = column;
-        count += isUsed[column] ? 0 : 1;
-        isUsed[column] = true;
-        sums[column] += term;
+        (double[] totals, bool[] isKnown, int[] known, int length) = (sums, isUsed, used, count);
+        for (int k = 0; k < columns.Length; k++)
+        {
+            int column = known[length] = columns[k];
+            length += isKnown[column] ? 0 : 1;
+            isKnown[column] = true;
+            totals[column] += factor * terms[k];
+        }
+
+        count = length;
     }
 
     public void Clear()
