@@ -15,7 +15,7 @@ internal sealed class NonlinearDiffusion
 
     private readonly int n, firstPlane, planes;
     private readonly ParallelOptions threads;
-    private readonly Halo? halo;
+    private readonly MpiHalo? halo;
     private readonly double[] shape, linearPart, cubicPart;
 
     // u + u³/3, with a layer of points around it for the faces and the halo.
@@ -39,9 +39,11 @@ internal sealed class NonlinearDiffusion
                 cubicPart[at] += Stiffness * (Cube(neighbour) - Cube(shape[at])) / 3;
             }
         });
-        halo = world is null ? null : new Halo(world, size, OuterPlanes().SelectMany(
-            k => Enumerable.Range((firstPlane + k) * n * n, n * n).Select(state => (long)state)));
-        Problem = new OdeProblem(shape, Rates) { Sparsity = new(size, Entries()), Distribution = world };
+        halo = world is null ? null : new MpiHalo(world, size,
+            from k in OuterPlanes()
+            from point in Enumerable.Range(0, n * n)
+            select ((Math.Clamp(k, 0, planes - 1) * n * n) + point, ((long)(firstPlane + k) * n * n) + point));
+        Problem = new OdeProblem(shape, Rates) { Sparsity = new(size, Entries()), Distribution = world, Halo = halo };
     }
 
     public OdeProblem Problem { get; }

@@ -12,16 +12,22 @@ MpiWorld.Run(world =>
     (int first, int planes) = world.Share(n);
     var slab = new Slab(n, first, planes);
 
-    // A halo names the states that it needs by their numbers in the whole cube.
-    IEnumerable<long> StatesOfPlane(int plane) =>
-        plane < 0 || plane >= n ? [] : Enumerable.Range(0, slab.PlaneSize).Select(i => ((long)plane * slab.PlaneSize) + i);
-    var below = new Halo(world, slab.Size, StatesOfPlane(first - 1));
-    var above = new Halo(world, slab.Size, StatesOfPlane(first + planes));
+    // The equations of the outer planes read the planes beyond them, whose states are numbered as in the whole cube.
+    IEnumerable<(int Row, long State)> Reads(int ownPlane, long plane) => Enumerable.Range(0, slab.PlaneSize)
+        .Where(_ => plane >= 0 && plane < n)
+        .Select(i => ((ownPlane * slab.PlaneSize) + i, (plane * slab.PlaneSize) + i));
+    var halo = new MpiHalo(world, slab.Size, [.. Reads(0, first - 1), .. Reads(planes - 1, first + planes)]);
 
-    var problem = new OdeProblem(slab.InitialState(), (t, y, dy) => slab.Rates(y, below.Exchange(y), above.Exchange(y), dy))
+    int below = first > 0 ? slab.PlaneSize : 0;
+    var problem = new OdeProblem(slab.InitialState(), (t, y, dy) =>
+    {
+        ReadOnlySpan<double> copies = halo.Exchange(y);
+        slab.Rates(y, copies[..below], copies[below..], dy);
+    })
     {
         Sparsity = slab.Sparsity(),
         Distribution = world,
+        Halo = halo,
     };
 
     Solution solution = problem.Solve(0, 5, new SolveOptions { RelativeTolerance = 1e-6, OutputInterval = 1 });

@@ -9,7 +9,7 @@ internal sealed class AssembledIterationMatrix : IterationMatrix
     private readonly AlignedArray values;
     private readonly LinearSolver solver;
 
-    // Across ranks the entries hold this rank's block alone, which serves only to precondition.
+    // Across ranks with no halo, the entries are this rank's block alone, which serves only to precondition.
     private readonly ShiftedOperator? wholeMatrix;
     private bool hasValues;
 
@@ -17,8 +17,8 @@ internal sealed class AssembledIterationMatrix : IterationMatrix
         : base(jacobian)
     {
         values = new AlignedArray(jacobian.Values.Length);
-        wholeMatrix = jacobian.MatrixFree is { } product ? new ShiftedOperator(jacobian.System, product) : null;
-        solver = jacobian.Plan.CreateReal(jacobian.Context.Space, wholeMatrix);
+        wholeMatrix = jacobian is { MatrixFree: { } product, Coupling: null } ? new(jacobian.System, product) : null;
+        solver = jacobian.Plan.CreateReal(jacobian.Context.Space, wholeMatrix, coupling: jacobian.Coupling);
     }
 
     public override int DeterminantSign => solver.DeterminantSign;

@@ -14,6 +14,7 @@ internal sealed class Linearization
     private readonly Action<double, AlignedArray, AlignedArray>? evaluate;
     private readonly MatrixFreeJacobian? matrixFree;
     private readonly VectorSpace? entrySpace;
+    private readonly HaloJacobian? haloJacobian;
     private MassMatrix? massOnPatternSource, massAtUpdate;
     private AlignedArray massOnPattern, latestValues;
     private long version;
@@ -35,6 +36,7 @@ internal sealed class Linearization
         {
             evaluate = system.CreateJacobian();
             Values = new AlignedArray(Structure.Pattern.Count);
+            haloJacobian = system.Halo is { } halo ? new HaloJacobian(system, halo) : null;
             entrySpace = new VectorSpace(Values.Length, Context.Space.Workers, null);
             StaticLu = kind == LinearSolverKind.Auto && !IsDistributed && PrefersStaticLu() ? Structure.StaticLu : null;
         }
@@ -61,6 +63,9 @@ internal sealed class Linearization
 
     /// <summary>Set where products with J do not come from <see cref="Values"/>.</summary>
     public MatrixFreeJacobian? MatrixFree => matrixFree;
+
+    /// <summary>The entries of shift·M − J in the columns of other processes, where those are known.</summary>
+    public HaloCoupling? Coupling => haloJacobian?.Coupling;
 
     /// <summary>Counts the updates, so that a factorisation can tell whether it is out of date. 0 before the first.</summary>
     public long Version => version;
@@ -97,6 +102,7 @@ internal sealed class Linearization
         (version, massAtUpdate) = (version + 1, System.Mass.Matrix);
         Context.Counters.JacobianEvaluations++;
         evaluate?.Invoke(t, y, Values);
+        haloJacobian?.Evaluate(t, y);
         matrixFree?.MoveTo(t, y);
     }
 
@@ -140,6 +146,7 @@ internal sealed class Linearization
     {
         archive.Sync(ref version);
         archive.Sync(Values);
+        archive.Sync((Coupling?.Values).AsSpan());
         matrixFree?.Persist(archive);
     }
 

@@ -19,6 +19,8 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
         : problem.Jacobian is null ? structure.Colours.Length * (EvaluationCost + problem.Size)
         : EvaluationCost + structure.Pattern.Count;
 
+    public override StateHalo? Halo => Context.Space.Distribution is null ? null : problem.Halo;
+
     public override JacobianProduct? Product => problem.JacobianProduct;
 
     public override void Evaluate(double t, AlignedArray y, AlignedArray f)

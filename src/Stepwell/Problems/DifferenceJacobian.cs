@@ -60,7 +60,7 @@ internal sealed class DifferenceJacobian
 
         foreach (int state in Share(StatesOf(colour), start, end))
         {
-            shifted[state] = y[state] + Increment(state, y[state]);
+            shifted[state] = y[state] + Increment(system, y[state], system.Context.Scale.Absolute[state]);
             inverseIncrement[state] = 1 / (shifted[state] - y[state]);
         }
     }
@@ -79,14 +79,14 @@ internal sealed class DifferenceJacobian
     /// Relative to the state, but so large that rounding in other states' terms stays small in units of the tolerance.
     /// An algebraic equation has no shift to hide a lost entry behind, and gets a whole atol. The sign is kept.
     /// </summary>
-    private double Increment(int state, double value)
+    public static double Increment(OdeSystem system, double value, double absoluteTolerance)
     {
         ErrorScale scale = system.Context.Scale;
         double tolerances = system.Mass.IsSingular || scale.Relative == 0 ? 1 : 1e4 * scale.RoundingLevel;
 
         // With a constant Jacobian there is no truncation error to trade against rounding.
         double size = system.IsLinear ? Math.Max(Math.Abs(value), 1)
-            : Math.Max(RootOfRounding * Math.Abs(value), tolerances * scale.Absolute[state]);
+            : Math.Max(RootOfRounding * Math.Abs(value), tolerances * absoluteTolerance);
         return value < 0 ? -size : size;
     }
 

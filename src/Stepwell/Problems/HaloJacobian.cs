@@ -35,7 +35,7 @@ internal sealed class HaloJacobian
         {
             foreach (int copy in colour < colours.Length ? colours[colour] : [])
             {
-                halo.Copies[copy] += DifferenceJacobian.Increment(unshifted[copy], tolerances[copy], system.IsLinear);
+                halo.Copies[copy] += DifferenceJacobian.Increment(system, unshifted[copy], tolerances[copy]);
             }
 
             system.Evaluate(t, y, shiftedValue);

@@ -115,6 +115,16 @@ public sealed partial record OdeProblem
     /// <summary>Set where this is one process's slice of a larger state. Matrices then describe the slice alone.</summary>
     public StateDistribution? Distribution { get; init; }
 
+    /// <summary>
+    /// With a <see cref="Distribution"/> and a <see cref="Sparsity"/>: the halo through which the right side reads
+    /// other slices. Multigrid then spans all processes. Without it, each process preconditions its own slice alone.
+    /// </summary>
+    public StateHalo? Halo
+    {
+        get;
+        init => field = value?.Pattern.Size is int rows && rows != Size ? throw WrongCount("rows of halo", rows) : value;
+    }
+
     internal RightSide? RightSide { get; private init; }
 
     internal CompiledModel? Compiled { get; }

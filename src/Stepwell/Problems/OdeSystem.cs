@@ -37,6 +37,9 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
     /// <summary>Whether all stages of a step cost about as much as one.</summary>
     public virtual bool HasLanes => false;
 
+    /// <summary>What the equations read from other processes, where the user has said.</summary>
+    public virtual StateHalo? Halo => null;
+
     /// <summary>The user's product with J, if there is one.</summary>
     public virtual JacobianProduct? Product => null;
 
