@@ -31,7 +31,8 @@ internal static unsafe class Evaluation
         return Array.ConvertAll(outputs, At);
     }
 
-    public static double[] Scalar(GraphFunction function, Compilation mode, int count, double t, double[] y, int threads = 1)
+    public static double[] Scalar(
+        GraphFunction function, Compilation mode, int count, double t, double[] y, int threads = 1)
     {
         ScalarEvaluator evaluator = function.CreateScalar(mode, new Workers(threads));
         evaluator.Bind(Parameters, Switches);
@@ -46,7 +47,8 @@ internal static unsafe class Evaluation
     }
 
     /// <summary>The outputs of each lane.</summary>
-    public static double[][] Lanes(GraphFunction function, Compilation mode, int count, double[] t, double[][] y, int threads = 1)
+    public static double[][] Lanes(
+        GraphFunction function, Compilation mode, int count, double[] t, double[][] y, int threads = 1)
     {
         LaneEvaluator evaluator = function.CreateLanes(mode, new Workers(threads));
         evaluator.Bind(Parameters, Switches);
@@ -62,7 +64,9 @@ internal static unsafe class Evaluation
         return [.. y.Select((_, lane) => Enumerable.Range(0, count).Select(k => result[(8 * k) + lane]).ToArray())];
     }
 
-    /// <summary>Checks both back ends, scalar and in lanes, against each other's bits and against the plain values.</summary>
+    /// <summary>
+    /// Checks both back ends, scalar and in lanes, against each other's bits and against the plain values.
+    /// </summary>
     public static GraphFunction Check(ExpressionGraph graph, int[] outputs, int states, Random random, int threads = 1)
     {
         var function = new GraphFunction(graph, outputs);
@@ -89,7 +93,8 @@ internal static unsafe class Evaluation
     {
         for (int k = 0; k < expected.Length; k++)
         {
-            if (!expected[k].Equals(actual[k]) && !(Math.Abs(expected[k] - actual[k]) <= 1e-9 * (1 + Math.Abs(expected[k]))))
+            if (!expected[k].Equals(actual[k])
+                && !(Math.Abs(expected[k] - actual[k]) <= 1e-9 * (1 + Math.Abs(expected[k]))))
             {
                 Assert.Fail($"Output {k} is {actual[k]}, not {expected[k]}.");
             }

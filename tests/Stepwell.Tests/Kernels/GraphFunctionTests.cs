@@ -30,7 +30,9 @@ public sealed unsafe class GraphFunctionTests
             for (int i = 0; i < signs.Length; i++)
             {
                 int term = graph.Apply(Op.Multiply, graph.State(i), graph.Constant(i - 5));
-                sum = i % 7 == 0 ? graph.Apply(Op.Subtract, term, sum) : graph.Apply(signs[i] ? Op.Add : Op.Subtract, sum, term);
+                sum = i % 7 == 0
+                    ? graph.Apply(Op.Subtract, term, sum)
+                    : graph.Apply(signs[i] ? Op.Add : Op.Subtract, sum, term);
             }
 
             Evaluation.Check(graph, [sum], signs.Length, new Random(1));
@@ -64,9 +66,11 @@ public sealed unsafe class GraphFunctionTests
     {
         var graph = new ExpressionGraph();
         var op = (Op)code;
-        var function = new GraphFunction(graph, [graph.Apply(op, graph.State(0), op == Op.Power ? graph.Parameter(2) : -1)]);
+        var function =
+            new GraphFunction(graph, [graph.Apply(op, graph.State(0), op == Op.Power ? graph.Parameter(2) : -1)]);
         var random = new Random(code);
-        double[] special = [0, 1, Math.PI, -Math.PI / 2, 1e-310, 709.5, -730, 1e7, 1e300, double.NaN, double.PositiveInfinity];
+        double[] special =
+            [0, 1, Math.PI, -Math.PI / 2, 1e-310, 709.5, -730, 1e7, 1e300, double.NaN, double.PositiveInfinity];
         double Next() => random.Next(6) == 0
             ? special[random.Next(special.Length)]
             : (random.NextDouble() - 0.3) * Math.Pow(10, random.Next(-9, 7));
@@ -144,12 +148,15 @@ public sealed unsafe class GraphFunctionTests
         Assert.Equal(afterLongUse, kernel.CreateRunner(Compilation.WhenWorthwhile).IsCompiled);
     }
 
-    /// <summary>Mostly sums and products, with every other operation among them, and few enough levels to stay tame.</summary>
+    /// <summary>
+    /// Mostly sums and products, with every other operation among them, and few enough levels to stay tame.
+    /// </summary>
     private static int[] RandomNodes(ExpressionGraph graph, Random random, int count)
     {
         int table = graph.AddTable(new LookupTable([-1, 0.1, 0.5, 1.5], "knots"));
         int[] constants = [.. new[] { -1, 2, 3, 0.5, -1.5, 0.3, 5 }.Select(graph.Constant)];
-        List<int> nodes = [graph.Time, graph.Parameter(0), graph.Parameter(1), graph.Switch(0), graph.Switch(1), .. constants];
+        List<int> nodes =
+            [graph.Time, graph.Parameter(0), graph.Parameter(1), graph.Switch(0), graph.Switch(1), .. constants];
         nodes.AddRange(Enumerable.Range(0, 12).Select(i => graph.State(i % 6)));
         int leaves = nodes.Count;
         int Pick() => nodes[random.Next(3) == 0 ? random.Next(leaves) : random.Next(nodes.Count)];

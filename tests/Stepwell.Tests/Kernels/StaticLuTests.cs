@@ -53,7 +53,8 @@ public sealed unsafe class StaticLuTests
         lanes.Factor(jacobian, null, shifts, 2);
         foreach (StaticFactors factors in new StaticFactors[] { real, lanes })
         {
-            Assert.Equal((isBad, 0.25, 0.125), (factors.HasNonPositivePivot, factors.ReciprocalPivot(0), factors.ReciprocalPivot(1)));
+            Assert.Equal(isBad, factors.HasNonPositivePivot);
+            Assert.Equal((0.25, 0.125), (factors.ReciprocalPivot(0), factors.ReciprocalPivot(1)));
         }
     }
 
@@ -67,7 +68,8 @@ public sealed unsafe class StaticLuTests
     [Fact]
     public void ATridiagonalMatrixAndAnArrowGetNoFill()
     {
-        var arrow = new SparsityPattern(500, Enumerable.Range(0, 500).SelectMany(i => new[] { (0, i), (i, 0), (i, i) }));
+        var arrow =
+            new SparsityPattern(500, Enumerable.Range(0, 500).SelectMany(i => new[] { (0, i), (i, 0), (i, i) }));
         foreach (SparsityPattern pattern in new[] { SparsityPattern.Banded(500, 1, 1), arrow })
         {
             StaticLu plan = PlanOde(pattern);
@@ -116,14 +118,19 @@ public sealed unsafe class StaticLuTests
                    where column == Strong(row) || random.NextDouble() < density
                    select (row, column),
             ];
-            jacobian = [.. entries.Select(e => e.Column == Strong(e.Row) ? -1 - (size * density) : random.NextDouble() - 0.5)];
-            mass = [.. entries.Select(e => e.Column != Strong(e.Row) || IsAlgebraic(e.Row) ? 0 : isDae ? 1 + random.NextDouble() : 1)];
+            jacobian =
+                [.. entries.Select(e => e.Column == Strong(e.Row) ? -1 - (size * density) : random.NextDouble() - 0.5)];
+            mass = [.. entries.Select(e =>
+                e.Column != Strong(e.Row) || IsAlgebraic(e.Row) ? 0 : isDae ? 1 + random.NextDouble() : 1)];
             rightSide = Evaluation.Numbers(random, 8 * size);
-            plan = StaticLu.Plan(new SparsityPattern(size, entries), [.. mass.Select(m => m != 0)], !isDae, long.MaxValue);
+            plan =
+                StaticLu.Plan(new SparsityPattern(size, entries), [.. mass.Select(m => m != 0)], !isDae, long.MaxValue);
             Assert.Equal(!isDae, plan.IsSymmetricOrder);
         }
 
-        /// <summary>Solves in every way, with J and the shifts scaled; checks the residuals; and returns all the numbers.</summary>
+        /// <summary>
+        /// Solves in every way, with J and the shifts scaled; checks the residuals; and returns all the numbers.
+        /// </summary>
         public double[] SolveAll(Compilation mode, double scale)
         {
             int size = rightSide.Length / 8;
@@ -149,7 +156,8 @@ public sealed unsafe class StaticLuTests
             CheckResidual(Shifts[0], i => first[i] * scale, i => rightSide[i]);
             for (int lane = 0; lane < 4; lane++)
             {
-                Complex At(ReadOnlySpan<double> vector, int i) => new(vector[(8 * i) + lane], vector[(8 * i) + 4 + lane]);
+                Complex At(ReadOnlySpan<double> vector, int i) =>
+                    new(vector[(8 * i) + lane], vector[(8 * i) + 4 + lane]);
                 CheckResidual(Shifts[lane], i => At(packed, i) * scale, i => At(rightSide, i));
             }
 

@@ -106,7 +106,8 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
                 break;
             case Code.SwapHalves or Code.LowHalves or Code.HighHalves:
                 il.Emit(OpCodes.Dup);
-                il.Emit(OpCodes.Ldc_I4, instruction.Code switch { Code.LowHalves => 0x44, Code.HighHalves => 0xEE, _ => 0x4E });
+                int quarters = instruction.Code switch { Code.LowHalves => 0x44, Code.HighHalves => 0xEE, _ => 0x4E };
+                il.Emit(OpCodes.Ldc_I4, quarters);
                 Call(typeof(Avx512F), nameof(Avx512F.Shuffle4x128), Type, Type, typeof(byte));
                 break;
             case Code.NegateLowHalf:
@@ -204,7 +205,8 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
         else
         {
             PushOperands(instruction, push);
-            Call(Functions, op switch { Op.Less => "LessThan", Op.Equal => "Equals", _ => "LessThanOrEqual" }, Type, Type);
+            string comparison = op switch { Op.Less => "LessThan", Op.Equal => "Equals", _ => "LessThanOrEqual" };
+            Call(Functions, comparison, Type, Type);
             Constant(1);
             Call(Type, "op_BitwiseAnd", Type, Type);
         }
@@ -273,14 +275,16 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
     {
         if (!methods.TryGetValue(name, out MethodInfo? method))
         {
-            methods[name] = method = owner.GetMethod(name, 0, parameters) ?? FindGeneric(owner, name, parameters.Length);
+            method = owner.GetMethod(name, 0, parameters) ?? FindGeneric(owner, name, parameters.Length);
+            methods[name] = method;
         }
 
         il.Emit(OpCodes.Call, method);
     }
 
     [UnconditionalSuppressMessage("Trimming", "IL2060", Justification = "The vector functions put no demand on T.")]
-    private static MethodInfo FindGeneric([DynamicallyAccessedMembers(PublicMethods)] Type owner, string name, int count) =>
+    private static MethodInfo FindGeneric(
+        [DynamicallyAccessedMembers(PublicMethods)] Type owner, string name, int count) =>
         Array.Find(owner.GetMethods(), m => m.Name == name && m.IsGenericMethod && m.GetParameters().Length == count)!
             .MakeGenericMethod(typeof(double));
 }

@@ -8,7 +8,9 @@ namespace Stepwell.Kernels;
 [RequiresDynamicCode("Emits IL.")]
 internal static class IlCompiler
 {
-    /// <summary>Values per method. The JIT gives registers to 1024 locals at most, and stops optimising near 3000.</summary>
+    /// <summary>
+    /// Values per method. The JIT gives registers to 1024 locals at most, and stops optimising near 3000.
+    /// </summary>
     private const int ChunkSize = 700;
 
     public static CompiledKernel Compile(Routine routine)
@@ -54,12 +56,17 @@ internal static class IlCompiler
         return chunks;
     }
 
-    /// <summary>A method that skips visibility in the restricted way is compiled as soon as it has a delegate.</summary>
+    /// <summary>
+    /// A method that skips visibility in the restricted way is compiled as soon as it has a delegate.
+    /// </summary>
     private static DynamicMethod NewMethod()
     {
         Type pointer = typeof(double*);
         Type[] parameters = [typeof(LookupTable[]), pointer, pointer, pointer, pointer, pointer, typeof(int)];
-        return new DynamicMethod("StepwellKernel", null, parameters, restrictedSkipVisibility: true) { InitLocals = false };
+        return new DynamicMethod("StepwellKernel", null, parameters, restrictedSkipVisibility: true)
+        {
+            InitLocals = false,
+        };
     }
 
     private static DynamicMethod CompileChunk(Routine routine, int start, int end)

@@ -60,7 +60,9 @@ internal readonly record struct Instruction(Code Code, int A = -1, int B = -1, i
     /// <summary>The distance from that pointer in doubles.</summary>
     public int Offset { get; init; }
 
-    /// <summary>In a loop: which number of the current row, counted from 1, is added to the offset. 0 for none.</summary>
+    /// <summary>
+    /// In a loop: which number of the current row, counted from 1, is added to the offset. 0 for none.
+    /// </summary>
     public ushort Column { get; init; }
 
     /// <summary>Whether this must round just as the model was written, and so cannot be fused.</summary>
@@ -72,7 +74,8 @@ internal readonly record struct Instruction(Code Code, int A = -1, int B = -1, i
 
     /// <summary>Whether compiled code calls a method for this, across which no value stays in a register.</summary>
     public bool IsCall => Code == Code.Table
-        || (Code == Code.Function && Op is not (Op.Min or Op.Max or Op.Less or Op.LessOrEqual or Op.Equal or Op.Select));
+        || (Code == Code.Function
+            && Op is not (Op.Min or Op.Max or Op.Less or Op.LessOrEqual or Op.Equal or Op.Select));
 
     /// <summary>The time that this takes, in multiplications, roughly.</summary>
     public int Cost => IsMemory ? 0 : IsCall ? 30 : Code is Code.Divide or Code.Sqrt ? 6 : 1;

@@ -8,7 +8,9 @@ namespace Stepwell.Kernels;
 /// </summary>
 internal unsafe delegate void KernelCode(double* a, double* b, double* c, double* d, double* scratch, int rows);
 
-/// <summary>A routine's machine code, made at most once, and the account that says when it is due. Thread-safe.</summary>
+/// <summary>
+/// A routine's machine code, made at most once, and the account that says when it is due. Thread-safe.
+/// </summary>
 /// <param name="record">Makes the routine, which is not needed before it is compiled.</param>
 /// <param name="size">About how many instructions the routine has.</param>
 internal sealed class Kernel(Func<Routine> record, long size)

@@ -3,7 +3,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>One thread's use of a shared kernel: interpreted until the kernel is compiled, then the machine code.</summary>
+/// <summary>
+/// One thread's use of a shared kernel: interpreted until the kernel is compiled, then the machine code.
+/// </summary>
 /// <remarks>A mutable struct, so that a call costs its owner one load and the delegate.</remarks>
 internal unsafe struct KernelRunner
 {

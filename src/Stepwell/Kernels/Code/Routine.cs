@@ -41,7 +41,9 @@ internal sealed class Routine
 
     public int ScratchLength { get; }
 
-    /// <summary>Reuses a place as soon as its value is dead, which keeps the scratch memory in the first cache.</summary>
+    /// <summary>
+    /// Reuses a place as soon as its value is dead, which keeps the scratch memory in the first cache.
+    /// </summary>
     private int AssignPlaces()
     {
         var free = new Stack<int>();

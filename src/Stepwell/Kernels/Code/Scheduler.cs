@@ -1,6 +1,8 @@
 namespace Stepwell.Kernels;
 
-/// <summary>Fuses multiplications into sums, drops what no store needs, and orders the rest for few live values.</summary>
+/// <summary>
+/// Fuses multiplications into sums, drops what no store needs, and orders the rest for few live values.
+/// </summary>
 internal sealed class Scheduler
 {
     private readonly Instruction[] instructions;

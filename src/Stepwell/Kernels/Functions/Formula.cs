@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Stepwell.Kernels;
 
-/// <summary>A graph's outputs as instructions that are not yet fused or ordered, and are the same for every width.</summary>
+/// <summary>
+/// A graph's outputs as instructions that are not yet fused or ordered, and are the same for every width.
+/// </summary>
 /// <remarks>The stores come last.</remarks>
 internal sealed record Formula(List<Instruction> Instructions, Uniforms Uniforms)
 {

@@ -3,7 +3,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>Some nodes of a graph as a function of time and state. Shared between integrators, with its machine code.</summary>
+/// <summary>
+/// Some nodes of a graph as a function of time and state. Shared between integrators, with its machine code.
+/// </summary>
 internal sealed class GraphFunction
 {
     /// <summary>With fewer outputs, straight-line code is as fast as loops.</summary>

@@ -79,7 +79,8 @@ internal sealed class Lowering
             Power(Value(node.A), graph[node.B].Value),
         Op.Abs => Add(Code.Abs, Value(node.A)),
         Op.Sqrt => Add(Code.Sqrt, Value(node.A)),
-        Op.Segment or Op.Lookup => Add(new Instruction(Code.Table, Value(node.A)) { Op = node.Op, Offset = node.Index }),
+        Op.Segment or Op.Lookup =>
+            Add(new Instruction(Code.Table, Value(node.A)) { Op = node.Op, Offset = node.Index }),
         _ => Add(new Instruction(Code.Function, Value(node.A), Value(node.B), Value(node.C)) { Op = node.Op }),
     };
 

@@ -2,7 +2,9 @@ using Stepwell.Expressions;
 
 namespace Stepwell.Kernels;
 
-/// <summary>The values that depend on neither time nor state. They are computed once per jump, not once per call.</summary>
+/// <summary>
+/// The values that depend on neither time nor state. They are computed once per jump, not once per call.
+/// </summary>
 internal sealed class Uniforms(LookupTable[] tables)
 {
     /// <summary>Nodes whose operands are earlier slots.</summary>
@@ -30,7 +32,8 @@ internal sealed class Uniforms(LookupTable[] tables)
                 Op.Switch => switches[node.Index],
                 Op.Segment => tables[node.Index].Segment(values[node.A]),
                 Op.Lookup => tables[node.Index].At(values[node.A]),
-                _ => Arithmetic.Apply(node.Op, values[node.A], values[Math.Max(node.B, 0)], values[Math.Max(node.C, 0)]),
+                _ => Arithmetic.Apply(
+                    node.Op, values[node.A], values[Math.Max(node.B, 0)], values[Math.Max(node.C, 0)]),
             };
         }
     }

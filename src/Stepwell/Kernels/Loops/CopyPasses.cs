@@ -1,6 +1,8 @@
 namespace Stepwell.Kernels;
 
-/// <summary>Moves single doubles between regions. Where the moves are evenly spaced, a row of the table serves eight.</summary>
+/// <summary>
+/// Moves single doubles between regions. Where the moves are evenly spaced, a row of the table serves eight.
+/// </summary>
 internal static class CopyPasses
 {
     private const int Unrolling = 8;

@@ -27,7 +27,8 @@ internal sealed class Forest
             {
                 int value = Add(formula.Instructions[i].Renumbered(numbers));
                 long cost = traits[value].Cost;
-                numbers[i] = uses[i] > 0 && (cost > LargestTree || cost * (uses[i] - 1) > RepeatedCost) ? Cut(value) : value;
+                bool isCut = uses[i] > 0 && (cost > LargestTree || cost * (uses[i] - 1) > RepeatedCost);
+                numbers[i] = isCut ? Cut(value) : value;
             }
         }
     }
@@ -62,7 +63,8 @@ internal sealed class Forest
         for (int k = 0; k < instruction.Operands; k++)
         {
             Trait operand = traits[instruction[k]];
-            (cost, level, anchor) = (cost + operand.Cost, Math.Max(level, operand.Level), Math.Min(anchor, operand.Anchor));
+            cost += operand.Cost;
+            (level, anchor) = (Math.Max(level, operand.Level), Math.Min(anchor, operand.Anchor));
         }
 
         traits.Add(new Trait(Shape(instruction), cost, level, anchor));

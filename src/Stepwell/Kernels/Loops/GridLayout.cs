@@ -39,7 +39,8 @@ internal sealed class GridLayout(Rerolled rerolled) : LoopLayout(rerolled, 1, 1)
     {
         if (planes >= 0)
         {
-            List<(int From, int To)> moves = Range(interleaving.States).ConvertAll(i => (i, planes + interleaving.PlaceOf(i)));
+            List<(int From, int To)> moves =
+                Range(interleaving.States).ConvertAll(i => (i, planes + interleaving.PlaceOf(i)));
             moves.Sort((a, b) => a.To - b.To);
             stages.Insert(0, CopyPasses.Of(Formula.State, Formula.Work, moves));
         }
@@ -74,7 +75,8 @@ internal sealed class GridLayout(Rerolled rerolled) : LoopLayout(rerolled, 1, 1)
             else if (access.Region == Formula.State && interleaving.Period > 1)
             {
                 planes = planes < 0 ? Reserve(interleaving.Length) : planes;
-                wide.Add(new Access(Code.Load, Formula.Work, Array.ConvertAll(InPlanes(access).Offsets, place => planes + place)));
+                int[] places = Array.ConvertAll(InPlanes(access).Offsets, place => planes + place);
+                wide.Add(new Access(Code.Load, Formula.Work, places));
             }
             else
             {

@@ -1,6 +1,8 @@
 namespace Stepwell.Kernels;
 
-/// <summary>How many fields alternate in the state, as in u[1], v[1], u[2], v[2], and where each goes once they are parted.</summary>
+/// <summary>
+/// How many fields alternate in the state, as in u[1], v[1], u[2], v[2], and where each goes once they are parted.
+/// </summary>
 internal sealed class Interleaving
 {
     private const int LongestPeriod = 128;

@@ -3,7 +3,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>Gives the temporaries of a rerolled formula their places in the work region, and makes its passes.</summary>
+/// <summary>
+/// Gives the temporaries of a rerolled formula their places in the work region, and makes its passes.
+/// </summary>
 /// <param name="rerolled">The formula.</param>
 /// <param name="width">The lanes of each state, result and temporary that are computed at once.</param>
 /// <param name="stride">The doubles from one state or result to the next.</param>
@@ -26,14 +28,17 @@ internal abstract class LoopLayout(Rerolled rerolled, int width, int stride)
             stage.Groups.ForEach(group => AddPasses(group, stages[^1]));
             if (stage.Leftovers.Length > 0)
             {
-                int count = stage.Leftovers.Count(instruction => instruction is { Code: Code.Store, Region: Formula.Temporary });
+                int count = stage.Leftovers.Count(
+                    instruction => instruction is { Code: Code.Store, Region: Formula.Temporary });
                 int next = Reserve(count * width) - width;
-                stages[^1].Add(Pass.Straight(Array.ConvertAll(stage.Leftovers, i => Placed(i, ref next)), width, Tables));
+                stages[^1].Add(
+                    Pass.Straight(Array.ConvertAll(stage.Leftovers, i => Placed(i, ref next)), width, Tables));
             }
         }
 
         Finish(stages);
-        return new LoopProgram([.. stages.ConvertAll(passes => passes.ToArray())], workLength, places[0], width, Copies);
+        return new LoopProgram(
+            [.. stages.ConvertAll(passes => passes.ToArray())], workLength, places[0], width, Copies);
     }
 
     protected static List<int> Range(int count) => [.. Enumerable.Range(0, count)];
@@ -67,7 +72,9 @@ internal abstract class LoopLayout(Rerolled rerolled, int width, int stride)
 
     /// <summary>An access with true offsets in true regions.</summary>
     protected Access Placed(Access access) => new(
-        access.Code, RegionOf(access.Region), Array.ConvertAll(access.Offsets, offset => OffsetOf(access.Region, offset)));
+        access.Code,
+        RegionOf(access.Region),
+        Array.ConvertAll(access.Offsets, offset => OffsetOf(access.Region, offset)));
 
     private static byte RegionOf(byte region) => region == Formula.Temporary ? Formula.Work : region;
 
@@ -79,7 +86,11 @@ internal abstract class LoopLayout(Rerolled rerolled, int width, int stride)
         }
 
         return instruction.IsMemory
-            ? instruction with { Region = RegionOf(instruction.Region), Offset = OffsetOf(instruction.Region, instruction.Offset) }
+            ? instruction with
+            {
+                Region = RegionOf(instruction.Region),
+                Offset = OffsetOf(instruction.Region, instruction.Offset),
+            }
             : instruction;
     }
 
@@ -91,7 +102,9 @@ internal abstract class LoopLayout(Rerolled rerolled, int width, int stride)
     };
 }
 
-/// <summary>For evaluation in lanes: the loops go over the grid point by point, with the stages in the register.</summary>
+/// <summary>
+/// For evaluation in lanes: the loops go over the grid point by point, with the stages in the register.
+/// </summary>
 internal sealed class StageLayout(Rerolled rerolled) : LoopLayout(rerolled, Hardware.Width, AlignedArray.Block)
 {
     protected override void AddPasses(TreeGroup group, List<Pass> passes)

@@ -2,7 +2,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>A function as stages of passes, which may run in any order within a stage. Shared between integrators.</summary>
+/// <summary>
+/// A function as stages of passes, which may run in any order within a stage. Shared between integrators.
+/// </summary>
 /// <param name="Stages">The passes of each stage.</param>
 /// <param name="WorkLength">The doubles in the work region.</param>
 /// <param name="TimeOffset">Where in the work region the passes find the time.</param>
@@ -23,7 +25,9 @@ internal sealed record LoopProgram(
     }
 }
 
-/// <summary>One integrator's use of a <see cref="LoopProgram"/>. Threads share out the rows of each large stage.</summary>
+/// <summary>
+/// One integrator's use of a <see cref="LoopProgram"/>. Threads share out the rows of each large stage.
+/// </summary>
 internal sealed unsafe class LoopRunner : IParallelWork
 {
     /// <summary>The instructions in a stage that repay waking the threads.</summary>
@@ -44,7 +48,8 @@ internal sealed unsafe class LoopRunner : IParallelWork
         runners = Array.ConvertAll(program.Stages, passes =>
         {
             var threads = new KernelRunner[passes.Sum(pass => pass.Cost) < LeastSharedCost ? 1 : workers.Count][];
-            return Array.ConvertAll(threads, _ => Array.ConvertAll(passes, pass => pass.Kernel.CreateRunner(compilation)));
+            return Array.ConvertAll(
+                threads, _ => Array.ConvertAll(passes, pass => pass.Kernel.CreateRunner(compilation)));
         });
     }
 

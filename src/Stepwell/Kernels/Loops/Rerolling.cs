@@ -13,7 +13,8 @@ internal sealed record Rerolled(List<Stage> Stages, int Temporaries, Uniforms Un
         foreach (Stage stage in Stages)
         {
             stage.Groups.ForEach(group => cost += LoopOverhead + group.Cost);
-            Array.ForEach(stage.Leftovers, instruction => cost += instruction.Code == Code.Store ? 1 : instruction.Cost);
+            Array.ForEach(
+                stage.Leftovers, instruction => cost += instruction.Code == Code.Store ? 1 : instruction.Cost);
         }
 
         return cost;
@@ -58,7 +59,8 @@ internal sealed class Rerolling
                     levels.Add([]);
                 }
 
-                (CollectionsMarshal.GetValueRefOrAddDefault(levels[forest.LevelOf(i)], forest.ShapeOf(i), out _) ??= []).Add(i);
+                Dictionary<int, List<int>> level = levels[forest.LevelOf(i)];
+                (CollectionsMarshal.GetValueRefOrAddDefault(level, forest.ShapeOf(i), out _) ??= []).Add(i);
             }
         }
 
@@ -130,7 +132,8 @@ internal sealed class Rerolling
             if (!copies.TryGetValue(original, out int copy))
             {
                 Instruction instruction = forest.Instructions[original];
-                block.Add(instruction with { A = Copy(instruction.A), B = Copy(instruction.B), C = Copy(instruction.C) });
+                block.Add(
+                    instruction with { A = Copy(instruction.A), B = Copy(instruction.B), C = Copy(instruction.C) });
                 copies[original] = copy = block.Count - 1;
             }
 

@@ -9,10 +9,14 @@ internal sealed class Runs
     /// <summary>A load is steady if each of its offsets serves this many members on average.</summary>
     private const int SteadyUses = 8;
 
-    /// <summary>A uniform is steady if it changes no more than once in this many members. Others are tabulated.</summary>
+    /// <summary>
+    /// A uniform is steady if it changes no more than once in this many members. Others are tabulated.
+    /// </summary>
     private const int SteadyLength = 64;
 
-    /// <summary>Boundaries often make runs shorter than the widest vector, so there is a second, narrower one.</summary>
+    /// <summary>
+    /// Boundaries often make runs shorter than the widest vector, so there is a second, narrower one.
+    /// </summary>
     private const int NarrowWidth = 4;
 
     private readonly List<int[]> moving = [];
@@ -28,7 +32,8 @@ internal sealed class Runs
         results = storesResults ? accesses[0].Offsets : null;
         foreach (Access load in accesses.FindAll(access => access.Code == Code.Load))
         {
-            (new HashSet<int>(load.Offsets).Count * SteadyUses <= load.Offsets.Length ? steady : moving).Add(load.Offsets);
+            bool isSteady = new HashSet<int>(load.Offsets).Count * SteadyUses <= load.Offsets.Length;
+            (isSteady ? steady : moving).Add(load.Offsets);
         }
 
         Order = Sorted(accesses[0].Offsets.Length);
@@ -48,10 +53,13 @@ internal sealed class Runs
 
     public bool IsSteady(int access) => steady.Contains(accesses[access].Offsets);
 
-    /// <summary>Covers each run with the widest vectors that fit. The last one overlaps, so there is no remainder.</summary>
+    /// <summary>
+    /// Covers each run with the widest vectors that fit. The last one overlaps, so there is no remainder.
+    /// </summary>
     public List<Blocks> Cut(bool followResults)
     {
-        List<Blocks> widths = [new(Hardware.Width, [], []), new(Math.Min(NarrowWidth, Hardware.Width), [], []), new(1, [], [])];
+        List<Blocks> widths =
+            [new(Hardware.Width, [], []), new(Math.Min(NarrowWidth, Hardware.Width), [], []), new(1, [], [])];
         for (int start = 0, end = 1; start < Order.Count; start = end++)
         {
             while (end < Order.Count && Follows(Order[end - 1], Order[end], followResults))

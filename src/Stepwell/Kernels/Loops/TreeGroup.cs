@@ -36,7 +36,9 @@ internal sealed class TreeGroup
             k < first.Operands ? Merge(Array.ConvertAll(values, value => forest[value][k]), forest, body) : -1;
         Instruction merged = first with
         {
-            Offset = first.IsMemory ? AccessOf(first, Array.ConvertAll(values, value => forest[value].Offset)) : first.Offset,
+            Offset = first.IsMemory
+                ? AccessOf(first, Array.ConvertAll(values, value => forest[value].Offset))
+                : first.Offset,
             A = Operand(0),
             B = Operand(1),
             C = Operand(2),
@@ -51,7 +53,8 @@ internal sealed class TreeGroup
 
     private int AccessOf(Instruction instruction, int[] offsets)
     {
-        int found = Accesses.FindIndex(other => other.Region == instruction.Region && other.Offsets.AsSpan().SequenceEqual(offsets));
+        int found = Accesses.FindIndex(
+            other => other.Region == instruction.Region && other.Offsets.AsSpan().SequenceEqual(offsets));
         if (found < 0)
         {
             Accesses.Add(new Access(instruction.Code, instruction.Region, offsets));

@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Stepwell.Kernels;
 
 /// <summary>
-/// The last block of a real elimination, where so much has filled in that SIMD on all entries beats indexing the nonzero
-/// ones. It is factored as W = (I - L) (I - U) R⁻¹, by panels of four columns.
+/// The last block of a real elimination, where so much has filled in that SIMD on all entries beats indexing the
+/// nonzero ones. It is factored as W = (I - L) (I - U) R⁻¹, by panels of four columns.
 /// </summary>
 /// <param name="size">The order of the block, a multiple of 8.</param>
 /// <param name="upper">
@@ -137,7 +137,10 @@ internal readonly unsafe struct DenseTail<T>(nint size, double* upper)
         private readonly T a = a, b = b, c = c, d = d;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddTo(double* target, Weights factors) => *(T*)target = T.MultiplyAdd(
-            factors.d, d, T.MultiplyAdd(factors.c, c, T.MultiplyAdd(factors.b, b, T.MultiplyAdd(factors.a, a, *(T*)target))));
+        public void AddTo(double* target, Weights factors)
+        {
+            T half = T.MultiplyAdd(factors.b, b, T.MultiplyAdd(factors.a, a, *(T*)target));
+            *(T*)target = T.MultiplyAdd(factors.d, d, T.MultiplyAdd(factors.c, c, half));
+        }
     }
 }

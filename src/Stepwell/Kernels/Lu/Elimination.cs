@@ -6,7 +6,9 @@ namespace Stepwell.Kernels;
 internal static unsafe class Elimination<TArithmetic, T>
     where TArithmetic : struct, ILuArithmetic<T>
 {
-    /// <summary>Factors row by row, so that each entry is written once and the row stays in registers or in cache.</summary>
+    /// <summary>
+    /// Factors row by row, so that each entry is written once and the row stays in registers or in cache.
+    /// </summary>
     /// <remarks>Of a row in the dense tail, what is left after the sparse pivots stays in the vector.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Factor(LuLayout layout, in TArithmetic given, int firstRow, int endRow)
@@ -44,7 +46,8 @@ internal static unsafe class Elimination<TArithmetic, T>
     }
 
     /// <summary>The first half of a solve in place.</summary>
-    public static void Forward(LuLayout layout, in TArithmetic x) => Substitute(layout, x, layout.Size, layout.UpperStart);
+    public static void Forward(LuLayout layout, in TArithmetic x) =>
+        Substitute(layout, x, layout.Size, layout.UpperStart);
 
     /// <summary>The second half of a solve in place.</summary>
     /// <param name="layout">The layout of the factors.</param>
@@ -84,7 +87,9 @@ internal static unsafe class Elimination<TArithmetic, T>
         }
     }
 
-    /// <summary>Goes by columns: one flat loop with no branch to mispredict, whose neighbouring updates are independent.</summary>
+    /// <summary>
+    /// Goes by columns: one flat loop with no branch to mispredict, whose neighbouring updates are independent.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Substitute(LuLayout layout, in TArithmetic given, int first, int end)
     {

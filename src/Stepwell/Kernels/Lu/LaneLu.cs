@@ -5,7 +5,8 @@ namespace Stepwell.Kernels;
 /// <summary>The shared kernels of a <see cref="StaticLu"/> for complex shifts in lanes.</summary>
 internal sealed unsafe class LaneLu(LuLayout layout, bool identityMass, LuWork work)
 {
-    private readonly Kernel? factor = work.FactorKernel(() => Recorder(layout, identityMass).RecordFactor(), ComplexCost);
+    private readonly Kernel? factor =
+        work.FactorKernel(() => Recorder(layout, identityMass).RecordFactor(), ComplexCost);
     private readonly Kernel? solve = work.SolveKernel(() => Recorder(layout, identityMass).RecordSolve(), ComplexCost);
     private readonly Kernel? solveFirst =
         work.SolveKernel(() => new RealRecorder(layout, identityMass, LuMemory.Slot).RecordSolve(), 1);

@@ -38,7 +38,9 @@ internal readonly unsafe struct RealArithmetic(LuMemory memory, nint stride) : I
 {
     [MethodImpl(AggressiveInlining)]
     public double Entry(in LuEntry entry) =>
-        entry.HasMass ? double.MultiplyAddEstimate(-memory.Mass(entry), *memory.Shifts, memory.Jacobian(entry)) : memory.Jacobian(entry);
+        entry.HasMass
+            ? double.MultiplyAddEstimate(-memory.Mass(entry), *memory.Shifts, memory.Jacobian(entry))
+            : memory.Jacobian(entry);
 
     [MethodImpl(AggressiveInlining)]
     public double Get(int index) => memory.Vector[index];
@@ -53,7 +55,8 @@ internal readonly unsafe struct RealArithmetic(LuMemory memory, nint stride) : I
     public double Multiply(int slot, double value) => memory.Factors[slot * stride] * value;
 
     [MethodImpl(AggressiveInlining)]
-    public double MultiplyAdd(int slot, double value, double sum) => double.MultiplyAddEstimate(memory.Factors[slot * stride], value, sum);
+    public double MultiplyAdd(int slot, double value, double sum) =>
+        double.MultiplyAddEstimate(memory.Factors[slot * stride], value, sum);
 
     public double NegatedReciprocal(double value) => -1 / value;
 }
@@ -129,7 +132,8 @@ internal readonly unsafe struct PackedArithmetic(LuMemory memory) : ILuArithmeti
     {
         Vector512<double> jacobian = Vector256.Create(memory.Jacobian(entry)).ToVector512();
         return entry.HasMass
-            ? Avx512F.FusedMultiplyAddNegated(Vector512.Create(memory.Mass(entry)), Vector512.Load(memory.Shifts), jacobian)
+            ? Avx512F.FusedMultiplyAddNegated(
+                Vector512.Create(memory.Mass(entry)), Vector512.Load(memory.Shifts), jacobian)
             : jacobian;
     }
 
@@ -149,7 +153,9 @@ internal readonly unsafe struct PackedArithmetic(LuMemory memory) : ILuArithmeti
     [MethodImpl(AggressiveInlining)]
     public Vector512<double> MultiplyAdd(int slot, Vector512<double> value, Vector512<double> sum) =>
         Avx512F.FusedMultiplyAdd(
-            Part(slot, LuMemory.Imaginary), NegateLow(Swap(value)), Avx512F.FusedMultiplyAdd(Part(slot, 0), value, sum));
+            Part(slot, LuMemory.Imaginary),
+            NegateLow(Swap(value)),
+            Avx512F.FusedMultiplyAdd(Part(slot, 0), value, sum));
 
     [MethodImpl(AggressiveInlining)]
     public Vector512<double> NegatedReciprocal(Vector512<double> value) =>

@@ -16,7 +16,8 @@ internal sealed class LuLayout
     /// <param name="order">The columns in pivot order.</param>
     /// <param name="filled">For each column, the other columns in its pivot's row, fill included.</param>
     /// <param name="tail">How many of the last pivots are left to a <see cref="DenseTail{T}"/>.</param>
-    public LuLayout(SparsityPattern pattern, bool[] hasMass, int[] rowOfColumn, int[] order, List<int>[] filled, int tail)
+    public LuLayout(
+        SparsityPattern pattern, bool[] hasMass, int[] rowOfColumn, int[] order, List<int>[] filled, int tail)
     {
         Size = order.Length;
         TailStart = Size - tail;
@@ -53,7 +54,9 @@ internal sealed class LuLayout
 
     public bool IsSymmetric { get; }
 
-    /// <summary>The entries by rows, each row ascending. Those in the dense tail have no slot, and its fill is left out.</summary>
+    /// <summary>
+    /// The entries by rows, each row ascending. Those in the dense tail have no slot, and its fill is left out.
+    /// </summary>
     public LuEntry[] Entries { get; }
 
     public int[] RowStarts { get; }
@@ -61,7 +64,9 @@ internal sealed class LuLayout
     /// <summary>Where in <see cref="Entries"/> each row's pivot is, or where its part in the tail begins.</summary>
     public int[] Diagonals { get; }
 
-    /// <summary>What a solve does with each slot of L, in the caller's rows, and of U, in the caller's columns.</summary>
+    /// <summary>
+    /// What a solve does with each slot of L, in the caller's rows, and of U, in the caller's columns.
+    /// </summary>
     public LuUpdate[] Updates { get; }
 
     /// <summary>The first slot of U.</summary>

@@ -1,18 +1,26 @@
 namespace Stepwell.Kernels;
 
-/// <summary>A number in a recorded elimination, as the instructions that give its parts; -1 is a part known to be zero.</summary>
+/// <summary>
+/// A number in a recorded elimination, as the instructions that give its parts; -1 is a part known to be zero.
+/// </summary>
 internal readonly record struct Recorded(int Re, int Im)
 {
     public static Recorded Zero => new(-1, -1);
 }
 
-/// <summary>Writes down the instructions of an elimination, leaving out all work on parts that are known to be zero.</summary>
+/// <summary>
+/// Writes down the instructions of an elimination, leaving out all work on parts that are known to be zero.
+/// </summary>
 internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width)
 {
-    /// <summary>A factor that was stored longer ago than this many instructions is loaded again, to free its register.</summary>
+    /// <summary>
+    /// A factor that was stored longer ago than this many instructions is loaded again, to free its register.
+    /// </summary>
     private const int RegisterLifetime = 60;
 
-    /// <summary>The rows of a solve that are summed side by side: enough chains to hide the latency of an FMA.</summary>
+    /// <summary>
+    /// The rows of a solve that are summed side by side: enough chains to hide the latency of an FMA.
+    /// </summary>
     private const int BlockRows = 8;
 
     /// <summary>The most unknowns that a solve keeps in registers throughout.</summary>
@@ -28,7 +36,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
         return new Routine([.. instructions], width);
     }
 
-    /// <summary>Goes by blocks of rows, whose sums stay in registers. Each element gets its updates in the usual order.</summary>
+    /// <summary>
+    /// Goes by blocks of rows, whose sums stay in registers. Each element gets its updates in the usual order.
+    /// </summary>
     public Routine RecordSolve()
     {
         var x = new Recorded[layout.Size];
@@ -64,7 +74,8 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
 
     /// <summary>A factor's value, if it is likely to be in a register still.</summary>
     protected Recorded? Held(int slot) =>
-        stored.TryGetValue(slot, out (Recorded Value, int Time) last) && instructions.Count - last.Time < RegisterLifetime
+        stored.TryGetValue(slot, out (Recorded Value, int Time) last)
+        && instructions.Count - last.Time < RegisterLifetime
             ? last.Value
             : null;
 
@@ -76,7 +87,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
 
     /// <summary>sum - mass shift.</summary>
     protected int SubtractShift(int sum, int mass, int shift) =>
-        mass >= 0 ? NegatedMultiplyAdd(mass, shift, sum) : sum < 0 ? Add(Code.Negate, shift) : Add(Code.Subtract, sum, shift);
+        mass >= 0
+            ? NegatedMultiplyAdd(mass, shift, sum)
+            : sum < 0 ? Add(Code.Negate, shift) : Add(Code.Subtract, sum, shift);
 
     protected int OrZero(int value) => value < 0 ? Integer(0) : value;
 
@@ -134,7 +147,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
         var updates = new List<(int Column, int Row, int Slot)>();
         for (int i = first; i < end; i++)
         {
-            Range part = isForward ? layout.RowStarts[i]..layout.Diagonals[i] : (layout.Diagonals[i] + 1)..layout.RowStarts[i + 1];
+            Range part = isForward
+                ? layout.RowStarts[i]..layout.Diagonals[i]
+                : (layout.Diagonals[i] + 1)..layout.RowStarts[i + 1];
             foreach (LuEntry entry in layout.Entries.AsSpan(part))
             {
                 updates.Add((entry.Column, i, entry.Slot));

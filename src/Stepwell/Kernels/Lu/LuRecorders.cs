@@ -20,7 +20,8 @@ internal sealed class RealRecorder(LuLayout layout, bool identityMass, int strid
 }
 
 /// <summary>Records what <see cref="SplitArithmetic{T}"/> computes.</summary>
-internal sealed class SplitRecorder(LuLayout layout, bool identityMass, int width) : LuRecorder(layout, identityMass, width)
+internal sealed class SplitRecorder(LuLayout layout, bool identityMass, int width)
+    : LuRecorder(layout, identityMass, width)
 {
     protected override Recorded Shifted(int jacobian, int mass)
     {
@@ -58,7 +59,8 @@ internal sealed class SplitRecorder(LuLayout layout, bool identityMass, int widt
 /// Records what <see cref="PackedArithmetic"/> computes. Both parts of a complex number name the same instruction;
 /// a real number fills both halves of its register.
 /// </summary>
-internal sealed class PackedRecorder(LuLayout layout, bool identityMass) : LuRecorder(layout, identityMass, LuMemory.Slot)
+internal sealed class PackedRecorder(LuLayout layout, bool identityMass)
+    : LuRecorder(layout, identityMass, LuMemory.Slot)
 {
     protected override Recorded Shifted(int jacobian, int mass) =>
         Complex(SubtractShift(Add(Code.ClearHighHalf, jacobian), mass, Load(LuMemory.ShiftRegion, 0).Re));
@@ -89,10 +91,12 @@ internal sealed class PackedRecorder(LuLayout layout, bool identityMass) : LuRec
 
     private static Recorded Complex(int packed) => new(packed, packed);
 
+    private static int OffsetOf(Code half) => half == Code.LowHalves ? 0 : LuMemory.Imaginary;
+
     private int Packed(Recorded value) => value.Re >= 0 && value.Im < 0 ? Add(Code.ClearHighHalf, value.Re) : value.Re;
 
     /// <summary>A factor's real or imaginary parts, in both halves.</summary>
     private int Part(int slot, Code half) => Held(slot) is { } held
         ? Reuse(half, held.Re)
-        : Memory(Code.BroadcastHalf, LuMemory.FactorRegion, (slot * LuMemory.Slot) + (half == Code.LowHalves ? 0 : LuMemory.Imaginary));
+        : Memory(Code.BroadcastHalf, LuMemory.FactorRegion, (slot * LuMemory.Slot) + OffsetOf(half));
 }

@@ -43,7 +43,8 @@ internal readonly record struct LuWork(long MultiplyAdds, int Entries, int Tail)
         LuWork work = Sparse(pivots), best = work;
         for (int k = pivots.Length - 1; k >= 0; k--)
         {
-            work = new LuWork(work.MultiplyAdds - pivots[k].MultiplyAdds, work.Entries - pivots[k].Entries, work.Tail + 1);
+            work =
+                new LuWork(work.MultiplyAdds - pivots[k].MultiplyAdds, work.Entries - pivots[k].Entries, work.Tail + 1);
             best = work.Tail % TailStep == 0 && work.Cost < best.Cost ? work : best;
         }
 

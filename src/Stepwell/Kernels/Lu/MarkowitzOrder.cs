@@ -83,7 +83,8 @@ internal sealed class MarkowitzOrder
     private void Eliminate(int pivot, int remaining)
     {
         isEliminated[pivot] = true;
-        List<int> across = rows[pivot].FindAll(i => !isEliminated[i]), down = columns[pivot].FindAll(i => !isEliminated[i]);
+        List<int> across = rows[pivot].FindAll(i => !isEliminated[i]);
+        List<int> down = columns[pivot].FindAll(i => !isEliminated[i]);
         foreach (int column in across)
         {
             columnCounts[column]--;

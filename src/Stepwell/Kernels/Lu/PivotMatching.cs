@@ -1,6 +1,8 @@
 namespace Stepwell.Kernels;
 
-/// <summary>Gives each column the row of its pivot: where M is nonzero if possible, and there on the diagonal.</summary>
+/// <summary>
+/// Gives each column the row of its pivot: where M is nonzero if possible, and there on the diagonal.
+/// </summary>
 internal sealed class PivotMatching
 {
     private readonly SparsityPattern pattern;

@@ -7,7 +7,8 @@ internal sealed unsafe class RealLu(LuLayout layout, bool identityMass, LuWork w
 {
     private readonly int tail = layout.Size - layout.TailStart;
     private readonly int tailOffset = (layout.Updates.Length + AlignedArray.Block - 1) & -AlignedArray.Block;
-    private readonly Kernel? factor = work.FactorKernel(() => new RealRecorder(layout, identityMass, 1).RecordFactor(), 1);
+    private readonly Kernel? factor =
+        work.FactorKernel(() => new RealRecorder(layout, identityMass, 1).RecordFactor(), 1);
     private readonly Kernel? solve = work.SolveKernel(() => new RealRecorder(layout, identityMass, 1).RecordSolve(), 1);
 
     public RealFactors Create(Compilation compilation) => new(

@@ -3,7 +3,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>One integrator's factors of a <see cref="StaticLu"/>. Where there are lanes, the pivots are those of lane 0.</summary>
+/// <summary>
+/// One integrator's factors of a <see cref="StaticLu"/>. Where there are lanes, the pivots are those of lane 0.
+/// </summary>
 internal abstract unsafe class StaticFactors(LuLayout layout, int stride, int length)
 {
     private readonly AlignedArray factors = new(length);
@@ -45,7 +47,8 @@ internal sealed unsafe class RealFactors(LuLayout layout, int length, KernelRunn
 /// The factors of shift M - J for up to four complex shifts, of which the first is real. The shifts, and each element
 /// of a vector, are four real parts followed by four imaginary parts.
 /// </summary>
-internal sealed unsafe class LaneFactors(LuLayout layout, KernelRunner factor, KernelRunner solve, KernelRunner solveFirst)
+internal sealed unsafe class LaneFactors(
+    LuLayout layout, KernelRunner factor, KernelRunner solve, KernelRunner solveFirst)
     : StaticFactors(layout, LuMemory.Slot, LuMemory.Slot * layout.Updates.Length)
 {
     /// <summary>Factors for at least the first so many shifts.</summary>

@@ -27,7 +27,9 @@ internal sealed class StaticLu
     /// <summary>Whether all pivots are on the diagonal.</summary>
     public bool IsSymmetricOrder { get; private init; }
 
-    /// <summary>How many of the last pivots the real factors treat as a dense block. The lanes have no such block.</summary>
+    /// <summary>
+    /// How many of the last pivots the real factors treat as a dense block. The lanes have no such block.
+    /// </summary>
     public int DenseTailSize => withTail.Tail;
 
     /// <inheritdoc cref="LuWork.FactorCost"/>
@@ -61,7 +63,8 @@ internal sealed class StaticLu
         }
 
         int[] order = Array.ConvertAll(pivots, pivot => pivot.Column);
-        return new StaticLu(pivots, identityMass, tail => new LuLayout(pattern, hasMass, rowOfColumn, order, rows, tail))
+        LuLayout Layout(int tail) => new(pattern, hasMass, rowOfColumn, order, rows, tail);
+        return new StaticLu(pivots, identityMass, Layout)
         {
             IsSymmetricOrder = Array.TrueForAll(order, column => rowOfColumn[column] == column),
         };

@@ -74,7 +74,8 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 Log(Lanes2 x) => new(Vector128.Log(x.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AllWithin(Lanes2 x, double limit) => Vector128.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+    public static bool AllWithin(Lanes2 x, double limit) =>
+        Vector128.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
 
 /// <summary>A register of 256 bits.</summary>
@@ -111,7 +112,8 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Log(Lanes4 x) => new(Vector256.Log(x.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AllWithin(Lanes4 x, double limit) => Vector256.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+    public static bool AllWithin(Lanes4 x, double limit) =>
+        Vector256.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
 
 /// <summary>A register of 512 bits.</summary>
@@ -148,5 +150,6 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Log(Lanes8 x) => new(Vector512.Log(x.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AllWithin(Lanes8 x, double limit) => Vector512.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+    public static bool AllWithin(Lanes8 x, double limit) =>
+        Vector512.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
 }
