@@ -116,7 +116,7 @@ public sealed class Atmosphere : FlowModel
     internal override OdeProblem SplitForSubsteps(double[] state) => OdeProblem.Split(
         new OdeProblem(state, new FastTendency(Grid, air, isVerticalOnly: false).Evaluate) { IsLinear = true },
         slow: Explicit(0, 0),
-        substep: () => new AcousticSubstep(Grid, air).Take);
+        substep: () => new AcousticSubstep(Grid, air, setup.OffCentring).Take);
 
     internal override double Mass(double[] y) => Total((i, k) => y[Grid.Index(Rho, i, k)]) + (X.Cells * air.Density.Sum());
 

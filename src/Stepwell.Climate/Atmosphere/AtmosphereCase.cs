@@ -17,9 +17,10 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
     public static AtmosphereCase DensityCurrent => new("Density current", 900, West: -25.6e3, Width: 51.2e3, Height: 6.4e3)
     {
         Viscosity = 75,
+        OffCentring = 0.1,
         Speed = (40, 20),
         Theta = (x, z, exner) => -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
-        UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, 2 * dz), 5),
+        UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, dz), 5),
     };
 
     public double BuoyancyFrequency { get; init; }
@@ -27,6 +28,9 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
     public double Wind { get; init; }
 
     public double Viscosity { get; init; }
+
+    /// <summary>The ε of the substep. A strong anomaly leaves some vertical sound in the slow part, which needs it.</summary>
+    public double OffCentring { get; init; }
 
     /// <summary>The strongest winds that the run will see.</summary>
     public (double U, double W) Speed { get; init; }

@@ -31,6 +31,18 @@ internal readonly struct Strip(int from, int to)
         return value & Vector.AsVectorDouble(Vector.GreaterThanOrEqual(Vector<long>.Indices, covered));
     }
 
+    /// <summary>result = value + time · rate. The result must be a row of its own, and is returned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Row Advance(Row value, double time, Row rate, Row result)
+    {
+        foreach (nint i in this)
+        {
+            result[i] = value[i] + (time * rate[i]);
+        }
+
+        return result;
+    }
+
     internal struct Enumerator(nint from, nint last)
     {
         public nint Current { get; private set; } = from - Vector<double>.Count;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Stepwell.Climate.Grids;
 using static Stepwell.Climate.Water.Basin;
 
@@ -27,8 +26,7 @@ internal sealed class WaveSubstep
         (startEta, moveVelocity, finishEta) = (grid.OverRows(StartEta), grid.OverRows(MoveVelocity), grid.OverRows(FinishEta));
     }
 
-    public unsafe void Take(
-        double t, double h, ReadOnlySpan<double> previous, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)
+    public unsafe void Take(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)
     {
         fixed (double* input = y, tendency = forcing, output = next)
         {
@@ -46,8 +44,8 @@ internal sealed class WaveSubstep
         {
             Row rate = scratch[thread][Eta];
             waves.Drain(thread, j, now, 1, slow[Eta, j], rate);
-            Advance(now[Eta, j], step / 2, rate, halfway[j]);
-            Advance(halfway[j], damping * step, rate, driving[j]);
+            grid.Cells.Advance(now[Eta, j], step / 2, rate, halfway[j]);
+            grid.Cells.Advance(halfway[j], damping * step, rate, driving[j]);
         }
     }
 
@@ -55,8 +53,8 @@ internal sealed class WaveSubstep
     {
         for (int j = from; j < to; j++)
         {
-            Row u = Advance(now[U, j], step, slow[U, j], scratch[thread][U]);
-            Row v = Advance(now[V, j], step, slow[V, j], scratch[thread][V]);
+            Row u = grid.Cells.Advance(now[U, j], step, slow[U, j], scratch[thread][U]);
+            Row v = grid.Cells.Advance(now[V, j], step, slow[V, j], scratch[thread][V]);
             waves.Push(thread, j, (driving[basin.South(j)], driving[j]), step, (u, v), after);
         }
     }
@@ -65,19 +63,8 @@ internal sealed class WaveSubstep
     {
         for (int j = from; j < to; j++)
         {
-            Row forced = Advance(halfway[j], step / 2, slow[Eta, j], scratch[thread][Eta]);
+            Row forced = grid.Cells.Advance(halfway[j], step / 2, slow[Eta, j], scratch[thread][Eta]);
             waves.Drain(thread, j, after, step / 2, forced, after[Eta, j]);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Row Advance(Row value, double time, Row rate, Row result)
-    {
-        foreach (nint i in grid.Cells)
-        {
-            result[i] = value[i] + (time * rate[i]);
-        }
-
-        return result;
     }
 }

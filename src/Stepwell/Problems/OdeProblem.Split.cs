@@ -6,12 +6,10 @@ namespace Stepwell;
 /// <summary>One short step of y' = fast(t, y) + forcing, for a split-explicit method.</summary>
 /// <param name="t">The time of <paramref name="y"/>.</param>
 /// <param name="h">The length of the substep.</param>
-/// <param name="previous">The state one substep earlier; in the first substep of a stage, <paramref name="y"/>.</param>
 /// <param name="y">The state.</param>
 /// <param name="forcing">The slow part, to be held constant over the substep.</param>
 /// <param name="next">Receives the state at t + h. Set every entry.</param>
-public delegate void Substep(
-    double t, double h, ReadOnlySpan<double> previous, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next);
+public delegate void Substep(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next);
 
 public sealed partial record OdeProblem
 {

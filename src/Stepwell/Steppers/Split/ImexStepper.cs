@@ -106,7 +106,7 @@ internal sealed class ImexStepper : Stepper
 
     private StepResult TakeStage(int stage, double t, double h)
     {
-        (double diagonal, int fast) = (table.Fast.A[stage][stage], table.Stages + stage);
+        (double diagonal, int fast) = (table.Diagonal[table.Stages + stage], table.Stages + stage);
         AlignedArray value = stage == 0 ? Context.Start : Sum(Context.Start, table.Known[stage], known);
         double time = t + (table.Fast.C[stage] * h);
         if (diagonal != 0)
@@ -118,7 +118,6 @@ internal sealed class ImexStepper : Stepper
                 return failure;
             }
 
-            Context.Space.Scale(1 / (diagonal * h), change, change);
             value = Context.End;
         }
         else if (table.IsUsed[fast])
@@ -148,12 +147,12 @@ internal sealed class ImexStepper : Stepper
         return result;
     }
 
-    /// <summary>result = start + h Σ row_j K_j; the start may be left out.</summary>
+    /// <summary>result = start + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The start may be left out.</summary>
     private AlignedArray Sum(AlignedArray start, double[] row, AlignedArray result)
     {
         for (int j = 0; j < row.Length; j++)
         {
-            weights[j] = step * row[j];
+            weights[j] = row[j] * (table.Diagonal[j] == 0 ? step : 1 / table.Diagonal[j]);
         }
 
         Context.Space.Combine(result, start, weights, slopes);

@@ -26,6 +26,7 @@ internal sealed class ImexTableau
         }
 
         Known = [.. Slow.A.Select((row, i) => (double[])[.. row, .. Fast.A[i].Select((entry, j) => j < i ? entry : 0)])];
+        Diagonal = [.. new double[Stages], .. Fast.A.Select((row, i) => row[i])];
         Result = [.. Slow.B, .. Fast.B];
         Dense = method.Dense is { } own && !isDoubled ? [.. own.B, .. own.B]
             : [.. DenseOutput.FromValues(Slow, _ => true).B, .. DenseOutput.FromValues(Fast, i => Fast.A[i][i] != 0).B];
@@ -43,6 +44,9 @@ internal sealed class ImexTableau
 
     /// <summary>For each stage, the weights of the earlier slopes.</summary>
     public double[][] Known { get; }
+
+    /// <summary>The weight of each slope in its own stage: 0 unless it is solved for.</summary>
+    public double[] Diagonal { get; }
 
     public double[] Result { get; }
 

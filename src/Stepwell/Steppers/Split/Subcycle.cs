@@ -11,7 +11,7 @@ internal sealed class Subcycle(SplitSystem parts)
 {
     private readonly SolveContext context = parts.Whole.Context;
     private readonly Substep? own = parts.Substep?.Invoke();
-    private readonly AlignedArray[] work = AlignedArray.Many(parts.Substep is null ? 6 : 4, parts.Whole.Context.Size);
+    private readonly AlignedArray[] work = AlignedArray.Many(parts.Substep is null ? 6 : 2, parts.Whole.Context.Size);
 
     /// <summary>The largest error of a Runge-Kutta substep since this was set to 0, in tolerances.</summary>
     public double Error { get; set; }
@@ -25,12 +25,12 @@ internal sealed class Subcycle(SplitSystem parts)
             return;
         }
 
-        (AlignedArray previous, AlignedArray y, double h) = (start, start, length / count);
+        (AlignedArray y, double h) = (start, length / count);
         for (int n = 0; n < count; n++)
         {
-            AlignedArray next = n == count - 1 ? result : work[n % 3];
-            own(t + (n * h), h, previous, y, ValueOf(forcing, (n + 0.5) / count), next);
-            (previous, y) = (y, next);
+            AlignedArray next = (count - n) % 2 == 1 ? result : work[0];
+            own(t + (n * h), h, y, ValueOf(forcing, (n + 0.5) / count), next);
+            y = next;
         }
 
         context.Counters.RhsEvaluations += count;
@@ -38,7 +38,7 @@ internal sealed class Subcycle(SplitSystem parts)
 
     private void TakeRungeKuttaSteps(double t, double length, int count, AlignedArray start, Forcing forcing, AlignedArray y)
     {
-        (AlignedArray k1, AlignedArray k2, AlignedArray k3, AlignedArray k4) = (work[0], work[1], work[2], work[4]);
+        (AlignedArray k1, AlignedArray k2, AlignedArray k3, AlignedArray k4) = (work[2], work[3], work[4], work[5]);
         double h = length / count;
         context.Space.Copy(start, y);
         Slope(0, y, k1);
@@ -57,8 +57,8 @@ internal sealed class Subcycle(SplitSystem parts)
 
         AlignedArray Ahead(double time, AlignedArray slope)
         {
-            context.Space.Combine(work[5], y, [time], [slope]);
-            return work[5];
+            context.Space.Combine(work[0], y, [time], [slope]);
+            return work[0];
         }
 
         void Slope(double substeps, AlignedArray state, AlignedArray slope)
@@ -75,7 +75,7 @@ internal sealed class Subcycle(SplitSystem parts)
             return forcing.Start;
         }
 
-        context.Space.Combine(work[3], forcing.Start, [share], [change]);
-        return work[3];
+        context.Space.Combine(work[1], forcing.Start, [share], [change]);
+        return work[1];
     }
 }
