@@ -139,7 +139,7 @@ public sealed unsafe class GraphFunctionTests
         KernelRunner runner = kernel.CreateRunner(mode);
         Assert.Equal(atFirst, runner.IsCompiled);
         double x = 3, result = 0;
-        for (int call = 0; call < 1_000_000; call++)
+        for (int call = 0; call < 6_000_000; call++)
         {
             runner.Run(&x, &result, null, null);
         }

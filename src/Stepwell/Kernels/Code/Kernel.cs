@@ -12,12 +12,16 @@ internal unsafe delegate void KernelCode(double* a, double* b, double* c, double
 /// A routine's machine code, made at most once, and the account that says when it is due. Thread-safe.
 /// </summary>
 /// <param name="record">Makes the routine, which is not needed before it is compiled.</param>
-/// <param name="size">About how many instructions the routine has.</param>
+/// <param name="size">About how many instructions the routine has, or more to put compiling off.</param>
 internal sealed class Kernel(Func<Routine> record, long size)
 {
-    // The JIT's time for one instruction and for one method, in the time that interpreting an instruction takes.
-    private const long InstructionPrice = 3_000;
+    // The JIT's time for an instruction, for a method and for the first method of a process, which loads the emitter,
+    // all in the time that interpreting an instruction takes.
+    private const long InstructionPrice = 5_000;
     private const long MethodPrice = 1_000_000;
+    private const long FirstMethodPrice = 15_000_000;
+
+    private static volatile bool isEmitterLoaded;
 
     private readonly Lock gate = new();
     private volatile CompiledKernel? compiled;
@@ -41,7 +45,8 @@ internal sealed class Kernel(Func<Routine> record, long size)
 
         // An update that is lost between threads only delays compiling a little.
         spent += instructions;
-        return spent < MethodPrice + (InstructionPrice * size) ? compiled : Compile();
+        long price = (isEmitterLoaded ? MethodPrice : FirstMethodPrice) + (InstructionPrice * size);
+        return spent < price ? compiled : Compile();
     }
 
     private CompiledKernel? Compile()
@@ -53,6 +58,7 @@ internal sealed class Kernel(Func<Routine> record, long size)
 
         lock (gate)
         {
+            isEmitterLoaded = true;
             return compiled ??= IlCompiler.Compile(record());
         }
     }

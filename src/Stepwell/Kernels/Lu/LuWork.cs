@@ -12,6 +12,9 @@ internal readonly record struct LuWork(long MultiplyAdds, int Entries, int Tail)
     private const int SolvesPerFactor = 15;
     private const int TailStep = 8;
 
+    /// <summary>Indexed loops lose less to emitted code than the tape does, so compiling is repaid later.</summary>
+    private const int Patience = 3;
+
     public long Factor => MultiplyAdds + Entries;
 
     /// <summary>The nanoseconds of a real factorisation, roughly. Like all here, the same on every processor.</summary>
@@ -53,9 +56,9 @@ internal readonly record struct LuWork(long MultiplyAdds, int Entries, int Tail)
 
     /// <summary>The kernel, or null where it is not worth emitting.</summary>
     public Kernel? FactorKernel(Func<Routine> record, int instructionsEach) =>
-        IsFactorEmitted ? new Kernel(record, instructionsEach * Factor) : null;
+        IsFactorEmitted ? new Kernel(record, Patience * instructionsEach * Factor) : null;
 
     /// <inheritdoc cref="FactorKernel"/>
     public Kernel? SolveKernel(Func<Routine> record, int instructionsEach) =>
-        IsSolveEmitted ? new Kernel(record, instructionsEach * Entries) : null;
+        IsSolveEmitted ? new Kernel(record, Patience * instructionsEach * Entries) : null;
 }
