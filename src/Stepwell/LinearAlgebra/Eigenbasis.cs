@@ -3,7 +3,9 @@ using static Stepwell.LinearAlgebra.SmallMatrix;
 
 namespace Stepwell.LinearAlgebra;
 
-/// <summary>A small real matrix as Σ value · right · leftᵀ over its modes; or one close to it, if it has no such form.</summary>
+/// <summary>
+/// A small real matrix as Σ value · right · leftᵀ over its modes; or one close to it, if it has no such form.
+/// </summary>
 internal sealed class Eigenbasis
 {
     private Eigenbasis(Mode[] modes, bool isExact) => (Modes, IsExact) = (modes, isExact);
@@ -38,12 +40,16 @@ internal sealed class Eigenbasis
             return null;
         }
 
-        return [.. pairs.Select((pair, k) => new Mode(pair.Value, pair.Vector, left[k])).Where(mode => mode.Value.Imaginary >= 0)];
+        return [.. pairs.Select((pair, k) => new Mode(pair.Value, pair.Vector, left[k]))
+            .Where(mode => mode.Value.Imaginary >= 0)];
     }
 
-    private static double Misfit(Mode[] modes, Complex[][] matrix) => Create(matrix.Length, matrix.Length, (i, j) => Math.Abs(
-        modes.Sum(mode => mode.Multiplicity * (mode.Value * mode.Right[i] * mode.Left[j]).Real) - matrix[i][j].Real))
-        .Sum(row => row.Sum());
+    private static double Misfit(Mode[] modes, Complex[][] matrix)
+    {
+        double Entry(int i, int j) =>
+            modes.Sum(mode => mode.Multiplicity * (mode.Value * mode.Right[i] * mode.Left[j]).Real);
+        return matrix.Select((row, i) => row.Select((entry, j) => Math.Abs(Entry(i, j) - entry.Real)).Sum()).Sum();
+    }
 
     /// <summary>Highest power first, by the recurrence of Faddeev and LeVerrier.</summary>
     private static Complex[] CharacteristicPolynomial(Complex[][] matrix)
@@ -87,11 +93,14 @@ internal sealed class Eigenbasis
         return roots;
     }
 
-    /// <summary>Inverse iteration from near the root. The vector's largest entry is 1, so that of a real mode is real.</summary>
+    /// <summary>
+    /// Inverse iteration from near the root. The vector's largest entry is 1, so that of a real mode is real.
+    /// </summary>
     private static (Complex Value, Complex[] Vector) Refine(Complex[][] matrix, Complex root)
     {
         root = Math.Abs(root.Imaginary) < 1e-9 ? root.Real : root;
-        Complex[][] shifted = Create(matrix.Length, matrix.Length, (i, j) => matrix[i][j] - (i == j ? root + 1e-10 : 0));
+        Complex[][] shifted =
+            Create(matrix.Length, matrix.Length, (i, j) => matrix[i][j] - (i == j ? root + 1e-10 : 0));
         Complex[][] inverse = Inverse(shifted) ?? shifted;
         Complex[] vector = [.. matrix.Select((_, i) => (Complex)Math.Sqrt(i + 2))];
         for (int iteration = 0; iteration < 4; iteration++)

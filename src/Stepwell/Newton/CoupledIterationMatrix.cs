@@ -24,8 +24,8 @@ internal sealed class CoupledIterationMatrix : IterationMatrix
         (this.stack, isDiagonalized) = (stack, basis.IsExact);
         modes = Array.ConvertAll(basis.Modes, mode => new Mode(jacobian, mode.Value));
         toParts = [.. basis.Modes.SelectMany((mode, k) => Parts(mode.Left, 1 / modes[k].Divisor))];
-        toStages = SmallMatrix.Transpose(
-            [.. basis.Modes.SelectMany(mode => Parts(Array.ConvertAll(mode.Right, Complex.Conjugate), mode.Multiplicity))]);
+        toStages = SmallMatrix.Transpose([.. basis.Modes.SelectMany(
+            mode => Parts(Array.ConvertAll(mode.Right, Complex.Conjugate), mode.Multiplicity))]);
         parts = [.. modes.SelectMany(mode => new[] { mode.Real, mode.Imaginary })];
         stages = new AlignedArray[stack.Count];
 
@@ -137,9 +137,9 @@ internal sealed class CoupledIterationMatrix : IterationMatrix
 
         public bool Solve(double shift, double tolerance)
         {
-            if ((RealMatrix?.Solve(Real, tolerance) ?? complexMatrix?.Solve(Real, Imaginary, tolerance)) is bool converged)
+            if (RealMatrix is not null || complexMatrix is not null)
             {
-                return converged;
+                return RealMatrix?.Solve(Real, tolerance) ?? complexMatrix!.Solve(Real, Imaginary, tolerance);
             }
 
             jacobian.System.Mass.Solve(Real);

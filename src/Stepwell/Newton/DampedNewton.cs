@@ -29,14 +29,19 @@ internal sealed class DampedNewton : StageSolver
         (context, this.stack) = (jacobian.Context, stack);
         model = new NewtonModel(stack, Matrix);
         iteration = new NewtonIteration(System, stack, model);
-        (travelled, point, offset) = context.IsFixedStep ? (stack.NewVector(), stack.NewVector(), stack.NewVector()) : default;
+        if (context.IsFixedStep)
+        {
+            (travelled, point, offset) = (stack.NewVector(), stack.NewVector(), stack.NewVector());
+        }
+
         double accuracy = model.IsDirect && context.Options.Newton != NewtonKind.Inexact ? Rounding / 2
             : context.Space.GlobalLength < LargeSystem ? 10 * Rounding
             : Math.Clamp(1e-4 * context.Scale.Relative, 10 * Rounding, 1e-10);
         fixedStepGoal = new NewtonGoal(0, accuracy, MayDamp: true);
     }
 
-    public override StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
+    public override StepResult Solve(
+        in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
     {
         stack.Times[^1] = equation.Time;
         NewtonGoal goal = context.IsFixedStep ? fixedStepGoal : new NewtonGoal(tolerance, 4 * Rounding, MayDamp: false);
@@ -57,7 +62,8 @@ internal sealed class DampedNewton : StageSolver
             model.NoteFailure();
             context.Space.Copy(stack.Stage(iteration.LastIncrement, stack.Count - 1), Residual);
             correction.Span.Clear();
-            return context.IsFixedStep && !System.IsLinear && Relax(equation, correction, y, 1) ? StepResult.Success : result;
+            bool isRescued = context.IsFixedStep && !System.IsLinear && Relax(equation, correction, y, inertia: 1);
+            return isRescued ? StepResult.Success : result;
         }
 
         if (context.IsFixedStep && iteration.HasOutgrownWeights)
@@ -95,7 +101,6 @@ internal sealed class DampedNewton : StageSolver
     /// </summary>
     private bool Relax(in StageEquation equation, AlignedArray correction, AlignedArray y, double inertia)
     {
-        var rough = new NewtonGoal(0, 1e-7, MayDamp: false);
         stack.Scale(1, correction, travelled);
         for (int step = 0; step < MostPseudoSteps && inertia < 1e20; step++)
         {
@@ -103,8 +108,9 @@ internal sealed class DampedNewton : StageSolver
             stack.Add(equation.Offset, 1, travelled, offset);
             stack.Scale(1 / (1 + inertia), offset, offset);
             var nearer = new StageEquation(equation.Time, (1 + inertia) * equation.Shift, point, offset);
+            NewtonGoal goal = inertia == 0 ? fixedStepGoal : new NewtonGoal(0, 1e-7, MayDamp: false);
             if (!model.Renew(nearer.Shift, point, asTangent: true)
-                || iteration.Solve(nearer, correction, y, inertia == 0 ? fixedStepGoal : rough, isFresh: true) != StepResult.Success)
+                || iteration.Solve(nearer, correction, y, goal, isFresh: true) != StepResult.Success)
             {
                 inertia = Math.Max(4 * inertia, 0.1);
                 continue;

@@ -31,10 +31,15 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
 
     public AlignedArray LastIncrement => increment;
 
-    /// <summary>Whether a state has grown so far beyond its weight that the last solve was blind to the others.</summary>
-    public bool HasOutgrownWeights => magnitude > 1e4 * Math.Max(startMagnitude, 1 / Math.Max(system.Context.Scale.Relative, 1e-6));
+    /// <summary>
+    /// Whether a state has grown so far beyond its weight that the last solve was blind to the others.
+    /// </summary>
+    public bool HasOutgrownWeights =>
+        magnitude > 1e4 * Math.Max(startMagnitude, 1 / Math.Max(system.Context.Scale.Relative, 1e-6));
 
-    /// <summary>Near a state of zero, rounding in f is not relative to the state, and only the tolerance gives a scale.</summary>
+    /// <summary>
+    /// Near a state of zero, rounding in f is not relative to the state, and only the tolerance gives a scale.
+    /// </summary>
     private double NoiseLevel => system.Context.IsFixedStep ? Math.Max(WorstNoise * magnitude, 0.1) : target;
 
     public void Restart() => firstSize = 0;
@@ -51,7 +56,8 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     }
 
     /// <summary>Iterates from the prediction with a model that is ready, which it renews as it sees fit.</summary>
-    public StepResult Solve(in StageEquation nonlinear, AlignedArray d, AlignedArray result, NewtonGoal goal, bool isFresh)
+    public StepResult Solve(
+        in StageEquation nonlinear, AlignedArray d, AlignedArray result, NewtonGoal goal, bool isFresh)
     {
         (equation, correction, y, leastLinearTolerance) = (nonlinear, d, result, 0);
         var progress = new NewtonProgress(system.Context.Options.Newton, goal.MayDamp, isFresh, model.IsTangent);
@@ -61,6 +67,11 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         Aim(goal);
         Increment step = FindIncrement(increment, progress.Forcing, firstSize);
         firstSize = step.Size;
+        return Iterate(step, goal, ref progress);
+    }
+
+    private StepResult Iterate(Increment step, NewtonGoal goal, ref NewtonProgress progress)
+    {
         while (progress.Continues())
         {
             system.Context.Counters.NewtonIterations++;
@@ -87,6 +98,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             }
             else
             {
+                // An old model has misled: go back, and renew it there.
                 MoveTo(0);
             }
 
@@ -104,7 +116,8 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         return Math.Max(step.Size, step.Error) <= 0.01 * NoiseLevel ? Finish() : Failure();
     }
 
-    private StepResult Failure() => double.IsFinite(stack.Norm(residual)) ? StepResult.NewtonFailed : StepResult.NotFinite;
+    private StepResult Failure() =>
+        double.IsFinite(stack.Norm(residual)) ? StepResult.NewtonFailed : StepResult.NotFinite;
 
     private void Aim(NewtonGoal goal)
     {
@@ -112,7 +125,9 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         target = Math.Max(goal.Tolerance, goal.Accuracy * magnitude);
     }
 
-    /// <summary>Whether the error that is left after this increment, size · rate / (1 − rate), meets the target.</summary>
+    /// <summary>
+    /// Whether the error that is left after this increment, size · rate / (1 − rate), meets the target.
+    /// </summary>
     private bool IsLast(Increment step, double rate)
     {
         double enough = Math.Max(target, Math.Min(3 * leastLinearTolerance, WorstNoise * magnitude));
@@ -120,7 +135,9 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             && (step.Size <= 4 * Rounding * magnitude || (rate < 1 && step.Size * rate <= enough * (1 - rate)));
     }
 
-    /// <summary>Tiny increments that no longer shrink come from rounding. With an old model they must be tinier.</summary>
+    /// <summary>
+    /// Tiny increments that no longer shrink come from rounding. With an old model they must be tinier.
+    /// </summary>
     private bool IsNoise(Increment step, Increment next, bool isFresh)
     {
         double level = isFresh ? NoiseLevel : 1e3 * Rounding * magnitude;
@@ -130,9 +147,15 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     /// <summary>Shortens the increment until it passes the test.</summary>
     private bool Damp(Increment step, ref Increment next)
     {
-        // A short move that changes the next increment as little as this is near a fold, and no root is in sight.
-        for (double damping = 1; damping > 1e-14 && double.IsFinite(step.Size) && !(damping < 1e-3 && next.Size < 1.1 * step.Size);)
+        double damping = 1;
+        while (damping > 1e-14 && double.IsFinite(step.Size))
         {
+            if (damping < 1e-3 && next.Size < 1.1 * step.Size)
+            {
+                // So short a move, neither better nor much worse: this is a fold, and no root is in sight.
+                return false;
+            }
+
             damping *= next.Size < 10 * step.Size ? 0.5 : 0.1;
             next = Try(damping, step);
             if (next.Size < (1 - (damping / 4)) * step.Size)
@@ -174,7 +197,9 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         stack.Residual(equation.Shift, y, change, residual);
     }
 
-    /// <summary>Solves for the increment with an error of about forcing times its size, of which it takes a guess.</summary>
+    /// <summary>
+    /// Solves for the increment with an error of about forcing times its size, of which it takes a guess.
+    /// </summary>
     private Increment FindIncrement(AlignedArray result, double forcing, double expectedSize)
     {
         double size = double.IsFinite(expectedSize) && model.NeedsIteration ? expectedSize : 0;

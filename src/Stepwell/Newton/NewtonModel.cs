@@ -3,7 +3,9 @@ using Stepwell.Problems;
 
 namespace Stepwell.Newton;
 
-/// <summary>The linear model of the stage equations with which Newton's method solves, and what of it is kept.</summary>
+/// <summary>
+/// The linear model of the stage equations with which Newton's method solves, and what of it is kept.
+/// </summary>
 internal sealed class NewtonModel
 {
     private const int LongestAdaptiveUse = 20;
@@ -28,8 +30,9 @@ internal sealed class NewtonModel
         tangent = isAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
 
         // Ranks must agree on when to renew.
-        double iteration = stack.Count * (jacobian.System.EvaluationCost + jacobian.SolveCost + (2 * context.Size) + 20);
-        RenewalCost = context.Space.Max((jacobian.System.JacobianCost + (stack.Count * jacobian.FactorCost)) / iteration);
+        double iteration = jacobian.System.EvaluationCost + jacobian.SolveCost + (2 * context.Size) + 20;
+        double renewal = (jacobian.System.JacobianCost / stack.Count) + jacobian.FactorCost;
+        RenewalCost = context.Space.Max(renewal / iteration);
     }
 
     /// <summary>Whether it was last made as the true derivative.</summary>
@@ -52,7 +55,9 @@ internal sealed class NewtonModel
     /// <summary>Whether one solve gives the solution of the equations with this shift.</summary>
     public bool IsTheEquation(double shift) => isLinear && matrix.IsExact && !UsesTangentSolver && Drift(shift) < 1e-12;
 
-    /// <summary>Gets ready for new equations with what is at hand, if that will do. False if the matrix is singular.</summary>
+    /// <summary>
+    /// Gets ready for new equations with what is at hand, if that will do. False if the matrix is singular.
+    /// </summary>
     public bool Open(double shift, AlignedArray y, out bool isFresh)
     {
         (IsTangent, isFresh) = (false, true);
@@ -64,7 +69,9 @@ internal sealed class NewtonModel
 
         bool fits = matrix.IsCurrent && Drift(shift) < 1e-3;
         bool isWorn = !isLinear && (!fits || (!context.IsFixedStep && memory.Age > LongestAdaptiveUse));
-        if (!memory.HasJacobian || isWorn || (memory.IsInDoubt && !(fits && jacobian.IsUnchangedAt(stack.Times[0], stack.Stage(y, 0)))))
+        bool serves = memory.HasJacobian && !isWorn
+            && (!memory.IsInDoubt || (fits && jacobian.IsUnchangedAt(stack.Times[0], stack.Stage(y, 0))));
+        if (!serves)
         {
             return Renew(shift, y, asTangent: false);
         }

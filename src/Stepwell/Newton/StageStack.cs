@@ -11,7 +11,8 @@ internal sealed class StageStack(OdeSystem system, double[][] coupling)
 {
     private readonly SolveContext context = system.Context;
     private readonly int stride = system.Context.Start.PaddedLength;
-    private readonly AlignedArray[] slopes = AlignedArray.Many(coupling.Length == 1 ? 0 : coupling.Length, system.Context.Size);
+    private readonly AlignedArray[] slopes =
+        AlignedArray.Many(coupling.Length == 1 ? 0 : coupling.Length, system.Context.Size);
     private readonly AlignedArray massScratch = system.Mass.IsIdentity ? default : system.Context.NewVector();
 
     public double[][] Coupling => coupling;
@@ -29,7 +30,9 @@ internal sealed class StageStack(OdeSystem system, double[][] coupling)
 
     public AlignedArray[] Stages(AlignedArray stack) => [.. coupling.Select((_, stage) => Stage(stack, stage))];
 
-    /// <summary>How far the equations are from holding at y, which lies this far from the known part of each stage.</summary>
+    /// <summary>
+    /// How far the equations are from holding at y, which lies this far from the known part of each stage.
+    /// </summary>
     public void Residual(double shift, AlignedArray y, AlignedArray fromKnown, AlignedArray result)
     {
         for (int i = 0; i < Count; i++)

@@ -42,7 +42,9 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
         return scratch;
     }
 
-    /// <summary>Overwrites b with M⁻¹ b. For a singular M, with an x for which M x is the part of b that M can reach.</summary>
+    /// <summary>
+    /// Overwrites b with M⁻¹ b. For a singular M, with an x for which M x is the part of b that M can reach.
+    /// </summary>
     public void Solve(AlignedArray b)
     {
         if (Matrix is not { } mass)
@@ -67,8 +69,9 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
     private static MassMatrix Completed(MassMatrix mass)
     {
         double scale = mass.Values.Select(Math.Abs).Where(size => size > 0).DefaultIfEmpty(1).Min();
+        int[] starts = mass.Pattern.RowStarts;
         var own = from row in Enumerable.Range(0, mass.Size)
-                  from k in Enumerable.Range(mass.Pattern.RowStarts[row], mass.Pattern.RowStarts[row + 1] - mass.Pattern.RowStarts[row])
+                  from k in Enumerable.Range(starts[row], starts[row + 1] - starts[row])
                   select (row, mass.Pattern.Columns[k], mass.Values[k]);
         var added = from pair in mass.NullSpaces.Constraints.Zip(mass.NullSpaces.Directions)
                     from left in pair.First

@@ -62,7 +62,9 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
         archive.Sync(direction);
     }
 
-    /// <summary>Whether the last step was smooth, which spares the estimate. Leaves its rough part as the direction.</summary>
+    /// <summary>
+    /// Whether the last step was smooth, which spares the estimate. Leaves its rough part as the direction.
+    /// </summary>
     private bool FollowsSlope(double h, AlignedArray slope)
     {
         double moved = context.Norm(direction);

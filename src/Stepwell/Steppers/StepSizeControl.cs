@@ -60,8 +60,11 @@ internal sealed class StepSizeControl(int exponent, Linearization? jacobian, boo
         StepSizeRule.RoughPower(Math.Max(memory.LastError, 1e-4) * Math.Max(memory.Error, 1e-4), 0.18 / exponent);
 
     /// <summary>Gustafsson's rule: an error constant that is growing will go on growing.</summary>
-    private double Trend() => Math.Clamp(
-        memory.Step / memory.LastStep * StepSizeRule.Factor(memory.Error / Math.Max(memory.LastError, 0.01), exponent), 0.2, 1);
+    private double Trend()
+    {
+        double growth = memory.Error / Math.Max(memory.LastError, 0.01);
+        return Math.Clamp(memory.Step / memory.LastStep * StepSizeRule.Factor(growth, exponent), 0.2, 1);
+    }
 
     private struct Memory
     {

@@ -22,11 +22,14 @@ internal static class StepperFactory
             _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
 
             // There is no error estimate to choose an order by. A large system is spared Radau's complex matrices.
-            _ when method == Method.Auto && system.Context.Space.GlobalLength > 1000 => ForTable(system, Method.Named("esdirk4")),
+            _ when method == Method.Auto && system.Context.Space.GlobalLength > 1000 =>
+                ForTable(system, Method.Named("esdirk4")),
             _ when method == Method.Auto || method == Method.Radau => ForTable(system, Method.Named("radau5")),
             _ when method == Method.Bdf => ForTable(system, Method.Named("bdf5")),
-            ImexMethod { Order: > 0 } pair => new ImexStepper(SplitSystem.Of(problem, system, isFastByDefault: true), pair),
-            SemiImplicitMethod leapfrog => new SemiImplicitStepper(SplitSystem.Of(problem, system, isFastByDefault: true), leapfrog),
+            ImexMethod { Order: > 0 } pair =>
+                new ImexStepper(SplitSystem.Of(problem, system, isFastByDefault: true), pair),
+            SemiImplicitMethod leapfrog =>
+                new SemiImplicitStepper(SplitSystem.Of(problem, system, isFastByDefault: true), leapfrog),
             SplitExplicitMethod or MultirateMethod { Order: > 0 } =>
                 new MultirateStepper(SplitSystem.Of(problem, system, isFastByDefault: false), method),
             _ => ForTable(system, method),
@@ -46,7 +49,8 @@ internal static class StepperFactory
             throw CannotKeepConstraints(method, "is explicit"),
         RungeKuttaMethod { IsExplicit: true } table => new ExplicitStepper(system, table),
         RungeKuttaMethod { ErrorEstimate: not null, Stages: 3 or 5 or 7 } radau when SuitsRadauStepper(system)
-            && radau == Method.Named($"radau{(2 * radau.Stages) - 1}") => new RadauStepper(new Linearization(system), radau.Stages),
+            && radau == Method.Named($"radau{(2 * radau.Stages) - 1}") =>
+                new RadauStepper(new Linearization(system), radau.Stages),
         RungeKuttaMethod table => ImplicitStepper.For(new Linearization(system), table),
         RosenbrockMethod table => new RosenbrockStepper(new Linearization(system), table),
         MultistepMethod table => new MultistepStepper(system, table),

@@ -4,13 +4,16 @@ using Stepwell.Problems;
 
 namespace Stepwell.Steppers;
 
-/// <summary>What the error control of an implicit one-step method needs beyond its estimate, all from its matrix.</summary>
+/// <summary>
+/// What the error control of an implicit one-step method needs beyond its estimate, all from its matrix.
+/// </summary>
 internal sealed class StiffErrorChecks(ShiftedMatrix matrix)
 {
     private readonly OdeSystem system = matrix.Jacobian.System;
     private readonly GrowthGuard growth = new(matrix);
     private readonly InterpolantCheck interpolant = new(matrix.Jacobian.System);
-    private readonly AlignedArray scratch = matrix.Jacobian.System.Mass.IsIdentity ? default : matrix.Jacobian.Context.NewVector();
+    private readonly AlignedArray scratch =
+        matrix.Jacobian.System.Mass.IsIdentity ? default : matrix.Jacobian.Context.NewVector();
 
     public bool OutrunsGrowth() => growth.StepIsTooLong();
 

@@ -49,7 +49,8 @@ internal static class Classical
 
     public static OdeProblem Decay(double rate) => new([1], (_, y, dy) => dy[0] = -rate * y[0]);
 
-    public static SolveOptions Fixed(string method, double step) => new() { Method = Method.Named(method), FixedStep = step };
+    public static SolveOptions Fixed(string method, double step) =>
+        new() { Method = Method.Named(method), FixedStep = step };
 
     public static SolveOptions Adaptive(string method, double tolerance) =>
         new() { Method = Method.Named(method), RelativeTolerance = tolerance, AbsoluteTolerance = tolerance };

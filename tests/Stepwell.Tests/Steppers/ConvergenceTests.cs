@@ -18,7 +18,8 @@ public class ConvergenceTests
 
         // Order 13 meets rounding within a few steps, unless they are long.
         double end = order > 7 ? 4 : 2;
-        double observed = ObservedOrder(steps => WorstError(SmoothModel.Solve(0, end, Fixed(name, end / steps)), Exact), order > 7 ? 2 : 4);
+        double observed = ObservedOrder(
+            steps => WorstError(SmoothModel.Solve(0, end, Fixed(name, end / steps)), Exact), order > 7 ? 2 : 4);
         Assert.InRange(observed, order - (order > 7 ? 1.5 : 0.3), order + 1.0);
     }
 
@@ -28,7 +29,8 @@ public class ConvergenceTests
     {
         // Collocation has the order of its stages. All others lose at most one power of h against their steps.
         Method method = Method.Named(name);
-        int order = name.StartsWith("gauss", StringComparison.Ordinal) || name.StartsWith("radau", StringComparison.Ordinal)
+        int order = name.StartsWith("gauss", StringComparison.Ordinal)
+            || name.StartsWith("radau", StringComparison.Ordinal)
             ? ((RungeKuttaMethod)method).Stages : Math.Max(1, method.Order - 1);
         double observed = ObservedOrder(steps =>
         {
@@ -60,7 +62,9 @@ public class ConvergenceTests
     {
         OdeProblem problem = OdeProblem.Parse("state y = 1\ny' = -1e4*(y - cos(t)) - sin(t)");
         double observed = ObservedOrder(
-            steps => WorstError(problem.Solve(0, 8, Fixed(name, 8 / (steps + 0.3))), t => [Math.Cos(t)]), steps: 8, floor: 1e-13);
+            steps => WorstError(problem.Solve(0, 8, Fixed(name, 8 / (steps + 0.3))), t => [Math.Cos(t)]),
+            steps: 8,
+            floor: 1e-13);
         Assert.InRange(observed - order, -0.3, 0.5);
     }
 
@@ -77,7 +81,8 @@ public class ConvergenceTests
     [InlineData("rodas6p", 2.00, 7.6e-13)]
     public void StiffnessReducesTheOrder(string name, double order, double errorWithTwentySteps)
     {
-        double Error(int steps) => Math.Abs(ProtheroRobinson().Solve(0, 1, Fixed(name, 1.0 / steps)).Final[0] - Math.Cos(1));
+        double Error(int steps) =>
+            Math.Abs(ProtheroRobinson().Solve(0, 1, Fixed(name, 1.0 / steps)).Final[0] - Math.Cos(1));
         Assert.InRange(Error(20) / errorWithTwentySteps, 0.94, 1.06);
         Assert.Equal(order, Math.Log2(Error(20) / Error(40)), 0.05);
     }
@@ -93,7 +98,8 @@ public class ConvergenceTests
         });
         foreach (SolveOptions options in (SolveOptions[])[Fixed(name, 0.03), Adaptive(name, 1e-5)])
         {
-            Solution forward = new OdeProblem(Exact(0), Slope).Solve(0, 1, options), backward = mirrored.Solve(0, -1, options);
+            Solution forward = new OdeProblem(Exact(0), Slope).Solve(0, 1, options);
+            Solution backward = mirrored.Solve(0, -1, options);
             Assert.Equal(forward.Statistics.Steps, backward.Statistics.Steps);
             Assert.InRange(Distance(forward.Final, backward.Final), 0, 1e-10);
             Assert.InRange(Distance(forward.At(0.4), backward.At(-0.4)), 0, 1e-10);

@@ -9,7 +9,8 @@ public class NewtonTests
     private static readonly OdeProblem Robertson = OdeProblem.Load(Repository.File("models/robertson.ivp"));
 
     public static MatrixTheoryData<string, NewtonKind> Kinds => new(
-        ["backward-euler", "esdirk4", "radau5", "lobatto3c4", "bdf2", "bdf", "radau", "auto"], Enum.GetValues<NewtonKind>());
+        ["backward-euler", "esdirk4", "radau5", "lobatto3c4", "bdf2", "bdf", "radau", "auto"],
+        Enum.GetValues<NewtonKind>());
 
     public static MatrixTheoryData<string, LinearSolverKind> Solvers => new(
         ["crank-nicolson", "sdirk4", "gauss4", "radau5", "rodas4p", "bdf3"], Enum.GetValues<LinearSolverKind>());
@@ -63,9 +64,11 @@ public class NewtonTests
         double[] exact = ReactionDiffusion().Solve(0, 0.2, Adaptive("vern7", 1e-10)).Final;
         foreach (NewtonKind kind in (NewtonKind[])[NewtonKind.Auto, NewtonKind.Full, NewtonKind.Inexact])
         {
-            Solution even = ReactionDiffusion().Solve(0, 0.2, Fixed(name, 0.02) with { LinearSolver = solver, Newton = kind });
+            Solution even = ReactionDiffusion()
+                .Solve(0, 0.2, Fixed(name, 0.02) with { LinearSolver = solver, Newton = kind });
             Assert.InRange(Distance(even.Final, direct), 0, 1e-9);
-            Solution adaptive = ReactionDiffusion().Solve(0, 0.2, Adaptive(name, 1e-5) with { LinearSolver = solver, Newton = kind });
+            Solution adaptive = ReactionDiffusion()
+                .Solve(0, 0.2, Adaptive(name, 1e-5) with { LinearSolver = solver, Newton = kind });
             Assert.InRange(Distance(adaptive.Final, exact) / Math.Sqrt(Cells), 0, 2e-4);
         }
     }
@@ -94,7 +97,8 @@ public class NewtonTests
     public void AFixedStepGetsPastAFold()
     {
         // The relaxation oscillation has the amplitude 2 and jumps at |x| = 1, where the near root disappears.
-        var problem = new OdeProblem([2, 0], (_, y, dy) => (dy[0], dy[1]) = (1e4 * (y[0] - (Math.Pow(y[0], 3) / 3) - y[1]), y[0]));
+        var problem = new OdeProblem(
+            [2, 0], (_, y, dy) => (dy[0], dy[1]) = (1e4 * (y[0] - (Math.Pow(y[0], 3) / 3) - y[1]), y[0]));
         Solution solution = problem.Solve(0, 4, Fixed("backward-euler", 0.01));
         Assert.Equal(-2, solution.States.Min(y => y[0]), 0.05);
     }
@@ -122,7 +126,8 @@ public class NewtonTests
     public void AStepWithoutARootFails()
     {
         // y1 = 1 + y1² has no real solution.
-        Solution solution = new OdeProblem([1], (_, y, dy) => dy[0] = y[0] * y[0]).Solve(0, 1, Fixed("backward-euler", 1));
+        Solution solution =
+            new OdeProblem([1], (_, y, dy) => dy[0] = y[0] * y[0]).Solve(0, 1, Fixed("backward-euler", 1));
         Assert.Equal(SolveStatus.NewtonFailed, solution.Status);
     }
 
@@ -163,13 +168,17 @@ public class NewtonTests
         };
     }
 
-    /// <summary>The distances of one stage's iterates from their limit, as f sees them, until rounding sets in.</summary>
-    private static double[] IterationErrors(string name, NewtonKind kind, LinearSolverKind solver = LinearSolverKind.Auto)
+    /// <summary>
+    /// The distances of one stage's iterates from their limit, as f sees them, until rounding sets in.
+    /// </summary>
+    private static double[] IterationErrors(
+        string name, NewtonKind kind, LinearSolverKind solver = LinearSolverKind.Auto)
     {
         List<(double Time, double[] State)> calls = [];
         SolveOptions options = Fixed(name, 0.3) with { Newton = kind, LinearSolver = solver };
         ReactionDiffusion((t, y) => calls.Add((t, y))).CreateIntegrator(0, options: options).Step();
         (double time, double[] limit) = calls[^1];
-        return [.. calls.Where(call => call.Time == time).Select(call => Distance(call.State, limit)).TakeWhile(error => error > 1e-10)];
+        return [.. calls.Where(call => call.Time == time)
+            .Select(call => Distance(call.State, limit)).TakeWhile(error => error > 1e-10)];
     }
 }

@@ -13,12 +13,16 @@ public class OwnTableTests
     private static readonly Dictionary<string, (Method Method, int Order)> Tables = new()
     {
         ["Lobatto IIIA"] = (new RungeKuttaMethod([[0, 0, 0], [5.0 / 24, Third, -1.0 / 24], Simpson], Simpson), 4),
-        ["Lobatto IIIB"] = (new RungeKuttaMethod([[Sixth, -Sixth, 0], [Sixth, Third, 0], [Sixth, 5 * Sixth, 0]], Simpson), 4),
-        ["Lobatto IIIA backwards"] = (new RungeKuttaMethod([Simpson, [-1.0 / 24, Third, 5.0 / 24], [0, 0, 0]], Simpson), 4),
+        ["Lobatto IIIB"] =
+            (new RungeKuttaMethod([[Sixth, -Sixth, 0], [Sixth, Third, 0], [Sixth, 5 * Sixth, 0]], Simpson), 4),
+        ["Lobatto IIIA backwards"] =
+            (new RungeKuttaMethod([Simpson, [-1.0 / 24, Third, 5.0 / 24], [0, 0, 0]], Simpson), 4),
         ["Radau IA"] = (new RungeKuttaMethod([[0.25, -0.25], [0.25, 5.0 / 12]], [0.25, 0.75]), 3),
         ["midpoint twice"] = (new RungeKuttaMethod([[0.25, 0.25], [0.25, 0.25]], [0.5, 0.5]), 2),
         ["Gauss with a pair"] = (new RungeKuttaMethod(
-            [[0.25, 0.25 - (Root3 / 6)], [0.25 + (Root3 / 6), 0.25]], [0.5, 0.5], [(1 + Root3) / 2, (1 - Root3) / 2]), 4),
+            [[0.25, 0.25 - (Root3 / 6)], [0.25 + (Root3 / 6), 0.25]],
+            [0.5, 0.5],
+            [(1 + Root3) / 2, (1 - Root3) / 2]), 4),
         ["one double eigenvalue"] = (new RungeKuttaMethod(
             [[(5 - (3 * Root2)) / 4, (7 - (5 * Root2)) / 4], [(1 + Root2) / 4, (3 - Root2) / 4]],
             [(1 + Root2) / 4, (3 - Root2) / 4]), 2),
@@ -41,12 +45,13 @@ public class OwnTableTests
     public void ATableRunsWithItsOrder(string name)
     {
         (Method method, int order) = Tables[name];
-        double observed = ObservedOrder(
-            steps => WorstError(SmoothModel.Solve(0, 2, new SolveOptions { Method = method, FixedStep = 2.0 / steps }), Exact), 4);
+        SolveOptions Even(int steps) => new() { Method = method, FixedStep = 2.0 / steps };
+        double observed = ObservedOrder(steps => WorstError(SmoothModel.Solve(0, 2, Even(steps)), Exact), 4);
         Assert.InRange(observed, order - 0.5, order + 1);
 
         SolveOptions adaptive = Adaptive("auto", 1e-7) with { Method = method, OutputInterval = 0.013 };
-        Assert.InRange(WorstError(SmoothModel.Solve(0, 2, adaptive), Exact), 0, 8 * Math.Pow(1e-7, order / (order + 1.0)));
+        Assert.InRange(
+            WorstError(SmoothModel.Solve(0, 2, adaptive), Exact), 0, 8 * Math.Pow(1e-7, order / (order + 1.0)));
     }
 
     [Theory]
@@ -60,5 +65,6 @@ public class OwnTableTests
         Assert.Equal((1 + (p1 * Z) + (p2 * Z * Z)) / (1 + (q1 * Z) + (q2 * Z * Z)), solution.Final[0], 1e-7);
     }
 
-    private static RungeKuttaMethod Bare(RungeKuttaMethod method) => new([.. method.A.Select(row => row.ToArray())], [.. method.B]);
+    private static RungeKuttaMethod Bare(RungeKuttaMethod method) =>
+        new([.. method.A.Select(row => row.ToArray())], [.. method.B]);
 }

@@ -53,7 +53,9 @@ public class StabilityTests
     [InlineData("gauss4")]
     [InlineData("gauss6")]
     public void GaussKeepsTheMomentumOfARigidBody(string name) => AssertKeepsEnergyAndRetraces(
-        (_, y, dy) => (dy[0], dy[1], dy[2]) = (0.5 * y[1] * y[2], -y[2] * y[0], 0.5 * y[0] * y[1]), Fixed(name, 0.25), false);
+        (_, y, dy) => (dy[0], dy[1], dy[2]) = (0.5 * y[1] * y[2], -y[2] * y[0], 0.5 * y[0] * y[1]),
+        Fixed(name, 0.25),
+        isLinear: false);
 
     [Theory]
     [InlineData("backward-euler")]
@@ -70,7 +72,8 @@ public class StabilityTests
             Assert.InRange(LargestWidening(name, sample.Item1, Math.Pow(10, sample.Item2)), -10, 1e-12));
 
     [Fact]
-    public void CrankNicolsonNeedNotContract() => Assert.True(LargestWidening("crank-nicolson", [0, 2, 0, 2.1], 1) > 1e-3);
+    public void CrankNicolsonNeedNotContract() =>
+        Assert.True(LargestWidening("crank-nicolson", [0, 2, 0, 2.1], 1) > 1e-3);
 
     [Theory]
     [MemberData(nameof(Implicit))]
@@ -96,7 +99,8 @@ public class StabilityTests
     {
         OdeProblem stiff = OdeProblem.Parse("state y = 1\ny' = -1e4*(y - cos(t)) - sin(t)");
         Assert.Contains("stiff", stiff.Solve(0, 2, Adaptive(name, 1e-4)).Warning, StringComparison.Ordinal);
-        Assert.Contains("stability limit", Decay(1000).Solve(0, 0.1, Fixed(name, 0.01)).Warning, StringComparison.Ordinal);
+        Assert.Contains(
+            "stability limit", Decay(1000).Solve(0, 0.1, Fixed(name, 0.01)).Warning, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -121,7 +125,8 @@ public class StabilityTests
     public void TheFilterDampsTheComputationalModeOfLeapfrogAsWilliamsDefinesIt()
     {
         const double H = 0.1, Nu = 0.2, Alpha = 0.53;
-        Solution solution = Decay(0.5).Solve(0, 40, new SolveOptions { Method = Method.Leapfrog(Nu, Alpha), FixedStep = H });
+        Solution solution = Decay(0.5)
+            .Solve(0, 40, new SolveOptions { Method = Method.Leapfrog(Nu, Alpha), FixedStep = H });
         (double old, double now) = (1, solution.States[1][0]);
         foreach (double[] state in solution.States.Skip(2))
         {
@@ -150,7 +155,9 @@ public class StabilityTests
         Assert.InRange(Distance(back.Final, start), 0, 1e-12);
     }
 
-    /// <summary>The problem is a rotation less the gradient of a convex function, so its solutions never part.</summary>
+    /// <summary>
+    /// The problem is a rotation less the gradient of a convex function, so its solutions never part.
+    /// </summary>
     private static double LargestWidening(string name, double[] starts, double h)
     {
         IReadOnlyList<double[]> From(double[] start) => new OdeProblem(start, (t, y, dy) => (dy[0], dy[1]) =

@@ -61,7 +61,8 @@ public class SteppingContractTests
         double allowed = Method.Named(name) is RosenbrockMethod ? 1e-8 : 1e-12;
         Solution plain = Smooth().Solve(0, 1, Fixed(name, 0.03)), solution = weighted.Solve(0, 1, Fixed(name, 0.03));
         Assert.InRange(Distance(plain.At(0.7), solution.At(0.7)), 0, allowed);
-        Assert.InRange(WorstError(weighted.Solve(0, 1, Adaptive(name, 1e-6)), Exact), 0, Method.Named(name).Order > 1 ? 2e-4 : 5e-3);
+        Solution adaptive = weighted.Solve(0, 1, Adaptive(name, 1e-6));
+        Assert.InRange(WorstError(adaptive, Exact), 0, Method.Named(name).Order > 1 ? 2e-4 : 5e-3);
     }
 
     [Theory]
@@ -77,7 +78,8 @@ public class SteppingContractTests
             x' + y' = slope
             x' + y' = slope + x - u - 2*(y - sin(t)) - (y - sin(t))^3
             """);
-        static double[] Solution(double t) => [Math.Pow(Math.Cos(t), 2) - Math.Pow(Math.Sin(t), 3) + Math.Sin(t), Math.Sin(t)];
+        static double[] Solution(double t) =>
+            [Math.Pow(Math.Cos(t), 2) - Math.Pow(Math.Sin(t), 3) + Math.Sin(t), Math.Sin(t)];
 
         Method method = Method.Named(name);
         if (IsExplicit(method) || method is RungeKuttaMethod { IsStifflyAccurate: false })
@@ -88,7 +90,8 @@ public class SteppingContractTests
         }
 
         double end = method.Order > 7 ? 6 : 2;
-        double observed = ObservedOrder(steps => WorstError(problem.Solve(0, end, Fixed(name, end / steps)), Solution), 4, 1e-11);
+        double observed = ObservedOrder(
+            steps => WorstError(problem.Solve(0, end, Fixed(name, end / steps)), Solution), 4, 1e-11);
         Assert.InRange(observed, Math.Min(method.Order, 8) - 0.4, method.Order + 1);
         Solution adaptive = problem.Solve(0, 2, Adaptive(name, 1e-6) with { OutputInterval = 0.01 });
         Assert.InRange(WorstError(adaptive, Solution), 0, method.Order > 1 ? 2e-4 : 5e-3);
@@ -99,10 +102,8 @@ public class SteppingContractTests
     public void StopsOffTheGridCostLittleAccuracy(string name)
     {
         Integrator run = SmoothModel.CreateIntegrator(0, options: Fixed(name, 0.02));
-        foreach (double stop in (double[])[0.001, 0.3001, 0.3002, 0.30021, 0.305, 0.31, 0.315, 0.32, 0.325, 0.33, 0.77, 1])
-        {
-            run.AdvanceTo(stop);
-        }
+        double[] stops = [0.001, 0.3001, 0.3002, 0.30021, 0.305, 0.31, 0.315, 0.32, 0.325, 0.33, 0.77, 1];
+        Array.ForEach(stops, run.AdvanceTo);
 
         double even = WorstError(SmoothModel.Solve(0, 1, Fixed(name, 0.02)), Exact);
         Assert.InRange(Distance(run.State, Exact(1)), 0, (3 * even) + 1e-13);

@@ -17,7 +17,9 @@ internal sealed class CarriedHistory(OdeSystem system, History history, int coun
     /// <summary>The number of past states.</summary>
     public int Count => count;
 
-    /// <summary>A time filter, and its displacement of the newest past state, which waits for the step to be accepted.</summary>
+    /// <summary>
+    /// A time filter, and its displacement of the newest past state, which waits for the step to be accepted.
+    /// </summary>
     public (TimeFilter? Filter, AlignedArray Displacement) Pending { get; init; }
 
     /// <summary>Reads the differences at the end of the last step.</summary>

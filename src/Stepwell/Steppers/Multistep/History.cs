@@ -84,8 +84,8 @@ internal sealed class History(SolveContext context, int capacity, bool keepsSlop
     }
 
     /// <summary>
-    /// result = addend + Σ weight_j (value_j − y0). Unlike a sum of the values themselves, this is zero for a constant state
-    /// however the weights are rounded.
+    /// result = addend + Σ weight_j (value_j − y0). Unlike a sum of the values themselves, this is zero for a constant
+    /// state however the weights are rounded.
     /// </summary>
     public unsafe void SumChanges(ReadOnlySpan<double> weights, AlignedArray addend, AlignedArray result)
     {

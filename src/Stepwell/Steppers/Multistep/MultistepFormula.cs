@@ -46,7 +46,9 @@ internal sealed class MultistepFormula
         return Array.TrueForAll(past, value => Math.Abs(value - past[0]) < 0.01);
     }
 
-    /// <summary>The C of the error C h^(p+1) y^(p+1) that a step adds in the long run (Solving ODEs I, III.2).</summary>
+    /// <summary>
+    /// The C of the error C h^(p+1) y^(p+1) that a step adds in the long run (Solving ODEs I, III.2).
+    /// </summary>
     public double ErrorConstant()
     {
         double sum = 0, factorial = 1;
@@ -81,10 +83,13 @@ internal sealed class MultistepFormula
             return rho.Magnitude / sigma.Magnitude;
         }
 
-        return Locus(Math.PI) is > 1e-9 and < 1e9 and var real ? real : Enumerable.Range(1, 31).Max(k => Locus(k * Math.PI / 32));
+        double real = Locus(Math.PI);
+        return real is > 1e-9 and < 1e9 ? real : Enumerable.Range(1, 31).Max(k => Locus(k * Math.PI / 32));
     }
 
-    /// <summary>A one-step method whose order, and for an implicit one whose stage order, is up to this formula's.</summary>
+    /// <summary>
+    /// A one-step method whose order, and for an implicit one whose stage order, is up to this formula's.
+    /// </summary>
     public Method Starter(bool isFixedStep) => Method.Named(method.IsExplicit
         ? Order > 4 ? "vern7" : isFixedStep ? "rk4" : "tsit5"
         : Order > 5 ? "radau13" : Order > 3 ? "radau9" : Order > 2 || !isFixedStep ? "radau5" : "radau3");

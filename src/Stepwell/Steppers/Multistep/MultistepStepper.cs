@@ -139,7 +139,8 @@ internal sealed class MultistepStepper : Stepper
         history.SumChanges(valueWeights, Context.Start, y);
     }
 
-    public override double InterpolationError(double t, double h) => memory.IsStarting ? starter!.InterpolationError(t, h) : 0;
+    public override double InterpolationError(double t, double h) =>
+        memory.IsStarting ? starter!.InterpolationError(t, h) : 0;
 
     public override void Persist(Archive archive)
     {
@@ -290,7 +291,9 @@ internal sealed class MultistepStepper : Stepper
         return reason;
     }
 
-    /// <summary>Aims well under the tolerance, since the errors of the many steps of a multistep method add up.</summary>
+    /// <summary>
+    /// Aims well under the tolerance, since the errors of the many steps of a multistep method add up.
+    /// </summary>
     private double Growth() => StepSizeRule.Factor(4 * memory.Error, formula.Order + 1);
 
     private struct Memory

@@ -23,7 +23,9 @@ internal sealed class RosenbrockInterpolant(RosenbrockMethod method)
         }
     }
 
-    /// <summary>For a table that has none: U_i = first_i h y' + second_i h² y'' / 2, with stiff_i for second_i as h λ → ∞.</summary>
+    /// <summary>
+    /// For a table that has none: U_i = first_i h y' + second_i h² y'' / 2, with stiff_i for second_i as h λ → ∞.
+    /// </summary>
     private static double[][] Quadratic(RosenbrockMethod method)
     {
         int stages = method.M.Length;

@@ -109,7 +109,9 @@ internal sealed class RosenbrockStepper : Stepper
         if (!memory.HasStart)
         {
             System.Evaluate(t, Context.Start, startValue);
-            if (!(System.IsLinear && matrix.IsCurrent && (!memory.IsInDoubt || matrix.Jacobian.IsUnchangedAt(t, Context.Start))))
+            bool keepsJacobian = System.IsLinear && matrix.IsCurrent
+                && (!memory.IsInDoubt || matrix.Jacobian.IsUnchangedAt(t, Context.Start));
+            if (!keepsJacobian)
             {
                 matrix.Jacobian.Update(t, Context.Start);
             }
@@ -129,7 +131,9 @@ internal sealed class RosenbrockStepper : Stepper
         return matrix.Factor(1 / (h * method.Gamma));
     }
 
-    /// <summary>Computes the stages that are still missing from this many. False if an iterative solver fails.</summary>
+    /// <summary>
+    /// Computes the stages that are still missing from this many. False if an iterative solver fails.
+    /// </summary>
     private bool SolveStages(int count)
     {
         bool converged = true;
@@ -155,7 +159,8 @@ internal sealed class RosenbrockStepper : Stepper
         Context.Space.Combine(work, Context.Start, method.StageA[i].AsSpan(0, i), stages);
         System.Evaluate(memory.Time + (method.C[i] * h), work, result);
         Context.Space.Combine(work, method.StageC[i].AsSpan(0, i), stages);
-        Context.Space.Combine(result, result, [1 / h, timeWeight], [System.Mass.Times(work, massScratch), timeDerivative]);
+        Context.Space.Combine(
+            result, result, [1 / h, timeWeight], [System.Mass.Times(work, massScratch), timeDerivative]);
     }
 
     /// <summary>What a solve leaves goes into the result uncorrected, times weights of up to 30.</summary>

@@ -60,10 +60,10 @@ internal static class DenseOutput
             interpolant.TryMeet(k, Array.ConvertAll(nodes, node => Math.Pow(node, k)));
         }
 
-        double[][] byPower = Create(interpolant.Degree, table.Stages, (power, stage) => interpolant.Weight(stage, power));
+        double[][] byPower = Create(interpolant.Degree, table.Stages, (k, stage) => interpolant.Weight(stage, k));
         double[][] columns = Transpose(values);
         double[][] weights = Create(
-            table.Stages, interpolant.Degree, (j, power) => (power == 0 ? table.B[j] : 0) + Dot(byPower[power], columns[j]));
+            table.Stages, interpolant.Degree, (j, k) => (k == 0 ? table.B[j] : 0) + Dot(byPower[k], columns[j]));
         return new DenseFormula(order, weights, [], []);
     }
 
@@ -82,14 +82,15 @@ internal static class DenseOutput
     /// <summary>The coefficient of a tree in each stage's slope.</summary>
     private static double[] Slopes(Tableau table, RootedTree tree) => tree.Trunk is null
         ? Array.ConvertAll(table.B, _ => 1.0)
-        : [.. Slopes(table, tree.Trunk).Zip(Times(table.A, Slopes(table, tree.Branch!)), (trunk, branch) => trunk * branch)];
+        : [.. Slopes(table, tree.Trunk).Zip(Times(table.A, Slopes(table, tree.Branch!)), (x, y) => x * y)];
 
     /// <summary>The weights of the polynomial that ends on y1 and has the given stages as its slopes.</summary>
     private static double[][] Hermite(double[] b, List<(int Stage, double Node)> slopes)
     {
         int degree = slopes.Count + 1;
-        double[][] inverse = Inverse(Create(degree, degree, (m, k) => m == 0 ? 1 : (k + 1) * Math.Pow(slopes[m - 1].Node, k)))!;
-        return Create(b.Length, degree, (i, k) =>
-            (inverse[k][0] * b[i]) + (slopes.FindIndex(slope => slope.Stage == i) is int m and >= 0 ? inverse[k][m + 1] : 0));
+        double[][] inverse = Inverse(
+            Create(degree, degree, (m, k) => m == 0 ? 1 : (k + 1) * Math.Pow(slopes[m - 1].Node, k)))!;
+        double[] Data(int stage) => [b[stage], .. slopes.Select(slope => slope.Stage == stage ? 1.0 : 0)];
+        return Create(b.Length, degree, (stage, k) => Dot(inverse[k], Data(stage)));
     }
 }

@@ -1,5 +1,6 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
+using Stepwell.Methods;
 using Stepwell.Newton;
 using Stepwell.Problems;
 
@@ -14,7 +15,7 @@ internal sealed class ExplicitStepper : RungeKuttaStepper
     }
 
     private ExplicitStepper(OdeSystem system, RungeKuttaMethod method, Tableau table)
-        : base(system, method.Name, table, (table.IsDoubled ? null : method.Dense) ?? DenseOutput.FromSlopes(table), null) =>
+        : base(system, method.Name, table, Interpolant(method, table), jacobian: null) =>
         Stability = new StabilityMonitor(system, RealStabilityLimit(method.Table.A, method.Table.B));
 
     /// <summary>The estimate of the spectral radius, and the limit that h times it must keep.</summary>
@@ -64,6 +65,9 @@ internal sealed class ExplicitStepper : RungeKuttaStepper
         base.Persist(archive);
         Stability.Persist(archive);
     }
+
+    private static DenseFormula Interpolant(RungeKuttaMethod method, Tableau table) =>
+        (table.IsDoubled ? null : method.Dense) ?? DenseOutput.FromSlopes(table);
 
     /// <summary>The x at which a step of length 1 first makes y' = −x y grow, to about 1 %.</summary>
     private static double RealStabilityLimit(double[][] a, double[] b)

@@ -101,7 +101,9 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
         workspaces.ForEach(workspace => workspace.Newton.Persist(archive));
     }
 
-    /// <summary>Published ones of diagonally implicit methods use the first slope, or neglect the stiff limit.</summary>
+    /// <summary>
+    /// Published ones of diagonally implicit methods use the first slope, or neglect the stiff limit.
+    /// </summary>
     private static DenseFormula Interpolant(RungeKuttaMethod method, Tableau table, StageGroup[] groups) =>
         (groups.Length == 1 ? method.Dense : null)
         ?? DenseOutput.FromValues(table, stage => !StageGroup.Holding(groups, stage).IsExplicit);

@@ -5,7 +5,9 @@ using Stepwell.Problems;
 
 namespace Stepwell.Steppers.RungeKutta;
 
-/// <summary>What explicit and implicit Runge-Kutta methods share: the slopes, their sums, and the interpolant.</summary>
+/// <summary>
+/// What explicit and implicit Runge-Kutta methods share: the slopes, their sums, and the interpolant.
+/// </summary>
 internal abstract class RungeKuttaStepper : Stepper
 {
     private readonly DenseFormula dense;
@@ -16,7 +18,8 @@ internal abstract class RungeKuttaStepper : Stepper
     private readonly int endStage;
     private Memory memory;
 
-    protected RungeKuttaStepper(OdeSystem system, string name, Tableau table, DenseFormula dense, Linearization? jacobian)
+    protected RungeKuttaStepper(
+        OdeSystem system, string name, Tableau table, DenseFormula dense, Linearization? jacobian)
         : base(system)
     {
         (Name, Table, this.dense) = (name, table, dense);
@@ -24,7 +27,8 @@ internal abstract class RungeKuttaStepper : Stepper
         Slopes = AlignedArray.Many(dense.B.Length, Context.Size);
         weights = new double[Slopes.Length];
         (stageValue, Error) = (Context.NewVector(), Context.NewVector());
-        int extra = Array.FindIndex(dense.ExtraA, row => row.AsSpan().StartsWith(table.B) && row.Sum() == table.B.Sum());
+        int extra = Array.FindIndex(
+            dense.ExtraA, row => row.AsSpan().StartsWith(table.B) && row.Sum() == table.B.Sum());
         endStage = !table.StartsOnFirstStage ? -1
             : table.EndsOnLastStage ? table.Stages - 1
             : extra < 0 ? -1 : table.Stages + extra;

@@ -39,9 +39,10 @@ internal sealed class StageGroup
         return [.. groups];
     }
 
-    public static StageGroup Holding(StageGroup[] groups, int stage) => Array.FindLast(groups, group => group.First <= stage)!;
+    public static StageGroup Holding(StageGroup[] groups, int stage) =>
+        Array.FindLast(groups, group => group.First <= stage)!;
 
     /// <summary>Whether one factorisation serves both. Two ways to write one number may round differently.</summary>
     public bool HasBlockOf(StageGroup other) => Count == other.Count
-        && Block.Zip(other.Block, Tableau.Difference).All(row => Array.TrueForAll(row, entry => Math.Abs(entry) < 1e-15));
+        && Block.Zip(other.Block, Tableau.Difference).All(row => row.Max(Math.Abs) < 1e-15);
 }

@@ -20,7 +20,8 @@ internal sealed record StagePredictor(double[] Guess, double[] Offset, double Tr
         StageGroup own = StageGroup.Holding(groups, stage);
         double[] c = table.C, guess = new double[own.First];
         List<int> sources = [];
-        for (int wanted = isFixedStep ? 1 : Math.Max(own.Count, 2); sources.Count < wanted && Nearest() is int j and >= 0;)
+        int wanted = isFixedStep ? 1 : Math.Max(own.Count, 2);
+        while (sources.Count < wanted && Nearest() is int j and >= 0)
         {
             sources.Add(j);
         }

@@ -33,7 +33,8 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
         }
 
         double[] error = Difference(table.B, table.BHat ?? table.B);
-        if (method.EmbeddedOrder is not (int embedded and > 0) || Array.TrueForAll(error, weight => Math.Abs(weight) < 1e-12))
+        bool estimatesNothing = Array.TrueForAll(error, weight => Math.Abs(weight) < 1e-12);
+        if (estimatesNothing || method.EmbeddedOrder is not (int embedded and > 0))
         {
             return plain.Doubled(sharesStages: true);
         }
