@@ -23,7 +23,7 @@ internal sealed class Checkpointer
     private Checkpoint? _resumed;
     private OutputFile? _output;
     private double _pause = FirstSeconds;
-    private long _dueAt = long.MaxValue;
+    private long _dueAt;
 
     public Checkpointer(Flags flags)
     {
@@ -80,7 +80,6 @@ internal sealed class Checkpointer
         }
 
         _identity = string.Join('\n', identity);
-        Schedule(secondsSpent: 0);
         if (_resume.Value is not { } path)
         {
             return null;

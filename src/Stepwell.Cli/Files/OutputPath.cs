@@ -42,9 +42,9 @@ internal static class OutputPath
 
     private static string? Obstacle(string path, string[] extensions)
     {
-        if (string.IsNullOrWhiteSpace(path))
+        if (path.Trim() is "" or "-")
         {
-            return "the name is empty";
+            return "a file needs a name";
         }
 
         if (Directory.Exists(path))

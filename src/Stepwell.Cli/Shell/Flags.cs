@@ -52,13 +52,16 @@ internal sealed class Flags(Command syntax)
         where T : struct, Enum
     {
         string[] words = Array.ConvertAll(Enum.GetNames<T>(), Wording.Hyphenate);
-        return Single<T?>(name, string.Join('|', words), help, null, text =>
-            Enum.GetValues<T>()[IndexOfChoice(name, text, words)]);
+        (string valueName, help) = ShowChoices(words, help);
+        return Single<T?>(name, valueName, help, null, text => Enum.GetValues<T>()[IndexOfChoice(name, text, words)]);
     }
 
     /// <summary>One of a list of words.</summary>
-    public Flag<string?> Choice(string name, string help, params string[] words) =>
-        Single<string?>(name, string.Join('|', words), help, null, text => words[IndexOfChoice(name, text, words)]);
+    public Flag<string?> Choice(string name, string help, params string[] words)
+    {
+        (string valueName, help) = ShowChoices(words, help);
+        return Single<string?>(name, valueName, help, null, text => words[IndexOfChoice(name, text, words)]);
+    }
 
     /// <summary>A file to read. No output of the command may overwrite it, but the one it is updated by.</summary>
     public Flag<string?> InputFile(string name, string help, Flag? updatedBy = null)
@@ -119,6 +122,12 @@ internal sealed class Flags(Command syntax)
 
         RefuseOverwriting();
     }
+
+    // A long list would widen the help's whole first column.
+    private static (string ValueName, string Help) ShowChoices(string[] words, string help) =>
+        string.Join('|', words) is { Length: <= 16 } list
+            ? (list, help)
+            : ("KIND", $"{help} One of {string.Join(", ", words)}.");
 
     private static int IndexOfChoice(string flag, string text, string[] words)
     {

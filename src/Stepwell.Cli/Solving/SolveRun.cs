@@ -8,12 +8,13 @@ internal sealed class SolveRun : IProgress<double>
 {
     private readonly (double From, double To) _interval;
     private readonly ProgressBar _bar;
+    private readonly CancellationToken _interruption;
     private SolutionOutput? _output;
     private long _outputTicks;
 
     public SolveRun(OdeProblem problem, (double From, double To) interval, SolveOptions options, ProgressBar bar)
     {
-        (_interval, _bar) = (interval, bar);
+        (_interval, _bar, _interruption) = (interval, bar, options.CancellationToken);
         Integrator = problem.CreateIntegrator(interval.From, interval.To, options with { Progress = this });
     }
 
@@ -30,7 +31,9 @@ internal sealed class SolveRun : IProgress<double>
 
     public SolveFailure? Failure => Search?.Failure ?? Integrator.Failure;
 
-    public SolveStatus Status => Failure?.Status ?? Integrator.Status;
+    /// <summary>How the run ended. A step may hold any number of rows, so an interruption may come between them.</summary>
+    public SolveStatus Status =>
+        Failure?.Status ?? (Integrator.Status == SolveStatus.Running ? SolveStatus.Cancelled : Integrator.Status);
 
     /// <summary>Solves and writes the rows. Returns the seconds that went into solving.</summary>
     public double WriteTo(SolutionOutput output)
@@ -42,7 +45,7 @@ internal sealed class SolveRun : IProgress<double>
             FindCycle(Search);
         }
 
-        while (Search?.Failure is null && Integrator.NextRow())
+        while (Search?.Failure is null && !_interruption.IsCancellationRequested && Integrator.NextRow())
         {
             long pause = Stopwatch.GetTimestamp();
             output.Write(Integrator);
@@ -62,7 +65,7 @@ internal sealed class SolveRun : IProgress<double>
         {
             _bar.Report((double)done / count);
             double seconds = TimeOneSolve();
-            fastest = Integrator.Status == SolveStatus.Success ? Math.Min(fastest, seconds) : fastest;
+            fastest = Status == SolveStatus.Success ? Math.Min(fastest, seconds) : fastest;
         }
 
         return fastest;

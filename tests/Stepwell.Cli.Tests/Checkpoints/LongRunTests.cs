@@ -54,12 +54,12 @@ public sealed class LongRunTests : IDisposable
     }
 
     [Theory]
-    [InlineData("INT")]
-    [InlineData("TERM")]
-    public void ASignalSavesTheRunAndStandardOutputGoesOnFromThere(string signal)
+    [InlineData("INT", "--to 6000")]
+    [InlineData("TERM", "--to 1 --every 2e-5")]
+    public void ASignalSavesTheRunAndStandardOutputGoesOnFromThere(string signal, string flags)
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "needs Unix signals");
-        string[] command = [.. Solve, "--to", "6000"];
+        string[] command = [.. Solve, .. flags.Split(' ')];
 
         // Nobody reads the pipe yet, so the run cannot end before the signal comes.
         Process run = Tool.Start(_scratch.Folder, [.. command, "--checkpoint", Checkpoint, "--checkpoint-every", "0"]);
@@ -80,8 +80,30 @@ public sealed class LongRunTests : IDisposable
             _scratch.Folder, [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint]);
 
         WaitUntil(run, () => File.Exists(Checkpoint));
+        byte[] first = File.ReadAllBytes(Checkpoint);
+        WaitUntil(run, () => !File.ReadAllBytes(Checkpoint).SequenceEqual(first));
         run.Kill();
         run.WaitForExit();
+    }
+
+    /// <summary>
+    /// Every later release must open the fixture, so it is never written anew. It came from
+    /// <c>stepwell solve kaps.ivp --method radau --every 0.5 --max-steps 12 --checkpoint-every 0 --checkpoint FILE</c>.
+    /// </summary>
+    [Fact]
+    public void ACheckpointOfTheFirstFormatStillResumes()
+    {
+        string fixtures = Repository.File("tests/Stepwell.Cli.Tests/Checkpoints");
+        Assert.SkipUnless(File.Exists($"{fixtures}/format-1.ckpt"), "needs format-1.ckpt");
+        File.Copy($"{fixtures}/format-1.ckpt", Checkpoint);
+
+        string[] rest = Tool.Run(
+            "solve", $"{fixtures}/kaps.ivp", "--method", "radau", "--every", "0.5", "--resume", Checkpoint).Succeeded().Lines;
+
+        double[][] rows = new ToolResult(0, string.Join('\n', ["t,u,v", .. rest]), "").Rows;
+        Assert.InRange(rows.Length, 1, 19);
+        Assert.Equal(Enumerable.Range(21 - rows.Length, rows.Length).Select(k => k / 2.0), rows.Select(row => row[0]));
+        Assert.All(rows, row => Assert.Equal(1, row[2] / Math.Exp(-row[0]), 1e-3));
     }
 
     [Fact]
@@ -112,6 +134,15 @@ public sealed class LongRunTests : IDisposable
         Tool.Run([.. Solve, .. output, .. flags.Split(' '), "--resume", Checkpoint]).Refused("checkpoint");
 
         Assert.Equal(rows, File.ReadAllText(_scratch["rows.csv"]));
+    }
+
+    [Fact]
+    public void ACheckpointKnowsWhatTheNameOfAMethodLeavesUnsaid()
+    {
+        string[] command = [.. Solve, "--to", "1", "--step", "0.01"];
+        Tool.Run([.. command, "--theta", "1", "--checkpoint", Checkpoint]).Succeeded();
+
+        Tool.Run([.. command, "--theta", "0.5", "--resume", Checkpoint]).Refused("'--theta 1'", "'--theta 0.5'");
     }
 
     [Fact]

@@ -181,6 +181,19 @@ public sealed class SolveTests : IDisposable
         Assert.Contains(label, XDocument.Load(_scratch["picture.svg"]).Root.Value);
     }
 
+    [Fact]
+    public void OutputsCanBeInterpolatedForPictures()
+    {
+        OdeProblem problem = OdeProblem.Parse(Decay);
+        Integrator integrator = problem.CreateIntegrator(0, 1);
+        integrator.Step();
+        double[] state = new double[2], outputs = new double[1];
+
+        integrator.Interpolate(integrator.Time / 2, state, outputs);
+
+        Assert.Equal(2 * Math.Exp(-integrator.Time), outputs[0], 1e-5);
+    }
+
     private ToolResult Solve(string model, string flags, params string[] paths) =>
         Tool.Run(["solve", _scratch.Write("model.ivp", model), .. flags.Split(' '), .. paths]);
 
