@@ -64,8 +64,8 @@ mkdir "$work/home"
 cd "$work/home"
 dotnet tool install Stepwell.Cli --version "$version" --tool-path "$work/tool" --source "$feed"
 PATH=$work/tool:$PATH
-for model in "$clone"/models/*.ivp; do
-    stepwell solve "$(basename "$model" .ivp)" --out rows.csv --plot rows.png
+for model in "$clone"/models/*.{ivp,def}; do
+    stepwell solve "$(basename "${model%.*}")" --out rows.csv --plot rows.png
 done
 
 step "The README's commands"

@@ -27,13 +27,13 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 
     public string[] Examples =>
     [
-        "stepwell advise models/global-atmosphere.json",
-        "stepwell advise models/global-atmosphere.json --step 120 --no-elliptic-solve --max-phase-error 0.01",
+        "stepwell advise global-atmosphere",
+        "stepwell advise global-atmosphere --step 120 --no-elliptic-solve --max-phase-error 0.01",
     ];
 
     public ExitCode Run(Terminal terminal)
     {
-        var written = Scenario.Load(_file.Value);
+        var written = Scenario.Load(BundledModels.Resolve(_file.Value));
         Scenario scenario = written with
         {
             Step = _step.Value ?? written.Step,

@@ -15,20 +15,23 @@ internal sealed class ModelsCommand(Flags flags) : ICommand
     {
         if (_name.Value is { } name)
         {
-            terminal.Print(BundledModels.Read(name)?.TrimEnd() ?? throw new UsageException(
-                $"there is no model '{name}'.{Spelling.Suggest(name, BundledModels.Names)} 'stepwell models' lists them."));
+            terminal.Write(File.ReadAllBytes(BundledModels.Find(name) ?? throw NoSuchModel(name)));
             return ExitCode.Success;
         }
 
         var table = new Table("name", "what it is");
         foreach (string model in BundledModels.Names)
         {
-            table.Add(model, OpeningComment(BundledModels.Read(model)!));
+            table.Add(model, OpeningComment(BundledModels.Find(model)!));
         }
 
         terminal.Print(table);
+        terminal.Tell($"\nThese files, and the data that they read, are in {BundledModels.Folder}");
         return ExitCode.Success;
     }
 
-    private static string OpeningComment(string text) => text.Split('\n')[0].TrimStart('#', '/').Trim();
+    private static string OpeningComment(string path) => File.ReadLines(path).First().TrimStart('#', '/').Trim();
+
+    private static UsageException NoSuchModel(string name) =>
+        new($"there is no model '{name}'.{Spelling.Suggest(name, BundledModels.Names)} 'stepwell models' lists them.");
 }

@@ -1,20 +1,25 @@
 namespace Stepwell.Cli.Files;
 
-/// <summary>The repository's <c>models</c> folder, which is installed beside the tool with its data files.</summary>
+/// <summary>The repository's <c>models</c> folder, which is installed beside the tool.</summary>
 internal static class BundledModels
 {
+    public static string Folder => Path.Combine(AppContext.BaseDirectory, "models");
+
+    /// <summary>The model files and mechanisms, without their extensions.</summary>
     public static IEnumerable<string> Names =>
-        Paths.Select(path => Path.GetFileNameWithoutExtension(path)).Order(StringComparer.Ordinal);
+        Files.Where(file => Path.GetExtension(file) is ".ivp" or ".def").Select(Path.GetFileNameWithoutExtension)!;
 
-    private static IEnumerable<string> Paths => Path.Join(AppContext.BaseDirectory, "models") is var folder
-        && Directory.Exists(folder)
-        ? Directory.EnumerateFiles(folder).Where(path => Path.GetExtension(path) is ".ivp" or ".def")
-        : [];
+    private static IEnumerable<string> Files =>
+        Directory.Exists(Folder) ? Directory.EnumerateFiles(Folder).Order(StringComparer.Ordinal) : [];
 
-    /// <summary>The path of "robertson" or "robertson.ivp", or null if there is no such model.</summary>
+    /// <summary>The path of "robertson" or "robertson.ivp", or null if no such file comes with the tool.</summary>
     public static string? Find(string name) =>
-        Paths.FirstOrDefault(path => Path.GetFileName(path) == name || Path.GetFileNameWithoutExtension(path) == name);
+        Path.GetFileName(name) != name ? null
+        : Array.Find(
+            Array.ConvertAll(["", ".ivp", ".def", ".json"], extension => Path.Combine(Folder, name + extension)),
+            File.Exists);
 
-    /// <summary>The text of a model, or null if there is none of that name.</summary>
-    public static string? Read(string name) => Find(name) is { } path ? TextFile.Read(path) : null;
+    /// <summary>The user's own file if there is one, else the bundled file of that name, else the name itself.</summary>
+    public static string Resolve(string pathOrName) =>
+        File.Exists(pathOrName) ? pathOrName : Find(pathOrName) ?? pathOrName;
 }

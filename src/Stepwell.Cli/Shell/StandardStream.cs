@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace Stepwell.Cli.Shell;
 
@@ -38,6 +39,17 @@ internal sealed partial class StandardStream(int descriptor, string name) : Stre
     public static Stream OpenError() => OperatingSystem.IsWindows()
         ? InUtf8(Console.OpenStandardError())
         : new StandardStream(2, "standard error");
+
+    public static bool OutputIsPipe()
+    {
+        if (OperatingSystem.IsWindows() || !Console.IsOutputRedirected)
+        {
+            return false;
+        }
+
+        using var output = new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+        return !output.CanSeek;
+    }
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {

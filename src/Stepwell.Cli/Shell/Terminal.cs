@@ -20,12 +20,15 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
 
     public int Width => OutputIsScreen && Console.WindowWidth >= 40 ? Console.WindowWidth : WidthOffScreen;
 
+    private bool OutputIsPipe { get; init; }
+
     private bool HearsSignals { get; init; }
 
     public static Terminal OfProcess() => new(StandardStream.OpenOutput(), StandardStream.OpenError())
     {
         OutputIsScreen = !Console.IsOutputRedirected,
         MessagesAreScreen = !Console.IsErrorRedirected,
+        OutputIsPipe = !Console.IsErrorRedirected && StandardStream.OutputIsPipe(),
         HearsSignals = true,
     };
 
@@ -50,9 +53,19 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
     /// <summary>Writes part of the command's result to standard output.</summary>
     public void Write(ReadOnlySpan<byte> bytes)
     {
-        if (OutputIsScreen && !bytes.IsEmpty)
+        if (bytes.IsEmpty)
+        {
+            return;
+        }
+
+        if (OutputIsScreen)
         {
             _bar?.StepAside();
+        }
+        else if (OutputIsPipe)
+        {
+            // The pipe's reader may be writing to the screen, as a pager does.
+            _bar?.Dispose();
         }
 
         output.Write(bytes);
@@ -96,6 +109,12 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
     private void OnSignal(PosixSignalContext context)
     {
         context.Cancel = !_interruption.IsCancellationRequested;
+        if (MessagesAreScreen)
+        {
+            // Ends the line on which the terminal has echoed ^C.
+            Tell("");
+        }
+
         _interruption.Cancel();
     }
 }

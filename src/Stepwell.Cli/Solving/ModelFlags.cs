@@ -26,9 +26,9 @@ internal sealed class ModelFlags(Flags flags)
     /// <param name="variableParameters">The params that may change after loading.</param>
     public OdeProblem Load(params string[] variableParameters)
     {
-        string model = _model.Value;
+        string path = BundledModels.Resolve(_model.Value);
         var options = new ModelOptions { Values = _values.Value, VariableParameters = variableParameters };
-        return OdeProblem.Load(File.Exists(model) ? model : BundledModels.Find(model) ?? throw NoSuchModel(model), options);
+        return File.Exists(path) ? OdeProblem.Load(path, options) : throw NoSuchModel(path);
     }
 
     /// <summary>The interval of the run. Where neither model nor flags end it, the last output time does.</summary>

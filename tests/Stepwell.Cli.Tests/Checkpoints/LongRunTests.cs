@@ -41,7 +41,7 @@ public sealed class LongRunTests : IDisposable
             using Process run = Tool.Start(
                 _scratch.Folder,
                 [.. Command("cut"), kill == 0 ? "--checkpoint" : "--resume", Checkpoint, "--checkpoint-every", "0"]);
-            long goal = Size("cut" + format) + random.Next(500, (int)(length / 20));
+            long goal = Size("cut" + format) + random.Next(200, 1000);
             WaitUntil(run, () => Size("cut" + format) > goal && File.Exists(Checkpoint));
             run.Kill();
             run.WaitForExit();
