@@ -15,6 +15,7 @@ internal sealed class TimeLoop
     private readonly SolveContext context;
     private readonly StateBounds bounds;
     private readonly FirstStep firstStep;
+    private readonly StepEquations equations;
     private readonly double? fixedStep;
     private readonly double maxStep;
     private readonly AlignedArray cut;
@@ -30,6 +31,7 @@ internal sealed class TimeLoop
         Watchdog = new Watchdog(context, Stepper, Failures, to);
         bounds = new StateBounds(system, problem.NonNegative);
         firstStep = new FirstStep(system);
+        equations = new StepEquations(context, Stepper);
         cut = Discontinuities.NeedsSearch ? context.NewVector() : default;
         fixedStep = context.Options.FixedStep;
 
@@ -129,13 +131,13 @@ internal sealed class TimeLoop
     /// <summary>The solution at a time within the last step.</summary>
     public void Interpolate(double t, AlignedArray y)
     {
-        Stepper.Interpolate(Math.Clamp(memory.StepStart.DistanceTo(t) / memory.Step, 0, 1), y);
+        equations.Interpolate(Math.Clamp(memory.StepStart.DistanceTo(t) / memory.Step, 0, 1), y);
         bounds.Clip(y);
     }
 
     /// <summary>The interpolant at a fraction of the last step, as far as that was kept.</summary>
     public void InterpolateWithin(double fraction, AlignedArray y) =>
-        Stepper.Interpolate(fraction * Math.Min(1, memory.StepStart.DistanceTo(Time) / memory.Step), y);
+        equations.Interpolate(fraction * Math.Min(1, memory.StepStart.DistanceTo(Time) / memory.Step), y);
 
     public void Persist(Archive archive)
     {
@@ -145,6 +147,7 @@ internal sealed class TimeLoop
         context.Scale.Persist(archive);
         Discontinuities.Persist(archive);
         bounds.Persist(archive);
+        equations.Persist(archive);
         Watchdog.Persist(archive);
         Stepper.Persist(archive);
     }
@@ -281,6 +284,7 @@ internal sealed class TimeLoop
 
     private void CloseStep(double h, double stop)
     {
+        equations.Remember();
         double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h) : 1;
         (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
         memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
@@ -288,7 +292,7 @@ internal sealed class TimeLoop
         context.Counters.Steps++;
         if (theta < 1)
         {
-            Stepper.Interpolate(theta, cut);
+            equations.Interpolate(theta, cut);
             context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
             bounds.Clip(context.End);
             memory.NeedsRestart = true;
