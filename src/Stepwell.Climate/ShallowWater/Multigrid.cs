@@ -13,7 +13,7 @@ internal sealed class Multigrid
     /// <summary>A pair of Jacobi sweeps with these Chebyshev weights takes rough error down to 0.22 of itself.</summary>
     private const double FirstWeight = 0.5617, SecondWeight = 1.3895;
 
-    private const int MostPairsOnCoarsest = 30;
+    private const int MostPairsOnCoarsest = 150;
 
     private readonly Grid grid;
     private readonly bool hasWalls;
@@ -53,7 +53,7 @@ internal sealed class Multigrid
     /// <summary>Cycles from zero until the residual is this share of b. Returns the number of cycles.</summary>
     public int Solve(double tolerance, int mostCycles)
     {
-        (double sum, double squares) = Sums(RightSide);
+        double squares = Sums(RightSide).Squares;
         Clear();
         int cycles = 0;
         do
@@ -62,8 +62,8 @@ internal sealed class Multigrid
         }
         while (++cycles < mostCycles && (tolerance == 0 || Sums(Residual()).Squares > tolerance * tolerance * squares));
 
-        // ∇² has no mean, so that of x is known. Setting it conserves mass however early the cycles stop.
-        Shift((sum - Sums(Solution).Sum) / (grid.Columns * grid.Rows));
+        // This conserves mass however early the cycles stop.
+        SetMean();
         return cycles;
     }
 
@@ -77,6 +77,7 @@ internal sealed class Multigrid
                 Smooth(0.9, 0.9);
             }
 
+            SetMean();
             return;
         }
 
@@ -130,9 +131,11 @@ internal sealed class Multigrid
         }
     }
 
+    /// <summary>∇² has no mean, so that of x is that of b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Shift(double amount)
+    private void SetMean()
     {
+        double amount = (Sums(RightSide).Sum - Sums(Solution).Sum) / (grid.Columns * grid.Rows);
         Strip cells = grid.Cells;
         for (int j = 0; j < grid.Rows; j++)
         {

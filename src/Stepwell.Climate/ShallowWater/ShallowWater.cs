@@ -53,7 +53,7 @@ public sealed class ShallowWater : FlowModel
     public static ShallowWater Wave(double dx = 50e3, double depth = 1000, int? threads = null) =>
         new(new InertiaGravityWave(depth), dx, threads);
 
-    /// <summary>An unstable jet of 80 m/s in a channel of 7,500 km by 5,000 km, which rolls up within 3 days.</summary>
+    /// <summary>An unstable jet of 80 m/s in a channel of 7,500 km by 5,000 km, which rolls up within 4 days.</summary>
     /// <inheritdoc cref="Wave" path="/param"/>
     public static ShallowWater Jet(double dx = 50e3, double depth = 10_000, int? threads = null) =>
         new(new UnstableJet(depth), dx, threads);

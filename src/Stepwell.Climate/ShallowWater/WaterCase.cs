@@ -58,7 +58,7 @@ internal sealed record InertiaGravityWave(double Depth)
 }
 
 /// <summary>A Bickley jet, u = U sech²(y / L), in geostrophic balance but for a small bump in the surface.</summary>
-internal sealed record UnstableJet(double Depth) : WaterCase("Unstable jet", 3 * 86_400, 7.5e6, 5e6, Depth)
+internal sealed record UnstableJet(double Depth) : WaterCase("Unstable jet", 4 * 86_400, 7.5e6, 5e6, Depth)
 {
     private const double CoreSpeed = 80, HalfWidth = 4e5, Bump = 30;
 

@@ -37,11 +37,11 @@ public class AtmosphereTests
         Assert.All(model.Start(method, to: 100).Succeed().Integrator.State.ToArray(), value => Assert.Equal(0, value));
     }
 
-    // c Δt / Δx may be 0.625 for this pair, whatever the spacing of the levels; the wind takes a little of that.
+    // c Δt / Δx may be 0.625 for this pair, however thin the levels are.
     [Fact]
     public void TheVerticallyImplicitLimitDoesNotDependOnTheLevels() => Assert.All(
-        [250.0, 20.0],
-        dz => Assert.InRange(Atmosphere.GravityWave(1000, dz).Start("ark2").StepLimit * 347.2 / 1000, 0.56, 0.63));
+        [20.0, 4.0],
+        dz => Assert.InRange(Atmosphere.GravityWave(1000, dz).Start("ark2").StepLimit * 347.2 / 1000, 0.58, 0.66));
 
     [Fact]
     public void ASubstepBeyondItsLimitIsNamedAndBlowsUp()

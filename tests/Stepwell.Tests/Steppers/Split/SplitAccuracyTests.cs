@@ -17,18 +17,25 @@ public class SplitAccuracyTests
         }
     }
 
-    // A state that follows the slow ones has the full order only if both tables are stiffly accurate (Boscarino 2007).
+    // Only a pair whose tables are both stiffly accurate keeps its order in a state that follows the slow ones. The
+    // others lose some of it there, and ark5 passes the loss on (Boscarino, SIAM J. Numer. Anal. 45, 2007). The orders
+    // are those of a separate calculation with the stage equations solved in closed form.
     [Theory]
-    [MemberData(nameof(Pairs), MemberType = typeof(SplitProblems))]
-    public void InTheStiffLimitTheSlowStateKeepsTheOrder(string name)
+    [InlineData("imex-euler", 1, 1)]
+    [InlineData("ars222", 2, 2)]
+    [InlineData("ars343", 2, 3)]
+    [InlineData("ark2", 2, 3)]
+    [InlineData("ark3", 2, 3)]
+    [InlineData("ark4", 3, 4)]
+    [InlineData("ark5", 3, 4)]
+    public void ShowsItsOrdersInTheStiffLimit(string name, int ofFastState, int ofSlowState)
     {
-        var method = (ImexMethod)Method.Named(name);
         OdeProblem problem = Kaps(1e-11);
         double OrderOf(int state) => ObservedOrder(
             steps => Math.Abs(End(problem, 1, Fixed(name, 1.0 / steps))[state] - Math.Exp(state - 2)), floor: 1e-10);
 
-        Assert.InRange(OrderOf(1), method.Order - 0.25, method.Order + 1);
-        Assert.True(OrderOf(0) > (method.Explicit.IsStifflyAccurate ? method.Order : 2) - 0.25);
+        Assert.Equal(ofFastState, OrderOf(0), 0.25);
+        Assert.Equal(ofSlowState, OrderOf(1), 0.25);
     }
 
     [Theory]
