@@ -27,6 +27,10 @@ internal static class SeriesFile
         return ([.. points.Keys], [.. points.Values]);
     }
 
+    private static bool NamesTime(string header) => header is "t" or "T" or "s" or "h" || Array.Exists(
+        ["time", "sec", "min", "hour", "day", "week", "month", "year", "date"],
+        word => header.Contains(word, StringComparison.OrdinalIgnoreCase));
+
     private static int FindColumn(TableReader table, string? name)
     {
         if (table.ColumnCount < 2)
@@ -39,6 +43,13 @@ internal static class SeriesFile
         {
             throw table.Error(0, "The first column is read as the time, but it has no name, as if it held row numbers. "
                 + "Name it or remove it.");
+        }
+
+        if (table.Header is [var first, ..] && !NamesTime(first)
+            && table.Header.FirstOrDefault(other => other != name && other is "t" or "time" or "Time" or "TIME") is { } time)
+        {
+            throw table.Error(0, $"The first column is read as the time, but it is '{first}'. Put '{time}' first, or "
+                + "call the first column 'time'.");
         }
 
         int column = name is null ? 1 : table.IndexOf(name.Trim());

@@ -31,6 +31,9 @@ public sealed class SeriesTests : IDisposable
         Assert.Throws<ArgumentException>(() => new Series([0, 2], [1, 2], period: 1));
         Assert.Throws<ArgumentOutOfRangeException>(() => new Series([0, 2], [1, 2]).At(2.1));
         Assert.Equal(4, Assert.Throws<InputException>(() => Series.Load(folder.Write("s.csv", "t,x\n0,1\n1,2\n0,3"))).Line);
+        Assert.Contains(
+            "Put 'time' first",
+            Assert.Throws<InputException>(() => Series.Load(folder.Write("s.csv", "x,time\n5,0\n6,1"))).Message);
     }
 
     [Theory]
