@@ -70,7 +70,8 @@ internal sealed class Derivatives
     private static int Operand(in Node node, int position) => position == 0 ? node.A : position == 1 ? node.B : node.C;
 
     private bool Flows(in Node node, int position) =>
-        Operand(node, position) is >= 0 and var operand && varies[operand] && ChainRule.Differentiates(node.Op, position);
+        Operand(node, position) is >= 0 and var operand && varies[operand]
+            && ChainRule.Differentiates(node.Op, position);
 
     private bool[] FindVarying()
     {

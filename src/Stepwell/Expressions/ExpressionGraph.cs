@@ -4,7 +4,9 @@ namespace Stepwell.Expressions;
 /// Expressions as numbered nodes, each stored once. An operand always has a smaller number than its user, so every
 /// pass over the graph is a plain loop, however deep the expression.
 /// </summary>
-/// <remarks>Not thread-safe while it grows. A pass that extends a shared graph works on a <see cref="Clone"/>.</remarks>
+/// <remarks>
+/// Not thread-safe while it grows. A pass that extends a shared graph works on a <see cref="Clone"/>.
+/// </remarks>
 internal sealed class ExpressionGraph
 {
     private readonly NodeSet nodes;
@@ -125,7 +127,8 @@ internal sealed class ExpressionGraph
                 Node old = nodes[i];
                 Node node = old with { A = Rebuilt(old.A), B = Rebuilt(old.B), C = Rebuilt(old.C) };
                 int chosen = replace(i, node);
-                rebuilt[i] = chosen >= 0 ? chosen : node == old ? i : Apply(node.Op, node.A, node.B, node.C, node.Index);
+                rebuilt[i] =
+                    chosen >= 0 ? chosen : node == old ? i : Apply(node.Op, node.A, node.B, node.C, node.Index);
             }
         }
 

@@ -6,7 +6,9 @@ internal static class FastSlowSplit
     /// <summary>Stands for both parts of an equation that is not the sum of a fast and a slow part.</summary>
     public const int Inseparable = -1;
 
-    /// <summary>The two parts of each equation, which add up to it; null if nothing is marked. Extends the graph.</summary>
+    /// <summary>
+    /// The two parts of each equation, which add up to it; null if nothing is marked. Extends the graph.
+    /// </summary>
     public static (int[] Fast, int[] Slow)? Of(ExpressionGraph graph, int[] rightSide)
     {
         bool[] needed = graph.Reachable(rightSide);

@@ -38,7 +38,9 @@ internal enum Op : byte
     /// <summary>The operand, marked so that jumps inside it are not searched for.</summary>
     Smooth,
 
-    /// <summary>The segment of the indexed table of knots that holds the operand: <see cref="LookupTable.Segment"/>.</summary>
+    /// <summary>
+    /// The segment of the indexed table of knots that holds the operand: <see cref="LookupTable.Segment"/>.
+    /// </summary>
     Segment,
 
     /// <summary>The entry of the indexed table at the operand: <see cref="LookupTable.At"/>.</summary>

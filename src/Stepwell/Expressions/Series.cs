@@ -96,7 +96,8 @@ public sealed class Series
         double cycles = Math.Floor((high - times[0]) / length) - first + 1;
         if (!(cycles * times.Length <= Limits.SeriesRows))
         {
-            throw new ArgumentOutOfRangeException(nameof(to), Limits.Exceeded("The interval", Limits.SeriesRows, "knots"));
+            throw new ArgumentOutOfRangeException(
+                nameof(to), Limits.Exceeded("The interval", Limits.SeriesRows, "knots"));
         }
 
         double[] cycle = knots.Values[1..^2];
@@ -128,8 +129,9 @@ public sealed class Series
         }
 
         double span = x[^1] - x[0];
-        return period is { } length && !(x[0] + length > x[0] && double.IsFinite(length) && span <= length * (1 + 1e-12))
-            ? $"The period, {Numbers.Show(length)}, must be positive and no shorter than the series: {Numbers.Show(span)}."
+        return period is { } length
+            && !(x[0] + length > x[0] && double.IsFinite(length) && span <= length * (1 + 1e-12))
+            ? $"The period, {Numbers.Show(length)}, must be positive and span the series: {Numbers.Show(span)}."
             : null;
     }
 

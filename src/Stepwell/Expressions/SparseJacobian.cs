@@ -8,7 +8,9 @@ namespace Stepwell.Expressions;
 /// <param name="Entries">Their nodes, in the pattern's order.</param>
 internal sealed record SparseJacobian(SparsityPattern Pattern, int[] Entries)
 {
-    /// <summary>Differentiates the functions by the first <paramref name="stateCount"/> states, extending the graph.</summary>
+    /// <summary>
+    /// Differentiates the functions by the first <paramref name="stateCount"/> states, extending the graph.
+    /// </summary>
     public static SparseJacobian Of(ExpressionGraph graph, int[] functions, int stateCount)
     {
         var derivatives = new Derivatives(graph, functions, Op.State);

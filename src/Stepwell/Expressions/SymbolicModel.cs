@@ -51,5 +51,7 @@ internal sealed record SymbolicModel
 
 internal readonly record struct MassEntry(int Row, int Column, int Node);
 
-/// <summary>When the condition turns true, the states take the values, all read from before; or the run stops.</summary>
+/// <summary>
+/// When the condition turns true, the states take the values, all read from before; or the run stops.
+/// </summary>
 internal sealed record SymbolicEvent(int Condition, int[] States, int[] Values, bool Stops, string Origin);

@@ -10,13 +10,16 @@ internal sealed class Budget(SourceText source)
 
     public long Spent { get; set; }
 
-    /// <summary>Checks a loop that began when <paramref name="start"/> terms were spent and has done some of its rounds.</summary>
+    /// <summary>
+    /// Checks a loop that began when <paramref name="start"/> terms were spent and has done some of its rounds.
+    /// </summary>
     public void Check(int at, long start, double done, double rounds)
     {
         double pace = Spent - start > Trial && done > 2 ? (Spent - start) / done : 1;
         if (Spent + (pace * (rounds - done)) > Limits.ExpandedTerms)
         {
-            throw source.Error(at, Limits.Exceeded("With its loops written out, the model", Limits.ExpandedTerms, "terms"));
+            throw source.Error(
+                at, Limits.Exceeded("With its loops written out, the model", Limits.ExpandedTerms, "terms"));
         }
     }
 }

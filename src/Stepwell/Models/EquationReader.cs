@@ -73,7 +73,8 @@ internal sealed class EquationReader(SourceText source, Evaluator evaluator, Fun
 
                 break;
             case Call { Name: "if", Arguments: [var test, var then, var otherwise], Loops: [] }:
-                Collect(evaluator.Known(test, scope, "An 'if' around a derivative") != 0 ? then : otherwise, factor, scope);
+                bool holds = evaluator.Known(test, scope, "An 'if' around a derivative") != 0;
+                Collect(holds ? then : otherwise, factor, scope);
                 break;
             default:
                 throw NotLinear(formula);

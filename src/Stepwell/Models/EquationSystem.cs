@@ -115,7 +115,9 @@ internal sealed class EquationSystem
         return states.FindAll(state => rows[state] is null);
     }
 
-    /// <summary>Divides by the coefficient of a lone derivative, unless it is zero and so makes the row algebraic.</summary>
+    /// <summary>
+    /// Divides by the coefficient of a lone derivative, unless it is zero and so makes the row algebraic.
+    /// </summary>
     private Equation Normalise(Equation equation)
     {
         if (equation.Terms is [var (state, coefficient)] && (!coefficient.IsFixed || draft.Current(coefficient) != 0))
@@ -123,9 +125,10 @@ internal sealed class EquationSystem
             return IsExplicit(equation) ? equation : new([new(state, 1)], equation.Right / coefficient, equation.Place);
         }
 
-        return Array.TrueForAll(equation.Terms, term => term.Coefficient.IsFixed) ? equation : throw equation.Place.Error(
-            "Where an equation has several derivatives, their coefficients must be made of params. "
-            + "Put the right side of one derivative's own equation in its place.");
+        return Array.TrueForAll(equation.Terms, term => term.Coefficient.IsFixed)
+            ? equation
+            : throw equation.Place.Error("Where an equation has several derivatives, their coefficients must be made "
+                + "of params. Put the right side of one derivative's own equation in its place.");
     }
 
     private bool IsIdentity()
@@ -155,8 +158,8 @@ internal sealed class EquationSystem
         if (FastSlowSplit.Of(graph, RightSide) is var (fast, _)
             && Array.IndexOf(fast, FastSlowSplit.Inseparable) is >= 0 and var row)
         {
-            throw rows[row]!.Place.Error("This equation is not the sum of a fast and a slow part: fast(...) stands inside "
-                + "a function, a power or a denominator, or multiplies another. Put fast(...) around the whole term.");
+            throw rows[row]!.Place.Error("This equation is not the sum of a fast and a slow part: fast(...) stands "
+                + "in a function, a power or a denominator, or multiplies another. Put it around the whole term.");
         }
     }
 

@@ -56,14 +56,23 @@ internal sealed partial class Evaluator
     }
 
     /// <summary>The value that the options give to an element or to its whole array.</summary>
-    public double? Override(Element element) => settings.IsEmpty ? null
-        : (settings.ValueOf(element.Name), settings.ValueOf(element.Symbol.Name)) is var (own, shared) ? own ?? shared
-        : null;
+    public double? Override(Element element)
+    {
+        if (settings.IsEmpty)
+        {
+            return null;
+        }
 
-    /// <summary>Whether the options make a param variable.</summary>
-    public bool IsVariable(Element element, bool byDefault) => element.Symbol.Rank == 0
-        ? settings.IsVariable(element.Name, byDefault)
-        : !settings.IsEmpty && (settings.IsVariable(element.Name, false) | settings.IsVariable(element.Symbol.Name, false));
+        double? shared = settings.ValueOf(element.Symbol.Name);
+        return settings.ValueOf(element.Name) ?? shared;
+    }
+
+    /// <summary>Whether the options make a param variable. An element of an array is so only if they say it.</summary>
+    public bool IsVariable(Element element, bool byDefault)
+    {
+        bool shared = settings.IsVariable(element.Symbol.Name, byDefault && element.Symbol.Rank == 0);
+        return (!settings.IsEmpty && settings.IsVariable(element.Name, byDefault: false)) || shared;
+    }
 
     public Symbol SymbolOf(Reference reference, Scope? scope) =>
         symbols.Find(reference.Name) ?? throw symbols.Unknown(reference.Name, reference.At, scope);
@@ -123,7 +132,8 @@ internal sealed partial class Evaluator
                 }
             }
 
-            if (reference.Name is "t" or "pi" or "π" && symbols.Find(reference.Name) is null or { Kind: SymbolKind.Output })
+            if (reference.Name is "t" or "pi" or "π"
+                && symbols.Find(reference.Name) is null or { Kind: SymbolKind.Output })
             {
                 return reference.Name == "t" ? draft.Time : Math.PI;
             }
@@ -154,12 +164,15 @@ internal sealed partial class Evaluator
         Literal => true,
         Reference reference => symbols.Find(reference.Name) is null,
         Negation negation => IsPlainNumber(negation.Operand, levels - 1),
-        Chain chain => IsPlainNumber(chain.First, levels - 1) && chain.Links.All(l => IsPlainNumber(l.Operand, levels - 1)),
+        Chain chain =>
+            IsPlainNumber(chain.First, levels - 1) && chain.Links.All(l => IsPlainNumber(l.Operand, levels - 1)),
         Call call => call.Loops.Length == 0 && call.Arguments.All(argument => IsPlainNumber(argument, levels - 1)),
         _ => false,
     };
 
-    /// <summary>Notes that the params in a value shape the model, which is a mistake if they were asked to vary.</summary>
+    /// <summary>
+    /// Notes that the params in a value shape the model, which is a mistake if they were asked to vary.
+    /// </summary>
     private void FixParameters(Expr value, int at)
     {
         var waiting = new Stack<int>(value.IsNumber ? [] : [value.In(draft.Graph)]);
@@ -172,8 +185,8 @@ internal sealed partial class Evaluator
                 if (node.Op == Op.Parameter && draft.ParameterNames[node.Index] is var name
                     && (settings.ListsVariables || !settings.Shaping.Add(name)))
                 {
-                    throw source.Error(at, $"The param '{name}' shapes the model here, so it cannot vary once the model "
-                        + "is loaded. Load the model again for each of its values.");
+                    throw source.Error(at, $"The param '{name}' shapes the model here, so it cannot vary once the "
+                        + "model is loaded. Load the model again for each of its values.");
                 }
             }
         }

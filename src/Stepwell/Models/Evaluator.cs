@@ -108,7 +108,8 @@ internal sealed partial class Evaluator(
     }
 
     private InputException TooLarge(Formula formula) => source.Error(formula.At, depth > Limits.DefinitionDepth
-        ? Limits.Exceeded("This chain of definitions", Limits.DefinitionDepth, "levels") + " Define names before their use."
+        ? Limits.Exceeded("This chain of definitions", Limits.DefinitionDepth, "levels")
+            + " Define names before their use."
         : Limits.Exceeded("The model", Limits.Operations, "operations"));
 
     private Expr Evaluate(Chain chain, Scope? scope)
@@ -117,13 +118,14 @@ internal sealed partial class Evaluator(
         foreach ((TokenKind op, Formula operand) in chain.Links)
         {
             // As with 'if', what is decided when the model is loaded is not read further: i > 1 and u[i-1] > 0.
-            if (op is TokenKind.And or TokenKind.Or && value.IsNumber && (value.Number != 0) == (op == TokenKind.Or))
+            bool isLogical = op is TokenKind.And or TokenKind.Or;
+            if (isLogical && value.IsNumber && (value.Number != 0) == (op == TokenKind.Or))
             {
                 return op == TokenKind.Or ? 1 : 0;
             }
 
-            value = Functions.Apply(
-                op, value, op is TokenKind.And or TokenKind.Or ? Guarded(value, operand, scope) : Evaluate(operand, scope));
+            Expr next = isLogical ? Guarded(value, operand, scope) : Evaluate(operand, scope);
+            value = Functions.Apply(op, value, next);
         }
 
         return value;
@@ -186,7 +188,9 @@ internal sealed partial class Evaluator(
     private Expr Guarded(Expr condition, Formula formula, Scope? scope)
     {
         Expr outer = guard;
-        guard = condition.Dependence.HasFlag(Dependence.Parameter) && (condition.IsFixed || outer.IsNumber) ? condition : outer;
+        guard = condition.Dependence.HasFlag(Dependence.Parameter) && (condition.IsFixed || outer.IsNumber)
+            ? condition
+            : outer;
         Expr value = Evaluate(formula, scope);
         guard = outer;
         return value;

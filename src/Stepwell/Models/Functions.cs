@@ -7,8 +7,9 @@ internal static class Functions
 {
     public static string[] Names =>
     [
-        "exp", "log", "ln", "log10", "sqrt", "abs", "sign", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh",
-        "cosh", "tanh", "min", "max", "floor", "ceil", "mod", "pow", "if", "sum", "product", "fast", "smooth",
+        "exp", "log", "ln", "log10", "sqrt", "abs", "sign", "sin", "cos", "tan", "asin", "acos", "atan", "atan2",
+        "sinh", "cosh", "tanh", "min", "max", "floor", "ceil", "mod", "pow", "if", "sum", "product", "fast",
+        "smooth",
     ];
 
     public static Expr Apply(TokenKind op, Expr a, Expr b) => op switch

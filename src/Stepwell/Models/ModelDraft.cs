@@ -78,9 +78,9 @@ internal sealed class ModelDraft
 
         int known = nodeValues.Count;
         CollectionsMarshal.SetCount(nodeValues, Graph.Count);
-        GraphValues.Fill(
-            Graph, CollectionsMarshal.AsSpan(nodeValues), known, double.NaN, [], CollectionsMarshal.AsSpan(parameterValues));
-        return nodeValues[value.In(Graph)];
+        Span<double> values = CollectionsMarshal.AsSpan(nodeValues);
+        GraphValues.Fill(Graph, values, known, double.NaN, [], CollectionsMarshal.AsSpan(parameterValues));
+        return values[value.In(Graph)];
     }
 
     /// <summary>Notes where the jumps among the nodes from <paramref name="first"/> on were written.</summary>

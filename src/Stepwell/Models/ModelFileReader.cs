@@ -75,7 +75,8 @@ internal sealed class ModelFileReader
             {
                 draft.Outputs.Add(symbols.Find(element.Symbol.Name)!.Kind != SymbolKind.State
                     ? (element.Name, value)
-                    : throw source.Error(element.Definition.Target.At, "A state has this name, and its column. Choose another."));
+                    : throw source.Error(
+                        element.Definition.Target.At, "A state has this name, and its column. Choose another."));
             }
         }
     }
@@ -86,7 +87,8 @@ internal sealed class ModelFileReader
         Expr written = evaluator.Fixed(formula, element.Scope, "An initial value");
         Expr value = evaluator.Override(element) ?? written;
         evaluator.IsVariable(element, byDefault: false);
-        draft.States[draft.StateIndex(element.Value)].Initial = Finite(value, formula, $"initial value of '{element.Name}'");
+        draft.States[draft.StateIndex(element.Value)].Initial =
+            Finite(value, formula, $"initial value of '{element.Name}'");
     }
 
     private Expr Finite(Expr value, Formula formula, string what) => double.IsFinite(draft.Current(value))
@@ -118,7 +120,8 @@ internal sealed class ModelFileReader
 
             if (draft.Equations.Count + draft.Events.Count > Limits.Definitions)
             {
-                throw source.Error(statement.At, Limits.Exceeded("The model", Limits.Definitions, "equations and events"));
+                throw source.Error(
+                    statement.At, Limits.Exceeded("The model", Limits.Definitions, "equations and events"));
             }
         }
     }
@@ -129,7 +132,8 @@ internal sealed class ModelFileReader
             ? (End(time.From), End(time.To))
             : throw source.Error(time.At, "The interval is given twice. Keep one 'time' statement.");
 
-        Expr End(Formula formula) => Finite(evaluator.Fixed(formula, null, "The interval"), formula, "end of the interval");
+        Expr End(Formula formula) =>
+            Finite(evaluator.Fixed(formula, null, "The interval"), formula, "end of the interval");
     }
 
     private void KeepNonNegative(Reference reference, Scope? scope)
@@ -175,7 +179,8 @@ internal sealed class ModelFileReader
     /// <summary>One state, or all of an array that is named without indices.</summary>
     private IEnumerable<StateDraft> StatesOf(Reference reference, Scope? scope) => reference.Indices.Length > 0
         ? [draft.States[StateOf(reference, scope)]]
-        : StateSymbol(reference, scope).Elements.Values.Select(element => draft.States[draft.StateIndex(element.Value)]);
+        : StateSymbol(reference, scope).Elements.Values.Select(
+            element => draft.States[draft.StateIndex(element.Value)]);
 
     private void CheckSettings()
     {
@@ -186,7 +191,8 @@ internal sealed class ModelFileReader
 
         IEnumerable<string> known = symbols.All
             .Where(symbol => symbol.Kind is SymbolKind.Param or SymbolKind.State)
-            .SelectMany(symbol => symbol.Elements.Values.Take(1000).Select(element => element.Name).Prepend(symbol.Name));
+            .SelectMany(
+                symbol => symbol.Elements.Values.Take(1000).Select(element => element.Name).Prepend(symbol.Name));
         throw symbols.Find(name) is { Kind: not (SymbolKind.Param or SymbolKind.State) } other
             ? source.Error(other.At, $"'{name}' is {other}. Only params and the initial values of states can be set.")
             : Settings.Unknown(name, known, source.File);

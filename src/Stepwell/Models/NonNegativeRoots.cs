@@ -26,15 +26,18 @@ internal static class NonNegativeRoots
             : KeepOrigin(old, node));
         Dictionary<int, int> safe = radicands.Zip(clamped).ToDictionary();
 
-        int[] roots = [.. model.RightSide, .. model.Outputs, .. model.Events.SelectMany(e => e.Values.Append(e.Condition))];
+        int[] roots =
+            [.. model.RightSide, .. model.Outputs, .. model.Events.SelectMany(e => e.Values.Append(e.Condition))];
         int[] rebuilt = graph.Rewrite(
-            roots, (old, node) => IsRoot(old) ? graph.Apply(node.Op, safe[graph[old].A], node.B) : KeepOrigin(old, node));
+            roots,
+            (old, node) => IsRoot(old) ? graph.Apply(node.Op, safe[graph[old].A], node.B) : KeepOrigin(old, node));
         Dictionary<int, int> renamed = roots.Zip(rebuilt).Distinct().ToDictionary();
         return model with
         {
             RightSide = Rename(model.RightSide),
             Outputs = Rename(model.Outputs),
-            Events = [.. model.Events.Select(e => e with { Condition = renamed[e.Condition], Values = Rename(e.Values) })],
+            Events =
+                [.. model.Events.Select(e => e with { Condition = renamed[e.Condition], Values = Rename(e.Values) })],
             Origins = origins,
         };
 

@@ -53,7 +53,8 @@ internal sealed class Settings
     }
 
     /// <summary>A name in the options that was never asked about, or null.</summary>
-    public string? FirstUnused() => IsEmpty ? null : values.Keys.Concat(variable ?? []).FirstOrDefault(n => !used.Contains(n));
+    public string? FirstUnused() =>
+        IsEmpty ? null : values.Keys.Concat(variable ?? []).FirstOrDefault(n => !used.Contains(n));
 
     public static InputException Unknown(string name, IEnumerable<string> known, string file) =>
         new($"There is no param or state '{name}' to set.{Spelling.Suggest(name, known)}", file);

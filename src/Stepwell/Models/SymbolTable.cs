@@ -23,7 +23,8 @@ internal sealed class SymbolTable
             {
                 foreach ((Reference target, _) in declaration.Items)
                 {
-                    Declare(target.Name, declaration.Kind, target.Indices.Length, target.At).Pending.Enqueue(declaration);
+                    Symbol symbol = Declare(target.Name, declaration.Kind, target.Indices.Length, target.At);
+                    symbol.Pending.Enqueue(declaration);
                 }
             }
         }
@@ -47,7 +48,8 @@ internal sealed class SymbolTable
 
         return ++definitions <= Limits.Definitions
             ? element
-            : throw source.Error(at, Limits.Exceeded("The model", Limits.Definitions, "params, states, lets and outputs"));
+            : throw source.Error(
+                at, Limits.Exceeded("The model", Limits.Definitions, "params, states, lets and outputs"));
     }
 
     public InputException Unknown(string name, int at, Scope? scope)
@@ -78,11 +80,17 @@ internal sealed class SymbolTable
 
     public InputException OutOfRange(Symbol symbol, Subscript index, int at)
     {
-        IEnumerable<string> ranges = Enumerable.Range(0, symbol.Rank).Select(axis =>
-            $"{Numbers.Show(symbol.Elements.Keys.Min(key => key[axis]))}..{Numbers.Show(symbol.Elements.Keys.Max(key => key[axis]))}");
-        string known = symbol.Elements.Count == 0 ? "has no elements so far" : $"runs over {string.Join(", ", ranges)}";
+        string known = symbol.Elements.Count == 0
+            ? "has no elements so far"
+            : $"runs over {string.Join(", ", Enumerable.Range(0, symbol.Rank).Select(Extent))}";
         return source.Error(at, $"There is no {symbol.NameOf(index)}: '{symbol.Name}' {known}. "
             + "Mend the range, or guard the boundary as in if(i > 1, u[i-1], 0).");
+
+        string Extent(int axis)
+        {
+            int[] indices = [.. symbol.Elements.Keys.Select(key => key[axis])];
+            return $"{Numbers.Show(indices.Min())}..{Numbers.Show(indices.Max())}";
+        }
     }
 
     private Symbol Declare(string name, SymbolKind kind, int rank, int at)

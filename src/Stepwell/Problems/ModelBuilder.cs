@@ -12,7 +12,9 @@ public sealed class ModelBuilder
     /// <summary>The time t.</summary>
     public Expr Time => draft.Time;
 
-    /// <summary>Adds a constant that can be changed between runs, and from one member of an ensemble to the next.</summary>
+    /// <summary>
+    /// Adds a constant that can be changed between runs, and from one member of an ensemble to the next.
+    /// </summary>
     /// <param name="name">Its name.</param>
     /// <param name="value">Its value unless it is changed.</param>
     public Expr Parameter(string name, double value) => double.IsFinite(value)
@@ -21,12 +23,13 @@ public sealed class ModelBuilder
 
     /// <summary>Adds an unknown. States are numbered in the order in which they are added.</summary>
     /// <param name="name">Its name.</param>
-    /// <param name="initial">Its initial value, of numbers and parameters. For an algebraic state it is a guess.</param>
+    /// <param name="initial">Its initial value, of numbers and parameters; a guess if it is algebraic.</param>
     /// <param name="nonNegative">Whether it never goes below zero.</param>
     /// <param name="absoluteTolerance">Its own absolute tolerance.</param>
     public Expr State(string name, Expr initial, bool nonNegative = false, double? absoluteTolerance = null)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(Constant(initial, nameof(initial)), nonNegative ? 0 : double.MinValue);
+        ArgumentOutOfRangeException.ThrowIfLessThan(
+            Constant(initial, nameof(initial)), nonNegative ? 0 : double.MinValue);
         ArgumentOutOfRangeException.ThrowIfLessThan(absoluteTolerance ?? 0, 0, nameof(absoluteTolerance));
         Expr state = draft.AddState(Claim(name), default);
         StateDraft added = draft.States[^1];
@@ -44,7 +47,7 @@ public sealed class ModelBuilder
     public void Algebraic(Expr residual) => Equation([], residual);
 
     /// <summary>Adds a row of the mass matrix: the sum of coefficient × state' equals the right side.</summary>
-    /// <param name="derivatives">The terms. If there are several, the coefficients are of numbers and parameters.</param>
+    /// <param name="derivatives">The terms. If there are several, their coefficients must be constant.</param>
     /// <param name="rightSide">The right side.</param>
     public void Equation(ReadOnlySpan<(Expr Coefficient, Expr State)> derivatives, Expr rightSide)
     {
@@ -93,7 +96,9 @@ public sealed class ModelBuilder
     private string Claim(string name)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        return name != "t" && names.Add(name) ? name : throw new ArgumentException($"The name '{name}' is taken.", nameof(name));
+        return name != "t" && names.Add(name)
+            ? name
+            : throw new ArgumentException($"The name '{name}' is taken.", nameof(name));
     }
 
     private double Constant(Expr value, string argument) => value.IsFixed && double.IsFinite(draft.Current(value))

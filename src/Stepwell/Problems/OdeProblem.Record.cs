@@ -1,6 +1,8 @@
 namespace Stepwell;
 
-/// <summary>Writes f(t, y) as formulas. It runs once, so it chooses with <see cref="Expr.If"/> and not with "if".</summary>
+/// <summary>
+/// Writes f(t, y) as formulas. It runs once, so it chooses with <see cref="Expr.If"/> and not with "if".
+/// </summary>
 /// <param name="t">The time.</param>
 /// <param name="y">The state.</param>
 /// <param name="dy">Receives the right side. An entry that is not set is zero.</param>

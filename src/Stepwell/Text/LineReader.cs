@@ -124,7 +124,7 @@ internal sealed class LineReader : IDisposable
     }
 
     private InputException NotText() => new(
-        "This is not a text file. Unpack it if it is compressed; save a spreadsheet as CSV and a document as plain text.",
+        "This is not a text file. Unpack an archive; save a spreadsheet as CSV and a document as plain text.",
         path,
         lineNumber);
 

@@ -7,7 +7,9 @@ internal static class Numbers
 {
     private const int LongestNumber = 512;
 
-    /// <summary>Reads a finite number, also with a decimal comma, a typographic minus or Fortran's exponent D.</summary>
+    /// <summary>
+    /// Reads a finite number, also with a decimal comma, a typographic minus or Fortran's exponent D.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
         value = double.NaN;

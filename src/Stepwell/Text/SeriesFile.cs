@@ -14,8 +14,8 @@ internal static class SeriesFile
             (double time, double value) = (table.Number(0), table.Number(column));
             if (!points.TryAdd(time, value) && points[time] != value)
             {
-                throw table.Error(0, $"The time {table.Text(0)} comes twice, with the values {Numbers.Show(points[time])} "
-                    + $"and {Numbers.Show(value)}. Keep one; for a series of steps, use 'hold'.");
+                throw table.Error(0, $"The time {table.Text(0)} comes twice, with the values "
+                    + $"{Numbers.Show(points[time])} and {Numbers.Show(value)}. Keep one; for steps, use 'hold'.");
             }
 
             if (points.Count > Limits.SeriesRows)
@@ -45,8 +45,8 @@ internal static class SeriesFile
                 + "Name it or remove it.");
         }
 
-        if (table.Header is [var first, ..] && !NamesTime(first)
-            && table.Header.FirstOrDefault(other => other != name && other is "t" or "time" or "Time" or "TIME") is { } time)
+        string? time = table.Header.FirstOrDefault(other => other != name && other is "t" or "time" or "Time");
+        if (time is not null && table.Header[0] is var first && !NamesTime(first))
         {
             throw table.Error(0, $"The first column is read as the time, but it is '{first}'. Put '{time}' first, or "
                 + "call the first column 'time'.");

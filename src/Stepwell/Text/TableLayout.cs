@@ -51,7 +51,9 @@ internal sealed class TableLayout
     private static List<TableRow> Split(List<(int Line, string Text)> lines, char delimiter) =>
         [.. lines.Select(line => TableRow.Split(line.Line, line.Text, delimiter)).Where(row => row.Width > 0)];
 
-    /// <summary>The right delimiter leaves the largest share of numbers; with none to go by, one that cuts at all.</summary>
+    /// <summary>
+    /// The right delimiter leaves the largest share of numbers; with none to go by, one that cuts at all.
+    /// </summary>
     private static double Fitness(List<TableRow> rows, char delimiter) => rows.Sum(row =>
     {
         int filled = row.Cells.Count(cell => cell.Text.Length > 0);
@@ -73,7 +75,8 @@ internal sealed class TableLayout
     {
         List<TableRow> numeric = rows.FindAll(row => row.Cells.Exists(cell => IsNumber(cell.Text)));
         int width = UsualWidth(numeric);
-        int[] columns = [.. Enumerable.Range(0, width).Where(c => 2 * numeric.Count(r => r.IsNumber(c)) > numeric.Count)];
+        int[] columns =
+            [.. Enumerable.Range(0, width).Where(c => 2 * numeric.Count(r => r.IsNumber(c)) > numeric.Count)];
         int first = columns.Length == 0 ? -1 : rows.FindIndex(row => Array.TrueForAll(columns, row.IsNumber));
         if (first < 0)
         {
@@ -97,7 +100,8 @@ internal sealed class TableLayout
 
     private TableRow? FindHeader(List<TableRow> above, List<TableRow> data)
     {
-        bool lastHoldsUnits = above.Count > 1 && above[^1].Cells.TrueForAll(c => c.Text is "" or "-" or ['(' or '[', ..]);
+        bool lastHoldsUnits = above.Count > 1
+            && above[^1].Cells.TrueForAll(c => c.Text is "" or "-" or ['(' or '[', ..]);
         TableRow row = above[lastHoldsUnits ? ^2 : ^1];
         int width = UsualWidth(data);
         bool fits = data.Count == 0 || row.Width == width || (Delimiter != TableRow.Blanks && row.Width > 1);

@@ -133,7 +133,8 @@ public sealed class TableReader : IDisposable
         var sample = new List<(int Line, string Text)>();
         commentAbove = comment;
         int characters = 0;
-        while (sample.Count < SampleLines && (characters < SampleCharacters || sample.Count < 3) && NextLine() is { } line)
+        while (sample.Count < SampleLines && (characters < SampleCharacters || sample.Count < 3)
+            && NextLine() is { } line)
         {
             commentAbove = sample.Count == 0 ? comment : commentAbove;
             sample.Add(line);

@@ -69,7 +69,7 @@ internal sealed record TableRow(int Line, string Text, List<(string Text, int St
         && (i + 1 == text.Length || !char.IsAsciiLetterUpper(text[i + 1]));
 
     private static string Unquote(string cell) =>
-        cell.Length >= 2 && Typography.Plain(cell[0]) is '"' or '\'' && Typography.Plain(cell[^1]) == Typography.Plain(cell[0])
+        cell.Length >= 2 && (Typography.Plain(cell[0]), Typography.Plain(cell[^1])) is ('"', '"') or ('\'', '\'')
             ? cell[1..^1].Replace("\"\"", "\"", StringComparison.Ordinal).Trim()
             : cell;
 }

@@ -11,9 +11,10 @@ public class DerivativeTests
     private static readonly string[] Forms =
     [
         "a + b", "a - b", "a*b", "-a", "2.5*a", "a/(2 + b^2)", "sqrt(1 + a^2)", "exp(sin(a))", "log(1 + a^2)",
-        "log10(2 + cos(a))", "tan(tanh(a))", "asin(sin(a)/2)", "acos(cos(a)/2)", "atan(a)", "sinh(sin(a))", "cosh(cos(a))",
-        "(2 + sin(a))^cos(b)", "(1 + a^2)^-1.5", "(1 + a^2)^0.3", "atan2(a, 2 + sin(b))", "abs(a - 0.123)", "min(a, b + 0.1)",
-        "max(a, b - 0.1)", "if(a > 0.321, b, sin(a))", "smooth(a)", "a*floor(b + 0.456)", "mod(a + 0.11317, 0.70913)",
+        "log10(2 + cos(a))", "tan(tanh(a))", "asin(sin(a)/2)", "acos(cos(a)/2)", "atan(a)", "sinh(sin(a))",
+        "cosh(cos(a))", "(2 + sin(a))^cos(b)", "(1 + a^2)^-1.5", "(1 + a^2)^0.3", "atan2(a, 2 + sin(b))",
+        "abs(a - 0.123)", "min(a, b + 0.1)", "max(a, b - 0.1)", "if(a > 0.321, b, sin(a))", "smooth(a)",
+        "a*floor(b + 0.456)", "mod(a + 0.11317, 0.70913)",
     ];
 
     [Fact]
@@ -32,7 +33,8 @@ public class DerivativeTests
                     text += $"let {names[^1]} = {formula}\n";
                 }
 
-                AssertMatchesDifferences(ModelProbe.Parse($"{text}x' = {names[^1]}\ny' = {names[^2]}\nz' = {names[^3]}"));
+                AssertMatchesDifferences(
+                    ModelProbe.Parse($"{text}x' = {names[^1]}\ny' = {names[^2]}\nz' = {names[^3]}"));
             },
             seed: "0000000000001", iter: 1500, threads: 1);
     }

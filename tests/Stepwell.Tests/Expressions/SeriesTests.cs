@@ -30,7 +30,8 @@ public sealed class SeriesTests : IDisposable
         Assert.Throws<ArgumentException>(() => new Series([1, 1], [1, 2]));
         Assert.Throws<ArgumentException>(() => new Series([0, 2], [1, 2], period: 1));
         Assert.Throws<ArgumentOutOfRangeException>(() => new Series([0, 2], [1, 2]).At(2.1));
-        Assert.Equal(4, Assert.Throws<InputException>(() => Series.Load(folder.Write("s.csv", "t,x\n0,1\n1,2\n0,3"))).Line);
+        Assert.Equal(
+            4, Assert.Throws<InputException>(() => Series.Load(folder.Write("s.csv", "t,x\n0,1\n1,2\n0,3"))).Line);
         Assert.Contains(
             "Put 'time' first",
             Assert.Throws<InputException>(() => Series.Load(folder.Write("s.csv", "x,time\n5,0\n6,1"))).Message);
@@ -50,6 +51,7 @@ public sealed class SeriesTests : IDisposable
     private OdeProblem Model(string options)
     {
         folder.Write("in/flow.csv", "t;a;b\n4;0;7\n0;20;2\n1;20;1\n2,5;10;1\n2,5;10;1\n");
-        return OdeProblem.Load(folder.Write("m.ivp", $"data flow = “in/flow.csv” {options}\nstate x = 0\nx' = flow(t)"));
+        return OdeProblem.Load(
+            folder.Write("m.ivp", $"data flow = “in/flow.csv” {options}\nstate x = 0\nx' = flow(t)"));
     }
 }

@@ -16,7 +16,8 @@ public sealed class InputLimitTests : IDisposable
     {
         IEnumerable<int> all = Enumerable.Range(1, 20_000);
         Assert.Equal(20_000, SlopeOnSmallStack("x' = " + string.Join(" + ", all.Select(_ => "x"))));
-        Assert.Equal(20_001, SlopeOnSmallStack($"x' = a1\n{string.Concat(all.Select(i => $"let a{i} = a{i + 1} + x\n"))}let a20001 = x"));
+        string lets = string.Concat(all.Select(i => $"let a{i} = a{i + 1} + x\n"));
+        Assert.Equal(20_001, SlopeOnSmallStack($"x' = a1\n{lets}let a20001 = x"));
         Assert.Equal(4001, SlopeOnSmallStack($"x' = {new string('(', 4000)}x{Repeat(" + x)", 4000)}"));
         Assert.Equal(1, SlopeOnSmallStack($"{Repeat("-(", 2000)}x'{new string(')', 2000)} = x"));
     }
@@ -35,9 +36,12 @@ public sealed class InputLimitTests : IDisposable
 
     [Theory]
     [InlineData("#INCLUDE m.def", "levels of #INCLUDE")]
-    [InlineData("#INLINE F90_RATES\nFUNCTION f(x)\nf = f(x) + f(x)\nEND\n#ENDINLINE\n#DEFVAR A;\n#EQUATIONS A = PROD : f(1);", "levels of calls")]
+    [InlineData(
+        "#INLINE F90_RATES\nFUNCTION f(x)\nf = f(x) + f(x)\nEND\n#ENDINLINE\n#DEFVAR A;\n#EQUATIONS A = PROD : f(1);",
+        "levels of calls")]
     public void EndlessMechanismsAreRefused(string text, string limit) =>
-        Assert.Contains(limit, Assert.Throws<InputException>(() => ModelLoader.Load(folder.Write("m.def", text))).Message);
+        Assert.Contains(
+            limit, Assert.Throws<InputException>(() => ModelLoader.Load(folder.Write("m.def", text))).Message);
 
     [Fact]
     public void MutatedModelsLoadOrGetALocatedError()
@@ -63,7 +67,9 @@ public sealed class InputLimitTests : IDisposable
 
     [Fact]
     public void MutatedMechanismsLoadOrGetALocatedError() => Mutate(
-        "m.def", LoadAndDifferentiate, File.ReadAllText(Repository.File("models/chapman.def")).Replace("6.0e-4", "J(1)") + """
+        "m.def",
+        LoadAndDifferentiate,
+        File.ReadAllText(Repository.File("models/chapman.def")).Replace("6.0e-4", "J(1)") + """
         #FAMILIES POx : O + O3;
         #SETFIX M;
         #INLINE F90_RCONST
@@ -102,7 +108,9 @@ public sealed class InputLimitTests : IDisposable
     private static void LoadAndDifferentiate(string path)
     {
         SymbolicModel model = ModelLoader.Load(path);
-        Assert.Equal(model.StateNames.Length, SparseJacobian.Of(model.Graph, model.RightSide, model.StateNames.Length).Pattern.Size);
+        Assert.Equal(
+            model.StateNames.Length,
+            SparseJacobian.Of(model.Graph, model.RightSide, model.StateNames.Length).Pattern.Size);
     }
 
     private static double SlopeOnSmallStack(string equations)
@@ -127,7 +135,9 @@ public sealed class InputLimitTests : IDisposable
             foreach ((int where, int cut, int from, int copied) in edits.Generate(random, null, out _))
             {
                 int at = where % (text.Length - cut);
-                string piece = copied < 4 ? $"{Characters[from % Characters.Length]}" : valid.Substring(from % (valid.Length - copied), copied);
+                string piece = copied < 4
+                    ? $"{Characters[from % Characters.Length]}"
+                    : valid.Substring(from % (valid.Length - copied), copied);
                 text = text[..at] + (copied < 0 ? "" : piece) + text[(at + (cut / 2))..];
             }
 

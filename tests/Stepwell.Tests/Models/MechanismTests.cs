@@ -28,7 +28,9 @@ public sealed class MechanismTests : IDisposable
         Assert.Equal(reference.GetProperty("states").Deserialize<string[]>(), problem.StateNames);
 
         Solution solution = problem.Solve(
-            reference.GetProperty("start").GetDouble(), times[^1], new() { RelativeTolerance = 1e-8, OutputTimes = times });
+            reference.GetProperty("start").GetDouble(),
+            times[^1],
+            new() { RelativeTolerance = 1e-8, OutputTimes = times });
         double scale = reference.GetProperty("scale").GetDouble();
         double error = reference.GetProperty("values").Deserialize<double[][]>().Zip(solution.States)
             .SelectMany(row => row.First.Zip(row.Second, (exact, y) => Math.Abs(y - exact) / (scale + Math.Abs(exact))))
@@ -39,7 +41,8 @@ public sealed class MechanismTests : IDisposable
     [Fact]
     public void ReactionsFollowMassAction()
     {
-        folder.Write("parts/list.spc", "#INCLUDE atoms.kpp\n#DEFVAR A = 2O; b; ETH = IGNORE; { # ; }\nX; F;\n#SETFIX F;");
+        folder.Write(
+            "parts/list.spc", "#INCLUDE atoms.kpp\n#DEFVAR A = 2O; b; ETH = IGNORE; { # ; }\nX; F;\n#SETFIX F;");
         SymbolicModel model = Load("""
             #include parts/list.spc // species
             #LANGUAGE Fortran90
@@ -59,6 +62,15 @@ public sealed class MechanismTests : IDisposable
         Assert.Null(model.Interval);
     }
 
+    [Fact]
+    public void TheActivationLawGivesAPair()
+    {
+        // Both limits are 2, so association is 2/2 × 0.6, and dissociation 10 × (1 - 0.6/2).
+        const string Code = "#INLINE F90_RCONST\nk = k3rd_jpl_activation(1., 2., 0., 2., 0., 10., 0.)\n#ENDINLINE";
+        SymbolicModel model = Load($"{Species}#EQUATIONS A = : k(ASSOC); M = B : k(DISSOC);\n{Code}", ("TEMP", 250));
+        Assert.Equal([-0.6, 35], model.Slopes(), Close);
+    }
+
     [Theory]
     [InlineData("1/2 + 1./2 - - 2**2*1.0D0", 4.5)]
     [InlineData("C(ind_M)*c(IND_a) + M + TEMP/cfactor", 160)]
@@ -74,10 +86,14 @@ public sealed class MechanismTests : IDisposable
         value, Load($"{Species}#EQUATIONS\nA = B : {rate};", ("temp", 150)).Slopes(t: 43200)[1], Close);
 
     [Theory]
-    [InlineData("F90_INIT", "TSTART = (12*3600) ! noon\nTEND = TSTART + &\n ! more\n  & 7200.0d0; DT = 900\nTEMP = 270\nRTOL(:) = 1e-4")]
-    [InlineData("F77_INIT", "C noon\n      TSTART = 43200\n      TEND = TSTART +\n     & 7200\n\tDT = 9.D2\n\tTEMP = 270")]
+    [InlineData(
+        "F90_INIT",
+        "TSTART = (12*3600) ! noon\nTEND = TSTART + &\n ! more\n  & 7200.0d0; DT = 900\nTEMP = 270\nRTOL(:) = 1e-4")]
+    [InlineData(
+        "F77_INIT", "C noon\n      TSTART = 43200\n      TEND = TSTART +\n     & 7200\n\tDT = 9.D2\n\tTEMP = 270")]
     [InlineData("C_INIT", "TSTART = 43200; /* ; */ TEND = TSTART +\n 7200; // two hours\nDT = 900; TEMP = 270.;")]
-    [InlineData("MATLAB_INIT", "global TSTART TEND DT TEMP\nTSTART = 43200; % noon\nTEND = 50400\nDT = 900; TEMP = 270;")]
+    [InlineData(
+        "MATLAB_INIT", "global TSTART TEND DT TEMP\nTSTART = 43200; % noon\nTEND = 50400\nDT = 900; TEMP = 270;")]
     public void InitBlocksGiveTheIntervalAndTemperature(string kind, string code)
     {
         SymbolicModel model = Load($"{Species}#EQUATIONS\nA = B : TEMP;\n#INLINE {kind}\n{code}\n#ENDINLINE");
@@ -173,7 +189,8 @@ public sealed class MechanismTests : IDisposable
     [Fact]
     public void AStartWithoutAnEndIsKept()
     {
-        OdeProblem problem = OdeProblem.Load(folder.Write("m.def", $"{Species}#EQUATIONS A = B : 1;"), Options(("TSTART", 7)));
+        OdeProblem problem =
+            OdeProblem.Load(folder.Write("m.def", $"{Species}#EQUATIONS A = B : 1;"), Options(("TSTART", 7)));
         Assert.Equal((7, double.PositiveInfinity), problem.Interval);
         Assert.Throws<InvalidOperationException>(() => problem.Solve());
     }
@@ -181,13 +198,16 @@ public sealed class MechanismTests : IDisposable
     [Fact]
     public void TemperatureAndFixedSpeciesAreParams()
     {
-        string path = folder.Write("m.def", Species + "#EQUATIONS\nA + M = B : TEMP;\n#INLINE F90_INIT\nTEMP = 2\n#ENDINLINE");
+        string path =
+            folder.Write("m.def", Species + "#EQUATIONS\nA + M = B : TEMP;\n#INLINE F90_INIT\nTEMP = 2\n#ENDINLINE");
         SymbolicModel model = ModelLoader.Load(path);
         Assert.Equal(["M", "TEMP"], model.ParameterNames.Order());
         Assert.Equal([-9, 9], (model with { ParameterValues = [3, 3] }).Slopes());
         Assert.Equal(["M"], ModelLoader.Load(path, new() { VariableParameters = ["M", "A"] }).ParameterNames);
         Assert.Equal([-42, 42], ModelLoader.Load(path, Options(("m", 7), ("a", 3))).Slopes());
-        Assert.Contains("Did you mean 'TEMP'?", Assert.Throws<InputException>(() => ModelLoader.Load(path, Options(("TMP", 1)))).Message);
+        Assert.Contains(
+            "Did you mean 'TEMP'?",
+            Assert.Throws<InputException>(() => ModelLoader.Load(path, Options(("TMP", 1)))).Message);
     }
 
     [Theory]

@@ -114,7 +114,8 @@ public class ModelFormatTests
         Assert.Equal(["tau"], ModelLoader.Parse(Text, new() { VariableParameters = ["tau", "u[1]"] }).ParameterNames);
         foreach (string name in new[] { "N", "last" })
         {
-            var error = Assert.Throws<InputException>(() => ModelLoader.Parse(Text, new() { VariableParameters = [name] }));
+            var error =
+                Assert.Throws<InputException>(() => ModelLoader.Parse(Text, new() { VariableParameters = [name] }));
             Assert.Contains($"'{name}' shapes the model", error.Message);
         }
     }

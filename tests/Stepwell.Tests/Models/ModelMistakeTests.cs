@@ -65,6 +65,7 @@ public class ModelMistakeTests
     [InlineData("r", "'r' is a let")]
     public void InSettingsAreNamed(string name, string advice) => Assert.Contains(
         advice,
-        Assert.Throws<InputException>(() => ModelProbe.Parse("param rate = 1\nstate x = 1\nlet r = 1\nx' = r", (name, 1)))
+        Assert.Throws<InputException>(
+            () => ModelProbe.Parse("param rate = 1\nstate x = 1\nlet r = 1\nx' = r", (name, 1)))
             .Message);
 }

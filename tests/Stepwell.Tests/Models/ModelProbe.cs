@@ -33,5 +33,6 @@ internal static class ModelProbe
             .Select(column => pattern.IndexOf(row, column) is >= 0 and var k ? values[k] : 0).ToArray())];
     }
 
-    public static bool Close(double expected, double actual) => Math.Abs(actual - expected) <= 1e-12 * Math.Abs(expected);
+    public static bool Close(double expected, double actual) =>
+        Math.Abs(actual - expected) <= 1e-12 * Math.Abs(expected);
 }

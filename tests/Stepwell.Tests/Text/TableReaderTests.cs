@@ -89,7 +89,8 @@ public sealed class TableReaderTests : IDisposable
         string path = folder.Write("book.xlsx", [0x50, 0x4B, 3, 4, 20, 0, 6, 9, 8, 7, 1, 2]);
         Assert.Contains("not a text file", Assert.Throws<InputException>(() => TextFile.Read(path)).Message);
         Assert.Contains("no such file", Assert.Throws<InputException>(() => TextFile.Read(path + "x")).Message);
-        Assert.Contains("folder", Assert.Throws<InputException>(() => TextFile.Read(Path.GetDirectoryName(path))).Message);
+        Assert.Contains(
+            "folder", Assert.Throws<InputException>(() => TextFile.Read(Path.GetDirectoryName(path))).Message);
     }
 
     private static List<double[]> Rows(TableReader table)

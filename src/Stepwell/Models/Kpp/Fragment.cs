@@ -13,7 +13,8 @@ internal readonly record struct Fragment(Place Place, string Text)
         get
         {
             int end = 0;
-            while (end < Length && (char.IsLetter(Text[end]) || Text[end] == '_' || (end > 0 && char.IsDigit(Text[end]))))
+            while (end < Length
+                && (char.IsLetter(Text[end]) || Text[end] == '_' || (end > 0 && char.IsDigit(Text[end]))))
             {
                 end++;
             }
@@ -37,7 +38,9 @@ internal readonly record struct Fragment(Place Place, string Text)
 
     public InputException Error(string message) => Place.Error(message);
 
-    /// <summary>The first position of a character outside brackets, or -1. A closing bracket counts as outside.</summary>
+    /// <summary>
+    /// The first position of a character outside brackets, or -1. A closing bracket counts as outside.
+    /// </summary>
     public int Find(char wanted, int start = 0)
     {
         for (int i = start, depth = 0; i < Length; i++)
@@ -52,7 +55,9 @@ internal readonly record struct Fragment(Place Place, string Text)
         return -1;
     }
 
-    /// <summary>The parts between separators outside brackets, without the empty ones. A ';' parts even inside.</summary>
+    /// <summary>
+    /// The parts between separators outside brackets, without the empty ones. A ';' parts even inside.
+    /// </summary>
     public IEnumerable<Fragment> Split(char separator)
     {
         for (int start = 0, end; start < Length; start = end + 1)
@@ -66,7 +71,9 @@ internal readonly record struct Fragment(Place Place, string Text)
         }
     }
 
-    /// <summary>What is inside the brackets at the start, and what follows them. Without brackets, all follows.</summary>
+    /// <summary>
+    /// What is inside the brackets at the start, and what follows them. Without brackets, all follows.
+    /// </summary>
     public (Fragment Inside, Fragment After) Bracketed() =>
         Text is ['(' or '[', ..] && Find(Text[0] == '(' ? ')' : ']') is > 0 and var close
             ? (this[1..close], this[(close + 1)..])

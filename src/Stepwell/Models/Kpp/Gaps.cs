@@ -13,11 +13,11 @@ internal sealed class Gaps(ExpressionGraph graph)
 
     private readonly OrderedDictionary<(string Name, string Reason), (Place Place, int Node)> gaps = [];
 
-    public Expr Undefined(string name, Place place) => Add(
-        name, place, $"'{name}' has no value. Give it one with --set \"{name}=VALUE\", or in an #INLINE F90_INIT block.");
+    public Expr Undefined(string name, Place place) =>
+        Add(name, place, $"'{name}' has no value. Give it one with {Flag(name)}, or in an #INLINE F90_INIT block.");
 
-    public Expr Unevaluated(string name, Place place, string cause) => Add(
-        name, place, $"'{name}' cannot be evaluated: {cause} Rewrite that, or give it a value with --set \"{name}=VALUE\".");
+    public Expr Unevaluated(string name, Place place, string cause) =>
+        Add(name, place, $"'{name}' cannot be evaluated: {cause} Rewrite that, or give it a value with {Flag(name)}.");
 
     public Expr Add(string name, Place place, string reason)
     {
@@ -42,4 +42,6 @@ internal sealed class Gaps(ExpressionGraph graph)
                 + (others.Length == 0 ? "" : $" Also missing: {string.Join(", ", others.Take(MostNamed))}{more}."));
         }
     }
+
+    private static string Flag(string name) => $"--set \"{name}=VALUE\"";
 }

@@ -20,24 +20,29 @@ internal sealed class InlineCode(string mainFile)
     /// <summary>Whether 1/2 is 0.</summary>
     public bool HasIntegers => preferred != Language.Matlab;
 
+    /// <summary>The kinds of block, in the order in which they run.</summary>
+    private static string[] Kinds => ["GLOBAL", "DECL", "DATA", "RATES", "UTIL", "RCONST_USE", "INIT", "RCONST"];
+
     public void Prefer(string language) => preferred = LanguageOf(language);
 
     public void Add(Fragment kind, Fragment text)
     {
         string[] parts = kind.Text.ToUpperInvariant().Split('_', 2);
-        if (parts is not [var language, "INIT" or "GLOBAL" or "RATES" or "RCONST" or "UTIL" or "DATA" or "RCONST_USE" or "DECL"]
+        if (parts is not [var language, var purpose] || !Kinds.Contains(purpose)
             || LanguageOf(language) is not { } known)
         {
             throw kind.Error("Expected the kind of the block, such as F90_INIT, F90_RCONST or F90_RATES.");
         }
 
-        blocks.Add((known, parts[1], text));
+        blocks.Add((known, purpose, text));
     }
 
-    /// <summary>Parses the blocks. Where one kind comes in several languages, they say the same, so one is read.</summary>
+    /// <summary>
+    /// Parses the blocks. Where one kind comes in several languages, they say the same, so one is read.
+    /// </summary>
     public void Parse()
     {
-        foreach (string kind in (string[])["GLOBAL", "DECL", "DATA", "RATES", "UTIL", "RCONST_USE", "INIT", "RCONST"])
+        foreach (string kind in Kinds)
         {
             var candidates = blocks.FindAll(block => block.Kind == kind);
             Language? chosen = candidates.Exists(block => block.Language == preferred)

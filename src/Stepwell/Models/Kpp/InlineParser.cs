@@ -111,7 +111,7 @@ internal sealed class InlineParser(InlineCode code, Fragment block, Language lan
             case "WRITE" or "PRINT" or "FORMAT" or "STOP" or "CONTINUE" or "EXTERNAL" or "INTRINSIC" or "DIMENSION":
             case "TYPE" or "OPEN" or "CLOSE" or "CASE" or "DATA":
                 break;
-            case "INCLUDE" when statement.Place.Source!.Text.AsSpan(rest.Place.Offset, rest.Length).Trim("'\"").EndsWith(".h"):
+            case "INCLUDE" when NamesHeader(rest):
                 break;
             case "INCLUDE" or "READ":
                 steps.Add(new CallStep(statement[..statement.Word.Length], []));
@@ -121,6 +121,10 @@ internal sealed class InlineParser(InlineCode code, Fragment block, Language lan
                 break;
         }
     }
+
+    // A header only declares. Its name is read from the source, since quoted text is blanked.
+    private static bool NamesHeader(Fragment quoted) =>
+        quoted.Place.Source!.Text.AsSpan(quoted.Place.Offset, quoted.Length).Trim("'\"").EndsWith(".h");
 
     private static void ReadOtherLanguage(Fragment statement, List<InlineStep> steps)
     {
@@ -145,7 +149,9 @@ internal sealed class InlineParser(InlineCode code, Fragment block, Language lan
         }
     }
 
-    /// <summary>Puts in doubt what follows, and the name before the statement's own '=', as in "if (a) k *= 2".</summary>
+    /// <summary>
+    /// Puts in doubt what follows, and the name before the statement's own '=', as in "if (a) k *= 2".
+    /// </summary>
     private static void AddOpaque(Fragment statement, List<InlineStep> steps)
     {
         steps.Add(new OpaqueStep(statement.Place, null));

@@ -8,7 +8,8 @@ internal sealed partial class InlineRunner
     private readonly Dictionary<string, List<string>> arrays = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The value of an expression that must be well formed, such as a rate.</summary>
-    public Expr Evaluate(Fragment expression) => Evaluate(FortranText.Parse(expression), expression.Place.Source!).Value;
+    public Expr Evaluate(Fragment expression) =>
+        Evaluate(FortranText.Parse(expression), expression.Place.Source!).Value;
 
     public Expr Global(string name, Place place) =>
         pinned(name) ?? Variables[name] ?? BuiltIn(name) ?? gaps.Undefined(name, place);
@@ -29,7 +30,7 @@ internal sealed partial class InlineRunner
             catch (InputException error)
             {
                 Spend(expression.Place, 100);
-                result = (null, $"the expression is not plain arithmetic (see line {error.Line}, column {error.Column}).");
+                result = (null, $"the expression is not plain arithmetic (line {error.Line}, column {error.Column}).");
             }
 
             parsed[expression.Place] = result;
@@ -49,7 +50,8 @@ internal sealed partial class InlineRunner
 
     // The MCM declares a species H2O that it never uses, while its rates read a variable H2O from the host.
     private Expr? BareSpecies(Species species) =>
-        pinned(NameOf(species)) ?? (species is { IsFixed: true, Initial: not null } ? Variables[NameOf(species)] : null);
+        pinned(NameOf(species))
+        ?? (species is { IsFixed: true, Initial: not null } ? Variables[NameOf(species)] : null);
 
     /// <summary>The variable that an assignment changes: the whole array if the element cannot be told.</summary>
     private string TargetKey(Fragment target)
@@ -70,7 +72,9 @@ internal sealed partial class InlineRunner
         return element ?? array;
     }
 
-    /// <summary>Such as "J(4)"; "J(J_NO2)" if the index has no value; null if it is neither a number nor a name.</summary>
+    /// <summary>
+    /// Such as "J(4)"; "J(J_NO2)" if the index has no value; null if it is neither a number nor a name.
+    /// </summary>
     private string? ElementKey(string array, Formula[] indices, SourceText source)
     {
         if (array.ToUpperInvariant() is "C" or "VAR" or "FIX" && Key(array) == array)
@@ -81,15 +85,21 @@ internal sealed partial class InlineRunner
                 : null;
         }
 
-        string?[] parts = Array.ConvertAll(indices, index => Evaluate(index, source) is { IsInteger: true } whole
-            && whole.Value.IsNumber ? Numbers.Show(whole.Value.Number) : NamedIndex(index, source));
+        string?[] parts = Array.ConvertAll(indices, index => SpellIndex(index, source));
         return parts.Length == 0 || parts.Contains(null) ? null : $"{Key(array)}({string.Join(',', parts)})";
     }
 
-    private string? NamedIndex(Formula index, SourceText source) => index is not Reference { Indices: [] } name ? null
-        : Evaluate(index, source).Value is { IsNumber: true } value && double.IsInteger(value.Number) ? Numbers.Show(value.Number)
-        : Variables[Key(name.Name)] is null ? name.Name
-        : null;
+    private string? SpellIndex(Formula index, SourceText source)
+    {
+        (Expr value, bool isInteger) = Evaluate(index, source);
+        string? name = index is Reference { Indices: [] } reference ? reference.Name : null;
+        if (double.IsInteger(value.Number) && (isInteger || name is not null))
+        {
+            return Numbers.Show(value.Number);
+        }
+
+        return name is not null && Variables[Key(name)] is null ? name : null;
+    }
 
     private Typed Evaluate(Formula formula, SourceText source)
     {
@@ -106,7 +116,8 @@ internal sealed partial class InlineRunner
             Literal literal => new(literal.Value, literal.IsWhole),
             Reference { Indices: [] } name => Variable(name.Name, place),
             Reference element => new(Element(element.Name, element.Indices, place)),
-            Negation negation when Evaluate(negation.Operand, source) is var operand => operand with { Value = -operand.Value },
+            Negation negation when Evaluate(negation.Operand, source) is var operand =>
+                operand with { Value = -operand.Value },
             Denial denial => new(!Evaluate(denial.Operand, source).Value),
             Chain chain => Evaluate(chain, source),
             Call { Loops: [] } call => Evaluate(call, place),
@@ -116,7 +127,8 @@ internal sealed partial class InlineRunner
 
     private Typed Variable(string name, Place place) => new(
         Key(name) == name ? Global(name, place)
-            : Variables[Key(name)] ?? gaps.Add(name, place, $"The local variable '{name}' is read before it has a value."),
+            : Variables[Key(name)] ?? gaps.Add(
+                name, place, $"The local variable '{name}' is read before it has a value."),
         integers.Contains(Key(name)));
 
     private Typed Evaluate(Chain chain, SourceText source)
@@ -144,7 +156,8 @@ internal sealed partial class InlineRunner
 
         Typed[] typed = Array.ConvertAll(call.Arguments, argument => Evaluate(argument, place.Source!));
         Expr[] arguments = Array.ConvertAll(typed, argument => argument.Value);
-        if (mechanism.Code.Routines.GetValueOrDefault(name) is { } routine && routine.Parameters.Length == arguments.Length)
+        if (mechanism.Code.Routines.GetValueOrDefault(name) is { } routine
+            && routine.Parameters.Length == arguments.Length)
         {
             string result = Enter(routine, arguments, place, doubt: null) + routine.Result;
             return new(Variables[result] ?? gaps.Add(call.Name, place, $"The function '{call.Name}' sets no value."));
@@ -166,9 +179,14 @@ internal sealed partial class InlineRunner
             return value;
         }
 
-        return key is null || indices.Length > 2 ? gaps.Add(array, place, $"'{array}' with these arguments is not a rate law "
-                + "of KPP, nor an element of an array. Define the function in an #INLINE F90_RATES block.")
-            : key.StartsWith("C(ind_", StringComparison.Ordinal) ? gaps.Add(key, place, $"The species in {key} is not declared.")
+        if (key is null || indices.Length > 2)
+        {
+            return gaps.Add(array, place, $"'{array}' with these arguments is not a rate law of KPP, nor an element of "
+                + "an array. Define the function in an #INLINE F90_RATES block.");
+        }
+
+        return key.StartsWith("C(ind_", StringComparison.Ordinal)
+            ? gaps.Add(key, place, $"The species in {key} is not declared.")
             : gaps.Undefined(key, place);
     }
 

@@ -75,8 +75,7 @@ internal sealed partial class InlineRunner(Mechanism mechanism, Gaps gaps, Func<
         {
             Store(key, gaps.Unevaluated(step.Target.Word, doubt, "it is assigned in a loop or after this statement."));
         }
-        else if (step.Value.Word.Equals("k3rd_jpl_activation", StringComparison.OrdinalIgnoreCase)
-            && step.Value.AfterWord.Bracketed() is (var inside, { Length: 0 }) && inside.Split(',').ToArray() is { Length: 7 } x)
+        else if (ActivationArguments(step.Value) is { } x)
         {
             Expr[] pair = RateLaws.Activation([.. x.Select(a => Attempt(key, a))], Global("TEMP", step.Value.Place));
             (Variables[$"{key}(1)"], Variables[$"{key}(2)"]) = (pair[0], pair[1]);
@@ -99,6 +98,13 @@ internal sealed partial class InlineRunner(Mechanism mechanism, Gaps gaps, Func<
             }
         }
     }
+
+    /// <summary>The arguments of the one rate law that returns an array, if that is what is called.</summary>
+    private static Fragment[]? ActivationArguments(Fragment call) =>
+        call.Word.Equals("k3rd_jpl_activation", StringComparison.OrdinalIgnoreCase)
+        && call.AfterWord.Bracketed() is (var inside, { Length: 0 }) && inside.Split(',').ToArray() is { Length: 7 } all
+            ? all
+            : null;
 
     private void Branch(BranchStep branch)
     {
@@ -166,7 +172,8 @@ internal sealed partial class InlineRunner(Mechanism mechanism, Gaps gaps, Func<
     {
         if ((work += amount) > Limits.CodeOperations)
         {
-            throw place.Error(Limits.Exceeded("With its calls written out, the code", Limits.CodeOperations, "operations"));
+            throw place.Error(
+                Limits.Exceeded("With its calls written out, the code", Limits.CodeOperations, "operations"));
         }
     }
 

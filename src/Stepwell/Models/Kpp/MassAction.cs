@@ -44,8 +44,8 @@ internal sealed class MassAction(Mechanism mechanism, ModelDraft draft, Dictiona
     private OrderedDictionary<Species, double> Changes(Reaction reaction)
     {
         var changes = new OrderedDictionary<Species, double>();
-        reaction.Reactants.ForEach(share => changes[share.Species] = changes.GetValueOrDefault(share.Species) - share.Count);
-        reaction.Products.ForEach(share => changes[share.Species] = changes.GetValueOrDefault(share.Species) + share.Count);
+        reaction.Reactants.ForEach(share => Add(share.Species, -share.Count));
+        reaction.Products.ForEach(share => Add(share.Species, share.Count));
         foreach (Species family in families)
         {
             double gain = family.Members!.Sum(member => member.Count * changes.GetValueOrDefault(member.Species));
@@ -53,5 +53,7 @@ internal sealed class MassAction(Mechanism mechanism, ModelDraft draft, Dictiona
         }
 
         return changes;
+
+        void Add(Species species, double count) => changes[species] = changes.GetValueOrDefault(species) + count;
     }
 }

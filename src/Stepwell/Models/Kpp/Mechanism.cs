@@ -16,7 +16,8 @@ internal sealed class Mechanism(string file)
     /// <summary>CFACTOR, which turns the initial values into molecules per cm³.</summary>
     public double UnitFactor { get; private set; } = 1;
 
-    public double InitialValue(Species species) => species.Initial ?? defaultByFixedness.GetValueOrDefault(species.IsFixed);
+    public double InitialValue(Species species) =>
+        species.Initial ?? defaultByFixedness.GetValueOrDefault(species.IsFixed);
 
     public void Add(string section, Fragment item)
     {
@@ -78,7 +79,9 @@ internal sealed class Mechanism(string file)
 
     private void ReadInitialValue(Fragment item)
     {
-        Fragment number = item.AfterWord.Text is ['=', ..] ? item.AfterWord[1..] : throw item.Error("Expected 'NAME = number;'.");
+        Fragment number = item.AfterWord.Text is ['=', ..]
+            ? item.AfterWord[1..]
+            : throw item.Error("Expected 'NAME = number;'.");
         string digits = FortranText.Translate(number).Text.Trim().Trim('(', ')');
         if (digits.Contains(',') || !Numbers.TryParse(digits, out double value) || value < 0)
         {
@@ -113,7 +116,8 @@ internal sealed class Mechanism(string file)
 
         Fragment rate = item[(colon + 1)..];
         return rate.Find(':') < 0 || rate.Find('=') < 0
-            ? new Reaction(ReadSide(item[..equals], signed: false), ReadSide(item[(equals + 1)..colon], signed: true), rate)
+            ? new Reaction(
+                ReadSide(item[..equals], signed: false), ReadSide(item[(equals + 1)..colon], signed: true), rate)
             : throw rate.Error("The ';' after this rate is missing.");
     }
 
@@ -132,7 +136,8 @@ internal sealed class Mechanism(string file)
             Fragment name = side[nameStart..(i = Skip(text, i, c => char.IsLetterOrDigit(c) || c == '_'))];
             if (name.Word == "" || !joined || double.IsNaN(count) || (sign < 0 && !signed))
             {
-                throw name.Error("Expected species such as 2NO2 or 0.5 OH, joined by '+' (among products also by '-').");
+                throw name.Error(
+                    "Expected species such as 2NO2 or 0.5 OH, joined by '+' (among products also by '-').");
             }
 
             if (!IsPlaceholder(name.Text))

@@ -38,7 +38,8 @@ internal sealed class MechanismReader
         code = new InlineRunner(mechanism, gaps, Pinned);
     }
 
-    public static SymbolicModel Read(SourceText source, ModelOptions? options) => new MechanismReader(source, options).Read();
+    public static SymbolicModel Read(SourceText source, ModelOptions? options) =>
+        new MechanismReader(source, options).Read();
 
     private SymbolicModel Read()
     {
@@ -57,7 +58,8 @@ internal sealed class MechanismReader
         }
 
         CheckSettings();
-        gaps.Check([.. draft.Equations.Select(equation => equation.Right), .. draft.States.Select(state => state.Initial)]);
+        gaps.Check(
+            [.. draft.Equations.Select(equation => equation.Right), .. draft.States.Select(state => state.Initial)]);
         CheckCalls();
         draft.NoteOrigins(0, start);
         return draft.Finish() with
@@ -86,7 +88,8 @@ internal sealed class MechanismReader
         foreach ((Species species, Expr state) in states)
         {
             string name = InlineRunner.NameOf(species);
-            draft.States[draft.StateIndex(state)].Initial = settings.ValueOf(species.Name) ?? runner.Variables[name]!.Value;
+            draft.States[draft.StateIndex(state)].Initial =
+                settings.ValueOf(species.Name) ?? runner.Variables[name]!.Value;
             settings.IsVariable(species.Name, byDefault: false);
             runner.Variables[name] = state;
             runner.Assigned.Remove(name);
@@ -95,7 +98,8 @@ internal sealed class MechanismReader
         (runner.Variables["TIME"], runner.Variables["SUN"]) = (draft.Time, RateLaws.Sun(draft.Time));
         runner.RunBlock(mechanism.Code.Update);
         RefuseAssignments(runner, states.Keys.Select(InlineRunner.NameOf), "changes a variable species during the run");
-        RefuseAssignments(runner, ["C", "VAR", "FIX", "RCONST"], "sets elements that cannot be told; name each, as in C(ind_O3)");
+        RefuseAssignments(
+            runner, ["C", "VAR", "FIX", "RCONST"], "sets elements that cannot be told; name each, as in C(ind_O3)");
     }
 
     private static void RefuseAssignments(InlineRunner runner, IEnumerable<string> names, string reason)
@@ -120,7 +124,8 @@ internal sealed class MechanismReader
             code.Variables[name] = rate;
             yield return !rate.IsNumber || double.IsFinite(rate.Number)
                 ? rate
-                : throw reaction.Rate.Error($"This rate is {Numbers.Show(rate.Number)}. Check the values that it uses.");
+                : throw reaction.Rate.Error(
+                    $"This rate is {Numbers.Show(rate.Number)}. Check the values that it uses.");
         }
     }
 
@@ -178,10 +183,11 @@ internal sealed class MechanismReader
             throw Settings.Unknown(unused, [.. mechanism.Species.Keys, .. pins.Keys], start.Source!.File);
         }
 
-        if (draft.States.Find(state => state.Initial.IsFixed && !(IsFinite(state.Initial) && draft.Current(state.Initial) >= 0))
-            is { } bad && bad.Initial.IsNumber)
+        if (draft.States.Find(state => state.Initial is { IsNumber: true, Number: not (>= 0 and <= double.MaxValue) })
+            is { } bad)
         {
-            throw bad.Place.Error($"'{bad.Name}' starts at {Numbers.Show(bad.Initial.Number)}, which is no concentration.");
+            throw bad.Place.Error(
+                $"'{bad.Name}' starts at {Numbers.Show(bad.Initial.Number)}, which is no concentration.");
         }
     }
 
@@ -190,8 +196,8 @@ internal sealed class MechanismReader
     {
         if (code.MissingCall is { } call && !standsInForCode)
         {
-            throw call.Error($"The code behind '{call.Text}' is not at hand, and it may change the rates. Put it into an "
-                + "#INLINE F90_RATES block, or its module beside the mechanism; or remove this line and use --set.");
+            throw call.Error($"The code behind '{call.Text}' is not at hand, and it may change the rates. Put it "
+                + "in an #INLINE F90_RATES block, or its module beside the mechanism; or remove this line.");
         }
     }
 

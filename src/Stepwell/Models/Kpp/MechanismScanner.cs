@@ -12,7 +12,8 @@ internal sealed class MechanismScanner(Mechanism mechanism)
         + "WRITE_ATM WRITE_SPC WRITE_MAT WRITE_OPT USES";
 
     private const string Switches = "LANGUAGE INTEGRATOR INTFILE DRIVER JACOBIAN HESSIAN STOICMAT STOCHASTIC DOUBLE "
-        + "REORDER MEX DUMMYINDEX EQNTAGS FUNCTION DECLARE UPPERCASEF90 MINVERSION AUTOREDUCE GRAPH FLUX USE SPARSEDATA";
+        + "REORDER MEX DUMMYINDEX EQNTAGS FUNCTION DECLARE UPPERCASEF90 MINVERSION AUTOREDUCE GRAPH FLUX USE "
+        + "SPARSEDATA";
 
     private string? section;
     private int files;
@@ -23,7 +24,8 @@ internal sealed class MechanismScanner(Mechanism mechanism)
         characters += source.Text.Length;
         if (characters > Limits.FileCharacters)
         {
-            throw source.Error(0, Limits.Exceeded("With this file, the mechanism", Limits.FileCharacters, "characters"));
+            throw source.Error(
+                0, Limits.Exceeded("With this file, the mechanism", Limits.FileCharacters, "characters"));
         }
 
         char[] text = source.Text.ToCharArray();

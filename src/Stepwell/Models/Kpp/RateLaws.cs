@@ -27,7 +27,8 @@ internal static class RateLaws
             ("ARR2", 2) => Arrhenius(x[0], -x[1], 0),
             ("ARR2", 3) => x[0] * Exp(-x[1] / x[2]),
             ("K_ARR", 3) => x[0] * Exp(x[1] * ((1 / x[2]) - 0.003354)),
-            ("EP2", 6) => Arrhenius(x[0], x[1], 0) + Saturating(Air() * Arrhenius(x[4], x[5], 0), Arrhenius(x[2], x[3], 0)),
+            ("EP2", 6) =>
+                Arrhenius(x[0], x[1], 0) + Saturating(Air() * Arrhenius(x[4], x[5], 0), Arrhenius(x[2], x[3], 0)),
             ("EP3", 4) => Arrhenius(x[0], x[1], 0) + (Air() * Arrhenius(x[2], x[3], 0)),
             ("FALL", 7) => FallOff(Air() * Arrhenius(x[0], x[1], x[2]), Arrhenius(x[3], x[4], x[5]), x[6], 1),
             ("K3RD_JPL", 6) => ThirdOrder(300 / variable("TEMP"), x, x[5], 1),
@@ -58,7 +59,9 @@ internal static class RateLaws
     private static Expr FallOff(Expr low, Expr high, Expr broadening, Expr width) =>
         Saturating(low, high) * Pow(broadening, 1 / (1 + Pow(Log10(low / high) / width, 2)));
 
-    /// <summary>x holds the air density, then the low-pressure and the high-pressure constant, each with its exponent.</summary>
+    /// <summary>
+    /// x holds the air density, then the low-pressure and the high-pressure constant, each with its exponent.
+    /// </summary>
     private static Expr ThirdOrder(Expr coldness, Expr[] x, Expr broadening, Expr width) =>
         FallOff(x[0] * x[1] * Pow(coldness, x[2]), x[3] * Pow(coldness, x[4]), broadening, width);
 

@@ -1,6 +1,8 @@
 namespace Stepwell.Models;
 
-/// <summary>The variables of running program code, as formulas, with a journal so that both arms of a branch can run.</summary>
+/// <summary>
+/// The variables of running program code, as formulas, with a journal so that both arms of a branch can run.
+/// </summary>
 internal sealed class Variables
 {
     private readonly Dictionary<string, Expr?> values = new(StringComparer.OrdinalIgnoreCase);

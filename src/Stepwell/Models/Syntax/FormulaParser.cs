@@ -50,7 +50,8 @@ internal class FormulaParser(SourceText source, List<Token> tokens)
             Token variable = Expect(TokenKind.Name, "a loop variable, as in 'for i in 1..N'");
             if (variable.Is("t") || loops.Exists(loop => loop.Variable == variable.Text))
             {
-                throw source.Error(variable.At, $"The name {variable} is taken. Call the loop variable something else.");
+                throw source.Error(
+                    variable.At, $"The name {variable} is taken. Call the loop variable something else.");
             }
 
             Formula from = TakeWord("in") ? ReadFormula() : throw Unexpected("'in', as in 'for i in 1..N'");
@@ -98,7 +99,8 @@ internal class FormulaParser(SourceText source, List<Token> tokens)
     protected InputException Unexpected(string expected)
     {
         Token before = Position > 0 ? Peek(-1) : default;
-        bool afterOperand = before.Kind is TokenKind.Number or TokenKind.Name or TokenKind.Close or TokenKind.CloseIndex;
+        bool afterOperand =
+            before.Kind is TokenKind.Number or TokenKind.Name or TokenKind.Close or TokenKind.CloseIndex;
         string advice = Next.Kind switch
         {
             TokenKind.Number when before.Kind == TokenKind.Comma && Peek(-2).Kind == TokenKind.Number =>
@@ -230,9 +232,12 @@ internal class FormulaParser(SourceText source, List<Token> tokens)
 
         List<Formula> indices = ReadList(ReadFormula);
         Close(open, TokenKind.CloseIndex);
-        return Next.Kind == TokenKind.OpenIndex ? throw source.Error(Next.At, "Write two indices as u[i, j].")
-            : indices.Count > Limits.Indices ? throw source.Error(open.At, Limits.Exceeded("This", Limits.Indices, "indices"))
-            : [.. indices];
+        if (indices.Count > Limits.Indices)
+        {
+            throw source.Error(open.At, Limits.Exceeded("This element", Limits.Indices, "indices"));
+        }
+
+        return Take(TokenKind.OpenIndex) ? throw source.Error(open.At, "Write two indices as u[i, j].") : [.. indices];
     }
 
     private Formula ReadBracketed()

@@ -38,7 +38,8 @@ internal sealed class Lexer
     public static InputException NeverClosed(SourceText source, Token bracket) => source.Error(
         bracket.At, $"This bracket is never closed. Add the missing '{(bracket.Kind == TokenKind.Open ? ')' : ']')}'.");
 
-    private char Peek(int ahead = 0) => position + ahead < text.Length ? Typography.Plain(text[position + ahead]) : '\n';
+    private char Peek(int ahead = 0) =>
+        position + ahead < text.Length ? Typography.Plain(text[position + ahead]) : '\n';
 
     private void ReadToken()
     {

@@ -72,20 +72,22 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
             && Spelling.Suggest(word.Text, Keywords()) is var guess && (guess != "" || Peek(1).Kind == TokenKind.Name))
         {
             throw Source.Error(word.At, $"{word} does not start a statement." + (guess != "" ? guess
-                : $" A line is an equation or starts with {string.Join(", ", Keywords())}; a comment starts with '#'."));
+                : $" A line is an equation, or starts with '#' or one of {string.Join(", ", Keywords())}."));
         }
 
         Position += isKeyword ? 1 : 0;
         return isKeyword ? word.Text : null;
     }
 
-    private static string[] Keywords() => ["param", "state", "let", "time", "output", "when", "data", "nonnegative", "atol"];
+    private static string[] Keywords() =>
+        ["param", "state", "let", "time", "output", "when", "data", "nonnegative", "atol"];
 
     private bool LineHas(TokenKind kind)
     {
         for (int k = 1; Peek(k).Kind != TokenKind.End; k++)
         {
-            bool continues = Peek(k - 1) is { Kind: >= TokenKind.Plus and <= TokenKind.NotEqual } or { Text: "and" or "or" };
+            bool continues =
+                Peek(k - 1) is { Kind: >= TokenKind.Plus and <= TokenKind.NotEqual } or { Text: "and" or "or" };
             if (Peek(k).Kind == kind || (Peek(k).Kind == TokenKind.LineEnd && !continues))
             {
                 return Peek(k).Kind == kind;
@@ -100,7 +102,7 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
         Reference target = ReadReference();
         return TakeJoining(TokenKind.Assign) ? new Assignment(target, ReadFormula())
             : Next.Kind == TokenKind.Open ? throw Source.Error(
-                Next.At, $"Write '{target.Name} = ...' without arguments. The indices of an array go in square brackets.")
+                Next.At, $"Write '{target.Name} = ...' without arguments. Indices go in square brackets.")
             : throw Unexpected($"'=' and a value for '{target.Name}'");
     }
 

@@ -41,5 +41,6 @@ internal readonly record struct Token(TokenKind Kind, int At, string Text)
 {
     public bool Is(string word) => Kind == TokenKind.Name && Text == word;
 
-    public override string ToString() => Kind is TokenKind.End or TokenKind.LineEnd ? "the end of the line" : $"'{Text}'";
+    public override string ToString() =>
+        Kind is TokenKind.End or TokenKind.LineEnd ? "the end of the line" : $"'{Text}'";
 }
