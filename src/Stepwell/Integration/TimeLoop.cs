@@ -25,7 +25,7 @@ internal sealed class TimeLoop
     {
         context = system.Context;
         (End, Direction) = (to, to < from ? -1 : 1);
-        Stepper = StepperFactory.Create(problem, system);
+        Stepper = StepperFactory.Create(problem, system, to);
         Failures = new Failures(problem, system);
         Discontinuities = new Discontinuities(problem, system, Stepper, Failures, Direction);
         Watchdog = new Watchdog(context, Stepper, Failures, to);

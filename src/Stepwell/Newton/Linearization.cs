@@ -74,11 +74,11 @@ internal sealed class Linearization
 
     /// <summary>Estimated nanoseconds for a real factorisation.</summary>
     public double FactorCost =>
-        StaticLu is not null ? StaticFactorCost(StaticLu) : Structure is null ? System.EvaluationCost : Plan.FactorCost;
+        StaticLu is not null ? StaticLu.FactorCost : Structure is null ? System.EvaluationCost : Plan.FactorCost;
 
     /// <summary>Estimated nanoseconds for a real solve.</summary>
     public double SolveCost =>
-        StaticLu is not null ? StaticSolveCost(StaticLu) : Structure is null ? 10 * System.EvaluationCost : Plan.SolveCost;
+        StaticLu is not null ? StaticLu.SolveCost : Structure is null ? 10 * System.EvaluationCost : Plan.SolveCost;
 
     /// <summary>The entries of M in the order of <see cref="Structure"/>; empty for the identity.</summary>
     public AlignedArray MassOnPattern
@@ -150,15 +150,11 @@ internal sealed class Linearization
         matrixFree?.Persist(archive);
     }
 
-    private static double StaticFactorCost(StaticLu lu) => 10 + (0.3 * (lu.MultiplyAdds + lu.FactorEntries));
-
-    private static double StaticSolveCost(StaticLu lu) => 5 + (0.35 * lu.FactorEntries);
-
     private bool PrefersStaticLu()
     {
         const int SolvesPerFactorization = 8;
         return Structure!.StaticLu is { } lu && (lu.MultiplyAdds <= SmallElimination
-            || StaticFactorCost(lu) + (SolvesPerFactorization * StaticSolveCost(lu))
+            || lu.FactorCost + (SolvesPerFactorization * lu.SolveCost)
                 < Plan.FactorCost + (SolvesPerFactorization * Plan.SolveCost));
     }
 }

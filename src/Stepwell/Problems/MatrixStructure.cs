@@ -7,8 +7,10 @@ namespace Stepwell.Problems;
 /// <summary>The pattern of shift·M − J and what can be planned from it, shared by all integrators of a problem.</summary>
 internal sealed class MatrixStructure
 {
-    // Beyond this, elimination entry by entry loses to the blocked and the iterative solvers.
-    private const long StaticMultiplyAdds = 150_000;
+    // Beyond these, a fixed order loses to the supernodal and the iterative solvers. Networks fill in at the end alone,
+    // which a dense block handles well, and so get a larger budget than grids.
+    private const long StaticMultiplyAdds = 150_000, NetworkMultiplyAdds = 4_000_000;
+    private const int LargestNetwork = 1000;
 
     private readonly Lazy<StaticLu?> staticLu;
     private readonly ConcurrentDictionary<(LinearSolverKind, bool, bool), LinearSolverPlan> plans = new();
@@ -95,6 +97,7 @@ internal sealed class MatrixStructure
             hasMass[position] = true;
         }
 
-        return StaticLu.Plan(Pattern, hasMass, identityMass, StaticMultiplyAdds);
+        long budget = Pattern.Size <= LargestNetwork ? NetworkMultiplyAdds : StaticMultiplyAdds;
+        return StaticLu.Plan(Pattern, hasMass, identityMass, budget);
     }
 }

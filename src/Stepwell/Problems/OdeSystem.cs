@@ -34,8 +34,8 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
     /// <summary>Estimated nanoseconds for J.</summary>
     public abstract double JacobianCost { get; }
 
-    /// <summary>Whether all stages of a step cost about as much as one.</summary>
-    public virtual bool HasLanes => false;
+    /// <summary>Estimated nanoseconds for f in all lanes of a register; null where stages are evaluated in turn.</summary>
+    public virtual double? LaneCost => null;
 
     /// <summary>What the equations read from other processes, where the user has said.</summary>
     public virtual StateHalo? Halo => null;

@@ -7,7 +7,7 @@ namespace Stepwell.Problems;
 internal sealed unsafe class SymbolicSystem(SymbolicFunction function, SolveContext context, MassOperator mass)
     : OdeSystem(context, mass)
 {
-    private const double NanosecondsPerOperation = 0.15;
+    private const double NanosecondsPerOperation = 0.15, LoopSpeedUp = 4;
 
     private readonly ScalarEvaluator values = context.Bindings.Scalar(function.Values);
 
@@ -19,11 +19,12 @@ internal sealed unsafe class SymbolicSystem(SymbolicFunction function, SolveCont
 
     public override bool IsAutonomous => function.IsAutonomous;
 
-    public override double EvaluationCost => NanosecondsPerOperation * function.Values.Operations;
+    public override double EvaluationCost =>
+        NanosecondsPerOperation * function.Values.Operations / (function.Values.HasLoops ? LoopSpeedUp : 1);
 
     public override double JacobianCost => NanosecondsPerOperation * function.Jacobian.Operations;
 
-    public override bool HasLanes => true;
+    public override double? LaneCost => 1.3 * NanosecondsPerOperation * function.Values.Operations;
 
     public override void Evaluate(double t, AlignedArray y, AlignedArray f)
     {

@@ -1,18 +1,59 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using Stepwell.Foundation;
+using Stepwell.Kernels;
 using Stepwell.Newton;
 using Stepwell.Problems;
 using Stepwell.Steppers.Radau;
 
 namespace Stepwell.Steppers;
 
-/// <summary>What <c>auto</c> runs, from estimates of what a step costs and of how many each method needs.</summary>
+/// <summary>
+/// What <c>auto</c> runs. Costs are nanoseconds estimated from the size and the sparsity of the problem, and never
+/// measured, so that a run repeats exactly.
+/// </summary>
 internal static class AutomaticChoice
 {
-    public static Stepper For(OdeSystem system)
+    public static Stepper For(OdeSystem system, double end)
     {
         var jacobian = new Linearization(system);
-        return PrefersRadau(jacobian) ? new RadauStepper(jacobian) : new NdfStepper(jacobian);
+        SolveContext context = system.Context;
+        double ndf = context.Space.Max(NdfStepCost(jacobian)), radau = RadauStepCost(jacobian);
+        if (0 > 0) Console.WriteLine($"n {context.Size} ndf {ndf:F0} radau {radau:F0} f {system.EvaluationCost:F0} J {system.JacobianCost:F0} F {jacobian.FactorCost:F0} S {jacobian.SolveCost:F0} MA {jacobian.StaticLu?.MultiplyAdds} E {jacobian.StaticLu?.FactorEntries} {(jacobian.StaticLu is null ? jacobian.Plan.Kind : 0)}");
+        bool takesRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified
+            && radau < NdfStepsPerRadauStep(context.Scale.Relative) * ndf;
+        Stepper stiff = takesRadau ? new RadauStepper(jacobian) : new NdfStepper(jacobian);
+        return system.Mass.IsSingular ? stiff : new SwitchingStepper(system, stiff, takesRadau ? radau : ndf, end);
     }
 
-    private static bool PrefersRadau(Linearization jacobian) =>
-        jacobian.StaticLu is not null && jacobian.Context.Size < 300 && jacobian.Context.Options.Newton == NewtonKind.Auto;
+    /// <summary>At equal true error, as measured on chemical kinetics, circuits and reaction-diffusion problems.</summary>
+    private static double NdfStepsPerRadauStep(double tolerance) =>
+        6.5 * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -0.1);
+
+    /// <summary>Little more than one iteration a step, and new factors every few steps, or less often if they are dear.</summary>
+    private static double NdfStepCost(Linearization jacobian)
+    {
+        double iteration = jacobian.System.EvaluationCost + jacobian.SolveCost + jacobian.Context.Size;
+        double renewal = jacobian.System.JacobianCost + jacobian.FactorCost;
+        return 100 + (1.2 * iteration) + Math.Min(0.25 * renewal, (0.08 * renewal) + jacobian.SolveCost);
+    }
+
+    private static double RadauStepCost(Linearization jacobian)
+    {
+        const double Iterations = 3, Stages = 6;
+        if (!jacobian.IsDirect)
+        {
+            return double.PositiveInfinity;
+        }
+
+        OdeSystem system = jacobian.System;
+        double registers = Vector512.IsHardwareAccelerated ? 1 : Vector<double>.Count >= 4 ? 1.5 : 3;
+        double evaluation = system.LaneCost is double lanes ? registers * lanes : Stages * (system.EvaluationCost + jacobian.Context.Size);
+
+        // Complex arithmetic costs about three times as much as real, for each of two or three pairs of stages.
+        (double factor, double solve) = jacobian.StaticLu is StaticLu lu
+            ? (0.8 * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
+            : (6 * jacobian.FactorCost, 8 * jacobian.SolveCost);
+        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (4 * registers * jacobian.Context.Size)));
+    }
 }

@@ -52,8 +52,23 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
             // Error control holds a step just inside the limit.
             double critical = (context.IsFixedStep ? 1.02 : 0.8) * limit / Math.Abs(h);
             memory.Radius = context.IsFixedStep && FollowsSlope(h, slope) ? 0 : Estimate(t, slope, critical);
+            memory.Radius = double.IsFinite(memory.Radius) ? memory.Radius : 0;
             (memory.IsAtLimit, memory.IsDue) = (memory.Radius > critical, false);
         }
+    }
+
+    /// <summary>Estimates ρ at the start of the step from a rough vector. Infinite where f has no value nearby.</summary>
+    public double Measure(double t, AlignedArray slope)
+    {
+        system.Evaluate(t, context.Start, slope);
+        system.Mass.Solve(slope);
+        for (int i = 0; i < direction.Length; i++)
+        {
+            direction[i] = (1 + ((i * 7) & 15)) / context.Weights[i];
+        }
+
+        double radius = Estimate(t, slope, critical: -1);
+        return double.IsNaN(radius) ? double.PositiveInfinity : radius;
     }
 
     public void Persist(Archive archive)
@@ -92,7 +107,7 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
             }
         }
 
-        return double.IsFinite(radius) ? radius : 0;
+        return double.IsFinite(length) ? radius : double.NaN;
     }
 
     private struct Memory

@@ -11,13 +11,13 @@ namespace Stepwell.Steppers;
 /// <summary>Picks the stepper for a method's family.</summary>
 internal static class StepperFactory
 {
-    public static Stepper Create(OdeProblem problem, OdeSystem system)
+    public static Stepper Create(OdeProblem problem, OdeSystem system, double end)
     {
         Method method = system.Context.Options.Method;
         bool isFixedStep = system.Context.IsFixedStep;
         return method switch
         {
-            _ when method == Method.Auto && !isFixedStep => AutomaticChoice.For(system),
+            _ when method == Method.Auto && !isFixedStep => AutomaticChoice.For(system, end),
             _ when method == Method.Bdf && !isFixedStep => new NdfStepper(new Linearization(system)),
             _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
 

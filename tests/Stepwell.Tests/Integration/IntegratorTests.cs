@@ -123,6 +123,25 @@ public class IntegratorTests
     }
 
     [Fact]
+    public void AutoTakesAnExplicitMethodWhileTheProblemIsNotStiff()
+    {
+        // x = cos t throughout, while the rate at which it is pulled there rises to 1e6 around t = 100 and falls again.
+        var problem = new OdeProblem([1], (t, y, dy) =>
+            dy[0] = (-1e6 * Math.Exp(-Math.Pow((t - 100) / 10, 2)) * (y[0] - Math.Cos(t))) - Math.Sin(t));
+        Integrator integrator = problem.CreateIntegrator(0, 600, Using("auto"));
+
+        foreach ((double time, bool isExplicit) in (ReadOnlySpan<(double, bool)>)[(50, true), (100, false), (600, true)])
+        {
+            integrator.AdvanceTo(time);
+
+            Assert.Equal(isExplicit, Method.Named(integrator.Statistics.Method) is RungeKuttaMethod { IsExplicit: true });
+            Assert.Equal(Math.Cos(time), integrator.State[0], 1e-6);
+        }
+
+        Assert.InRange(integrator.Statistics.Steps, 1, 5000);
+    }
+
+    [Fact]
     public void OneProblemServesManyThreads()
     {
         OdeProblem problem = Bundled("hires");
