@@ -126,7 +126,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     /// <summary>Many steps, so that a multistep method's spurious solutions have time to show.</summary>
     private bool IsStable(double step)
     {
-        int steps = method is MultistepMethod ? 1000 : 4;
+        int steps = method is TabulatedMethod ? 4 : 1000;
         double[] sizes = Array.ConvertAll(Decay(step, steps), Math.Abs);
         return sizes[^(steps / 4)..].Max() <= Math.Max(1e-6, sizes[(steps / 4)..(steps / 2)].Max() * (1 + 1e-12));
     }
