@@ -41,17 +41,27 @@ internal sealed class Diffusion
     /// <summary>Adds L T to the result.</summary>
     public void AddTo(ReadOnlySpan<double> temperature, Span<double> result)
     {
-        (int[] ends, int[] others, double[] weights) = (starts, neighbours, couplings);
-        for (int point = 0, link = 0; point < result.Length; point++)
+        result[0] += InflowOfPole(0, temperature);
+        result[^1] += InflowOfPole(result.Length - 1, temperature);
+        for (int point = 1, link = starts[1]; point < result.Length - 1; point++, link += 4)
         {
-            double own = temperature[point], inflow = 0;
-            for (int end = ends[point + 1]; link < end; link++)
-            {
-                inflow += weights[link] * (temperature[others[link]] - own);
-            }
-
-            result[point] += inflow;
+            ReadOnlySpan<int> at = neighbours.AsSpan(link, 4);
+            ReadOnlySpan<double> c = couplings.AsSpan(link, 4);
+            double own = temperature[point];
+            result[point] += (c[0] * (temperature[at[0]] - own)) + (c[1] * (temperature[at[1]] - own))
+                + ((c[2] * (temperature[at[2]] - own)) + (c[3] * (temperature[at[3]] - own)));
         }
+    }
+
+    private double InflowOfPole(int pole, ReadOnlySpan<double> temperature)
+    {
+        double inflow = 0;
+        for (int link = starts[pole]; link < starts[pole + 1]; link++)
+        {
+            inflow += couplings[link] * (temperature[neighbours[link]] - temperature[pole]);
+        }
+
+        return inflow;
     }
 
     /// <summary>A pole takes the flux through the rim of its cap.</summary>

@@ -69,7 +69,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     private string Explain(double rate, int point, double longestStep)
     {
         string cause = rate > 1.5 * equation.OwnRate(point)
-            ? $"a zigzag between neighbouring points near {equation.Name(point)}, where the meridians crowd together,"
+            ? $"a zigzag between neighbouring points near {equation.Names[point]}, where the meridians crowd together,"
             : "the fastest disturbance";
         return Invariant($"{method.Name} is unstable on this model with steps longer than {Duration(longestStep)}, and ")
             + Invariant($"{stepsPerYear} steps a year are {Duration(1.0 / stepsPerYear)} each. The model is stiff: {cause} ")

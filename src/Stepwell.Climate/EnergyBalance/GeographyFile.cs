@@ -53,7 +53,7 @@ internal sealed class GeographyFile(string path)
     /// <summary>Where the codes of a line stand, up to a comment.</summary>
     private static List<Range> Cut(string text)
     {
-        int end = text.AsSpan().IndexOfAny('#', '%', '!') is >= 0 and int comment ? comment : text.Length;
+        int end = text.AsSpan().IndexOfAny("#%!`") is >= 0 and int comment ? comment : text.Length;
         bool hasDecimalCommas = text.AsSpan(0, end).TrimEnd().ContainsAny(';', '\t');
         List<Range> words = [];
         for (int i = 0, start = 0; i <= end; i++)

@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace Stepwell.Climate.EnergyBalance;
 
 /// <summary>The model on its grid: C dT/dt = F(t) + J T, with F = (1 − albedo) S − A and J = L − B.</summary>
@@ -35,12 +33,14 @@ internal sealed class HeatEquation
 
     public int Size => Capacity.Length;
 
+    public string[] Names => field ??= IsMean ? ["T"] : Grid.Names();
+
     /// <summary>Sets A, the outgoing radiation at 0 °C.</summary>
     public void SetCo2(double ppm) => emission = 210.3 - (5.35 * Math.Log(ppm / 315));
 
     public OdeProblem ToProblem() => new(new double[Size], Evaluate)
     {
-        StateNames = [.. Enumerable.Range(0, Size).Select(Name)],
+        StateNames = Names,
         Mass = MassMatrix.Diagonal(Capacity),
         Sparsity = new SparsityPattern(Size, Entries()),
         Jacobian = FillJacobian,
@@ -48,13 +48,6 @@ internal sealed class HeatEquation
     };
 
     public double Mean(ReadOnlySpan<double> temperature) => IsMean ? temperature[0] : Grid.Mean(temperature);
-
-    public string Name(int point)
-    {
-        (int row, int column) = Grid.Point(point);
-        (double latitude, double longitude) = (model.Geography.Latitude(row), model.Geography.Longitude(column));
-        return IsMean ? "T" : Invariant($"T({latitude:0.##}, {longitude:0.##})");
-    }
 
     /// <summary>−J's diagonal over C: how fast a point would relax if its neighbours stood still, per year.</summary>
     public double OwnRate(int point) => (Feedback + TotalCoupling(point)) / Capacity[point];

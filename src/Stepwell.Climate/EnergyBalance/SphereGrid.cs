@@ -1,3 +1,7 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using static System.FormattableString;
+
 namespace Stepwell.Climate.EnergyBalance;
 
 /// <summary>The points of a geography as unknowns: the North Pole, the rows between the poles, the South Pole.</summary>
@@ -56,16 +60,26 @@ internal sealed class SphereGrid
         return values;
     }
 
+    /// <summary>The unknowns as T(latitude, longitude), in degrees.</summary>
+    public string[] Names()
+    {
+        string[] starts = [.. Enumerable.Range(0, Rows).Select(row => Invariant($"T({Geography.Latitude(row):0.##}, "))];
+        string[] ends = [.. Enumerable.Range(0, Columns).Select(column => Invariant($"{Geography.Longitude(column):0.##})"))];
+        return [.. Enumerable.Range(0, Size).Select(Point).Select(point => starts[point.Row] + ends[point.Column])];
+    }
+
     /// <summary>What one row adds to the global mean.</summary>
     public double RowIntegral(ReadOnlySpan<double> field, int row)
     {
-        double sum = 0;
-        foreach (double value in field[RowRange(row)])
+        // A pole is one point, and every other row has an even number.
+        ReadOnlySpan<double> values = field[RowRange(row)];
+        Vector128<double> sums = default;
+        foreach (Vector128<double> pair in MemoryMarshal.Cast<double, Vector128<double>>(values))
         {
-            sum += value;
+            sums += pair;
         }
 
-        return PointArea[row] * sum;
+        return PointArea[row] * (values is [double pole] ? pole : Vector128.Sum(sums));
     }
 
     /// <summary>The area means of the two hemispheres, which share a row on the equator.</summary>
