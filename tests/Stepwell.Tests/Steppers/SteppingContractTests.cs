@@ -136,6 +136,16 @@ public class SteppingContractTests
 
     [Theory]
     [InlineData("backward-euler")]
+    [InlineData("gauss4")]
+    [InlineData("rodas4")]
+    public void ALastStepThatDiffersByRoundingKeepsTheFactors(string name)
+    {
+        Solution solution = ProtheroRobinson().Solve(1000.1, 1000.8, Fixed(name, 0.1));
+        Assert.Equal((7, 1), (solution.Statistics.Steps, solution.Statistics.Factorizations));
+    }
+
+    [Theory]
+    [InlineData("backward-euler")]
     [InlineData("radau5")]
     [InlineData("rodas4")]
     public void KeptFactorsFollowAParameter(string name)

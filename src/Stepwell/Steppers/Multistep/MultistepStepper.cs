@@ -292,9 +292,9 @@ internal sealed class MultistepStepper : Stepper
     }
 
     /// <summary>
-    /// Aims well under the tolerance, since the errors of the many steps of a multistep method add up.
+    /// Aims well under the tolerance, since the errors of the steps add up, and the lower the order, the more of them.
     /// </summary>
-    private double Growth() => StepSizeRule.Factor(4 * memory.Error, formula.Order + 1);
+    private double Growth() => StepSizeRule.Factor(Math.Max(4, 16.0 / formula.Order) * memory.Error, formula.Order + 1);
 
     private struct Memory
     {

@@ -121,7 +121,7 @@ internal sealed class RosenbrockStepper : Stepper
 
         // A difference quotient must shrink with the step.
         differentiateInTime?.Invoke(t, h, Context.Start, timeDerivative);
-        if (matrix.IsCurrent && Math.Abs((matrix.Shift * h * method.Gamma) - 1) < 1e-12)
+        if (matrix.IsCurrent && Math.Abs((matrix.Shift * h * method.Gamma) - 1) < 1e-9)
         {
             return true;
         }
