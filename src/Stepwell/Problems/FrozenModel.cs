@@ -12,8 +12,10 @@ internal sealed class FrozenModel
     /// <param name="freezeEquations">False with fixed steps, where only events are located.</param>
     public FrozenModel(SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool freezeEquations)
     {
+        bool isForced = freezeEquations
+            && Array.Exists(model.RightSide, node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time));
         freezeEquations = freezeEquations && JumpExtraction.HasJumps(model.Graph, model.RightSide);
-        if (!freezeEquations && model.Events.Length == 0)
+        if (!freezeEquations && !isForced && model.Events.Length == 0)
         {
             RightSide = asWritten();
             return;
@@ -23,6 +25,11 @@ internal sealed class FrozenModel
         var extraction = new JumpExtraction(graph, model.Origins);
         int[] rightSide = freezeEquations ? extraction.Freeze(model.RightSide) : model.RightSide;
         int[] conditions = extraction.Freeze([.. model.Events.Select(happening => happening.Condition)]);
+        if (isForced)
+        {
+            extraction.AddLandmarks(rightSide);
+        }
+
         Jumps = extraction.Describe(rightSide);
         int[] arguments = extraction.Arguments;
         int[] timed = [.. arguments.Where((_, k) => Jumps[k].IsTimed)];

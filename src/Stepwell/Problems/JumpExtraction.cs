@@ -9,6 +9,7 @@ namespace Stepwell.Problems;
 internal sealed class JumpExtraction
 {
     private const Dependence Moving = Dependence.Time | Dependence.State;
+    private const int MostLandmarks = 64;
 
     private readonly ExpressionGraph graph;
     private readonly IReadOnlyDictionary<int, string> origins;
@@ -35,6 +36,32 @@ internal sealed class JumpExtraction
     {
         decidesAJump = graph.Reachable(JumpsUnder(graph, roots, Moving));
         return graph.Rewrite(roots, Replace);
+    }
+
+    /// <summary>
+    /// A smooth pulse such as exp(−((t − 50)/w)²) or max(0, 1 − abs(t − 50)) can pass between two quiet steps. It is
+    /// centred where a term that is linear in t vanishes, so a switch that nothing reads makes a step end there.
+    /// </summary>
+    public void AddLandmarks(int[] rightSide)
+    {
+        bool[] needed = graph.Reachable(rightSide);
+        HashSet<int> centres = [];
+        for (int i = 0; i < needed.Length; i++)
+        {
+            Node node = graph[i];
+            bool bends = node.Op is Op.Abs or Op.Tanh or Op.Atan or Op.Cosh or Op.Exp or Op.Power
+                || (node.Op == Op.Multiply && node.A == node.B);
+            if (needed[i] && bends && (graph.DependenceOf(node.A) & Moving) == Dependence.Time && IsLinearInTime(node.A))
+            {
+                centres.Add(node.A);
+            }
+        }
+
+        // A source that travels over a grid has one for each point, and is never quiet.
+        foreach (int centre in centres.Count <= MostLandmarks ? centres : [])
+        {
+            Side(JumpKind.Sign, centre, centre);
+        }
     }
 
     /// <summary>The jumps found so far, given the frozen right side.</summary>

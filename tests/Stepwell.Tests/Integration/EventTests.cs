@@ -27,6 +27,19 @@ public class EventTests
     }
 
     [Theory]
+    [InlineData("exp(-((t - 61234)/2)^2)", 3.5449077018110)]
+    [InlineData("exp(-(mod(t, 25000) - 9000)^2/4)", 4 * 3.5449077018110)]
+    [InlineData("max(0, 1 - abs(t - 61234))", 1)]
+    [InlineData("tanh(5*(t - 61234)) - tanh(5*(t - 61237))", 6)]
+    public void ANarrowContinuousPulseIsNotSteppedOver(string rate, double total)
+    {
+        foreach (string method in (string[])["auto", "radau", "bdf"])
+        {
+            Near(total, Solve($"state x = 0\nx' = {rate}\ntime 0 to 1e5", method).Final[0], 1e-4);
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(Methods))]
     public void AConditionFasterThanTheSolutionIsResolved(string method)
     {
