@@ -66,7 +66,7 @@ internal sealed class Checkpointer
     }
 
     /// <summary>Returns what <see cref="Save"/> wrote if the run is resumed, and null if it starts afresh.</summary>
-    /// <param name="identity">All that decides the result, as lines like "--step 600". A resumed run must match.</param>
+    /// <param name="identity">All that decides the result, as lines like "--step 600". It must stay the same.</param>
     public BinaryReader? Begin(params string[] identity)
     {
         if (_interval.IsGiven && Path is null)
@@ -90,7 +90,7 @@ internal sealed class Checkpointer
         return new BinaryReader(new MemoryStream(_resumed.State));
     }
 
-    /// <summary>Opens the run's output, or standard output; a resumed run goes on after the rows it had saved.</summary>
+    /// <summary>Opens the run's output, or standard output; a resumed run goes on after its saved rows.</summary>
     public OutputFile OpenOutput(string? path, Terminal terminal) => _output = _resumed is null
         ? OutputFile.Create(path, terminal)
         : OutputFile.Continue(path, terminal, _resumed.Output);

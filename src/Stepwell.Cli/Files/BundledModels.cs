@@ -19,7 +19,7 @@ internal static class BundledModels
             Array.ConvertAll(["", ".ivp", ".def", ".json"], extension => Path.Combine(Folder, name + extension)),
             File.Exists);
 
-    /// <summary>The user's own file if there is one, else the bundled file of that name, else the name itself.</summary>
+    /// <summary>The user's own file if there is one, else the bundled one of that name, else the name.</summary>
     public static string Resolve(string pathOrName) =>
         File.Exists(pathOrName) ? pathOrName : Find(pathOrName) ?? pathOrName;
 }

@@ -4,7 +4,7 @@ using System.Text;
 
 namespace Stepwell.Cli.Files;
 
-/// <summary>Streams CSV whose numbers read back to the same bits. A number that is not finite leaves its cell empty.</summary>
+/// <summary>Streams CSV whose numbers read back to the same bits. One that is not finite is left out.</summary>
 internal sealed class CsvWriter
 {
     private const int LongestNumber = 32;

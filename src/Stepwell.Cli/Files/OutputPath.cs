@@ -73,7 +73,9 @@ internal static class OutputPath
         var file = new FileInfo(path);
         if (!file.Exists)
         {
-            File.OpenHandle(path, FileMode.CreateNew, FileAccess.Write, options: FileOptions.DeleteOnClose).Dispose();
+            // Under another name, so that whoever waits for the file never sees an empty one.
+            string trial = Path.Join(file.DirectoryName, $".stepwell-{Guid.NewGuid():N}");
+            File.OpenHandle(trial, FileMode.CreateNew, FileAccess.Write, options: FileOptions.DeleteOnClose).Dispose();
         }
         else if (file.Length > 0 && !IsDevice(path))
         {

@@ -178,8 +178,8 @@ internal sealed class Flags(Command syntax)
     {
         foreach (Flag<string?> output in _outputs)
         {
-            Predicate<Flag<string?>> clashes = other =>
-                other != output && output != _updaters.GetValueOrDefault(other) && OutputPath.Same(output.Value, other.Value);
+            Predicate<Flag<string?>> clashes = other => other != output
+                && output != _updaters.GetValueOrDefault(other) && OutputPath.Same(output.Value, other.Value);
             if ((_inputs.Find(clashes) ?? _outputs.Find(clashes)) is { } other)
             {
                 throw new UsageException($"{output.Name} and {other.Name} both name '{output.Value}'. Change one.");

@@ -41,7 +41,8 @@ internal sealed class Columns
         foreach (string name in SplitOutsideBrackets(selection).Where(name => name != "t"))
         {
             int found = sources.Count;
-            sources.AddRange(Enumerable.Range(0, all.Length).Where(i => all[i] == name || Quantity.Stem(all[i]) == name));
+            sources.AddRange(
+                Enumerable.Range(0, all.Length).Where(i => all[i] == name || Quantity.Stem(all[i]) == name));
             if (sources.Count == found)
             {
                 string hint = Spelling.Suggest(name, all.Select(Quantity.Stem).Distinct());

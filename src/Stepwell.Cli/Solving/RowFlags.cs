@@ -2,7 +2,7 @@ using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Solving;
 
-/// <summary>The flags that pick the rows and columns of a solution: <c>--at</c>, <c>--every</c>, <c>--select</c>.</summary>
+/// <summary>The flags that pick rows and columns: <c>--at</c>, <c>--every</c>, <c>--select</c>.</summary>
 internal sealed class RowFlags(Flags flags)
 {
     private readonly Flag<double[]?> _at = flags.Numbers(

@@ -56,7 +56,8 @@ internal abstract class RowWriter
                 {
                     string name = $"{(char)('i' + axis)}";
                     name += quantities.Any(quantity => quantity.Name == name) ? "_index" : "";
-                    shared[(axis, range)] = dimension = layout.AddCoordinate(name, range.Values, ("long_name", "index"));
+                    dimension = layout.AddCoordinate(name, range.Values, ("long_name", "index"));
+                    shared[(axis, range)] = dimension;
                 }
 
                 return dimension;

@@ -5,7 +5,7 @@ using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Solving;
 
-/// <summary>Where the rows of a solution go: a file or standard output, a picture, and a checkpoint's account of both.</summary>
+/// <summary>Where the rows of a solution go: a file or standard output, a picture, and the checkpoint.</summary>
 internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints, Columns columns, string title)
     : IDisposable
 {
@@ -34,7 +34,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     /// <summary>Puts the integrator, the file and the picture where the checkpoint has them, if there is one.</summary>
     public void Resume(Integrator integrator, IEnumerable<string> identity)
     {
-        string format = RowWriter.IsNetCdf(RowsPath) ? "NetCDF output" : "CSV output";
+        string format = RowWriter.IsNetCdf(RowsPath) ? $"NetCDF output of {title}" : "CSV output";
         using BinaryReader? saved = checkpoints.Begin(["stepwell solve", format, .. identity]);
         if (saved is null)
         {

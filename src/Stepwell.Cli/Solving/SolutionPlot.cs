@@ -22,7 +22,8 @@ internal sealed class SolutionPlot
     public SolutionPlot(Columns columns)
     {
         _columns = columns;
-        ILookup<bool, Quantity> isLarge = Quantity.Gather(columns.Names).ToLookup(q => q.Columns.Length > LinesPerPanel);
+        ILookup<bool, Quantity> isLarge =
+            Quantity.Gather(columns.Names).ToLookup(quantity => quantity.Columns.Length > LinesPerPanel);
         int[] lone = [.. isLarge[false].SelectMany(quantity => quantity.Columns)];
         _lines = [.. lone.Take(MostLines).Select(column => (column, new StreamedCurve(columns.Names[column])))];
         _arrays = [.. isLarge[true].Take(MostArrays).Select(array => new ArrayHistory(array))];

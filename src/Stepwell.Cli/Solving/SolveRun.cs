@@ -31,7 +31,7 @@ internal sealed class SolveRun : IProgress<double>
 
     public SolveFailure? Failure => Search?.Failure ?? Integrator.Failure;
 
-    /// <summary>How the run ended. A step may hold any number of rows, so an interruption may come between them.</summary>
+    /// <summary>How the run ended. An interruption may also come between the rows within a step.</summary>
     public SolveStatus Status =>
         Failure?.Status ?? (Integrator.Status == SolveStatus.Running ? SolveStatus.Cancelled : Integrator.Status);
 

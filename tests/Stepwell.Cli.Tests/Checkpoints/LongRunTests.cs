@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 
 namespace Stepwell.Cli.Tests;
 
@@ -62,7 +63,7 @@ public sealed class LongRunTests : IDisposable
         string[] command = [.. Solve, .. flags.Split(' ')];
 
         // Nobody reads the pipe yet, so the run cannot end before the signal comes.
-        Process run = Tool.Start(_scratch.Folder, [.. command, "--checkpoint", Checkpoint, "--checkpoint-every", "0"]);
+        Process run = StartHearingCtrlC([.. command, "--checkpoint", Checkpoint, "--checkpoint-every", "0"]);
         WaitUntil(run, () => File.Exists(Checkpoint));
         Tool.Launch(".", "sh", "-c", $"kill -{signal} {run.Id}").Finish().Succeeded();
         ToolResult first = run.Finish();
@@ -97,10 +98,10 @@ public sealed class LongRunTests : IDisposable
         Assert.SkipUnless(File.Exists($"{fixtures}/format-1.ckpt"), "needs format-1.ckpt");
         File.Copy($"{fixtures}/format-1.ckpt", Checkpoint);
 
-        string[] rest = Tool.Run(
-            "solve", $"{fixtures}/kaps.ivp", "--method", "radau", "--every", "0.5", "--resume", Checkpoint).Succeeded().Lines;
+        ToolResult rest = Tool.Run(
+            "solve", $"{fixtures}/kaps.ivp", "--method", "radau", "--every", "0.5", "--resume", Checkpoint);
 
-        double[][] rows = new ToolResult(0, string.Join('\n', ["t,u,v", .. rest]), "").Rows;
+        double[][] rows = (rest.Succeeded() with { Output = "t,u,v\n" + rest.Output }).Rows;
         Assert.InRange(rows.Length, 1, 19);
         Assert.Equal(Enumerable.Range(21 - rows.Length, rows.Length).Select(k => k / 2.0), rows.Select(row => row[0]));
         Assert.All(rows, row => Assert.Equal(1, row[2] / Math.Exp(-row[0]), 1e-3));
@@ -201,6 +202,12 @@ public sealed class LongRunTests : IDisposable
             Thread.Sleep(1);
         }
     }
+
+    // A script's background jobs ignore SIGINT, and so do all their children.
+    private Process StartHearingCtrlC(string[] args) =>
+        OperatingSystem.IsLinux() && Regex.IsMatch(File.ReadAllText("/proc/self/status"), @"SigIgn:\s*\w*[2367abef]\n")
+            ? Tool.Launch(_scratch.Folder, "env", ["--default-signal=INT", "dotnet", Tool.Assembly, .. args])
+            : Tool.Start(_scratch.Folder, args);
 
     private long Size(string name) => File.Exists(_scratch[name]) ? new FileInfo(_scratch[name]).Length : 0;
 }

@@ -28,7 +28,8 @@ internal static partial class Manual
             .Where(match => match.Groups["path"].Success)
             .Select(match => Path.Combine(Path.GetDirectoryName(page), match.Groups["path"].Value));
 
-    [GeneratedRegex(@"^(?<indent> *)```(?<language>\w*) *(?<file>\S*)\n(?<text>(.*\n)*?) *```$", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^(?<indent> *)```(?<language>\w*) *(?<file>\S*)\n(?<text>(.*\n)*?) *```$", RegexOptions.Multiline)]
     private static partial Regex Fence();
 
     // Inline code is matched too, only so that brackets within it are passed over.

@@ -107,7 +107,8 @@ public sealed partial class ManualTests : IDisposable
                 .WithNullableContextOptions(NullableContextOptions.Enable)).Emit(program);
         if (!compiled.Success)
         {
-            return new(1, "", string.Join('\n', compiled.Diagnostics.Where(d => d.Severity == DiagnosticSeverity.Error)));
+            var errors = compiled.Diagnostics.Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
+            return new(1, "", string.Join('\n', errors));
         }
 
         foreach (string library in Assemblies.Where(IsOurs))
@@ -118,7 +119,7 @@ public sealed partial class ManualTests : IDisposable
         string settings = Path.ChangeExtension(Tool.Assembly, "runtimeconfig.json");
         return Tool.Launch(_scratch.Folder, "dotnet", "exec", "--runtimeconfig", settings, program).Finish();
 
-        static bool IsOurs(string path) =>
-            path.StartsWith(AppContext.BaseDirectory, StringComparison.Ordinal) && ForUsers().IsMatch(Path.GetFileName(path));
+        static bool IsOurs(string path) => path.StartsWith(AppContext.BaseDirectory, StringComparison.Ordinal)
+            && ForUsers().IsMatch(Path.GetFileName(path));
     }
 }

@@ -99,7 +99,8 @@ public sealed class SolveTests : IDisposable
         Assert.All(work, field => Assert.Equal($"{first.GetProperty(field)}", $"{third.GetProperty(field)}"));
         Assert.Equal("success", third.GetProperty("status").GetString());
         Assert.Equal(once.Rows.Length - 1, third.GetProperty("steps").GetInt32());
-        Assert.InRange(third.GetProperty("solveSeconds").GetDouble(), 1e-9, third.GetProperty("firstSolveSeconds").GetDouble());
+        double firstSeconds = third.GetProperty("firstSolveSeconds").GetDouble();
+        Assert.InRange(third.GetProperty("solveSeconds").GetDouble(), 1e-9, firstSeconds);
         Assert.True(third.GetProperty("setupSeconds").GetDouble() > 0);
     }
 
