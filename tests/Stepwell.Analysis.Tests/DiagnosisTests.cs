@@ -16,6 +16,17 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void AMechanismsRatesSpanSixteenDecades()
+    {
+        // The eigenvalues of the Jacobian at this time, in 60-digit arithmetic: four zeros, then -4.0e-5 to -4.441e11.
+        var problem = OdeProblem.Load(Repository.File("models/pollution.ivp"));
+        Spectrum spectrum = Diagnosis.Of(problem, 0, 60, at: 47.6).Point.Spectrum;
+        Assert.Equal((4, 16), (spectrum.Conserved, spectrum.Decaying.Count));
+        Assert.Equal(1, spectrum.StiffnessRatio.Value / (4.441e11 / 4.0e-5), 0.02);
+        Assert.Equal("O1D", problem.StateNames[spectrum.Participation(spectrum.Eigenvalues[0])[0].State]);
+    }
+
+    [Fact]
     public void ABriefPeakOfStiffnessIsFound()
     {
         var problem = OdeProblem.Parse("state x = 1, y = 1\nx' = -(2 + 1e4*exp(-100*(t - 3.21)^2))*(x - 1)\ny' = -y");

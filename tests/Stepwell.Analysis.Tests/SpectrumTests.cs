@@ -73,6 +73,19 @@ public class SpectrumTests
     }
 
     [Fact]
+    public void RatesThatAlmostUnderflowCountAsZero()
+    {
+        Spectrum spectrum = AtStart(
+            """
+            state u[i] = 10^(-10*i), v[i] = 1 for i in 1..30
+            u[i]' = if(i > 1, u[i-1], 0) - 2*u[i] + if(i < 30, u[i+1], 0) - 100*u[i]*v[i] for i in 1..30
+            v[i]' = -100*u[i]*v[i] for i in 1..30
+            """);
+        Assert.Equal(102 + (2 * Math.Cos(Math.PI / 31)), 1 / spectrum.FastestTimescale.Value, 1e-6);
+        Assert.Equal((28, 0), (spectrum.Conserved, spectrum.Growing.Count));
+    }
+
+    [Fact]
     public void ADelegatesConservedSumIsNotTakenForASlowMode()
     {
         var problem = new OdeProblem([0.7, 3e-5, 0.3], (_, y, dy) =>

@@ -51,7 +51,7 @@ public sealed class ConvergenceStudy
     /// <summary>Errors below this cannot be told from those of the reference, or from rounding.</summary>
     public double ErrorFloor { get; }
 
-    /// <summary>Halves a fixed step until the method shows its order, or the error meets the floor.</summary>
+    /// <summary>Halves a fixed step until the order is steady, or the error meets the floor.</summary>
     /// <param name="method">The method. One of variable order has no order to show, and is not run.</param>
     /// <param name="firstStep">The longest step; by default a quarter of the interval.</param>
     /// <param name="halvings">How often to halve it, whatever the errors do.</param>
@@ -67,11 +67,11 @@ public sealed class ConvergenceStudy
         // The tolerance tells an implicit method how far to iterate.
         SolveOptions options = measure.At(1e-12) with { Method = method, MaxStep = null };
         double step = firstStep ?? Math.Abs(to - from) / 4;
-        for (; halvings is null ? !HasSeenEnough(runs, method) : runs.Count <= halvings; step /= 2)
+        for (; halvings is null ? !HasSeenEnough(runs) : runs.Count <= halvings; step /= 2)
         {
             ConvergenceRun run = Run(step, options with { FixedStep = step });
             double? ratio = runs.LastOrDefault()?.Error / run.Error;
-            bool isTelling = ratio > 0 && runs[^1].Error < 1 && run.Error > 3 * ErrorFloor;
+            bool isTelling = ratio > 0 && runs[^1].Error < 1 && !IsNoise(run);
             runs.Add(isTelling ? run with { ObservedOrder = Math.Log2(ratio!.Value) } : run);
         }
 
@@ -94,17 +94,22 @@ public sealed class ConvergenceStudy
         return runs;
     }
 
-    private bool HasSeenEnough(List<ConvergenceRun> runs, Method method)
+    private bool HasSeenEnough(List<ConvergenceRun> runs)
     {
         if (runs is not [.., var last])
         {
             return false;
         }
 
-        bool showsOrder = runs.Count > 4 && runs[^2..].All(run => run.ObservedOrder - method.Order is > -0.1 and < 0.1);
+        bool showsOrder = runs.Count > 4 && last.ObservedOrder > 0.5
+            && runs[^3..].All(run => run.ObservedOrder - last.ObservedOrder is > -0.1 and < 0.1);
         double nextWork = 2 * Math.Abs(to - from) / last.Setting * Math.Max(1, problem.Size / 5);
-        return showsOrder || last.Error <= 3 * ErrorFloor || nextWork > MostSteps;
+        return showsOrder || IsNoise(last) || nextWork > MostSteps;
     }
+
+    /// <summary>Rounding errors add up like a random walk.</summary>
+    private bool IsNoise(ConvergenceRun run) =>
+        run.Error <= (3 * ErrorFloor) + (2e-15 * Math.Sqrt(run.Statistics.Steps));
 
     private Solution Solve(SolveOptions options)
     {

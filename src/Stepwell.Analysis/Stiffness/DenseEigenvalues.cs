@@ -9,24 +9,21 @@ internal static class DenseEigenvalues
     // Up to this ratio of moduli, the rounding of the largest eigenvalue leaves the smallest enough digits.
     private const double WidestPlainRange = 1e6;
 
+    // The matrix and its inverse each resolve half of this. What is slower still counts as zero.
+    private const double WidestRange = 1e26;
+
     public static Spectrum Of(LinearModel model)
     {
         var pencil = new Pencil(model);
-        Complex[] zeros = new Complex[pencil.Conserved];
-        if (pencil.States.Count == 0)
-        {
-            return new Spectrum(zeros, model, isEstimate: false, _ => []);
-        }
+        (Matrix<double> whole, int[] states) = (pencil.ToMatrix(), pencil.States);
+        pencil.EliminateConservedQuantities();
+        Complex[] values = pencil.States.Length == 0 ? [] : OfRegular(Balancing.Balanced(pencil.ToMatrix()));
+        Complex[] zeros = new Complex[states.Length - values.Length];
+        return new Spectrum([.. values, .. zeros], model, isEstimate: false, Participation);
 
-        Matrix<double> a = Balancing.Balanced(pencil.Mass.LU().Solve(pencil.Jacobian));
-        Complex[] values = [.. Eigenvalues(a).OrderBy(Complex.Abs)];
-        if (values[^1].Magnitude > WidestPlainRange * values[0].Magnitude)
-        {
-            TakeSmallOnesFrom(pencil.Jacobian.LU().Solve(pencil.Mass), values);
-        }
-
-        return new Spectrum(
-            [.. values, .. zeros], model, isEstimate: false, lambda => Participation(a, lambda, pencil.States));
+        // The products of the left and right eigenvectors' entries, which do not depend on the states' units.
+        IEnumerable<(int, double)> Participation(Complex lambda) =>
+            states.Zip(Projector(Balancing.Balanced(whole), lambda).Diagonal().Select(Complex.Abs));
     }
 
     /// <summary>
@@ -35,31 +32,39 @@ internal static class DenseEigenvalues
     public static Matrix<Complex> Projector(Matrix<double> a, Complex lambda) =>
         (a.ToComplex() - (CreateMatrix.DenseIdentity<Complex>(a.RowCount) * (lambda * new Complex(1, 1e-9)))).Inverse();
 
-    // Told nothing, Math.NET would take a matrix for symmetric whose entries are merely tiny.
-    public static IEnumerable<Complex> Eigenvalues(Matrix<double> a) => a.Evd(Symmetricity.Asymmetric).EigenValues;
-
-    private static void TakeSmallOnesFrom(Matrix<double> inverse, Complex[] ascending)
+    public static IEnumerable<Complex> Eigenvalues(Matrix<double> a)
     {
-        if (!inverse.ForAll(double.IsFinite))
+        try
         {
-            return;
+            // Told nothing, Math.NET would take a matrix for symmetric whose entries are merely tiny.
+            return a.Evd(Symmetricity.Asymmetric).EigenValues;
         }
-
-        Complex[] small =
-            [.. Eigenvalues(Balancing.Balanced(inverse)).OrderByDescending(Complex.Abs).Select(Complex.Reciprocal)];
-        double middle = Math.Sqrt(small[0].Magnitude * ascending[^1].Magnitude);
-        int count = small.Zip(ascending)
-            .TakeWhile(pair => pair.First.Magnitude < middle && pair.Second.Magnitude < 2 * middle).Count();
-        for (int i = 0; i < count; i++)
+        catch (MathNet.Numerics.NonConvergenceException)
         {
-            ascending[i] = small[i];
+            // Its test for convergence is relative to the nearest diagonal entries, which must not all be tiny.
+            double shift = 2 * a.InfinityNorm();
+            Matrix<double> shifted = a + CreateMatrix.DenseDiagonal(a.RowCount, shift);
+            return shifted.Evd(Symmetricity.Asymmetric).EigenValues - shift;
         }
     }
 
-    /// <summary>
-    /// The products of the left and right eigenvectors' entries, which do not depend on the states' units.
-    /// </summary>
-    private static IEnumerable<(int State, double Weight)> Participation(
-        Matrix<double> a, Complex lambda, List<int> states) =>
-        states.Zip(Projector(a, lambda).Diagonal().Select(Complex.Abs));
+    /// <summary>The small eigenvalues are the reciprocals of the large ones of the inverse.</summary>
+    private static Complex[] OfRegular(Matrix<double> a)
+    {
+        Complex[] values = [.. Eigenvalues(a).OrderBy(Complex.Abs)];
+        double largest = values[^1].Magnitude, floor = largest / WidestRange;
+        if (largest <= WidestPlainRange * values[0].Magnitude
+            || ((a - CreateMatrix.DenseDiagonal(a.RowCount, floor)).Inverse() is var inverse
+                && !inverse.ForAll(double.IsFinite)))
+        {
+            return values;
+        }
+
+        IEnumerable<Complex> reciprocals = Eigenvalues(Balancing.Balanced(inverse)).Where(mu => mu != 0);
+        Complex[] small = [.. reciprocals.Select(mu => floor + (1 / mu)).OrderBy(Complex.Abs)];
+        double middle = Math.Sqrt(Math.Max(floor, small[0].Magnitude) * largest);
+        int count = small.Zip(values)
+            .TakeWhile(pair => pair.First.Magnitude < middle && pair.Second.Magnitude < 2 * middle).Count();
+        return [.. small[..count].Select(lambda => lambda.Magnitude < floor ? 0 : lambda), .. values[count..]];
+    }
 }

@@ -29,11 +29,11 @@ public sealed class Diagnosis
 
         var survey = new StiffnessSurvey(problem, solution, to < from ? -1 : 1, options.CancellationToken);
         History = survey.Run();
-        Point = survey.At(at ?? StiffnessSurvey.Stiffest(History).Time);
+        Point = survey.At(at ?? survey.Stiffest(History).Time);
         (RecommendedMethod, Reason) = Recommend(problem, solution.Statistics.Steps, options.RelativeTolerance);
     }
 
-    /// <summary>The point that was asked for, or else the stiffest: the one with the fastest decay.</summary>
+    /// <summary>The point that was asked for, or else the stiffest.</summary>
     public StiffnessSample Point { get; }
 
     /// <summary>Points along the whole run.</summary>

@@ -8,12 +8,16 @@ internal sealed class LinearModel
         (Pattern, double[] values) = problem.Linearize(time, state);
         (Size, Mass) = (problem.Size, problem.Mass);
         Precision = problem.HasExactJacobian ? 1e-14 : 1e-6;
+
+        // Entries like those ahead of a diffusion front would overflow the quotients of an elimination.
+        double negligible = 1e-80 * values.Where(double.IsFinite).Append(0).Max(Math.Abs);
         Entries = new (int, int, double, double)[values.Length];
         for (int row = 0, k = 0; row < Size; row++)
         {
             foreach (int column in Pattern.ColumnsOf(row))
             {
-                Entries[k] = (row, column, direction * values[k++], Mass?[row, column] ?? (row == column ? 1 : 0));
+                double entry = Math.Abs(values[k]) < negligible ? 0 : direction * values[k];
+                Entries[k++] = (row, column, entry, Mass?[row, column] ?? (row == column ? 1 : 0));
             }
         }
     }

@@ -3,97 +3,113 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Stepwell.Analysis;
 
 /// <summary>
-/// The linearised problem M y' = J y as dense matrices, with its algebraic equations and its conserved quantities
-/// eliminated. That leaves both matrices regular, and spares the eigenvalues from having to tell zero from small.
+/// The linearised problem M y' = J y as dense matrices, reduced to y' = A y by eliminating its algebraic equations.
+/// Eliminating its conserved quantities too spares the eigenvalues from having to tell zero from small.
 /// </summary>
 internal sealed class Pencil
 {
-    private readonly int size;
+    // Each equation is its row of M, followed by its row of J.
+    private const int MassColumns = 0;
+    private readonly int jacobianColumns;
 
-    // Each is its row of M, followed by its row of J.
     private readonly List<TrackedRow> equations;
+    private readonly List<int> states;
 
     public Pencil(LinearModel model)
     {
-        size = model.Size;
-        double[][] rows = [.. Enumerable.Range(0, size).Select(_ => new double[2 * size])];
+        jacobianColumns = model.Size;
+        double[][] rows = [.. Enumerable.Range(0, model.Size).Select(_ => new double[2 * model.Size])];
         foreach ((int row, int column, double jacobian, double mass) in model.Entries)
         {
-            (rows[row][column], rows[row][size + column]) = (mass, jacobian);
+            (rows[row][column], rows[row][jacobianColumns + column]) = (mass, jacobian);
         }
 
         equations = [.. rows.Select(row => new TrackedRow(row, model.Precision))];
-        States = [.. Enumerable.Range(0, size)];
-        Deflate(singular: 0, constraint: size);
-        int differential = States.Count;
-        Deflate(singular: size, constraint: 0);
-        Conserved = differential - States.Count;
+        states = [.. Enumerable.Range(0, model.Size)];
+        EliminateAlgebraicEquations();
     }
 
-    /// <summary>The states that are left.</summary>
-    public List<int> States { get; }
+    /// <summary>The states that are left. M is diagonal, with the equation of each in the same place.</summary>
+    public int[] States => [.. states];
 
-    /// <summary>The number of zero eigenvalues that were taken out.</summary>
-    public int Conserved { get; }
-
-    public Matrix<double> Mass => Block(0);
-
-    public Matrix<double> Jacobian => Block(size);
-
-    private Matrix<double> Block(int offset) =>
-        CreateMatrix.Dense(States.Count, States.Count, (i, j) => equations[i][offset + States[j]]);
+    public Matrix<double> ToMatrix() => CreateMatrix.Dense(
+        states.Count, states.Count, (i, j) => equations[i][jacobianColumns + states[j]] / equations[i][states[i]]);
 
     /// <summary>
-    /// Where a combination of equations vanishes in one matrix, what remains of it in the other ties a state to the
-    /// rest. Eliminating these states may uncover more such combinations, as it does at a higher index.
+    /// A combination of equations in which J vanishes is conserved, and so fixes one state. Taking that out may uncover
+    /// more, as a chain of products does.
     /// </summary>
-    /// <param name="singular">The offset of the one matrix in an equation.</param>
-    /// <param name="constraint">That of the other.</param>
-    private void Deflate(int singular, int constraint)
+    public void EliminateConservedQuantities()
     {
-        while (VanishingCombinations(singular) is { Count: > 0 } ties)
+        for (int before = int.MaxValue; states.Count < before;)
         {
-            ties.ForEach(tie => EliminateState(tie, constraint));
-        }
-    }
-
-    /// <summary>Finds the dependent equations by Gaussian elimination, and puts what vanishes in their place.</summary>
-    private List<TrackedRow> VanishingCombinations(int offset)
-    {
-        List<(int Index, TrackedRow Row)> open = [.. equations.Select(row => row.Copy()).Index()];
-        foreach (int column in States.Select(state => offset + state))
-        {
-            var holders = open.Where(e => e.Row[column] != 0).OrderBy(e => e.Row.MeritAsPivot(column)).ToList();
-            if (holders is [.. var others, var pivot])
+            before = states.Count;
+            List<TrackedRow> conserved = equations.ConvertAll(row => row.Copy());
+            TakePivots(conserved, jacobianColumns);
+            foreach (TrackedRow tie in conserved.Where(tie => states.Exists(j => tie[j] != 0)))
             {
-                others.ForEach(other => other.Row.Clear(column, pivot.Row));
-                open.Remove(pivot);
+                int state = states.MaxBy(j => Math.Abs(tie[j]));
+                equations.RemoveAt(states.IndexOf(state));
+                Substitute(tie, MassColumns, state, conserved);
             }
         }
-
-        open.ForEach(vanishing => equations[vanishing.Index] = vanishing.Row);
-        return open.ConvertAll(vanishing => vanishing.Row);
     }
 
-    private void EliminateState(TrackedRow tie, int offset)
+    /// <summary>A combination in which M vanishes is a constraint. At a higher index, one uncovers the next.</summary>
+    private void EliminateAlgebraicEquations()
     {
-        int[] tied = [.. States.Where(j => tie[offset + j] != 0)];
-        if (tied.Length == 0)
+        List<TrackedRow> constraints;
+        do
         {
-            throw new ArgumentException("The equations do not determine the states: J - λM is singular for all λ.");
+            constraints = [.. equations];
+            equations.Clear();
+            equations.AddRange(TakePivots(constraints, MassColumns, clearsAbove: true));
+            constraints.ForEach(tie => Substitute(tie, jacobianColumns, StateFixedBy(tie), constraints));
+        }
+        while (constraints.Count > 0);
+    }
+
+    /// <summary>An algebraic state goes before a differential one, whose name says more about a mode.</summary>
+    private int StateFixedBy(TrackedRow constraint) => states.Where(j => constraint[jacobianColumns + j] != 0)
+        .OrderBy(j => (equations.All(row => row[j] == 0), Math.Abs(constraint[jacobianColumns + j])))
+        .LastOrDefault(-1) is >= 0 and int state
+            ? state
+            : throw new ArgumentException("The equations do not determine the states: J - λM is singular for all λ.");
+
+    /// <summary>Gaussian elimination on one of the matrices, which vanishes in the rows that are not taken.</summary>
+    private List<TrackedRow> TakePivots(List<TrackedRow> rows, int offset, bool clearsAbove = false)
+    {
+        List<TrackedRow> pivots = [];
+        foreach (int column in states.Select(state => offset + state))
+        {
+            if (rows.Where(row => row[column] != 0).MaxBy(row => row.MeritAsPivot(column)) is not { } pivot)
+            {
+                continue;
+            }
+
+            rows.Remove(pivot);
+            foreach (TrackedRow row in rows.Concat(clearsAbove ? pivots : []).Where(row => row[column] != 0))
+            {
+                row.Clear(column, pivot);
+            }
+
+            pivots.Add(pivot);
         }
 
-        // An algebraic state goes before a differential one, whose name says more about a mode.
-        int state = tied.MaxBy(j => (equations.All(row => row[j] == 0), Math.Abs(tie[offset + j])));
-        equations.Remove(tie);
-        States.Remove(state);
-        foreach (int other in tied.Where(j => j != state))
+        return pivots;
+    }
+
+    /// <summary>Solves Σ tie[offset + j] y_j = 0 for a state, and puts that into the equations and other ties.</summary>
+    private void Substitute(TrackedRow tie, int offset, int state, List<TrackedRow> ties)
+    {
+        states.Remove(state);
+        foreach (int other in states.Where(j => tie[offset + j] != 0))
         {
             double factor = tie[offset + other] / tie[offset + state];
-            foreach (TrackedRow row in equations)
+            foreach (TrackedRow row in equations.Concat(ties).Where(row => row != tie))
             {
                 row.SubtractColumn(other, state, factor);
-                row.SubtractColumn(size + other, size + state, factor);
+                row.SubtractColumn(jacobianColumns + other, jacobianColumns + state, factor);
             }
         }
     }

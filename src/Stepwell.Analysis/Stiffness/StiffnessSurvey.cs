@@ -9,13 +9,16 @@ internal sealed class StiffnessSurvey(
     private readonly IReadOnlyList<double> times = solution.Times;
     private readonly int budget = problem.Size switch { <= 30 => 150, <= LargestDenseSample => 25, _ => 6 };
 
-    /// <summary>Where the fastest mode decays fastest; among such points, where the ratio is largest.</summary>
-    public static StiffnessSample Stiffest(IReadOnlyList<StiffnessSample> samples)
+    /// <summary>
+    /// The point with the largest ratio, where no timescale counts as longer than the run: a mode that passes from decay
+    /// to growth would otherwise make any problem infinitely stiff. Among equals, that with the fastest decay.
+    /// </summary>
+    public StiffnessSample Stiffest(IReadOnlyList<StiffnessSample> samples) => samples.MaxBy(sample =>
     {
-        double? least = samples.Min(sample => sample.Spectrum.FastestTimescale);
-        return samples.Where(sample => !(sample.Spectrum.FastestTimescale > (1 + 1e-9) * least))
-            .MaxBy(sample => sample.Spectrum.StiffnessRatio ?? 0)!;
-    }
+        double length = Math.Abs(times[^1] - times[0]);
+        (double? slowest, double? fastest) = (sample.Spectrum.SlowestTimescale, sample.Spectrum.FastestTimescale);
+        return ((slowest > length ? length : slowest) / fastest, -fastest, slowest, sample.AccuracyStep);
+    })!;
 
     /// <summary>
     /// Half of the points follow the solver's steps and half the clock; then more close in on the stiffest.

@@ -109,8 +109,8 @@ internal static class StabilityPlots
     private static void AddAxesAndPoints(Plot plot, IReadOnlyList<Complex> points)
     {
         AxisLimits limits = plot.Axes.GetLimits();
-        plot.Add.HorizontalLine(0, width: 1, Colors.Gray, LinePattern.Dotted);
-        plot.Add.VerticalLine(0, width: 1, Colors.Gray, LinePattern.Dotted);
+        plot.Add.HorizontalLine(0, width: 1, Colors.Gray.WithAlpha(0.6));
+        plot.Add.VerticalLine(0, width: 1, Colors.Gray.WithAlpha(0.6));
         foreach (Complex z in points.Where(z => limits.Rect.Contains(z.Real, z.Imaginary)))
         {
             plot.Add.Marker(z.Real, z.Imaginary, MarkerShape.FilledCircle, size: 7, Colors.Red);

@@ -75,10 +75,16 @@ internal sealed class ConvergenceReport(double errorFloor)
             $"{entry.Fixed.Method}: order {Order(entry.Fixed.ObservedOrder)} of {entry.Fixed.Method.Order}",
             entry.Fixed.Runs,
             run => run.Setting));
-        IEnumerable<Curve> work =
-            _methods.Select(entry => Errors(entry.Fixed.Method.Name, entry.Adaptive, run => run.Seconds));
         return new Figure(
-            Chart("fixed steps", "step", orders), Chart("work and precision under error control", "seconds", work));
+            Chart("fixed steps", "step", orders),
+            Chart("error control", "evaluations of the right side", Work(run => run.Statistics.RhsEvaluations)),
+            Chart("error control", "seconds", Work(run => run.Seconds)))
+        {
+            PanelHeight = 320,
+        };
+
+        IEnumerable<Curve> Work(Func<ConvergenceRun, double> cost) =>
+            _methods.Select(entry => Errors(entry.Fixed.Method.Name, entry.Adaptive, cost));
 
         LineChart Chart(string title, string label, IEnumerable<Curve> curves) => new([.. curves])
         {
@@ -99,7 +105,7 @@ internal sealed class ConvergenceReport(double errorFloor)
 
     private static string Order(double? order) => order is { } value ? $"{value:0.00}" : "-";
 
-    private static string Error(ConvergenceRun run) => run.Error is { } error ? $"{error:0.0e0}" : "-";
+    private static string Error(ConvergenceRun run) => $"{run.Error:0.0e0;;0}";
 
     private static string Trouble(ConvergenceRun run) =>
         run.Status == SolveStatus.Success ? "" : SolveReport.Word(run.Status);

@@ -18,7 +18,7 @@ internal sealed class DiagnosisReport(
     private readonly double _stableStep = diagnosis.Point.Spectrum.LargestStableStep(region);
 
     private IEnumerable<Complex> FastestModes =>
-        _spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(MostShown);
+        _spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(_spectrum.IsEstimate ? 1 : MostShown);
 
     public Table ToTable(bool isStiffest)
     {
@@ -84,7 +84,7 @@ internal sealed class DiagnosisReport(
             region,
             [.. _spectrum.Eigenvalues.Select(lambda => h * lambda).Where(Complex.IsFinite)]);
         LineChart timescales = Chart(
-            "time",
+            "timescale or step",
             Over("slowest decay", sample => sample.Spectrum.SlowestTimescale),
             Over("fastest decay", sample => sample.Spectrum.FastestTimescale),
             Over("step for accuracy", sample => sample.AccuracyStep),
@@ -94,14 +94,14 @@ internal sealed class DiagnosisReport(
         {
             Columns = 3,
             PanelWidth = 560,
-            PanelHeight = 490,
+            PanelHeight = 480,
         };
 
         Curve Over(string name, Func<StiffnessSample, double?> value) =>
             new(name, times, [.. diagnosis.History.Select(sample => value(sample) ?? double.NaN)]);
 
         // Where the steps span decades, so does what happens.
-        LineChart Chart(string label, params Curve[] curves) => new(curves)
+        LineChart Chart(string label, params Curve[] curves) => new([.. curves.Where(c => c.Y.Any(double.IsFinite))])
         {
             Title = model,
             XLabel = "t",
