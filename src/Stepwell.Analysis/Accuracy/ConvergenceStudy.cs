@@ -81,9 +81,15 @@ public sealed class ConvergenceStudy
     /// <summary>
     /// Error against work under error control, from a tolerance of 1e-2 down to 1e-11 or to too many steps.
     /// </summary>
+    /// <returns>No runs for a method that has no error control.</returns>
     public IReadOnlyList<ConvergenceRun> TightenTolerance(Method method)
     {
         List<ConvergenceRun> runs = [];
+        if (method is SemiImplicitMethod)
+        {
+            return runs;
+        }
+
         for (int digits = 2; digits <= 11 && runs.LastOrDefault()?.Status != SolveStatus.TooManySteps; digits++)
         {
             SolveOptions options = measure.At(1 / Math.Pow(10, digits));

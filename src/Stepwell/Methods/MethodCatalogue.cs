@@ -19,16 +19,20 @@ internal static class MethodCatalogue
     ];
 
     private static readonly Method?[] Loaded = new Method?[Names.Length];
+    private static readonly Lock Gate = new();
 
     public static Method Find(string name)
     {
-        int index = Array.IndexOf(Names, name.ToLowerInvariant());
+        int index = Array.FindIndex(Names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
         if (index < 0)
         {
             throw Unknown(name);
         }
 
-        return LazyInitializer.EnsureInitialized(ref Loaded[index], () => Create(Names[index]));
+        lock (Gate)
+        {
+            return Loaded[index] ??= Create(Names[index]);
+        }
     }
 
     private static Method Create(string name) => name switch

@@ -116,7 +116,7 @@ internal sealed class CoefficientParser
 
     private bool Take(string word)
     {
-        bool found = Peek() == word[0] && string.CompareOrdinal(text, position, word, 0, word.Length) == 0;
+        bool found = Peek() == word[0] && text.AsSpan(position).StartsWith(word, StringComparison.Ordinal);
         position += found ? word.Length : 0;
         return found;
     }

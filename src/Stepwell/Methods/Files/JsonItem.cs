@@ -48,7 +48,9 @@ internal sealed class JsonItem(JsonReader file, int offset)
         bool.TryParse(Text, out bool truth) ? truth : throw Error($"\"{Key}\" must be true or false.");
 
     public int Integer() =>
-        int.TryParse(Text, out int value) && value >= 0 ? value : throw Error($"\"{Key}\" must be a whole number.");
+        Entry().Value is >= 0 and < 1000 and var value && value % 1 == 0
+            ? (int)value
+            : throw Error($"\"{Key}\" must be a whole number.");
 
     public Coefficient Entry()
     {

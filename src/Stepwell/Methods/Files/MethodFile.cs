@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Stepwell.Methods;
 
@@ -32,8 +33,10 @@ internal sealed class MethodFile
 
     public static Method LoadEmbedded(string name)
     {
-        using var reader = new StreamReader(typeof(Method).Assembly.GetManifestResourceStream(name + ".json")!);
-        return new MethodFile(name, reader.ReadToEnd(), isTrusted: true).Read();
+        using Stream table = typeof(Method).Assembly.GetManifestResourceStream(name + ".json")!;
+        byte[] bytes = new byte[table.Length];
+        table.ReadExactly(bytes);
+        return new MethodFile(name, Encoding.UTF8.GetString(bytes), isTrusted: true).Read();
     }
 
     private static DenseFormula? Dense(JsonItem? dense, int stages)
@@ -50,7 +53,7 @@ internal sealed class MethodFile
             dense.Required("order").Integer(),
             Coefficient.Values(b.Matrix(stages + extra, degree)),
             extra == 0 ? [] : Coefficient.Values(dense.Required("extraA").Matrix(extra, stages + extra)),
-            extra == 0 ? [] : Coefficient.Values(dense.Required("extraC").Row(extra)));
+            Coefficient.Values(extra == 0 ? [] : dense.Required("extraC").Row(extra)));
     }
 
     private static void CheckNodes(JsonItem given, Coefficient[] c, Coefficient[][] a)
