@@ -26,7 +26,8 @@ public sealed record GlobalError(double Estimate, double Time, int State, double
     public static GlobalError Of(OdeProblem problem, double from, double to, SolveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        return Of(problem, options ?? new SolveOptions(), (settings, _) => problem.CreateIntegrator(from, to, settings));
+        options ??= new SolveOptions();
+        return Of(problem, options, (settings, _) => problem.CreateIntegrator(from, to, settings));
     }
 
     /// <summary>The same for one period of a cycle. Each more accurate run searches for its own.</summary>

@@ -99,7 +99,7 @@ internal sealed class Pencil
         return pivots;
     }
 
-    /// <summary>Solves Σ tie[offset + j] y_j = 0 for a state, and puts that into the equations and other ties.</summary>
+    /// <summary>Solves Σ tie[offset + j] y_j = 0 for a state, and puts that into all other rows.</summary>
     private void Substitute(TrackedRow tie, int offset, int state, List<TrackedRow> ties)
     {
         states.Remove(state);

@@ -10,8 +10,8 @@ internal sealed class StiffnessSurvey(
     private readonly int budget = problem.Size switch { <= 30 => 150, <= LargestDenseSample => 25, _ => 6 };
 
     /// <summary>
-    /// The point with the largest ratio, where no timescale counts as longer than the run: a mode that passes from decay
-    /// to growth would otherwise make any problem infinitely stiff. Among equals, that with the fastest decay.
+    /// The point with the largest ratio, where no timescale counts as longer than the run: a mode that passes from
+    /// decay to growth would otherwise make any problem infinitely stiff. Among equals, that with the fastest decay.
     /// </summary>
     public StiffnessSample Stiffest(IReadOnlyList<StiffnessSample> samples) => samples.MaxBy(sample =>
     {
