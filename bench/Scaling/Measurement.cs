@@ -5,9 +5,17 @@ using Stepwell.Mpi;
 
 namespace Scaling;
 
-/// <summary>One solve of <see cref="NonlinearDiffusion"/>. Each is made in a process of its own, for a true peak memory.</summary>
+/// <summary>
+/// One solve of <see cref="NonlinearDiffusion"/>. Each is made in a process of its own, for a true peak memory.
+/// </summary>
 internal sealed record Measurement(
-    int Unknowns, long Steps, long NewtonIterations, long LinearIterations, double Seconds, double Error, long PeakBytes)
+    int Unknowns,
+    long Steps,
+    long NewtonIterations,
+    long LinearIterations,
+    double Seconds,
+    double Error,
+    long PeakBytes)
 {
     public const double Tolerance = 1e-5;
 
@@ -26,7 +34,8 @@ internal sealed record Measurement(
     {
         string[] self = ["dotnet", typeof(Measurement).Assembly.Location, "one", $"{side}", $"{threads}"];
         string[] command = ranks is int count ? [.. MpiLauncher.Command(count), .. self] : self;
-        using Process process = Process.Start(new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true })!;
+        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true };
+        using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0

@@ -132,7 +132,8 @@ internal sealed class NonlinearDiffusion
                 int here = LineStart(j, k) + i, at = (((k * n) + j) * n) + i;
                 Vector<double> around = At(here - 1) + At(here + 1) + At(here - line) + At(here + line)
                     + At(here - plane) + At(here + plane);
-                Vector<double> source = (gRate * new Vector<double>(shape, at)) - (g * new Vector<double>(linearPart, at))
+                Vector<double> source = (gRate * new Vector<double>(shape, at))
+                    - (g * new Vector<double>(linearPart, at))
                     - (Cube(g) * new Vector<double>(cubicPart, at));
                 ((stiffness * (around - (6 * At(here)))) + source).CopyTo(rates[((j * n) + i)..]);
             }

@@ -68,7 +68,8 @@ void Ranks()
     foreach ((int ranks, Measurement run) in new[] { (2, two), (4, four) })
     {
         Console.WriteLine($"  A step on {ranks} ranks: {(double)run.Reductions / run.Steps:F1} reductions, "
-            + $"{(double)run.HaloExchanges / run.Steps:F1} halo exchanges, {run.HaloBytes / run.Steps} bytes from rank 0.");
+            + $"{(double)run.HaloExchanges / run.Steps:F1} halo exchanges, "
+            + $"{run.HaloBytes / run.Steps} bytes from rank 0.");
     }
 }
 

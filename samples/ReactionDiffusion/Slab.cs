@@ -21,7 +21,8 @@ internal sealed class Slab(int n, int firstPlane, int planes)
         for (int cell = 0; cell < Size / 2; cell++)
         {
             double Offset(int index, double centre) => Math.Pow(((index + 0.5) / n) - centre, 2);
-            double distance = Offset(cell % n, 0.3) + Offset(cell / n % n, 0.6) + Offset(firstPlane + (cell / n / n), 0.4);
+            (int i, int j, int k) = (cell % n, cell / n % n, firstPlane + (cell / n / n));
+            double distance = Offset(i, 0.3) + Offset(j, 0.6) + Offset(k, 0.4);
             (y[2 * cell], y[(2 * cell) + 1]) = (distance < 0.09 ? 3 * A : A, B / A);
         }
 
@@ -59,7 +60,8 @@ internal sealed class Slab(int n, int firstPlane, int planes)
 
     private ReadOnlySpan<double> PlaneOf(ReadOnlySpan<double> y, int k) => y.Slice(k * PlaneSize, PlaneSize);
 
-    private void Diffuse(ReadOnlySpan<double> plane, ReadOnlySpan<double> down, ReadOnlySpan<double> up, Span<double> dy)
+    private void Diffuse(
+        ReadOnlySpan<double> plane, ReadOnlySpan<double> down, ReadOnlySpan<double> up, Span<double> dy)
     {
         int line = 2 * n;
         for (int j = 0, at = 0; j < n; j++)

@@ -75,7 +75,8 @@ public sealed unsafe class MpiHalo : StateHalo
             int owner = Array.FindLastIndex(firsts, first => first <= state);
             if (owner < 0 || owner == world.Size || owner == world.Rank)
             {
-                throw new ArgumentException($"State {state} is not on another rank. The states are 0 to {firsts[^1] - 1}, "
+                throw new ArgumentException(
+                    $"State {state} is not on another rank. The states are 0 to {firsts[^1] - 1}, "
                     + $"and this rank has {First} to {firsts[world.Rank + 1] - 1}.");
             }
 
@@ -90,7 +91,9 @@ public sealed unsafe class MpiHalo : StateHalo
         return [.. messages];
     }
 
-    /// <summary>In each round, every rank learns of the highest rank that reads from it and has not yet been heard.</summary>
+    /// <summary>
+    /// In each round, every rank learns of the highest rank that reads from it and has not yet been heard.
+    /// </summary>
     private Message[] FindReaders()
     {
         const long RankUnit = 1L << 31;

@@ -44,7 +44,9 @@ internal sealed unsafe class MpiLibrary
 
     public int Size => Ask("MPI_Comm_size");
 
-    /// <summary>Loads the library that goes with the launcher. Any other would make each process a world of its own.</summary>
+    /// <summary>
+    /// Loads the library that goes with the launcher. Any other would make each process a world of its own.
+    /// </summary>
     public static MpiLibrary Load()
     {
         string[] openMpi = ["libmpi.so.40", "libmpi.40.dylib"];
@@ -63,7 +65,7 @@ internal sealed unsafe class MpiLibrary
 
         throw new DllNotFoundException(
             $"No MPI library was found (tried {string.Join(", ", names)}). Install Open MPI or MPICH, on Debian and "
-            + $"Ubuntu with 'apt-get install openmpi-bin libopenmpi-dev', or set {PathVariable} to the library's path.");
+            + $"Ubuntu with 'apt-get install openmpi-bin libopenmpi-dev', or set {PathVariable} to its path.");
     }
 
     public void Initialize()
@@ -75,7 +77,8 @@ internal sealed unsafe class MpiLibrary
 
     public void Finish() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))());
 
-    public void Abort(int exitCode) => Check(((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(world, exitCode));
+    public void Abort(int exitCode) =>
+        Check(((delegate* unmanaged<nint, int, int>)Export("MPI_Abort"))(world, exitCode));
 
     public void AllReduce(Span<double> values, nint operation)
     {

@@ -33,7 +33,7 @@ public sealed unsafe class MpiWorld : StateDistribution
     internal MpiLibrary Library { get; }
 
     /// <summary>
-    /// Starts MPI, runs a program and shuts MPI down. If the program throws on any rank, all ranks end with its message.
+    /// Starts MPI, runs a program and shuts MPI down. If the program throws on any rank, all end with its message.
     /// MPI allows this once in a process.
     /// </summary>
     /// <param name="program">What every rank does.</param>
@@ -44,7 +44,7 @@ public sealed unsafe class MpiWorld : StateDistribution
         var library = MpiLibrary.Load();
         if (Interlocked.Exchange(ref isStarted, 1) == 1)
         {
-            throw new InvalidOperationException("MPI can be started only once in a process. Do all the work in one Run.");
+            throw new InvalidOperationException("MPI can start only once in a process. Do all the work in one Run.");
         }
 
         library.Initialize();
@@ -61,7 +61,9 @@ public sealed unsafe class MpiWorld : StateDistribution
         library.Finish();
     }
 
-    /// <summary>This rank's part of some items (planes of a grid, say) that are dealt out as evenly as can be.</summary>
+    /// <summary>
+    /// This rank's part of some items (planes of a grid, say) that are dealt out as evenly as can be.
+    /// </summary>
     /// <param name="count">The number of items on all ranks together.</param>
     public (int First, int Count) Share(int count)
     {
@@ -140,7 +142,7 @@ public sealed unsafe class MpiWorld : StateDistribution
     {
         if (rank < 0 || rank >= Size || rank == Rank)
         {
-            throw new ArgumentOutOfRangeException(nameof(rank), $"{rank} is not one of the other ranks, of 0 to {Size - 1}.");
+            throw new ArgumentOutOfRangeException(nameof(rank), $"{rank} is not another rank of 0 to {Size - 1}.");
         }
     }
 }

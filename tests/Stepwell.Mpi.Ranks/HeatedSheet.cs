@@ -1,7 +1,7 @@
 namespace Stepwell.Mpi.Ranks;
 
 /// <summary>
-/// u' = Δu − u³ + s on a periodic grid that is cut unevenly among the ranks, with s such that u = cos(t) q for a rough q.
+/// u' = Δu − u³ + s on a periodic grid, cut unevenly among the ranks, with s such that u = cos(t) q for a rough q.
 /// </summary>
 internal sealed class HeatedSheet(MpiWorld world)
 {
@@ -41,7 +41,7 @@ internal sealed class HeatedSheet(MpiWorld world)
             Sabotage?.Invoke(t, dy);
         })
         {
-            Sparsity = new(size, reads.Where(read => IsOwn(read.State)).Select(read => (read.Row, (int)read.State - first))),
+            Sparsity = new(size, reads.Where(r => IsOwn(r.State)).Select(r => (r.Row, (int)r.State - first))),
             Distribution = world,
             Halo = withHalo ? halo : null,
         };
@@ -54,7 +54,8 @@ internal sealed class HeatedSheet(MpiWorld world)
         return [error[0], (double)work.LinearIterations / Math.Max(work.NewtonIterations, 1)];
     }
 
-    private static double Shape(int state) => 1 + Math.Sin(2 * Math.PI * (state / Width) / Height) + (0.3 * Math.Sin(1.0 * state * state));
+    private static double Shape(int state) =>
+        1 + Math.Sin(2 * Math.PI * (state / Width) / Height) + (0.3 * Math.Sin(1.0 * state * state));
 
     private static int[] Around(int state)
     {

@@ -28,7 +28,8 @@ internal sealed record Launch(int ExitCode, string Output, string Errors)
 
     private static Launch Run(string[] command, string library)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..]);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.Environment["STEPWELL_MPI_LIBRARY"] = library;
         using var process = Process.Start(start);
         Task<string> errors = process.StandardError.ReadToEndAsync();

@@ -15,7 +15,7 @@ public class MpiTests
     [Fact]
     public void OneTwoAndFourRanksReachTheExactSolutionWithLikeEffort()
     {
-        double[][] runs = [.. new[] { 1, 2, 4 }.Select(ranks => Launch.OnRanks(ranks, Ranks, "solve", "auto,halo").Lines[0])];
+        double[][] runs = Array.ConvertAll([1, 2, 4], n => Launch.OnRanks(n, Ranks, "solve", "auto,halo").Lines[0]);
         Assert.All(runs, run => Assert.InRange(run[0], 0, 1e-4));
         Assert.All(runs, run => Assert.InRange(run[1], 1, 2 * runs[0][1]));
     }
@@ -43,7 +43,7 @@ public class MpiTests
     [Fact]
     public void WithoutTheLibraryTheErrorSaysWhatToInstall()
     {
-        Launch run = Launch.Alone(Ranks, ["messages"], library: Path.Combine(AppContext.BaseDirectory, "no-such-mpi.so"));
+        Launch run = Launch.Alone(Ranks, ["messages"], library: Path.Combine(AppContext.BaseDirectory, "no-mpi.so"));
         Assert.NotEqual(0, run.ExitCode);
         Assert.Contains("apt-get install openmpi-bin", run.Errors, StringComparison.Ordinal);
     }

@@ -10,7 +10,7 @@ public abstract class StateHalo
 
     /// <summary>Makes a halo from what each equation reads.</summary>
     /// <param name="ownedCount">The number of states and equations of this process.</param>
-    /// <param name="reads">Equations of this process, from 0, each with a state of another process that it reads.</param>
+    /// <param name="reads">Equations of this process, from 0, each with a state of another that it reads.</param>
     protected StateHalo(int ownedCount, IEnumerable<(int Row, long State)> reads)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(ownedCount);
@@ -44,7 +44,9 @@ public abstract class StateHalo
 
     internal double[] Copies { get; }
 
-    /// <summary>Set while the Jacobian is found by differences, which what other processes perturb would falsify.</summary>
+    /// <summary>
+    /// Set while the Jacobian is found by differences, which what other processes perturb would falsify.
+    /// </summary>
     internal bool IsHeld { get; set; }
 
     /// <summary>Where a state comes among the copies, or a negative number if it is not copied.</summary>
@@ -70,7 +72,9 @@ public abstract class StateHalo
     /// <param name="copies">Receives the entries at <see cref="States"/>.</param>
     protected internal abstract void Fetch(ReadOnlySpan<double> owned, Span<double> copies);
 
-    /// <summary>Makes a halo for other vectors among the same processes. Multigrid needs one for each coarse grid.</summary>
+    /// <summary>
+    /// Makes a halo for other vectors among the same processes. Multigrid needs one for each coarse grid.
+    /// </summary>
     /// <param name="ownedCount">The length of this process's part.</param>
     /// <param name="reads">As for the constructor.</param>
     protected internal abstract StateHalo CreateAnother(int ownedCount, IEnumerable<(int Row, long State)> reads);

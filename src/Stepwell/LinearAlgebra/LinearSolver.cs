@@ -14,7 +14,9 @@ internal abstract class LinearSolver
     /// <summary>The sign of the determinant of the matrix last factorised, or 0 where it is not known.</summary>
     public virtual int DeterminantSign => 0;
 
-    /// <summary>Takes the entries in the pattern's order; they stay untouched until the next call. False if singular.</summary>
+    /// <summary>
+    /// Takes the entries in the pattern's order; they stay untouched until the next call. False if singular.
+    /// </summary>
     public abstract bool Factor(AlignedArray values);
 
     /// <summary>
@@ -23,7 +25,9 @@ internal abstract class LinearSolver
     /// </summary>
     public abstract bool Solve(AlignedArray b, AlignedArray weights, double tolerance);
 
-    /// <summary>Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.</summary>
+    /// <summary>
+    /// Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.
+    /// </summary>
     public virtual void Reset()
     {
     }

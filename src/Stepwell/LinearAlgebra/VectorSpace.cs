@@ -28,12 +28,13 @@ internal sealed unsafe class VectorSpace : IParallelWork
     /// <param name="length">The length of this process's part of a vector.</param>
     /// <param name="workers">The threads.</param>
     /// <param name="distribution">The processes, if there are several.</param>
-    /// <param name="costPerIndex">Above 1 where loops do much for each index, so that shorter ones are worth sharing.</param>
+    /// <param name="costPerIndex">Above 1 where loops do so much for an index that short ones are shared too.</param>
     public VectorSpace(int length, Workers workers, StateDistribution? distribution, int costPerIndex = 1)
     {
         (Length, Workers, Distribution) = (length, workers, distribution);
         paddedLength = (length + AlignedArray.Block - 1) & -AlignedArray.Block;
-        Parts = length < ParallelLength / costPerIndex || length < AlignedArray.Block * workers.Count ? 1 : workers.Count;
+        bool isShort = length < Math.Max(ParallelLength / costPerIndex, AlignedArray.Block * workers.Count);
+        Parts = isShort ? 1 : workers.Count;
         partialSums = Parts == 1 ? [] : new double[Parts];
         GlobalLength = (long)Sum(length);
         inverseGlobalLength = 1.0 / Math.Max(GlobalLength, 1);

@@ -3,7 +3,9 @@ using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
-/// <summary>∂f/∂y by forward differences, one evaluation of f for each group of states that share no equation.</summary>
+/// <summary>
+/// ∂f/∂y by forward differences, one evaluation of f for each group of states that share no equation.
+/// </summary>
 internal sealed class DifferenceJacobian
 {
     private const double RootOfRounding = 1.5e-8;
@@ -46,29 +48,33 @@ internal sealed class DifferenceJacobian
 
     private ReadOnlySpan<int> StatesOf(int colour) => (uint)colour < (uint)colours.Length ? colours[colour] : [];
 
-    /// <summary>The share of a list that goes with a range of the states.</summary>
-    private ReadOnlySpan<T> Share<T>(ReadOnlySpan<T> list, int start, int end) => space.Parts == 1 ? list
-        : list[(int)((long)list.Length * start / shifted.PaddedLength)..(int)((long)list.Length * end / shifted.PaddedLength)];
+    /// <summary>The share of a list that goes with the range of states that begins at an index.</summary>
+    private ReadOnlySpan<T> Share<T>(ReadOnlySpan<T> list, int start)
+    {
+        (int first, int last) = space.Parts == 1 ? (0, list.Length)
+            : Workers.RangeOf(space.PartAt(start), space.Parts, list.Length);
+        return list[first..last];
+    }
 
     /// <summary>Shifts the states of one colour, and puts back those of the colour before.</summary>
-    private void Shift(AlignedArray y, int colour, int start, int end)
+    private void Shift(AlignedArray y, int colour, int start)
     {
-        foreach (int state in Share(StatesOf(colour - 1), start, end))
+        foreach (int state in Share(StatesOf(colour - 1), start))
         {
             shifted[state] = y[state];
         }
 
-        foreach (int state in Share(StatesOf(colour), start, end))
+        foreach (int state in Share(StatesOf(colour), start))
         {
             shifted[state] = y[state] + Increment(system, y[state], system.Context.Scale.Absolute[state]);
             inverseIncrement[state] = 1 / (shifted[state] - y[state]);
         }
     }
 
-    private void TakeSlopes(AlignedArray values, int colour, int start, int end)
+    private void TakeSlopes(AlignedArray values, int colour, int start)
     {
         ReadOnlySpan<(int, int)> entries = entriesByColour.AsSpan(colourStarts[colour]..colourStarts[colour + 1]);
-        foreach ((int position, int row) in Share(entries, start, end))
+        foreach ((int position, int row) in Share(entries, start))
         {
             double slope = (shiftedValue[row] - unshiftedValue[row]) * inverseIncrement[pattern.Columns[position]];
             values[position] = double.IsFinite(slope) ? slope : 0;
@@ -121,7 +127,7 @@ internal sealed class DifferenceJacobian
     {
         public double Run(int start, int end)
         {
-            owner.Shift(y, colour, start, end);
+            owner.Shift(y, colour, start);
             return 0;
         }
     }
@@ -130,7 +136,7 @@ internal sealed class DifferenceJacobian
     {
         public double Run(int start, int end)
         {
-            owner.TakeSlopes(values, colour, start, end);
+            owner.TakeSlopes(values, colour, start);
             return 0;
         }
     }

@@ -3,7 +3,9 @@ using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
-/// <summary>The part of shift·M − J that joins this process to others, by differences in the copies of their states.</summary>
+/// <summary>
+/// The part of shift·M − J that joins this process to others, by differences in the copies of their states.
+/// </summary>
 internal sealed class HaloJacobian
 {
     private readonly OdeSystem system;

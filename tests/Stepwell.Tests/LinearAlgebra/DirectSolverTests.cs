@@ -98,6 +98,14 @@ public class DirectSolverTests
     }
 
     [Fact]
+    public void AFactorisationThatCannotFitIsRefusedWithItsSize()
+    {
+        SparsityPattern pattern = SparsityPattern.Banded(100_000, 0, 0);
+        var error = Assert.Throws<ArgumentException>(() => LinearSolverPlan.For(pattern, LinearSolverKind.Dense));
+        Assert.Contains("80 GB", error.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void OrderingFillsNoMoreThanAmd()
     {
         // KLU and CSparse, both with AMD, have 303,288 entries for this matrix.

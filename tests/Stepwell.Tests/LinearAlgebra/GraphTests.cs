@@ -15,7 +15,9 @@ public class GraphTests
         int[][] colours = ColumnColouring.Of(pattern);
         IEnumerable<int> all = Enumerable.Range(0, pattern.Size);
         Assert.Equal(all, colours.SelectMany(columns => columns).Order());
-        Assert.All(colours, columns => Assert.All(all, row => Assert.InRange(columns.Count(c => pattern.IndexOf(row, c) >= 0), 0, 1)));
+        Assert.All(
+            from columns in colours from row in all select columns.Count(column => pattern.IndexOf(row, column) >= 0),
+            entries => Assert.InRange(entries, 0, 1));
     }, seed: "0N0XIzNsQ0O2", threads: 1);
 
     [Fact]
@@ -30,10 +32,12 @@ public class GraphTests
         }
 
         int[] blocks = IrreducibleBlocks.Of(pattern);
-        Assert.All(pairs, p => Assert.Equal(reach.Contains(p) && reach.Contains((p.J, p.I)), blocks[p.I] == blocks[p.J]));
+        Assert.Equal(
+            pairs.Where(p => reach.Contains(p) && reach.Contains((p.J, p.I))),
+            pairs.Where(p => blocks[p.I] == blocks[p.J]));
     }, seed: "0N0XIzNsQ0O2", threads: 1);
 
     [Fact]
     public void ALongChainNeedsNoDeepStack() =>
-        Assert.All(IrreducibleBlocks.Of(SparsityPattern.Banded(100_000, 1, 1)).Distinct(), block => Assert.Equal(0, block));
+        Assert.Single(IrreducibleBlocks.Of(SparsityPattern.Banded(100_000, 1, 1)).Distinct());
 }

@@ -28,9 +28,11 @@ public class KrylovTests
             TestMatrix matrix = onGrid
                 ? TestMatrix.Grid([size, perRow + 1], 1, flow: 3)
                 : TestMatrix.Random(new Random(seed), size, perRow, shuffleRows: false);
-            var sliced = new SlicedMatrix(new SlicedLayout(matrix.Pattern, matrix.Size, new Workers(3)), matrix.Space());
+            var layout = new SlicedLayout(matrix.Pattern, matrix.Size, new Workers(3));
+            var sliced = new SlicedMatrix(layout, matrix.Space());
             sliced.Load(matrix.Real);
-            AlignedArray x = TestMatrix.Vector(matrix.Size, i => Math.Sin(i)), plain = new(x.Length), fast = new(x.Length);
+            AlignedArray x = TestMatrix.Vector(matrix.Size, i => Math.Sin(i));
+            AlignedArray plain = new(x.Length), fast = new(x.Length);
             new SparseOperator(matrix.Pattern, matrix.Real, matrix.Space()).Apply(x, plain);
             sliced.Apply(x, fast);
             Assert.All(Enumerable.Range(0, x.PaddedLength), i => Assert.Equal(plain[i], fast[i], 1e-13));
@@ -58,9 +60,10 @@ public class KrylovTests
     public void AFailedSolveSaysSoAndLeavesItsRightSide()
     {
         var matrix = TestMatrix.Grid([30, 30], -3.1);
-        AlignedArray b = TestMatrix.Vector(matrix.Size, i => Math.Sin(1.0 * i * i)), ones = TestMatrix.Vector(b.Length, _ => 1);
+        AlignedArray b = TestMatrix.Vector(matrix.Size, i => Math.Sin(1.0 * i * i));
         double[] before = b.Span.ToArray();
-        Assert.False(new Gmres(matrix.Space(), 5).Solve(new SparseOperator(matrix.Pattern, matrix.Real, matrix.Space()), null, b, ones, 1e-9));
+        var product = new SparseOperator(matrix.Pattern, matrix.Real, matrix.Space());
+        Assert.False(new Gmres(matrix.Space(), 5).Solve(product, null, b, TestMatrix.Vector(b.Length, _ => 1), 1e-9));
         Assert.Equal(before, b.Span.ToArray());
     }
 }

@@ -10,7 +10,8 @@ public class MultigridTests
 
     [Fact]
     public void IterationsHardlyGrowWithTheGrid() =>
-        Assert.InRange(Iterations(TestMatrix.Grid([160, 160], 1e-6)), 1, Iterations(TestMatrix.Grid([20, 20], 1e-6)) + 4);
+        Assert.InRange(
+            Iterations(TestMatrix.Grid([160, 160], 1e-6)), 1, Iterations(TestMatrix.Grid([20, 20], 1e-6)) + 4);
 
     [Theory]
     [InlineData(true, 0.01)]
@@ -20,10 +21,14 @@ public class MultigridTests
     {
         var layout = new FieldLayout(Side * Side, 2, isInterleaved);
         var matrix = new TestMatrix(layout.Size, TestMatrix.GridEntries([Side, Side], 0)
-            .SelectMany(e => new[] { Entry(e.Row, 0, e.Column, 0, e.Value), Entry(e.Row, 1, e.Column, 1, e.Value * secondDiffusivity) })
+            .SelectMany(e => new[]
+            {
+                Entry(e.Row, 0, e.Column, 0, e.Value), Entry(e.Row, 1, e.Column, 1, e.Value * secondDiffusivity),
+            })
             .Concat(Enumerable.Range(0, layout.Points).SelectMany(p => new[]
             {
-                Entry(p, 0, p, 0, 1e3 + 1e-3), Entry(p, 1, p, 0, -1e3), Entry(p, 0, p, 1, -5e3), Entry(p, 1, p, 1, 5e3 + 1e-3),
+                Entry(p, 0, p, 0, 1e3 + 1e-3), Entry(p, 0, p, 1, -5e3),
+                Entry(p, 1, p, 0, -1e3), Entry(p, 1, p, 1, 5e3 + 1e-3),
             })));
         Assert.Equal(layout, FieldLayout.Detect(matrix.Pattern));
         Assert.InRange(Iterations(matrix), 1, 10);
@@ -52,15 +57,17 @@ public class MultigridTests
         select entry)), 1, 10);
 
     [Fact]
-    public void CopesWithConvection() => Assert.InRange(Iterations(TestMatrix.Grid([Side, Side], 1e-2, flow: 2)), 1, 16);
+    public void CopesWithConvection() =>
+        Assert.InRange(Iterations(TestMatrix.Grid([Side, Side], 1e-2, flow: 2)), 1, 16);
 
     [Fact]
     public void OneHierarchyServesEveryShiftWithoutAllocating()
     {
-        TestMatrix[] matrices = [.. new[] { 1e-5, 1e-2, 5, 1e-3 }.Select(shift => TestMatrix.Grid([Side, Side], shift))];
+        TestMatrix[] matrices = Array.ConvertAll([1e-5, 1e-2, 5, 1e-3], shift => TestMatrix.Grid([Side, Side], shift));
         LinearSolver solver = Create(matrices[0], threads: 1);
         Assert.All(matrices, matrix => Assert.InRange(Iterations(matrix, solver), 1, 12));
-        AlignedArray ones = TestMatrix.Vector(Side * Side, _ => 1), b = TestMatrix.Vector(Side * Side, i => Math.Sin(i));
+        AlignedArray ones = TestMatrix.Vector(Side * Side, _ => 1);
+        AlignedArray b = TestMatrix.Vector(Side * Side, i => Math.Sin(i));
         long before = GC.GetAllocatedBytesForCurrentThread();
         foreach (TestMatrix matrix in matrices)
         {

@@ -27,7 +27,9 @@ internal sealed class TestMatrix
 
     public int Size => Pattern.Size;
 
-    /// <summary>Rows that dominate on a diagonal, shuffled or not: well conditioned, but maybe in need of pivots.</summary>
+    /// <summary>
+    /// Rows that dominate on a diagonal, shuffled or not: well conditioned, but maybe in need of pivots.
+    /// </summary>
     public static TestMatrix Random(Random random, int size, int perRow, bool shuffleRows)
     {
         int[] rows = Permutation.Identity(size);
@@ -42,7 +44,9 @@ internal sealed class TestMatrix
             .Append((rows[i], i, Entry() + ((random.Next(2) * 2) - 1) * (perRow + 2)))));
     }
 
-    /// <summary>shift I minus the Laplacian with no flux through the walls, plus upwind flow along the first axis.</summary>
+    /// <summary>
+    /// shift I minus the Laplacian with no flux through the walls, plus upwind flow along the first axis.
+    /// </summary>
     public static TestMatrix Grid(int[] sides, Complex shift, double flow = 0) =>
         new(sides.Aggregate((a, b) => a * b), GridEntries(sides, shift, flow));
 

@@ -46,7 +46,8 @@ public class VectorSpaceTests
     {
         var workers = new Workers(3);
         int[] runs = new int[3];
-        Assert.Throws<DivideByZeroException>(() => workers.RunRanges(3, (part, _, _) => runs[part] = 1 / (part - failing)));
+        Assert.Throws<DivideByZeroException>(
+            () => workers.RunRanges(3, (part, _, _) => runs[part] = 1 / (part - failing)));
         workers.RunRanges(3, (part, _, _) => runs[part] = 7);
         Assert.Equal([7, 7, 7], runs);
     }

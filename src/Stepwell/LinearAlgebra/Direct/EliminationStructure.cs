@@ -33,7 +33,9 @@ internal sealed class EliminationStructure(int size)
         }
     }
 
-    /// <summary>Finds the fill of the next column from its rows in the matrix. Returns the rows that can be its pivot.</summary>
+    /// <summary>
+    /// Finds the fill of the next column from its rows in the matrix. Returns the rows that can be its pivot.
+    /// </summary>
     public ReadOnlySpan<int> Explore(ReadOnlySpan<int> rows)
     {
         int count = Reach(rows, 0);

@@ -18,12 +18,16 @@ internal abstract unsafe class Factorization<T>
     /// <summary>Overwrites b, which is padded to a whole cache line, with the solution.</summary>
     public abstract void Solve(T* b);
 
-    /// <summary>Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.</summary>
+    /// <summary>
+    /// Forgets what earlier matrices have left behind, so that a new run gives the bits of the first.
+    /// </summary>
     public virtual void Reset()
     {
     }
 
-    /// <summary>Saves or restores any choices that the next <see cref="Factor"/> takes over from earlier ones.</summary>
+    /// <summary>
+    /// Saves or restores any choices that the next <see cref="Factor"/> takes over from earlier ones.
+    /// </summary>
     public virtual void Persist(Archive archive)
     {
     }

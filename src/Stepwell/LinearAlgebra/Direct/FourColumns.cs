@@ -40,7 +40,9 @@ internal static unsafe class FourColumns<T>
         }
     }
 
-    /// <summary>Factorises a group that has all its updates. Returns the largest multiplier, or infinity for no pivot.</summary>
+    /// <summary>
+    /// Factorises a group that has all its updates. Returns the largest multiplier, or infinity for no pivot.
+    /// </summary>
     public static double Factor(T* block, T* upper, int count)
     {
         double largest = 0;

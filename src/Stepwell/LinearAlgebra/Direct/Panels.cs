@@ -29,7 +29,8 @@ internal static unsafe class Panels<T>
         T x3 = -fourth[3] * y[3];
         T x2 = -third[2] * T.MultiplyAdd(fourth[2], x3, y[2]);
         T x1 = -second[1] * T.MultiplyAdd(third[1], x2, T.MultiplyAdd(fourth[1], x3, y[1]));
-        T x0 = -first[0] * T.MultiplyAdd(second[0], x1, T.MultiplyAdd(third[0], x2, T.MultiplyAdd(fourth[0], x3, y[0])));
+        T rest = T.MultiplyAdd(third[0], x2, T.MultiplyAdd(fourth[0], x3, y[0]));
+        T x0 = -first[0] * T.MultiplyAdd(second[0], x1, rest);
         (y[0], y[1], y[2], y[3]) = (-x0, -x1, -x2, -x3);
         Columns<T>.AddFour(x, k, panel, stride, x0, x1, x2, x3);
     }

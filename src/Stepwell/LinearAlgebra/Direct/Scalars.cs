@@ -3,7 +3,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
-/// <summary>What elimination needs of a number, so that each factorisation is written once for real and complex.</summary>
+/// <summary>
+/// What elimination needs of a number, so that each factorisation is written once for real and complex.
+/// </summary>
 internal interface IScalar<T>
     where T : unmanaged, IScalar<T>
 {

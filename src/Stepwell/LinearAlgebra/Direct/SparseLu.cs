@@ -9,7 +9,9 @@ namespace Stepwell.LinearAlgebra;
 internal sealed unsafe class SparseLu<T> : Factorization<T>
     where T : unmanaged, IScalar<T>
 {
-    /// <summary>The diagonal is chosen if it is this fraction of its column's largest, since the order assumes it.</summary>
+    /// <summary>
+    /// The diagonal is chosen if it is this fraction of its column's largest, since the order assumes it.
+    /// </summary>
     private const double ChooseThreshold = 1e-3;
 
     private readonly SparsityPattern pattern;
@@ -159,7 +161,9 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
         return candidates;
     }
 
-    /// <summary>Applies the earlier steps to a column: stores its part of U, and leaves the rest in the work vector.</summary>
+    /// <summary>
+    /// Applies the earlier steps to a column: stores its part of U, and leaves the rest in the work vector.
+    /// </summary>
     private void EliminateInColumn(int step, T* values)
     {
         int[] starts = byColumns.Pattern.RowStarts, rows = byColumns.Pattern.Columns, sources = byColumns.Sources;
@@ -182,7 +186,9 @@ internal sealed unsafe class SparseLu<T> : Factorization<T>
         }
     }
 
-    /// <summary>Moves the work vector into L, negated. Returns the largest multiplier, or infinity for no pivot.</summary>
+    /// <summary>
+    /// Moves the work vector into L, negated. Returns the largest multiplier, or infinity for no pivot.
+    /// </summary>
     private double StoreColumn(int step)
     {
         ref T pivot = ref work[structure.PivotRows[step]];

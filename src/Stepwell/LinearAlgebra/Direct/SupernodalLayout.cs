@@ -49,7 +49,9 @@ internal sealed class SupernodalLayout
 
     public int[] UpdateStarts { get; }
 
-    /// <summary>For each supernode, the earlier ones that change it, with the first of their rows that it owns.</summary>
+    /// <summary>
+    /// For each supernode, the earlier ones that change it, with the first of their rows that it owns.
+    /// </summary>
     public (int Node, int Row)[] Updates { get; }
 
     /// <summary>The slot of each of the pattern's entries.</summary>

@@ -172,7 +172,8 @@ internal sealed unsafe class SupernodalLu<T>(SparsityPattern pattern, Supernodal
         var hits = new ReadOnlySpan<int>(rows, inside);
         FourColumns<T>.AddProduct(Lower + group.Lower, offsetOf, rows, count, l, width, u, hits);
         FourColumns<T>.AddProduct(
-            Upper + group.Upper - (Width * Width), offsetOf, rows + inside, count - inside, u + (width * inside), width, l, hits);
+            Upper + group.Upper - (Width * Width), offsetOf, rows + inside, count - inside,
+            u + (width * inside), width, l, hits);
     }
 
     private void SubstituteForward(T* x, int* rows)

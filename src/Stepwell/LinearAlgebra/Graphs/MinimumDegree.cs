@@ -163,7 +163,9 @@ internal sealed class MinimumDegree
         }
     }
 
-    /// <summary>Drops what the new clique covers from a member's list, and bounds its degree outside the clique.</summary>
+    /// <summary>
+    /// Drops what the new clique covers from a member's list, and bounds its degree outside the clique.
+    /// </summary>
     private void Reconnect(int member, int pivot)
     {
         Span<int> entries = ListOf(member);

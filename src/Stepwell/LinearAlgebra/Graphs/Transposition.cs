@@ -25,7 +25,9 @@ internal sealed class Transposition
     /// <summary>Where each entry stands in the original pattern.</summary>
     public int[] Sources { get; }
 
-    /// <summary>The union of a pattern and its transpose: an undirected graph, with loops for diagonal entries.</summary>
+    /// <summary>
+    /// The union of a pattern and its transpose: an undirected graph, with loops for diagonal entries.
+    /// </summary>
     public static SparsityPattern Symmetrize(SparsityPattern pattern)
     {
         SparsityPattern transposed = new Transposition(pattern).Pattern;

@@ -15,7 +15,9 @@ internal sealed class ConjugateGradients(VectorSpace space)
 
     public long Iterations { get; private set; }
 
-    /// <summary>As <see cref="Gmres.Solve"/>. It also fails, and leaves b as it is, if either is not definite.</summary>
+    /// <summary>
+    /// As <see cref="Gmres.Solve"/>. It also fails, and leaves b as it is, if either is not definite.
+    /// </summary>
     public bool Solve(
         ILinearOperator matrix, ILinearOperator preconditioner, AlignedArray b, AlignedArray weights, double tolerance)
     {

@@ -16,7 +16,9 @@ internal sealed class HaloCoupling(StateHalo halo)
     public int[] Rows { get; } =
         Array.FindAll(Permutation.Identity(halo.Pattern.Size), row => !halo.Pattern.ColumnsOf(row).IsEmpty);
 
-    /// <summary>Adds their product with x to the result, each row times the factor and its scale, if there are scales.</summary>
+    /// <summary>
+    /// Adds their product with x to the result, each row times the factor and its scale, if there are scales.
+    /// </summary>
     public void AddProduct(AlignedArray x, AlignedArray result, double factor, ReadOnlySpan<double> scales = default)
     {
         halo.Fetch(x, copies);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -81,7 +82,7 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
 
         public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
 
-        [System.Runtime.CompilerServices.SkipLocalsInit]
+        [SkipLocalsInit]
         private double Run<V>(int start, int end)
             where V : unmanaged, ISimd<V>
         {

@@ -19,7 +19,11 @@ internal sealed class KrylovSolver : LinearSolver
     private bool useConjugateGradients;
 
     public KrylovSolver(
-        LinearSolverPlan plan, VectorSpace space, ILinearOperator? matrix, ILinearOperator? preconditioner, HaloCoupling? coupling)
+        LinearSolverPlan plan,
+        VectorSpace space,
+        ILinearOperator? matrix,
+        ILinearOperator? preconditioner,
+        HaloCoupling? coupling)
     {
         bool buildsOwn = preconditioner is null && plan.Kind != LinearSolverKind.MatrixFree;
         assembled = buildsOwn || matrix is null ? plan.CreateMatrix(space, coupling) : null;

@@ -2,7 +2,9 @@ using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
-/// <summary>A preconditioner on offer, with its expected cost for one whole solve, in products with the matrix.</summary>
+/// <summary>
+/// A preconditioner on offer, with its expected cost for one whole solve, in products with the matrix.
+/// </summary>
 internal readonly record struct Candidate(Func<ApproximateInverse> Create, double ExpectedCost);
 
 /// <summary>
@@ -13,7 +15,7 @@ internal readonly record struct Candidate(Func<ApproximateInverse> Create, doubl
 internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace space) : ILinearOperator
 {
     /// <summary>The cost of an iteration apart from the preconditioner: a product and the vector work.</summary>
-    public const double IterationCost = 3;
+    private const double IterationCost = 3;
 
     /// <summary>More iterations than this are a sign that the preconditioner has aged.</summary>
     private const int ManyIterations = 15;
@@ -99,8 +101,9 @@ internal sealed class PreconditionerChoice(Candidate[] candidates, VectorSpace s
 
     private bool TryUpdate()
     {
-        costPerApply = space.Max(Current.Update(values) ? Current.Cost : double.PositiveInfinity);
-        return double.IsFinite(costPerApply);
+        double cost = space.Max(Current.Update(values) ? Current.Cost : double.PositiveInfinity);
+        costPerApply = double.IsFinite(cost) ? cost : costPerApply;
+        return double.IsFinite(cost);
     }
 
     /// <summary>Gives up the one in use for this matrix. If no other works, it stays.</summary>

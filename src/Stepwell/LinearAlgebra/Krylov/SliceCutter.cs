@@ -58,7 +58,9 @@ internal sealed class SliceCutter(SparsityPattern pattern, int columnCount, int[
         return longestRow;
     }
 
-    /// <summary>Gives a strip to every diagonal, to those that are half full, or to none: whichever is cheapest.</summary>
+    /// <summary>
+    /// Gives a strip to every diagonal, to those that are half full, or to none: whichever is cheapest.
+    /// </summary>
     private int ChooseDiagonals(ReadOnlySpan<int> starts, int longestRow)
     {
         int halfFull = 0, strips = 0;

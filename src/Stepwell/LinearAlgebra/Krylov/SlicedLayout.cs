@@ -33,7 +33,8 @@ internal sealed class SlicedLayout
         {
             (_, _, int diagonals, int gathered) = Slices[slice];
             Slices[slice] = new(Length, index, diagonals, gathered);
-            int first = pattern.RowStarts[slice * Lanes], end = pattern.RowStarts[Math.Min((slice + 1) * Lanes, pattern.Size)];
+            int first = pattern.RowStarts[slice * Lanes];
+            int end = pattern.RowStarts[Math.Min((slice + 1) * Lanes, pattern.Size)];
             foreach (ref int slot in Slots.AsSpan(first..end))
             {
                 slot += Length;
@@ -48,7 +49,9 @@ internal sealed class SlicedLayout
 
     public Slice[] Slices { get; }
 
-    /// <summary>For each slice, the first column of each diagonal strip, then eight columns for each other strip.</summary>
+    /// <summary>
+    /// For each slice, the first column of each diagonal strip, then eight columns for each other strip.
+    /// </summary>
     public int[] Indices { get; }
 
     /// <summary>Where each of the pattern's entries is stored.</summary>

@@ -57,7 +57,8 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
 
     /// <summary>The product with this process's own columns.</summary>
     public void Multiply<TSink>(AlignedArray x, TSink sink)
-        where TSink : struct, IProductSink => space.Run(new ProductLoop<TSink>(layout, entries.Pointer, x.Pointer, sink));
+        where TSink : struct, IProductSink =>
+        space.Run(new ProductLoop<TSink>(layout, entries.Pointer, x.Pointer, sink));
 
     private readonly struct LoadLoop(SlicedLayout layout, double* values, double* entries) : IVectorLoop
     {
@@ -74,7 +75,8 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
         }
     }
 
-    private readonly struct ProductLoop<TSink>(SlicedLayout layout, double* entries, double* x, TSink sink) : IVectorLoop
+    private readonly struct ProductLoop<TSink>(SlicedLayout layout, double* entries, double* x, TSink sink)
+        : IVectorLoop
         where TSink : struct, IProductSink
     {
         private const int Lanes = SlicedLayout.Lanes;

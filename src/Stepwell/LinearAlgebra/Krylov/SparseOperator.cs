@@ -6,10 +6,8 @@ namespace Stepwell.LinearAlgebra;
 internal sealed unsafe class SparseOperator(SparsityPattern pattern, AlignedArray values, VectorSpace space)
     : ILinearOperator
 {
-    public AlignedArray Values { get; set; } = values;
-
     public void Apply(AlignedArray x, AlignedArray result) =>
-        space.Run(new Product(pattern, Values.Pointer, x.Pointer, result.Pointer));
+        space.Run(new Product(pattern, values.Pointer, x.Pointer, result.Pointer));
 
     private readonly struct Product(SparsityPattern pattern, double* values, double* x, double* result) : IVectorLoop
     {

@@ -43,11 +43,14 @@ internal sealed class Aggregation
     {
         FieldLayout fine = grid.Fields, coarse = fine with { Points = Count };
         return Array.ConvertAll(Permutation.Identity(fine.Size), unknown =>
-            aggregates[fine.PointOf(unknown)] is not None and int point ? coarse.IndexOf(point, fine.FieldOf(unknown)) : None);
+            aggregates[fine.PointOf(unknown)] is not None and int point
+                ? coarse.IndexOf(point, fine.FieldOf(unknown))
+                : None);
     }
 
     /// <summary>The interpolation from the aggregates to the points.</summary>
-    public SparseRows Interpolation() => SparseRows.Build(aggregates.Length, Count, workers, (point, sums, _) => Interpolate(point, sums));
+    public SparseRows Interpolation() =>
+        SparseRows.Build(aggregates.Length, Count, workers, (point, sums, _) => Interpolate(point, sums));
 
     private void AddLinks(AlignedArray values, int point, RowAccumulator sums)
     {
@@ -64,7 +67,8 @@ internal sealed class Aggregation
                 }
 
                 int column = pattern.Columns[k], mirror = pattern.IndexOf(column, row);
-                double outward = -RowScales[row] * values[k], back = mirror < 0 ? 0 : -RowScales[column] * values[mirror];
+                double outward = -RowScales[row] * values[k];
+                double back = mirror < 0 ? 0 : -RowScales[column] * values[mirror];
                 if (outward + back > 0)
                 {
                     sums.Add(grid.Fields.PointOf(column), outward + back);

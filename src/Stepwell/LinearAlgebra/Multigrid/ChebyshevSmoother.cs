@@ -23,7 +23,8 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     public bool IsConvective => skew > 0.3;
 
     /// <summary>The cost of a sweep, in products with the matrix.</summary>
-    public double SweepCost => 1.3 + (inverse.Blocks is null ? 0 : (double)grid.Blocks!.Length / Math.Max(grid.Matrix.Length, 1));
+    public double SweepCost =>
+        1.3 + (inverse.Blocks is null ? 0 : (double)grid.Blocks!.Length / Math.Max(grid.Matrix.Length, 1));
 
     public bool Update(AlignedArray values)
     {
@@ -39,7 +40,8 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     /// Damps the error in the eigenvalues from the highest down to highest / range. Each sweep writes to the spare
     /// vector and swaps the two.
     /// </summary>
-    public void Sweep(AlignedArray b, ref AlignedArray x, ref AlignedArray spare, int sweeps, double range, bool fromZero)
+    public void Sweep(
+        AlignedArray b, ref AlignedArray x, ref AlignedArray spare, int sweeps, double range, bool fromZero)
     {
         double centre = highest * (1 + (1 / range)) / 2, halfWidth = highest - centre;
 
@@ -56,7 +58,8 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
             {
                 bool hasEarlier = k > (fromZero ? 1 : 0);
                 double* earlier = hasEarlier ? spare.Pointer : x.Pointer;
-                Relax(b, x, new Step(x.Pointer, earlier, spare.Pointer, omega, hasEarlier ? 1 - omega : 0, omega / centre));
+                double ofEarlier = hasEarlier ? 1 - omega : 0;
+                Relax(b, x, new Step(x.Pointer, earlier, spare.Pointer, omega, ofEarlier, omega / centre));
                 if (inverse.Blocks is null)
                 {
                     matrix.Coupling?.AddProduct(x, spare, -omega / centre, inverse.Diagonal);

@@ -12,12 +12,13 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
     private const double LargestDrift = 0.3;
 
     private readonly AlignedArray builtFrom = new(fine.Pattern.Count);
-    private readonly MatrixValues refreshedFrom = new(fine.Pattern.Count, coupling);
+    private readonly MatrixValues refreshedFrom = new(fine.Pattern.Count, coupling, space.UsefulWorkers);
     private Hierarchy? hierarchy;
     private bool isBuilt, isUsable;
 
     /// <summary>In products with the fine matrix.</summary>
-    public double Cost => 3 + (2 * hierarchy!.Level.Cost * hierarchy.Coarsening.Coarse.Pattern.Count / (fine.Pattern.Count + 1));
+    public double Cost =>
+        3 + (2 * hierarchy!.Level.Cost * hierarchy.Coarsening.Coarse.Pattern.Count / (fine.Pattern.Count + 1));
 
     /// <summary>False if no coarse grid can be had for this matrix.</summary>
     public bool Update(AlignedArray values)
@@ -81,7 +82,8 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
 
     private void Build()
     {
-        hierarchy = Coarsening.TryCreate(fine, builtFrom, refreshedFrom, space) is { } coarsening ? new(coarsening) : null;
+        Coarsening? coarsening = Coarsening.TryCreate(fine, builtFrom, refreshedFrom, space);
+        hierarchy = coarsening is null ? null : new(coarsening);
         isBuilt = true;
     }
 
@@ -104,7 +106,8 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
             sumDrift += Math.Abs(sum - earlierSum) / (Math.Max(Math.Abs(sum), Math.Abs(earlierSum)) + (1e-9 * size));
         }
 
-        return space.Max(Math.Max(linkDrift, withRowSums ? sumDrift : 0) / Math.Max(fine.Samples.Length, 1)) > LargestDrift;
+        double drift = Math.Max(linkDrift, withRowSums ? sumDrift : 0) / Math.Max(fine.Samples.Length, 1);
+        return space.Max(drift) > LargestDrift;
     }
 
     private sealed class Hierarchy

@@ -8,7 +8,9 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal sealed class CoarseCoupling
 {
-    /// <summary>How much further apart coarse points are. Aggregates are about three wide; less errs on the safe side.</summary>
+    /// <summary>
+    /// How much further apart coarse points are. Aggregates are about three wide; less errs on the safe side.
+    /// </summary>
     private const double Spacing = 2.5;
 
     private readonly HaloCoupling fine;
@@ -36,7 +38,8 @@ internal sealed class CoarseCoupling
         }
 
         StateHalo coarse = halo.CreateAnother(coarseSize, reads.FindAll(read => read is { Row: >= 0, State: >= 0 }));
-        slots = [.. reads.Select(read => read.Row < 0 ? -1 : coarse.Pattern.IndexOf(read.Row, coarse.IndexOf(read.State)))];
+        slots = Array.ConvertAll(
+            reads.ToArray(), read => read.Row < 0 ? -1 : coarse.Pattern.IndexOf(read.Row, coarse.IndexOf(read.State)));
         Coarse = new HaloCoupling(coarse);
     }
 

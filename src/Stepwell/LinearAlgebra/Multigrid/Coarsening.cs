@@ -36,10 +36,13 @@ internal sealed class Coarsening : IParallelWork
         Coarse = new GridStructure(new SlicedLayout(coarse.Pattern, size, workers), coarseFields);
         CoarseValues = new(coarse.Values.Length);
         coarse.Values.CopyTo(CoarseValues.Span);
-        coupling = source.Coupling is null ? null : new(source.Coupling, aggregation.OfUnknowns(), aggregation.RowScales, size);
+        coupling = source.Coupling is null
+            ? null
+            : new(source.Coupling, aggregation.OfUnknowns(), aggregation.RowScales, size);
         coupling?.Refresh(source.Remote, CoarseValues, Coarse.Diagonals);
         CoarseMatrix = new SlicedMatrix(Coarse.Matrix, CoarseSpace, coupling?.Coarse);
-        (Interpolation, Restriction) = (Slice(interpolation, CoarseSpace, space), Slice(restriction, space, CoarseSpace));
+        Interpolation = Slice(interpolation, CoarseSpace, space);
+        Restriction = Slice(restriction, space, CoarseSpace);
     }
 
     public GridStructure Coarse { get; }
@@ -126,7 +129,9 @@ internal sealed class Coarsening : IParallelWork
         transport.Clear();
     }
 
-    /// <summary>Splits a row into transport, whose entries sum to zero, and the rest, which stays on the point.</summary>
+    /// <summary>
+    /// Splits a row into transport, whose entries sum to zero, and the rest, which stays on the point.
+    /// </summary>
     private void AddFineRow(int row, double weight, int coarseRow, RowAccumulator transport, RowAccumulator local)
     {
         ReadOnlySpan<int> columns = fine.Pattern.ColumnsOf(row);

@@ -10,7 +10,9 @@ internal readonly record struct FieldLayout(int Points, int Fields, bool IsInter
 
     public int Size => Points * Fields;
 
-    /// <summary>Finds a layout in which every entry joins two fields at one point, or one field at two points.</summary>
+    /// <summary>
+    /// Finds a layout in which every entry joins two fields at one point, or one field at two points.
+    /// </summary>
     public static FieldLayout Detect(SparsityPattern pattern)
     {
         for (int fields = 2; fields <= Math.Min(MostFields, pattern.Size / 2); fields++)

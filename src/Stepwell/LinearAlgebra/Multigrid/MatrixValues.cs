@@ -3,8 +3,10 @@ using Stepwell.Foundation;
 namespace Stepwell.LinearAlgebra;
 
 /// <summary>The entries of a matrix as they were at some time, with those in the columns of other processes.</summary>
-internal sealed class MatrixValues(int count, HaloCoupling? coupling)
+internal sealed class MatrixValues(int count, HaloCoupling? coupling, Workers workers)
 {
+    private readonly VectorSpace entries = new(count, workers, null);
+
     public HaloCoupling? Coupling => coupling;
 
     public AlignedArray Local { get; } = new(count);
@@ -13,7 +15,7 @@ internal sealed class MatrixValues(int count, HaloCoupling? coupling)
 
     public void Take(AlignedArray values)
     {
-        values.Span.CopyTo(Local);
+        entries.Copy(values, Local);
         coupling?.Values.CopyTo(Remote, 0);
     }
 

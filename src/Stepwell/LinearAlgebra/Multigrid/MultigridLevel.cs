@@ -14,7 +14,9 @@ internal sealed class MultigridLevel(GridStructure grid, SlicedMatrix matrix, Ve
     /// <summary>Above this condition number a coarse grid is cheaper than more sweeps.</summary>
     private const double SweepsOnlyCondition = 100;
 
-    /// <summary>Smoothing damps the eigenvalues from the highest down by this factor; the coarse grid does the rest.</summary>
+    /// <summary>
+    /// Smoothing damps the eigenvalues from the highest down by this factor; the coarse grid does the rest.
+    /// </summary>
     private const double SmoothedRange = 6;
 
     private const int SmoothingSweeps = 2;

@@ -8,7 +8,9 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal sealed unsafe class PointInverse(GridStructure grid, HaloCoupling? halo, VectorSpace space)
 {
-    /// <summary>Fields are weakly coupled if that takes no more than this share of each row's diagonal dominance.</summary>
+    /// <summary>
+    /// Fields are weakly coupled if that takes no more than this share of each row's diagonal dominance.
+    /// </summary>
     private const double WeakCoupling = 0.7;
 
     private readonly AlignedArray linkSums = new(space.Length);

@@ -57,7 +57,8 @@ internal static class RowBalance
                 }
 
                 double size = wanted * SignOfDiagonal(grid, values, column);
-                if (size is not (> 1 / LargestRatio and < LargestRatio) || Math.Abs(scales[column] - wanted) > Tolerance * size)
+                bool agrees = Math.Abs(scales[column] - wanted) <= Tolerance * size;
+                if (!agrees || size is not (> 1 / LargestRatio and < LargestRatio))
                 {
                     return false;
                 }
