@@ -11,7 +11,7 @@ namespace Scaling;
 /// </summary>
 internal sealed class NonlinearDiffusion
 {
-    public const double End = 2;
+    public const double End = 1.25;
 
     private readonly int n, firstPlane, planes;
     private readonly ParallelOptions threads;

@@ -1,3 +1,5 @@
+using Stepwell.LinearAlgebra;
+
 namespace Stepwell;
 
 /// <summary>Where a square matrix may be nonzero, stored by rows with the columns of each row ascending.</summary>
@@ -10,7 +12,8 @@ public sealed class SparsityPattern
     {
         ArgumentOutOfRangeException.ThrowIfNegative(size);
         ArgumentNullException.ThrowIfNull(entries);
-        var keys = new List<long>();
+        var listed = new ChunkedList<(int Row, int Column)>();
+        RowStarts = new int[size + 1];
         foreach ((int row, int column) in entries)
         {
             if ((uint)row >= (uint)size || (uint)column >= (uint)size)
@@ -18,19 +21,8 @@ public sealed class SparsityPattern
                 throw new ArgumentException($"({row}, {column}) is outside a matrix of size {size}.", nameof(entries));
             }
 
-            keys.Add(((long)row << 32) | (uint)column);
-        }
-
-        keys.Sort();
-        RowStarts = new int[size + 1];
-        var columns = new List<int>(keys.Count);
-        for (int k = 0; k < keys.Count; k++)
-        {
-            if (k == 0 || keys[k] != keys[k - 1])
-            {
-                RowStarts[(keys[k] >> 32) + 1]++;
-                columns.Add((int)keys[k]);
-            }
+            listed.Add((row, column));
+            RowStarts[row]++;
         }
 
         for (int row = 0; row < size; row++)
@@ -38,7 +30,17 @@ public sealed class SparsityPattern
             RowStarts[row + 1] += RowStarts[row];
         }
 
-        Columns = [.. columns];
+        int[] columns = new int[listed.Count];
+        foreach ((int Row, int Column)[] chunk in listed.Chunks)
+        {
+            foreach ((int row, int column) in chunk)
+            {
+                columns[--RowStarts[row]] = column;
+            }
+        }
+
+        Array.Resize(ref columns, SortRowsAndDropRepeats(RowStarts, columns));
+        Columns = columns;
     }
 
     internal SparsityPattern(int[] rowStarts, int[] columns) => (RowStarts, Columns) = (rowStarts, columns);
@@ -78,5 +80,25 @@ public sealed class SparsityPattern
     {
         int found = ColumnsOf(row).BinarySearch(column);
         return found < 0 ? -1 : RowStarts[row] + found;
+    }
+
+    private static int SortRowsAndDropRepeats(int[] starts, int[] columns)
+    {
+        int count = 0;
+        for (int row = 0; row < starts.Length - 1; row++)
+        {
+            Span<int> given = columns.AsSpan(starts[row]..starts[row + 1]);
+            given.Sort();
+            starts[row] = count;
+            foreach (int column in given)
+            {
+                if (count == starts[row] || column != columns[count - 1])
+                {
+                    columns[count++] = column;
+                }
+            }
+        }
+
+        return starts[^1] = count;
     }
 }

@@ -49,6 +49,13 @@ public class MultigridTests
         }))), 1, 12);
 
     [Fact]
+    public void CopesWithColumnsTimesARoughDiffusivity() => Assert.InRange(Iterations(new TestMatrix(Side * Side,
+        TestMatrix.GridEntries([Side, Side], 1e-4).Select(e => e with
+        {
+            Value = e.Value * (2 + Math.Sin(1.0 * e.Column * e.Column)),
+        }))), 1, 12);
+
+    [Fact]
     public void CopesWithAnisotropy() => Assert.InRange(Iterations(new TestMatrix(Side * Side,
         from e in TestMatrix.GridEntries([Side, Side], 0)
         where e.Row != e.Column

@@ -11,13 +11,15 @@ internal sealed class ChunkedList<T>
 
     public int Count { get; private set; }
 
+    public T[][] Chunks => [.. full, current[..used]];
+
     public static T[] Join(ChunkedList<T>[] lists)
     {
         var all = new T[lists.Sum(list => list.Count)];
         Span<T> rest = all;
         foreach (ChunkedList<T> list in lists)
         {
-            foreach (T[] chunk in list.full.Append(list.current[..list.used]))
+            foreach (T[] chunk in list.Chunks)
             {
                 chunk.CopyTo(rest);
                 rest = rest[chunk.Length..];

@@ -18,13 +18,14 @@ internal sealed class Aggregation
 
     private readonly GridStructure grid;
     private readonly Workers workers;
+    private readonly Balance balance;
     private readonly SparseRows links;
     private readonly double[] strongest, symmetricShare;
     private readonly int[] aggregates;
 
     public Aggregation(GridStructure grid, AlignedArray values, Workers workers)
     {
-        (this.grid, this.workers, RowScales) = (grid, workers, RowBalance.Of(grid, values));
+        (this.grid, this.workers, balance) = (grid, workers, new Balance(grid, values));
         int points = grid.Fields.Points;
         (strongest, symmetricShare) = (new double[points], new double[points]);
         links = SparseRows.Build(points, points, workers, (point, sums, _) => AddLinks(values, point, sums));
@@ -35,8 +36,8 @@ internal sealed class Aggregation
 
     public int Count { get; private set; }
 
-    /// <summary>Factors that make the diagonal positive, and the matrix symmetric if any can.</summary>
-    public double[] RowScales { get; }
+    /// <summary>The weights with which the equations are to be summed.</summary>
+    public double[] RowScales => balance.Rows;
 
     /// <summary>The coarse unknown into which each fine one is lumped, or -1.</summary>
     public int[] OfUnknowns()
@@ -67,8 +68,8 @@ internal sealed class Aggregation
                 }
 
                 int column = pattern.Columns[k], mirror = pattern.IndexOf(column, row);
-                double outward = -RowScales[row] * values[k];
-                double back = mirror < 0 ? 0 : -RowScales[column] * values[mirror];
+                double outward = -balance.Apply(row, column, values[k]);
+                double back = mirror < 0 ? 0 : -balance.Apply(column, row, values[mirror]);
                 if (outward + back > 0)
                 {
                     sums.Add(grid.Fields.PointOf(column), outward + back);
@@ -77,7 +78,7 @@ internal sealed class Aggregation
             }
         }
 
-        symmetricShare[point] = symmetric > 0 ? symmetric / total : 0;
+        symmetricShare[point] = symmetric > 0 ? symmetric / total * (2 - (symmetric / total)) : 0;
         foreach (int other in sums.Columns)
         {
             strongest[point] = Math.Max(strongest[point], sums[other]);

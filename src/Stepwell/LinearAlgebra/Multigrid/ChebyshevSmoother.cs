@@ -74,24 +74,28 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     // Gershgorin's bound holds by rows and by columns. A conservation law makes one of them sharp.
     private (double LinkShare, double Asymmetry) SampleLinks(AlignedArray values)
     {
-        double byRows = 0, byColumns = 0, asymmetry = 0;
+        double byRows = 0, byColumns = 0, asIs = 0, rowsScaled = 0, columnsScaled = 0;
         foreach ((int row, _, (int Out, int Back)[] links) in grid.Samples)
         {
-            double rowSum = 0, columnSum = 0, difference = 0, scale = Math.Abs(inverse.Diagonal[row]);
+            double rowSum = 0, columnSum = 0, scale = Math.Abs(inverse.Diagonal[row]);
             foreach ((int outward, int back) in links)
             {
-                double mirror = back < 0 ? 0 : values[back];
-                (rowSum, columnSum) = (rowSum + values[outward], columnSum + mirror);
-                difference += Math.Abs(values[outward] - mirror);
+                double entry = values[outward], mirror = back < 0 ? 0 : values[back];
+                double otherScale = Math.Abs(inverse.Diagonal[grid.Pattern.Columns[outward]]);
+                (rowSum, columnSum) = (rowSum + entry, columnSum + mirror);
+                asIs += Math.Abs(entry - mirror) * scale;
+                rowsScaled += Math.Abs((entry * scale) - (mirror * otherScale));
+                columnsScaled += Math.Abs((entry * otherScale) - (mirror * scale));
             }
 
             byRows = double.MaxNative(byRows, Math.Abs(rowSum) * scale);
             byColumns = double.MaxNative(byColumns, Math.Abs(columnSum) * scale);
-            asymmetry += Math.Min(difference * scale, 1);
         }
 
+        // Asymmetry that scaling removes leaves the eigenvalues real. That of convection survives every scaling.
+        double asymmetry = Math.Min(asIs, Math.Min(rowsScaled, columnsScaled)) / Math.Max(grid.Samples.Length, 1);
+
         // Where convection leaves no entry that leads back, the column sums are incomplete.
-        asymmetry /= Math.Max(grid.Samples.Length, 1);
         return (Math.Min(byRows, Math.Max(byColumns, asymmetry)), asymmetry);
     }
 
