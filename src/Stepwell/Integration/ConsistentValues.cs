@@ -18,7 +18,7 @@ internal sealed class ConsistentValues
     private readonly Action<double, AlignedArray, AlignedArray> evaluateJacobian;
     private readonly (int Entry, int Source, double Factor)[] terms;
     private readonly SparsityPattern pattern;
-    private readonly LinearSolver solver;
+    private readonly FullAccuracySolver solver;
     private readonly AlignedArray jacobian, matrix, step, nextStep, trial, f;
 
     public ConsistentValues(OdeSystem system)
@@ -34,8 +34,7 @@ internal sealed class ConsistentValues
         (int Row, int Column, int Source, double Factor)[] products = [.. Products(structure.Pattern)];
         pattern = new SparsityPattern(Spaces.Dimension, products.Select(term => (term.Row, term.Column)));
         terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term.Source, term.Factor));
-        solver = LinearSolverPlan.For(pattern, LinearSolverKind.Sparse)
-            .CreateReal(new VectorSpace(Spaces.Dimension, Workers.Single, null));
+        solver = new FullAccuracySolver(pattern, context.Space.Workers);
         (jacobian, matrix) = (new AlignedArray(structure.Pattern.Count), new AlignedArray(pattern.Count));
         (step, nextStep) = (new AlignedArray(Spaces.Dimension), new AlignedArray(Spaces.Dimension));
         (trial, f) = (context.NewVector(), context.NewVector());
@@ -127,7 +126,7 @@ internal sealed class ConsistentValues
             }
         }
 
-        solver.Solve(z, z, 0);
+        solver.Solve(z);
         double size = 0;
         for (int column = 0; column < z.Length; column++)
         {

@@ -6,7 +6,7 @@ namespace Stepwell.Problems;
 /// <summary>One integrator's products with, and solves by, the mass matrix.</summary>
 internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
 {
-    private LinearSolver? solver;
+    private FullAccuracySolver? solver;
 
     /// <summary>Null for the identity. A change of parameters replaces it by one with the same pattern.</summary>
     public MassMatrix? Matrix
@@ -62,7 +62,7 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
             return;
         }
 
-        (solver ??= Factorize(IsSingular ? Completed(mass) : mass)).Solve(b, b, 0);
+        (solver ??= Factorize(IsSingular ? Completed(mass) : mass)).Solve(b);
     }
 
     /// <summary>M + L Nᵀ, which is regular, with the null spaces scaled to the size of M.</summary>
@@ -80,11 +80,11 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
         return new MassMatrix(mass.Size, own.Concat(added));
     }
 
-    private LinearSolver Factorize(MassMatrix mass)
+    private FullAccuracySolver Factorize(MassMatrix mass)
     {
         var values = new AlignedArray(mass.Values.Length);
         mass.Values.CopyTo(values.Span);
-        LinearSolver factors = LinearSolverPlan.For(mass.Pattern, LinearSolverKind.Sparse).CreateReal(space);
+        var factors = new FullAccuracySolver(mass.Pattern, space.Workers);
         factors.Factor(values);
         return factors;
     }
