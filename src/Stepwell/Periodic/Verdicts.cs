@@ -5,17 +5,19 @@ namespace Stepwell.Periodic;
 /// <summary>Says why a search has no cycle to give, and what to try.</summary>
 internal sealed class Verdicts(PeriodMap map)
 {
+    private string Advice => "Check the signs of the feedbacks"
+        + (map.System.Context.IsFixedStep ? ", and that the step is within the method's stability limit." : ".");
+
     public SolveFailure Unstable(double multiplier) => NoCycle(null, Invariant(
         $"the cycle that repeats is unstable: a disturbance of it grows by a factor of {multiplier:G4} each period. ")
-        + "Check the signs of the feedbacks, start elsewhere, or solve without --periodic to see where it goes.");
+        + $"{Advice} Solve without --periodic to see where the solution goes.");
 
     public SolveFailure Drift(int state, double change) => NoCycle(state, Invariant(
         $"{Name(state)} drifts by {change:G4} each period, and nothing pulls it back. Look for a source that ")
         + "nothing balances, an undamped resonance, or a state that only counts, and leave such a state out.");
 
     public SolveFailure Grows(int state, double factor) => NoCycle(state, Invariant(
-        $"{Name(state)} grows without bound, by a factor of {factor:G4} each period. Check the signs of the feedbacks")
-        + (map.System.Context.IsFixedStep ? ", and that the step is within the method's stability limit." : "."));
+        $"{Name(state)} grows without bound, by a factor of {factor:G4} each period. {Advice}"));
 
     public SolveFailure LongerPeriod(int multiple) => NoCycle(null, Invariant(
         $"the solution repeats only every {multiple} periods. Search with the period {multiple * map.Period:G10}."));
