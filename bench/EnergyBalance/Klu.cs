@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Stepwell.Bench;
 
-/// <summary>One factorisation by SuiteSparse's KLU, without row scaling, which would only slow its solves here.</summary>
+/// <summary>
+/// One factorisation by SuiteSparse's KLU, without row scaling, which would only slow its solves here.
+/// </summary>
 internal sealed unsafe partial class Klu : IDisposable
 {
     private const string Library = "klu";
@@ -50,13 +52,16 @@ internal sealed unsafe partial class Klu : IDisposable
     private static partial nint klu_analyze(int size, [In] int[] starts, [In] int[] rows, byte* common);
 
     [LibraryImport(Library)]
-    private static partial nint klu_factor([In] int[] starts, [In] int[] rows, [In] double[] values, nint symbolic, byte* common);
+    private static partial nint klu_factor(
+        [In] int[] starts, [In] int[] rows, [In] double[] values, nint symbolic, byte* common);
 
     [LibraryImport(Library)]
-    private static partial int klu_solve(nint symbolic, nint numeric, int size, int count, [In, Out] double[] b, byte* common);
+    private static partial int klu_solve(
+        nint symbolic, nint numeric, int size, int count, [In, Out] double[] b, byte* common);
 
     [LibraryImport(Library)]
-    private static partial int klu_tsolve(nint symbolic, nint numeric, int size, int count, [In, Out] double[] b, byte* common);
+    private static partial int klu_tsolve(
+        nint symbolic, nint numeric, int size, int count, [In, Out] double[] b, byte* common);
 
     [LibraryImport(Library)]
     private static partial int klu_free_numeric(ref nint numeric, byte* common);

@@ -32,7 +32,8 @@ internal sealed class KluSpinUp
                orderby entry.Item1, entry.Item2
                select entry,
         ];
-        starts = [.. Enumerable.Range(0, entries.Length).Where(k => k == 0 || entries[k].Major != entries[k - 1].Major), entries.Length];
+        starts = [.. Enumerable.Range(0, entries.Length).Where(k => k == 0 || entries[k].Major != entries[k - 1].Major),
+            entries.Length];
         (indices, values) = ([.. entries.Select(entry => entry.Minor)], [.. entries.Select(entry => entry.Value)]);
     }
 
@@ -74,7 +75,8 @@ internal sealed class KluSpinUp
         int i = 0;
         for (; i + Vector<double>.Count <= state.Length; i += Vector<double>.Count)
         {
-            ((new Vector<double>(inertia, i) * new Vector<double>(state, i)) + new Vector<double>(forcing, i)).CopyTo(state, i);
+            ((new Vector<double>(inertia, i) * new Vector<double>(state, i)) + new Vector<double>(forcing, i)).CopyTo(
+                state, i);
         }
 
         for (; i < state.Length; i++)

@@ -41,8 +41,8 @@ Console.WriteLine("| Run | Model years | Least time, ms | Times as fast as KLU |
 Console.WriteLine("| --- | --- | --- | --- | --- |");
 for (int k = 0; k < runners.Length; k++)
 {
-    Console.WriteLine(
-        $"| {runners[k].Name} | {results[k].Years} | {1000 * seconds[k]:F0} | {peer / seconds[k]:F1} | {distances[k]:0e0} |");
+    Console.WriteLine($"| {runners[k].Name} | {results[k].Years} | {1000 * seconds[k]:F0} "
+        + $"| {peer / seconds[k]:F1} | {distances[k]:0e0} |");
 }
 
 return peer / seconds[^1] >= WantedRatio && distances.Max() < 10 * Tolerance ? 0 : 1;

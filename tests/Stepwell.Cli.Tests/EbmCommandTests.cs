@@ -27,19 +27,22 @@ public sealed class EbmCommandTests : IDisposable
     [Fact]
     public void TheSunTheOrbitAndCo2HaveTheirClosedFormEffects()
     {
-        JsonElement Run(params string[] flags) => Tool.Run(["ebm", "--geography", Map, "--json", .. flags]).Succeeded().Json;
+        JsonElement Run(params string[] flags) =>
+            Tool.Run(["ebm", "--geography", Map, "--json", .. flags]).Succeeded().Json;
         double Mean(params string[] flags) => Run(flags).GetProperty("annualMean").GetDouble();
 
         Assert.Equal(5.35 * Math.Log(2) / 2.15, Mean("--co2", "630") - Mean(), 1e-7);
         Assert.Equal(-210.3 / 2.15, Mean("--solar-constant", "0"), 1e-7);
-        Assert.Equal(0, Run("--obliquity", "0", "--eccentricity", "0").GetProperty("seasonalRangeNorth").GetDouble(), 1e-7);
+        Assert.Equal(
+            0, Run("--obliquity", "0", "--eccentricity", "0").GetProperty("seasonalRangeNorth").GetDouble(), 1e-7);
     }
 
     [Fact]
     public void FilesHoldWhatTheJsonDoes()
     {
         string[] run = ["ebm", "--geography", Map, "--steps-per-year", "12", "--json"];
-        JsonElement json = Tool.Run([.. run, "--out", _scratch["a.csv"], "--map", _scratch["map.csv"], "--plot", _scratch["a.svg"]])
+        JsonElement json =
+            Tool.Run([.. run, "--out", _scratch["a.csv"], "--map", _scratch["map.csv"], "--plot", _scratch["a.svg"]])
             .Succeeded().Json;
         Assert.Equal(Numbers(json.GetProperty("cycle")), RowsOf("a.csv").Select(row => row[1]));
         Assert.Equal([-90, 135, 3], RowsOf("map.csv")[^1][..3]);
@@ -64,7 +67,8 @@ public sealed class EbmCommandTests : IDisposable
     public void ARunThatIsKilledAndResumedGivesTheSameFile()
     {
         string record = _scratch.Write("co2.csv", "year,ppm\n1700,280\n2300,900\n");
-        string[] run = ["ebm", "--geography", Map, "--co2-series", record, "--search", "spin-up", "--checkpoint-every", "0"];
+        string[] run =
+            ["ebm", "--geography", Map, "--co2-series", record, "--search", "spin-up", "--checkpoint-every", "0"];
         string checkpoint = _scratch["run.ckpt"];
         using (Process process = Tool.Start(_scratch.Folder, [.. run, "--checkpoint", checkpoint]))
         {

@@ -8,7 +8,9 @@ using Stepwell.Climate;
 
 namespace Stepwell.Cli.Commands;
 
-/// <summary><c>stepwell ebm</c>: runs the energy balance model to its annual cycle, or through a record of CO2.</summary>
+/// <summary>
+/// <c>stepwell ebm</c>: runs the energy balance model to its annual cycle, or through a record of CO2.
+/// </summary>
 internal sealed class EbmCommand(Flags flags) : ICommand
 {
     private readonly EbmFlags _settings = new(flags);
@@ -100,7 +102,8 @@ internal sealed class EbmCommand(Flags flags) : ICommand
         if (_out.Value is { } path)
         {
             using OutputFile file = OutputFile.Create(path);
-            Action<OutputFile, EbmResult> write = OutputPath.HasExtension(path, ".nc") ? EbmFiles.WriteNetCdf : EbmFiles.WriteMeans;
+            Action<OutputFile, EbmResult> write =
+                OutputPath.HasExtension(path, ".nc") ? EbmFiles.WriteNetCdf : EbmFiles.WriteMeans;
             write(file, result);
         }
 

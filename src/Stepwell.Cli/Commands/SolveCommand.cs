@@ -40,13 +40,15 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         SolveOptions options = _solver.ToOptions();
         OdeProblem problem = _model.Load();
         (double From, double To) interval =
-            _periodic.Period.IsGiven ? _model.Interval(problem, _periodic.Period) : _model.Interval(problem, _rows.Times);
+            _periodic.Period.IsGiven
+                ? _model.Interval(problem, _periodic.Period) : _model.Interval(problem, _rows.Times);
         options = _rows.AddTo(options, problem) with
         {
             Compilation = repeats > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
             CancellationToken = terminal.CatchInterrupt(),
         };
-        var run = new SolveRun(problem, interval, options, bar) { Cycle = _periodic.Wanted(problem, interval.From, options) };
+        var run =
+            new SolveRun(problem, interval, options, bar) { Cycle = _periodic.Wanted(problem, interval.From, options) };
         double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
 
         double firstSeconds = Solve(run, _rows.Columns(problem), options, terminal);
@@ -65,7 +67,8 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
         if (report.Status == SolveStatus.Success)
         {
-            GlobalError Error() => run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, options);
+            GlobalError Error() =>
+                run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, options);
             report = report with { EstimatedError = _verification.Estimate(problem, Error, terminal) };
         }
 

@@ -40,7 +40,8 @@ internal static class EbmFiles
         double[] times = result.Times;
         foreach (int step in result.IsMean ? Enumerable.Range(0, times.Length) : result.MapSteps)
         {
-            netCdf.Write(times[step] * DaysPerYear).Write(Array.ConvertAll(result.Regions, region => region.Cycle[step]));
+            netCdf.Write(times[step] * DaysPerYear);
+            netCdf.Write(Array.ConvertAll(result.Regions, region => region.Cycle[step]));
             netCdf.Write(result.IsMean ? [] : result.Year.Map(step)).EndRecord();
         }
     }
@@ -75,7 +76,8 @@ internal static class EbmFiles
             layout.AddFixed("co2", [year], [.. series.Values], ("long_name", "annual mean CO2"), ("units", "ppm"));
             foreach (Region region in result.Regions)
             {
-                layout.AddFixed($"{region.Key}_annual_mean", [year], region.History, Celsius($"{region.Key} annual mean"));
+                layout.AddFixed(
+                    $"{region.Key}_annual_mean", [year], region.History, Celsius($"{region.Key} annual mean"));
             }
         }
 
@@ -84,13 +86,15 @@ internal static class EbmFiles
 
     private static void AddMaps(NetCdfLayout layout, NetCdfDimension time, Geography geography)
     {
-        (IEnumerable<int> rows, IEnumerable<int> columns) = (Enumerable.Range(0, geography.Rows), Enumerable.Range(0, geography.Columns));
+        IEnumerable<int> rows = Enumerable.Range(0, geography.Rows), columns = Enumerable.Range(0, geography.Columns);
         NetCdfDimension latitude = layout.AddCoordinate(
             "lat", [.. rows.Select(geography.Latitude)], ("standard_name", "latitude"), ("units", "degrees_north"));
         NetCdfDimension longitude = layout.AddCoordinate(
             "lon", [.. columns.Select(geography.Longitude)], ("standard_name", "longitude"), ("units", "degrees_east"));
         layout.AddRecorded(
-            "temperature", [time, latitude, longitude], [("standard_name", "surface_temperature"), .. Celsius("temperature")]);
+            "temperature",
+            [time, latitude, longitude],
+            [("standard_name", "surface_temperature"), .. Celsius("temperature")]);
         layout.AddFixed(
             "surface",
             [latitude, longitude],

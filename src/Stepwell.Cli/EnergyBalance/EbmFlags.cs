@@ -29,7 +29,7 @@ internal sealed class EbmFlags(Flags flags)
         "--obliquity", "DEGREES", "The tilt of the axis. Default: 23.448.", Bounds.Between(0, 180));
 
     private readonly Flag<double?> _aphelion = flags.Number(
-        "--aphelion", "DEGREES", "The Sun's longitude when it is furthest. Default: 102.16.", Bounds.Between(-360, 360));
+        "--aphelion", "DEGREES", "The Sun's longitude when furthest. Default: 102.16.", Bounds.Between(-360, 360));
 
     private readonly Flag<string?> _method = flags.Text(
         "--method", "NAME", "A name from 'stepwell methods', or a method file. Default: backward-euler.");
@@ -90,7 +90,9 @@ internal sealed class EbmFlags(Flags flags)
         };
     }
 
-    /// <summary>Lines for a checkpoint's identity. The run checks its equations itself, but cannot name a flag.</summary>
+    /// <summary>
+    /// Lines for a checkpoint's identity. The run checks its equations itself, but cannot name a flag.
+    /// </summary>
     public string[] Identity(EnergyBalanceModel model, EnergyBalanceOptions options) =>
     [
         $"--model {Wording.Hyphenate(model.Level.ToString())}",

@@ -30,7 +30,8 @@ internal static class EbmPlot
     private static LineChart Convergence(EbmResult result)
     {
         double tolerance = result.Options.Tolerance;
-        double[] changes = [.. result.Run.Search.Changes.Select(c => c is > 0 and < double.PositiveInfinity ? c * tolerance : double.NaN)];
+        double[] changes = [.. result.Run.Search.Changes
+            .Select(change => change is > 0 and < double.PositiveInfinity ? change * tolerance : double.NaN)];
         double[] years = [.. changes.Select((_, i) => i + 1.0)];
         return new(
             new Curve(Wording.Hyphenate(result.Options.Strategy.ToString()), years, changes),
@@ -88,6 +89,12 @@ internal static class EbmPlot
         OverTheYears("Annual means", "°C", [.. result.Regions.Select(r => new Curve(r.Name, result.Years, r.History))]),
     ];
 
-    private static LineChart OverTheYears(string title, string unit, params Curve[] curves) =>
-        new(curves) { Title = title, XLabel = "year", YLabel = unit, XScale = AxisScale.Linear, YScale = AxisScale.Linear };
+    private static LineChart OverTheYears(string title, string unit, params Curve[] curves) => new(curves)
+    {
+        Title = title,
+        XLabel = "year",
+        YLabel = unit,
+        XScale = AxisScale.Linear,
+        YScale = AxisScale.Linear,
+    };
 }

@@ -6,18 +6,22 @@ using Stepwell.Climate;
 
 namespace Stepwell.Cli.EnergyBalance;
 
-/// <summary>The globe or a hemisphere: its mean through the last year, and its annual mean in each year of a record.</summary>
+/// <summary>
+/// The globe or a hemisphere: its mean through the last year, and its annual mean in each year of a record.
+/// </summary>
 internal sealed record Region(string Name, string Key, double[] Cycle, double[] History);
 
 /// <summary>A finished run of the energy balance model, as people and scripts get to see it.</summary>
-internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions Options, EnergyBalanceRun Run, double Seconds)
+internal sealed record EbmResult(
+    EnergyBalanceModel Model, EnergyBalanceOptions Options, EnergyBalanceRun Run, double Seconds)
 {
     public ModelYear Year => Run.LastYear;
 
     public bool IsMean => Model.Level == EnergyBalanceLevel.Mean;
 
     /// <summary>In years from the March equinox.</summary>
-    public double[] Times => [.. Enumerable.Range(0, Options.StepsPerYear).Select(k => (double)k / Options.StepsPerYear)];
+    public double[] Times =>
+        [.. Enumerable.Range(0, Options.StepsPerYear).Select(k => (double)k / Options.StepsPerYear)];
 
     /// <summary>The steps for which there is a map.</summary>
     public IEnumerable<int> MapSteps => Enumerable.Range(0, Options.StepsPerYear).Where(k => k % Year.MapStride == 0);
@@ -49,7 +53,8 @@ internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions 
         {
             for (int i = 0; i < map.Length; i++)
             {
-                (mean[i], least[i], most[i]) = (mean[i] + (map[i] / count), Math.Min(least[i], map[i]), Math.Max(most[i], map[i]));
+                mean[i] += map[i] / count;
+                (least[i], most[i]) = (Math.Min(least[i], map[i]), Math.Max(most[i], map[i]));
             }
         }
 
@@ -58,8 +63,8 @@ internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions 
 
     public string Summary()
     {
-        string record = Options.Co2Series is null ? "" : $" Then {Years[0]} to {Years[^1]}, over which the annual mean goes "
-            + $"from {Regions[0].History[0]:F3} to {Regions[0].History[^1]:F3} °C.";
+        string record = Options.Co2Series is null ? "" : $" Then {Years[0]} to {Years[^1]}, over which the annual "
+            + $"mean goes from {Regions[0].History[0]:F3} to {Regions[0].History[^1]:F3} °C.";
         return $"{Title}: {Wording.Duration(Seconds)}.\n"
             + $"Equilibrium after {Run.Search.Outcome("model year", " K")}.{record}";
     }
@@ -69,7 +74,8 @@ internal sealed record EbmResult(EnergyBalanceModel Model, EnergyBalanceOptions 
         var table = new Table("°C", "Annual mean", "Coldest", "Warmest", "Seasonal range");
         foreach ((string name, _, double[] cycle, _) in Regions)
         {
-            table.Add(name, $"{cycle.Average():F4}", $"{cycle.Min():F4}", $"{cycle.Max():F4}", $"{cycle.Max() - cycle.Min():F4}");
+            (double coldest, double warmest) = (cycle.Min(), cycle.Max());
+            table.Add(name, $"{cycle.Average():F4}", $"{coldest:F4}", $"{warmest:F4}", $"{warmest - coldest:F4}");
         }
 
         return table;

@@ -7,7 +7,7 @@ namespace Stepwell.Cli.Solving;
 internal sealed class PeriodicFlags(Flags flags)
 {
     private readonly Flag<double?> _period = flags.Number(
-        "--periodic", "P", "Find the solution that repeats with period P, and write one period of it.", Bounds.Positive);
+        "--periodic", "P", "Find the solution that repeats with period P, and write one period.", Bounds.Positive);
 
     private readonly Flag<PeriodicStrategy?> _strategy = flags.Choice<PeriodicStrategy>(
         "--periodic-search", "The way to the cycle. Default: accelerated.");
@@ -18,7 +18,8 @@ internal sealed class PeriodicFlags(Flags flags)
     private readonly Flag<double?> _tolerance = flags.Number(
         "--periodic-tolerance", "X", "The change that counts as none. Default: from rtol and atol.", Bounds.Positive);
 
-    private readonly Flag<int?> _maxPeriods = flags.Count("--max-periods", "Give up the search after this. Default: 1000.");
+    private readonly Flag<int?> _maxPeriods =
+        flags.Count("--max-periods", "Give up the search after this. Default: 1000.");
 
     public Flag<double?> Period => _period;
 

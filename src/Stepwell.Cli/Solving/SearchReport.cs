@@ -12,7 +12,8 @@ internal static class SearchReport
     /// <summary>As in "7 periods, about 5e-9 from the cycle".</summary>
     public static string Outcome(this PeriodicSearch search, string period = "period", string unit = "") =>
         Wording.Count(search.Periods, period)
-        + (double.IsFinite(search.Distance) ? $", about {Wording.Number(search.Distance, 1)}{unit} from the cycle" : "");
+        + (double.IsFinite(search.Distance)
+            ? $", about {Wording.Number(search.Distance, 1)}{unit} from the cycle" : "");
 
     public static string Summary(this PeriodicSearch search) => $"Found in {search.Outcome()}."
         + (search.Multiplier is { } multiplier ? $" Largest Floquet multiplier: {Wording.Number(multiplier)}." : "");

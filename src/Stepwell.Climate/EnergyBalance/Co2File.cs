@@ -10,7 +10,8 @@ internal static class Co2File
     public static Co2Series Read(string path)
     {
         SortedDictionary<double, double> points = ReadPoints(path);
-        List<IGrouping<int, double>> years = [.. points.GroupBy(point => (int)Math.Floor(point.Key), point => point.Value)];
+        List<IGrouping<int, double>> years =
+            [.. points.GroupBy(point => (int)Math.Floor(point.Key), point => point.Value)];
         List<string> remarks = [];
         int fullCount = ValuesInAFullYear([.. points.Keys]);
         foreach (Index end in (Index[])[0, ^1])
@@ -98,12 +99,14 @@ internal static class Co2File
             int columns = table.ColumnCount;
             if (columns < 2 || table.Header is ["", ..])
             {
-                throw table.Error(0, "A record of CO2 needs the time in years in its first column, and ppm in the second.");
+                throw table.Error(
+                    0, "A record of CO2 needs the time in years in its first column, and ppm in the second.");
             }
 
             bool IsTime(int column) => column < table.Header.Count
                 && table.Header[column].ToUpperInvariant() is "YEAR" or "TIME" or "T" or "DATE";
-            bool IsDecimalDate(int column) => column + 1 < columns && Math.Floor(table.Number(column)) == table.Number(0);
+            bool IsDecimalDate(int column) =>
+                column + 1 < columns && Math.Floor(table.Number(column)) == table.Number(0);
 
             bool hasMonth = columns > 2 && table.Number(1) is >= 1 and <= 12 and var month && double.IsInteger(month);
             return columns == 2 && IsTime(1) && !IsTime(0) ? new(Year: 1, null, Value: 0)
@@ -111,7 +114,8 @@ internal static class Co2File
                 : hasMonth && IsDecimalDate(2) ? new(Year: 0, Month: 1, Value: 3)
                 : hasMonth && IsDecimalDate(3) ? new(Year: 3, null, Value: 4)
                 : hasMonth && table.Number(2) > 31 ? new(Year: 0, Month: 1, Value: 2)
-                : throw table.Error(1, "These columns are in none of NOAA's layouts. Keep two: the time in years, and ppm.");
+                : throw table.Error(
+                    1, "These columns are in none of NOAA's layouts. Keep two: the time in years, and ppm.");
         }
 
         public double Time(TableReader table)

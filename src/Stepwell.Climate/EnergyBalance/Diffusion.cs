@@ -16,7 +16,8 @@ internal sealed class Diffusion
     public Diffusion(SphereGrid grid)
     {
         this.grid = grid;
-        diffusivity = grid.Tabulate((surface, row) => Materials.Diffusivity(surface, grid.SinLatitude[row], grid.CosLatitude[row]));
+        diffusivity = grid.Tabulate(
+            (surface, row) => Materials.Diffusivity(surface, grid.SinLatitude[row], grid.CosLatitude[row]));
         int links = (4 * (grid.Size - 2)) + (2 * grid.Columns);
         (starts, neighbours, couplings) = (new int[grid.Size + 1], new int[links], new double[links]);
         for (int point = 0; point < grid.Size; point++)

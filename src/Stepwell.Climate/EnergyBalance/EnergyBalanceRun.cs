@@ -22,15 +22,17 @@ public sealed class EnergyBalanceRun
     /// <summary>Sets up a run.</summary>
     /// <param name="model">The model.</param>
     /// <param name="options">The method, the steps and the way to equilibrium.</param>
-    /// <exception cref="ArgumentException">The method cannot run the model, or is unstable with these steps.</exception>
+    /// <exception cref="ArgumentException">The method cannot run the model with these steps.</exception>
     public EnergyBalanceRun(EnergyBalanceModel model, EnergyBalanceOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(model);
         this.options = options ??= new EnergyBalanceOptions();
         equation = new HeatEquation(options.Co2Series is { } series ? model with { Co2 = series.Values[0] } : model);
-        (problem, year, state) = (equation.ToProblem(), new ModelYear(equation, options.StepsPerYear), new double[equation.Size]);
+        (problem, state) = (equation.ToProblem(), new double[equation.Size]);
+        year = new ModelYear(equation, options.StepsPerYear);
         solver = SolverFor(options, model.Level);
-        FastModes? fastModes = solver.FixedStep is null ? null : new FastModes(equation, options.Method, options.StepsPerYear);
+        FastModes? fastModes =
+            solver.FixedStep is null ? null : new FastModes(equation, options.Method, options.StepsPerYear);
         fastModes?.RequireStability();
         Search = new PeriodicSearch(problem, period: 1, new PeriodicOptions
         {
@@ -56,13 +58,17 @@ public sealed class EnergyBalanceRun
     /// <summary>Every model year computed so far.</summary>
     public int YearsIntegrated => Search.Periods + history.Count;
 
-    /// <summary>The annual means of the hemispheres in each year of the CO2 record so far. The globe's is their average.</summary>
+    /// <summary>
+    /// The annual means of the hemispheres in each year of the CO2 record so far. The globe's is their average.
+    /// </summary>
     public IReadOnlyList<(double North, double South)> History => history;
 
     /// <summary>The annual cycle at equilibrium, or that of the last year of the CO2 record.</summary>
-    public ModelYear LastYear => IsFinished ? year : throw new InvalidOperationException("The run has not ended. Call Run().");
+    public ModelYear LastYear =>
+        IsFinished ? year : throw new InvalidOperationException("The run has not ended. Call Run().");
 
-    private bool IsFinished => Search.Status == SolveStatus.Success && history.Count == (options.Co2Series?.Values.Count ?? 0);
+    private bool IsFinished =>
+        Search.Status == SolveStatus.Success && history.Count == (options.Co2Series?.Values.Count ?? 0);
 
     /// <summary>A year starts one step before the equinox, so that its steps end at t = 0 .. (N − 1)/N.</summary>
     private double YearStart => -1.0 / options.StepsPerYear;
@@ -172,7 +178,8 @@ public sealed class EnergyBalanceRun
         }
 
         double[] uneven = [.. Enumerable.Range(0, equation.Size).Select(point => Math.Sin(point + 1))];
-        IEnumerable<double> terms = [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? []];
+        IEnumerable<double> terms =
+            [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? []];
         return terms.Select((term, i) => Math.Log(1 + Math.Abs(term)) * (2 + Math.Cos(i))).Sum();
     }
 }

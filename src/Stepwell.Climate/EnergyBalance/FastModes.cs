@@ -71,13 +71,15 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
         string cause = rate > 1.5 * equation.OwnRate(point)
             ? $"a zigzag between neighbouring points near {equation.Names[point]}, where the meridians crowd together,"
             : "the fastest disturbance";
-        return Invariant($"{method.Name} is unstable on this model with steps longer than {Duration(longestStep)}, and ")
-            + Invariant($"{stepsPerYear} steps a year are {Duration(1.0 / stepsPerYear)} each. The model is stiff: {cause} ")
-            + Invariant($"fades within {Duration(1 / rate)}, and a longer step overshoots it by more each time. ")
+        return $"{method.Name} is unstable on this model with steps longer than {Duration(longestStep)}, and "
+            + $"{stepsPerYear} steps a year are {Duration(1.0 / stepsPerYear)} each. The model is stiff: {cause} "
+            + $"fades within {Duration(1 / rate)}, and a longer step overshoots it by more each time. "
             + Invariant($"{Remedy}, or at least {Math.Ceiling(1 / longestStep):F0} steps a year.");
     }
 
-    /// <summary>The power method, from a zigzag on the quickest points. Returns the rate, and where its mode peaks.</summary>
+    /// <summary>
+    /// The power method, from a zigzag on the quickest points. Returns the rate, and where its mode peaks.
+    /// </summary>
     private (double Rate, int Point) FastestMode()
     {
         double[] mode = [.. Enumerable.Range(0, equation.Size)
@@ -135,7 +137,8 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     private double[] Decay(double step, int steps)
     {
         OdeProblem test = new([1], (_, y, slope) => slope[0] = -y[0]) { IsLinear = true };
-        Integrator integrator = test.CreateIntegrator(0, options: new SolveOptions { Method = method, FixedStep = step });
+        Integrator integrator =
+            test.CreateIntegrator(0, options: new SolveOptions { Method = method, FixedStep = step });
         double[] values = new double[steps];
         try
         {

@@ -30,7 +30,7 @@ public sealed class Geography
 
     /// <summary>Makes a geography from a rule.</summary>
     /// <param name="rows">The number of latitudes, both poles included, from 3 to 1025.</param>
-    /// <param name="surfaceAt">The surface at a latitude and a longitude in degrees. A pole is asked at longitude 0.</param>
+    /// <param name="surfaceAt">The surface at a latitude and a longitude in degrees; at a pole, longitude 0.</param>
     public Geography(int rows, Func<double, double, Surface> surfaceAt)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(rows, FewestRows);

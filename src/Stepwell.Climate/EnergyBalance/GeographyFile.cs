@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Stepwell.Climate.EnergyBalance;
 
-/// <summary>Reads both forms of geography file: codes with separators between them, and codes packed digit by digit.</summary>
+/// <summary>
+/// Reads both forms of geography file: codes with separators between them, and codes packed digit by digit.
+/// </summary>
 internal sealed class GeographyFile(string path)
 {
     private const string Codes = "The codes are 1 (land), 2 (sea ice), 3 (snow) and 5 (ocean).";
@@ -86,8 +88,9 @@ internal sealed class GeographyFile(string path)
 
         if (line.Cells.Count != columns)
         {
-            throw Error(line, Math.Min(columns, line.Cells.Count), $"This line has {line.Cells.Count} codes, but others "
-                + $"have {columns}. Look for a code that is missing or doubled.");
+            int count = line.Cells.Count;
+            throw Error(line, Math.Min(columns, count), $"This line has {count} codes, but others have {columns}. "
+                + "Look for a code that is missing or doubled.");
         }
 
         if (++rows > (columns / 2) + 1)
@@ -125,8 +128,8 @@ internal sealed class GeographyFile(string path)
     {
         ReadOnlySpan<char> word = line.Text.AsSpan(cell);
         double code = word is [char digit] ? digit - '0'
-            : double.TryParse(word.ToString().Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out code)
-            ? code : 0;
+            : double.TryParse(word.ToString().Replace(',', '.'), CultureInfo.InvariantCulture, out code) ? code
+            : 0;
         return code is 1 or 2 or 3 or 5 ? (Surface)(int)code : throw Error(
             line, line.Cells.IndexOf(cell), $"'{word[..Math.Min(word.Length, 20)]}' is no surface code. {Codes}");
     }
@@ -141,8 +144,11 @@ internal sealed class GeographyFile(string path)
         }
     }
 
-    private InputException Error(Line line, int cell, string message) => new(
-        message, path, line.Number, 1 + (cell < line.Cells.Count ? line.Cells[cell].Start : line.Cells[^1].End).Value, line.Text);
+    private InputException Error(Line line, int cell, string message)
+    {
+        Index place = cell < line.Cells.Count ? line.Cells[cell].Start : line.Cells[^1].End;
+        return new(message, path, line.Number, place.Value + 1, line.Text);
+    }
 
     private sealed record Line(int Number, string Text, List<Range> Cells);
 }

@@ -20,7 +20,8 @@ internal sealed class HeatEquation
         double[] capacity = grid.Tabulate((surface, _) => Materials.HeatCapacity(surface));
         double[] coalbedo = grid.Tabulate((surface, row) => 1 - Materials.Albedo(surface, grid.SinLatitude[row]));
         Capacity = IsMean ? [grid.Mean(capacity)] : capacity;
-        absorbed = IsMean ? [.. Enumerable.Range(0, grid.Rows).Select(row => grid.RowIntegral(coalbedo, row))] : coalbedo;
+        absorbed =
+            IsMean ? [.. Enumerable.Range(0, grid.Rows).Select(row => grid.RowIntegral(coalbedo, row))] : coalbedo;
         diffusion = model.Level == EnergyBalanceLevel.Diffusive ? new Diffusion(grid) : null;
         SetCo2(model.Co2);
     }

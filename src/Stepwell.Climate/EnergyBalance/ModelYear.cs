@@ -2,7 +2,9 @@ using Stepwell.Climate.EnergyBalance;
 
 namespace Stepwell.Climate;
 
-/// <summary>The temperatures of one year, in degrees Celsius, at t = k/N for k = 0 .. N − 1 from the March equinox.</summary>
+/// <summary>
+/// The temperatures of one year, in degrees Celsius, at t = k/N for k = 0 .. N − 1 from the March equinox.
+/// </summary>
 public sealed class ModelYear
 {
     // The maps of a year hold at most this many numbers, unless that would leave fewer than twelve maps.
@@ -33,7 +35,9 @@ public sealed class ModelYear
     /// <summary>The average of <see cref="Global"/>.</summary>
     public double AnnualMean => (north.Average() + south.Average()) / 2;
 
-    /// <summary>There is a map for each k that is a multiple of this. It is 1 unless steps or points are very many.</summary>
+    /// <summary>
+    /// There is a map for each k that is a multiple of this. It is 1 unless steps or points are very many.
+    /// </summary>
     public int MapStride { get; }
 
     /// <summary>The temperature at every point of the geography, row after row from the North Pole.</summary>
@@ -42,7 +46,8 @@ public sealed class ModelYear
     {
         if (step < 0 || step >= north.Length || step % MapStride != 0)
         {
-            throw new ArgumentOutOfRangeException(nameof(step), $"Maps are kept for multiples of {MapStride} below {north.Length}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(step), $"Maps are kept for multiples of {MapStride} below {north.Length}.");
         }
 
         SphereGrid grid = equation.Grid;

@@ -37,7 +37,9 @@ public sealed record Orbit
         return eccentric + Excess(beta, eccentric) - trueAtEquinox;
     }
 
-    /// <summary>The sunlight on the top of the atmosphere, averaged over a day, as a share of the solar constant.</summary>
+    /// <summary>
+    /// The sunlight on the top of the atmosphere, averaged over a day, as a share of the solar constant.
+    /// </summary>
     /// <param name="latitude">In radians.</param>
     /// <param name="time">In years.</param>
     public double Insolation(double latitude, double time) =>

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace Stepwell.Climate.EnergyBalance;
 
-/// <summary>The points of a geography as unknowns: the North Pole, the rows between the poles, the South Pole.</summary>
+/// <summary>
+/// The points of a geography as unknowns: the North Pole, the rows between the poles, the South Pole.
+/// </summary>
 internal sealed class SphereGrid
 {
     public SphereGrid(Geography geography)
@@ -43,7 +45,8 @@ internal sealed class SphereGrid
     public int Index(int row, int column) =>
         row == 0 ? 0 : row == Rows - 1 ? Size - 1 : 1 + ((row - 1) * Columns) + ((column + Columns) % Columns);
 
-    public (int Row, int Column) Point(int index) => index == 0 ? (0, 0) : (1 + ((index - 1) / Columns), (index - 1) % Columns);
+    public (int Row, int Column) Point(int index) =>
+        index == 0 ? (0, 0) : (1 + ((index - 1) / Columns), (index - 1) % Columns);
 
     public Range RowRange(int row) => Index(row, 0)..(Index(row, Columns - 1) + 1);
 
@@ -63,8 +66,10 @@ internal sealed class SphereGrid
     /// <summary>The unknowns as T(latitude, longitude), in degrees.</summary>
     public string[] Names()
     {
-        string[] starts = [.. Enumerable.Range(0, Rows).Select(row => Invariant($"T({Geography.Latitude(row):0.##}, "))];
-        string[] ends = [.. Enumerable.Range(0, Columns).Select(column => Invariant($"{Geography.Longitude(column):0.##})"))];
+        string[] starts =
+            [.. Enumerable.Range(0, Rows).Select(row => Invariant($"T({Geography.Latitude(row):0.##}, "))];
+        string[] ends =
+            [.. Enumerable.Range(0, Columns).Select(column => Invariant($"{Geography.Longitude(column):0.##})"))];
         return [.. Enumerable.Range(0, Size).Select(Point).Select(point => starts[point.Row] + ends[point.Column])];
     }
 

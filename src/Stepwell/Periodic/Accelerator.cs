@@ -28,7 +28,9 @@ internal sealed class Accelerator
         Forget();
     }
 
-    /// <summary>The estimated way from the last start to the cycle. It means nothing unless <see cref="HasEstimate"/>.</summary>
+    /// <summary>
+    /// The estimated way from the last start to the cycle. It means nothing unless <see cref="HasEstimate"/>.
+    /// </summary>
     public AlignedArray WayToCycle => step;
 
     public bool HasEstimate => (secants.Count > 0 || precondition is not null) && !memory.IsBlind;
@@ -148,7 +150,9 @@ internal sealed class Accelerator
         secants.Persist(archive);
     }
 
-    /// <summary>Old pairs from a curved path can feign growth, so they are let go if the newer ones show none.</summary>
+    /// <summary>
+    /// Old pairs from a curved path can feign growth, so they are let go if the newer ones show none.
+    /// </summary>
     private bool FindContractingModel()
     {
         for (int pairs = secants.Count; pairs >= Math.Min(secants.Count, 1); pairs = pairs > 1 ? pairs / 2 : -1)
@@ -183,7 +187,9 @@ internal sealed class Accelerator
         }
     }
 
-    /// <summary>A model is trusted the further the more often it has been right, lest it leap to another cycle.</summary>
+    /// <summary>
+    /// A model is trusted the further the more often it has been right, lest it leap to another cycle.
+    /// </summary>
     private double EarnedReach()
     {
         (double error, double unknown) = secants.Test(move, effect);
@@ -192,7 +198,9 @@ internal sealed class Accelerator
             : Math.Clamp(memory.Reach * Growth, 1, memory.HasLeapt ? Forever : Math.Max(memory.Reach, Growth));
     }
 
-    /// <summary>Shortens a move so that non-negative states stay so. Clipping them would change conserved sums.</summary>
+    /// <summary>
+    /// Shortens a move so that non-negative states stay so. Clipping them would change conserved sums.
+    /// </summary>
     private double KeepingSigns(AlignedArray start, double length)
     {
         foreach (int state in map.Problem.NonNegative)
@@ -208,7 +216,9 @@ internal sealed class Accelerator
 
     private struct Memory
     {
-        /// <summary>The longest extrapolation that is trusted, and the last stride, both in periods' worth of change.</summary>
+        /// <summary>
+        /// The longest extrapolation that is trusted, and the last stride, both in periods' worth of change.
+        /// </summary>
         public double Reach, Stride;
         public double Gain, LargestGain;
         public bool HasLast, HasLeapt, HasHadGrace;

@@ -16,7 +16,9 @@ internal sealed class Course(PeriodMap map)
     /// <summary>After how many periods the solution came back to where it was, if not after one; otherwise 0.</summary>
     public int RepeatsAfter => memory.RepeatsAfter;
 
-    /// <summary>A state whose change has stayed the same of late, and how many times that change it has moved since.</summary>
+    /// <summary>
+    /// A state whose change has stayed the same of late, and how many times that change it has moved since.
+    /// </summary>
     public (int State, double Periods) SteadyDrift => (memory.Drifter, memory.DriftPeriods);
 
     public void Restart() => memory = new Memory { Best = double.PositiveInfinity };
@@ -52,7 +54,8 @@ internal sealed class Course(PeriodMap map)
     private void WatchDrift(AlignedArray end, AlignedArray changes)
     {
         int state = memory.Drifter;
-        if (!(Math.Abs((changes[state] / memory.DriftChange) - 1) < 1e-3 && Math.Abs(changes[state]) > map.Noise[state]))
+        bool isSame = Math.Abs((changes[state] / memory.DriftChange) - 1) < 1e-3;
+        if (!isSame || Math.Abs(changes[state]) <= map.Noise[state])
         {
             state = PeriodMap.IndexOfLargest(changes, map.Tolerance);
             (memory.Drifter, memory.DriftChange, memory.DriftOrigin) = (state, changes[state], end[state]);

@@ -1,3 +1,5 @@
+using Stepwell.Foundation;
+
 namespace Stepwell.Periodic;
 
 /// <summary>
@@ -39,6 +41,28 @@ internal static class ForcingCheck
         }
 
         return (worst.State, map.Space.Max(worst.Mismatch));
+    }
+
+    /// <summary>
+    /// Whether the problem has doses or pulses, which samples of f would miss. Fixed steps do not locate pulses, and
+    /// rounding may make them see each period differently.
+    /// </summary>
+    public static bool NeedsAPeriod(PeriodMap map) => map.HasEvents
+        || map.Problem.Compiled?.Frozen(map.System.Context.IsFixedStep).Jumps.Any(jump => jump.IsTimed) == true;
+
+    /// <summary>Integrates the next period from the same start, and returns a state that it leaves elsewhere.</summary>
+    public static int? StrayState(PeriodMap map, AlignedArray start, AlignedArray end)
+    {
+        AlignedArray miss = map.NewVector(), allowed = map.NewVector();
+        map.Space.Copy(end, miss);
+        if (!map.TryIntegrateLater(start, miss))
+        {
+            return null;
+        }
+
+        map.Space.AddScaled(-1, end, miss);
+        map.Space.Combine(allowed, [1e-3, 10, 1e3], [map.Size, map.Tolerance, map.Noise]);
+        return map.Largest(miss, allowed) > 1 ? PeriodMap.IndexOfLargest(miss, allowed) : null;
     }
 
     /// <summary>Null where the problem is not defined, as when its data cover one period only.</summary>

@@ -35,7 +35,7 @@ internal sealed class PeriodMap
         userAbsolute = new ErrorScale(problem, options.Solver, new(problem.Size, Workers.Single, null))
             .Absolute.Span.ToArray();
         tightening = Feasible(UsualTightening);
-        integrator = CreateIntegrator();
+        integrator = CreateIntegrator(From);
         (sample, length) = (new double[problem.Size], problem.Size * (1 + PastStates()));
         Space = length == problem.Size ? System.Context.Space : new(length, Workers.Single, problem.Distribution);
         (Size, Tolerance, Noise) = (NewVector(), NewVector(), NewVector());
@@ -57,7 +57,9 @@ internal sealed class PeriodMap
 
     public bool HasEvents => Problem.Events.Count > 0 || Problem.Compiled?.Model.Events.Length > 0;
 
-    /// <summary>Whether Φ(x) = A x + b, so that there is at most one isolated cycle and extrapolation is exact.</summary>
+    /// <summary>
+    /// Whether Φ(x) = A x + b, so that there is at most one isolated cycle and extrapolation is exact.
+    /// </summary>
     public bool IsAffine { get; }
 
     public PeriodSeries? Series { get; }
@@ -90,10 +92,7 @@ internal sealed class PeriodMap
     public void Place(Integrator runner, AlignedArray start)
     {
         runner.Reset(From, StateIn(start));
-        if (length > Problem.Size && HistoryOf(runner)?.Count == (length / Problem.Size) - 1)
-        {
-            HistoryOf(runner)!.Hand(start.Span[Problem.Size..], From + Period);
-        }
+        HandHistory(runner, start);
     }
 
     /// <summary>Integrates a period, and takes its time series and its scales.</summary>
@@ -146,6 +145,21 @@ internal sealed class PeriodMap
         HistoryOf(integrator)?.Read(end.Span[Problem.Size..]);
     }
 
+    /// <summary>Integrates the period after the first. False where the problem cannot be solved that far.</summary>
+    public bool TryIntegrateLater(AlignedArray start, AlignedArray end)
+    {
+        Integrator later = CreateIntegrator(From + Period);
+        later.Reset(From + Period, StateIn(start));
+        HandHistory(later, start);
+        while (later.NextRow())
+        {
+        }
+
+        counters.Add(later.System.Context.Counters);
+        later.State.CopyTo(end);
+        return later.Status != SolveStatus.Cancelled ? later.Failure is null : throw new SolveException(later.Failure!);
+    }
+
     /// <summary>
     /// Integrates more finely if an error of Φ moves the cycle by <paramref name="gain"/> times as much, and that
     /// is beyond the tolerance. False if nothing has changed.
@@ -159,7 +173,7 @@ internal sealed class PeriodMap
         }
 
         tightening = wanted;
-        integrator = CreateIntegrator();
+        integrator = CreateIntegrator(From);
         return true;
     }
 
@@ -200,13 +214,21 @@ internal sealed class PeriodMap
         archive.Sync(ref counters);
         archive.Sync([Size, Tolerance, Noise]);
         Series?.Persist(archive);
-        integrator = tightening == before ? integrator : CreateIntegrator();
+        integrator = tightening == before ? integrator : CreateIntegrator(From);
     }
 
     /// <summary>A hash of the problem and of how it is integrated.</summary>
     public ulong Identity() => integrator.Identity(options.Solver);
 
     private static CarriedHistory? HistoryOf(Integrator runner) => (runner.Loop.Stepper as MultistepStepper)?.Carried;
+
+    private void HandHistory(Integrator runner, AlignedArray start)
+    {
+        if (length > Problem.Size && HistoryOf(runner)?.Count == (length / Problem.Size) - 1)
+        {
+            HistoryOf(runner)!.Hand(start.Span[Problem.Size..], From + Period);
+        }
+    }
 
     private static void Enlarge(Span<double> sizes, ReadOnlySpan<double> state)
     {
@@ -220,18 +242,19 @@ internal sealed class PeriodMap
     private int PastStates()
     {
         double steps = Period / options.Solver.FixedStep ?? 0;
-        int count = HistoryOf(integrator)?.Count ?? 0;
-        return !HasEvents && Problem.JumpTimes.Count == 0 && Math.Abs(steps - Math.Round(steps)) < 1e-9 && steps > 0.5 ? count : 0;
+        bool stepsAreEqual = steps > 0.5 && Math.Abs(steps - Math.Round(steps)) < 1e-9;
+        return stepsAreEqual && !HasEvents && Problem.JumpTimes.Count == 0 ? HistoryOf(integrator)?.Count ?? 0 : 0;
     }
 
     /// <summary>Whoever gives the search a tolerance of its own is left in charge of the integration's.</summary>
     private double Feasible(double factor)
     {
-        double relative = options.Solver.RelativeTolerance, finest = relative > 0 ? FinestRelativeTolerance / relative : 1e-4;
+        double relative = options.Solver.RelativeTolerance;
+        double finest = relative > 0 ? FinestRelativeTolerance / relative : 1e-4;
         return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
     }
 
-    private Integrator CreateIntegrator() => Problem.CreateIntegrator(From, From + Period, options.Solver with
+    private Integrator CreateIntegrator(double from) => Problem.CreateIntegrator(from, from + Period, options.Solver with
     {
         RelativeTolerance = tightening * options.Solver.RelativeTolerance,
         AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
@@ -239,7 +262,9 @@ internal sealed class PeriodMap
         OutputInterval = null,
     });
 
-    /// <summary>Takes a sample if the last step has reached it. The steps are the same with samples as without.</summary>
+    /// <summary>
+    /// Takes a sample if the last step has reached it. The steps are the same with samples as without.
+    /// </summary>
     private bool TakeSample(int index)
     {
         double time = From + (Period * (index + 1) / options.Samples);

@@ -24,7 +24,8 @@ internal sealed class PeriodSeries
         options.Observer?.Invoke(index, state);
         if (width > 0)
         {
-            (options.Observable is { } observable ? [observable(time, state)] : state).CopyTo(latest.AsSpan(index * width));
+            ReadOnlySpan<double> values = options.Observable is { } observable ? [observable(time, state)] : state;
+            values.CopyTo(latest.AsSpan(index * width));
         }
     }
 

@@ -32,7 +32,9 @@ public enum PeriodicNorm
 /// <summary>How to search for a periodic solution. Every setting has a default that works.</summary>
 public sealed record PeriodicOptions
 {
-    /// <summary>How each period is integrated. Its output times matter to <see cref="PeriodicSearch.Solve"/> alone.</summary>
+    /// <summary>
+    /// How each period is integrated. Its output times matter to <see cref="PeriodicSearch.Solve"/> alone.
+    /// </summary>
     public SolveOptions Solver { get; init; } = new();
 
     /// <summary>The time at which every period starts. By default that of the problem's interval, or 0.</summary>
@@ -53,7 +55,9 @@ public sealed record PeriodicOptions
     /// <summary>The search gives up after this many periods.</summary>
     public int MaxPeriods { get; init; } = 1000;
 
-    /// <summary>The number of times in a period's time series. They are evenly spaced, and the last is its end.</summary>
+    /// <summary>
+    /// The number of times in a period's time series. They are evenly spaced, and the last is its end.
+    /// </summary>
     public int Samples { get; init; } = 48;
 
     /// <summary>The quantity whose time series is compared, such as an area mean. By default all states.</summary>
@@ -71,7 +75,9 @@ public sealed record PeriodicOptions
     /// </summary>
     public Action<Span<double>>? Preconditioner { get; init; }
 
-    /// <summary>Whether a few more periods are spent to see that the cycle is stable. Turn it off where that is known.</summary>
+    /// <summary>
+    /// Whether a few more periods are spent to see that the cycle is stable. Turn it off where that is known.
+    /// </summary>
     public bool ChecksStability { get; init; } = true;
 
     internal void Validate(double period)
@@ -79,7 +85,7 @@ public sealed record PeriodicOptions
         ArgumentNullException.ThrowIfNull(Solver);
         Solver.Validate();
         string? mistake = period is not (> 0 and < double.PositiveInfinity) ? "The period must be finite and above 0."
-            : Tolerance is not (null or (> 0 and < double.PositiveInfinity)) ? "The tolerance must be finite and above 0."
+            : Tolerance is not (null or (> 0 and < double.PositiveInfinity)) ? "The tolerance must be above 0."
             : MaxPeriods < 1 || Samples < 1 ? "Periods and samples are counted from 1."
             : null;
         if (mistake is not null)

@@ -20,7 +20,9 @@ public sealed partial class PeriodicSearch
         CheckedBlock.Write(stream, Persist);
     }
 
-    /// <summary>Goes on from a saved search of the same problem, period and options, as if it had never stopped.</summary>
+    /// <summary>
+    /// Goes on from a saved search of the same problem, period and options, as if it had never stopped.
+    /// </summary>
     /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
     /// <exception cref="InvalidDataException">The bytes are damaged, or are of another search.</exception>
     public void Restore(Stream stream)
@@ -50,7 +52,7 @@ public sealed partial class PeriodicSearch
         if (archive.Sync(identity.Value) != identity.Value)
         {
             throw new InvalidDataException(
-                "The search was saved with another problem, period or setting. Resume it with what it was started with.");
+                "The search was saved with another problem, period or setting. Resume it as it was started.");
         }
 
         archive.Sync(ref memory);

@@ -31,7 +31,9 @@ internal sealed class Secants(PeriodMap map, int depth)
         Push(effects, effect);
     }
 
-    /// <summary>The step from x to where the model has g = 0. What the model cannot explain of g is taken as it is.</summary>
+    /// <summary>
+    /// The step from x to where the model has g = 0. What the model cannot explain of g is taken as it is.
+    /// </summary>
     public void StepToRoot(AlignedArray g, AlignedArray step)
     {
         int rank = Orthonormalize(effects, moves, Count, novelty);
@@ -101,7 +103,9 @@ internal sealed class Secants(PeriodMap map, int depth)
         Space.Copy(newest, oldest);
     }
 
-    /// <summary>Gram-Schmidt in units of the tolerance, which does to each partner what it does to its vector.</summary>
+    /// <summary>
+    /// Gram-Schmidt in units of the tolerance, which does to each partner what it does to its vector.
+    /// </summary>
     private int Orthonormalize(List<AlignedArray> vectors, List<AlignedArray> partners, int pairs, double leastShare)
     {
         Divide(map.Noise, weighted);

@@ -20,7 +20,9 @@ internal sealed class StabilityProbe(PeriodMap map)
     /// <summary>Within this of 1, a multiplier cannot be told from 1.</summary>
     public double Uncertainty => map.IsAffine ? 1e-4 : Math.Max(2e-3, 10 * map.Largest(map.Noise, scale));
 
-    /// <summary>The largest modulus of a multiplier of the cycle that goes from one of these states to the other.</summary>
+    /// <summary>
+    /// The largest modulus of a multiplier of the cycle that goes from one of these states to the other.
+    /// </summary>
     public double Measure(AlignedArray cycleStart, AlignedArray cycleEnd)
     {
         Prepare(cycleStart, cycleEnd);

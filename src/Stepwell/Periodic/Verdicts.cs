@@ -5,6 +5,9 @@ namespace Stepwell.Periodic;
 /// <summary>Says why a search has no cycle to give, and what to try.</summary>
 internal sealed class Verdicts(PeriodMap map)
 {
+    public const string Neutral = "Some disturbance of this cycle hardly fades, if at all: a quantity may be "
+        + "conserved, or an oscillation undamped. Another initial state may then lead to another cycle, or to none.";
+
     private string Advice => "Check the signs of the feedbacks"
         + (map.System.Context.IsFixedStep ? ", and that the step is within the method's stability limit." : ".");
 
@@ -37,12 +40,11 @@ internal sealed class Verdicts(PeriodMap map)
         $"{Name(state)} still changes by {change:G2} in a period, which is the noise of the integration. ")
         + "Ask for a looser tolerance" + (map.System.Context.IsFixedStep ? "." : ", or tighten rtol and atol."));
 
-    public SolveFailure OutOfPeriods(int periods, int state, double change, bool isConverging) => isConverging
-        ? NotReached(state, Invariant($"{Name(state)} still changes by {change:G2} in a period after {periods} of them, ")
-            + "though less and less. Allow more periods, or loosen the tolerance.")
-        : NotReached(state, Invariant($"{Name(state)} still changes by {change:G2} in a period after {periods} of them, ")
-            + "with no sign of settling. There may be no stable cycle: the solution may drift, be chaotic, or "
-            + "oscillate with a period of its own. Solve without --periodic to see, or allow more periods.");
+    public SolveFailure OutOfPeriods(int periods, int state, double change, bool isConverging) => NotReached(state,
+        Invariant($"{Name(state)} still changes by {change:G2} in a period after {periods} of them, ") + (isConverging
+            ? "though less and less. Allow more periods, or loosen the tolerance."
+            : "with no sign of settling. There may be no stable cycle: the solution may drift, be chaotic, or "
+                + "oscillate with a period of its own. Solve without --periodic to see, or allow more periods."));
 
     public static SolveFailure InPeriod(int period, SolveFailure failure) => new(
         failure.Status, failure.Time, failure.State,

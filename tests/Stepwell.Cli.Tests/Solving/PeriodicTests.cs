@@ -18,7 +18,8 @@ public sealed class PeriodicTests : IDisposable
     [Fact]
     public void WritesOnePeriodOfTheCycleFromTheStartTime()
     {
-        double[][] rows = Tool.Run("solve", Lake, "--periodic", Period, "--from", "2", "--every", "1", "--repeat", "2").Succeeded().Rows;
+        double[][] rows = Tool.Run(
+            "solve", Lake, "--periodic", Period, "--from", "2", "--every", "1", "--repeat", "2").Succeeded().Rows;
         Assert.Equal([2, 3, 4, 5, 6, 7, 8, 2 + Math.Tau], rows.Select(row => row[0]));
         Assert.All(rows, row => Assert.Equal(Cycle(row[0]), row[1], 2e-5));
     }
@@ -26,7 +27,8 @@ public sealed class PeriodicTests : IDisposable
     [Fact]
     public void StatsCountEveryPeriodAndVerifyTheCycle()
     {
-        string[] run = ["solve", Lake, "--periodic", Period, "--method", "backward-euler", "--step", $"{Math.Tau / 50}"];
+        string[] run =
+            ["solve", Lake, "--periodic", Period, "--method", "backward-euler", "--step", $"{Math.Tau / 50}"];
         double[][] rows = Tool.Run([.. run, "--verify", "--stats", _scratch["stats.json"]]).Succeeded().Rows;
         JsonElement stats = JsonDocument.Parse(File.ReadAllText(_scratch["stats.json"])).RootElement;
         double error = rows.Max(row => Math.Abs(row[1] - Cycle(row[0])) / (1e-3 + Cycle(row[0])));
@@ -57,7 +59,8 @@ public sealed class PeriodicTests : IDisposable
     {
         string[] run = ["solve", Lake, "--periodic", Period, "--periodic-search", "spin-up", "--set", "k=0.003"];
         (string checkpoint, string resumed) = (_scratch["run.ckpt"], _scratch["resumed.csv"]);
-        using (Process process = Tool.Start(_scratch.Folder, [.. run, "--out", resumed, "--checkpoint", checkpoint, "--checkpoint-every", "0"]))
+        using (Process process = Tool.Start(
+            _scratch.Folder, [.. run, "--out", resumed, "--checkpoint", checkpoint, "--checkpoint-every", "0"]))
         {
             SpinWait.SpinUntil(() => File.Exists(checkpoint) || process.HasExited);
             process.Kill();

@@ -31,7 +31,8 @@ public sealed class CourseResultTests
 
         if (expected.TryGetProperty("cologneCycle", out _))
         {
-            IEnumerable<double> cologne = Enumerable.Range(0, 48).Select(k => year.Map(k).Skip((14 * 128) + 67).Take(2).Average());
+            IEnumerable<double> cologne =
+                Enumerable.Range(0, 48).Select(k => year.Map(k).Skip((14 * 128) + 67).Take(2).Average());
             Assert.InRange(Reference.Distance(expected.Numbers("cologneCycle"), cologne), 0, 1e-7);
         }
     }
@@ -46,14 +47,20 @@ public sealed class CourseResultTests
     {
         JsonElement expected = Reference.Expected.GetProperty("spinUp").GetProperty("results").GetProperty(name);
         (string, PeriodicNorm)[] norms =
-            [("annualMean", PeriodicNorm.Mean), ("stateMax", PeriodicNorm.Maximum), ("cycleEuclidean", PeriodicNorm.Euclidean)];
+        [
+            ("annualMean", PeriodicNorm.Mean),
+            ("stateMax", PeriodicNorm.Maximum),
+            ("cycleEuclidean", PeriodicNorm.Euclidean),
+        ];
         foreach ((string criterion, PeriodicNorm norm) in norms)
         {
             Method method = Reference.MethodOf(name.Split('/')[1]);
             var run = new EnergyBalanceRun(
-                Reference.Model(name.Split('/')[0]), new() { Method = method, Strategy = PeriodicStrategy.SpinUp, Norm = norm });
+                Reference.Model(name.Split('/')[0]),
+                new() { Method = method, Strategy = PeriodicStrategy.SpinUp, Norm = norm });
             run.Run();
-            int Years(string tolerance) => expected.GetProperty(criterion).GetProperty(tolerance).GetProperty("years").GetInt32();
+            int Years(string tolerance) =>
+                expected.GetProperty(criterion).GetProperty(tolerance).GetProperty("years").GetInt32();
             Assert.Equal(Years("1e-8"), run.YearsIntegrated);
             Assert.Equal(Years("2e-5"), 1 + run.Search.Changes.TakeWhile(change => change > 2e-5 / 1e-8).Count());
             Assert.Equal(method.Name == "forward-euler" ? 0 : 1, run.Search.Statistics.Factorizations);
@@ -69,7 +76,8 @@ public sealed class CourseResultTests
         double[] exact = Reference.Case("mean", "exact").Numbers("cycle");
         double Error(int refinement)
         {
-            EnergyBalanceOptions options = new() { Method = Method.Named(method), StepsPerYear = 48 * refinement, Tolerance = 1e-11 };
+            EnergyBalanceOptions options =
+                new() { Method = Method.Named(method), StepsPerYear = 48 * refinement, Tolerance = 1e-11 };
             ModelYear year = new EnergyBalanceRun(Reference.Model("mean"), options).Run();
             return Reference.Distance(exact, year.Global.Where((_, k) => k % refinement == 0));
         }
@@ -94,14 +102,16 @@ public sealed class CourseResultTests
         run.Run();
         Assert.Equal(1959, series.FirstYear);
         Assert.InRange(Reference.Distance(expected.Numbers("co2"), series.Values), 0, 1e-9);
-        Assert.InRange(Reference.Distance(expected.Numbers("annualMean"), run.History.Select(y => (y.North + y.South) / 2)), 0, 1e-8);
+        Assert.InRange(Reference.Distance(
+            expected.Numbers("annualMean"), run.History.Select(y => (y.North + y.South) / 2)), 0, 1e-8);
     }
 
     [Fact]
     public void ForwardEulersLimitIsExplained()
     {
         EnergyBalanceOptions options = new() { Method = Method.Named("forward-euler"), StepsPerYear = 445_301 };
-        string message = Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(Reference.Model("diffusive"), options)).Message;
+        string message =
+            Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(Reference.Model("diffusive"), options)).Message;
         Assert.Contains("longer than 70.87 s", message);
         Assert.Contains("at least 445302 steps", message);
     }
@@ -109,7 +119,9 @@ public sealed class CourseResultTests
     [Fact]
     public void BothFormsOfTheMapAreTheSame()
     {
-        Geography spaced = Reference.Model("mean").Geography, packed = Geography.Load(Repository.Shared("climate/The_World.dat"));
-        Assert.All(Enumerable.Range(0, 65 * 128), k => Assert.Equal(spaced[k / 128, k % 128], packed[k / 128, k % 128]));
+        Geography spaced = Reference.Model("mean").Geography;
+        Geography packed = Geography.Load(Repository.Shared("climate/The_World.dat"));
+        Assert.All(
+            Enumerable.Range(0, 65 * 128), k => Assert.Equal(spaced[k / 128, k % 128], packed[k / 128, k % 128]));
     }
 }

@@ -21,7 +21,8 @@ internal sealed class FourierCycle(EnergyBalanceModel model)
         for (int harmonic = 0; harmonic < steps; harmonic++)
         {
             Complex shift = Complex.FromPolarCoordinates(1, Math.Tau * harmonic / steps);
-            Complex[] amplitude = Eliminate(SystemFor(shift, steps * (shift - 1) / ((theta * shift) + 1 - theta), steps));
+            Complex[] amplitude =
+                Eliminate(SystemFor(shift, steps * (shift - 1) / ((theta * shift) + 1 - theta), steps));
             for (int k = 0; k < steps; k++)
             {
                 for (int point = 0; point < nx * ny; point++)
@@ -86,7 +87,8 @@ internal sealed class FourierCycle(EnergyBalanceModel model)
             return Enumerable.Range(0, nx).Select(k => (At(r, k), factor * (D(j, 0) + D(r, k)) / 2));
         }
 
-        double gx = (D(j, i + 1) - D(j, i - 1)) / 4, gy = ((D(j + 1, i) - D(j - 1, i)) / 4) + (h / 2 * D(j, i) / Math.Tan(j * h));
+        double gx = (D(j, i + 1) - D(j, i - 1)) / 4;
+        double gy = ((D(j + 1, i) - D(j - 1, i)) / 4) + (h / 2 * D(j, i) / Math.Tan(j * h));
         double across = Math.Pow(h * Math.Sin(j * h), 2), along = h * h;
         return
         [
@@ -101,7 +103,8 @@ internal sealed class FourierCycle(EnergyBalanceModel model)
         return pole + ((0.65 - pole) * Math.Pow(Math.Sin(j * h), 5));
     }
 
-    private double Capacity(int j, int i) => new[] { 0, 0.181533133065, 0.236622873729, 0.155026047608, 0, 9.288293469719 }[(int)map[j, i]];
+    private double Capacity(int j, int i) =>
+        new[] { 0, 0.181533133065, 0.236622873729, 0.155026047608, 0, 9.288293469719 }[(int)map[j, i]];
 
     private double Forcing(int j, int i, double t)
     {

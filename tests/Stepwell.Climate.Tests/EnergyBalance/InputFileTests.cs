@@ -66,7 +66,8 @@ public sealed class InputFileTests : IDisposable
     public void MonthsAreAveragedOverWholeYears(string header, string format)
     {
         IEnumerable<string> rows = Enumerable.Range(10, 30).Select(k => string.Format(
-            System.Globalization.CultureInfo.InvariantCulture, format, 1999 + (k / 12), 1 + (k % 12), 1999 + ((k + 0.5) / 12), 300 + k));
+            System.Globalization.CultureInfo.InvariantCulture, format, 1999 + (k / 12), 1 + (k % 12),
+            1999 + ((k + 0.5) / 12), 300 + k));
         Co2Series series = Co2Series.Load(Saved(header + string.Join('\n', rows.Reverse())));
         Assert.Equal(2000, series.FirstYear);
         Assert.Equal([317.5, 329.5], series.Values);
@@ -87,13 +88,15 @@ public sealed class InputFileTests : IDisposable
         Gen.Select(Gen.Int[0, 22], Gen.Int[0, 3], Gen.String[Gen.Char["12359 ,;\n\t#.e-x\""], 0, 6]).Sample(
             (at, removed, inserted) =>
             {
-                string Damaged(string text) => Saved(text.Remove(at, Math.Min(removed, text.Length - at)).Insert(at, inserted));
+                string Damaged(string text) =>
+                    Saved(text.Remove(at, Math.Min(removed, text.Length - at)).Insert(at, inserted));
                 Exception[] outcomes =
                 [
                     Record.Exception(() => Geography.Load(Damaged(Map))),
                     Record.Exception(() => Co2Series.Load(Damaged("2000 1 310\n2000 7 320\n2001 1 330\n2001 7 331"))),
                 ];
-                Assert.All(outcomes, error => Assert.True(error is null || (error as InputException)?.File == path, $"{error}"));
+                Assert.All(outcomes, error =>
+                    Assert.True(error is null || (error as InputException)?.File == path, $"{error}"));
             },
             seed: "0N0XIzNsQ0O2", iter: 1000, threads: 1);
 }

@@ -16,7 +16,8 @@ public sealed class OtherWorldTests
 
     [Fact]
     public void RandomWorldsHaveTheCycleOfAFourierSolve() =>
-        Gen.Select(Gen.Int[3, 8], Gen.Int[0, 1000], Gen.Int[1, 25], Gen.Double[0.51, 1], Gen.Double[0, 0.6], Gen.Double[0, 3]).Sample(
+        Gen.Select(Gen.Int[3, 8], Gen.Int[0, 1000], Gen.Int[1, 25], Gen.Double[0.51, 1], Gen.Double[0, 0.6],
+            Gen.Double[0, 3]).Sample(
             (rows, seed, steps, theta, eccentricity, obliquity) =>
             {
                 EnergyBalanceModel model = new()
@@ -27,9 +28,11 @@ public sealed class OtherWorldTests
                     SolarConstant = 1000 + seed,
                     Orbit = new() { Eccentricity = eccentricity, Obliquity = obliquity, Aphelion = seed },
                 };
-                ModelYear year = new EnergyBalanceRun(model, new() { Method = Method.Theta(theta), StepsPerYear = steps }).Run();
+                ModelYear year =
+                    new EnergyBalanceRun(model, new() { Method = Method.Theta(theta), StepsPerYear = steps }).Run();
                 double[][] expected = new FourierCycle(model).Solve(theta, steps);
-                Assert.All(Enumerable.Range(0, steps), k => Assert.InRange(Reference.Distance(expected[k], year.Map(k)), 0, 1e-7));
+                Assert.All(Enumerable.Range(0, steps), k =>
+                    Assert.InRange(Reference.Distance(expected[k], year.Map(k)), 0, 1e-7));
             },
             seed: "0N0XIzNsQ0O2", iter: 25, threads: 1);
 
@@ -41,7 +44,8 @@ public sealed class OtherWorldTests
         EnergyBalanceModel model = Small with { Geography = RandomWorld(4, seed: 2) };
         if (name is "bdf7" or "leapfrog")
         {
-            Assert.Contains("stable", Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(model, options)).Message);
+            Assert.Contains(
+                "stable", Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(model, options)).Message);
             return;
         }
 
@@ -59,7 +63,8 @@ public sealed class OtherWorldTests
         ModelYear year = new EnergyBalanceRun(Small, options with { StepsPerYear = fewest }).Run();
         Assert.InRange(Reference.Distance(new FourierCycle(Small).Solve(0, fewest)[0], year.Map(0)), 0, 1e-6);
 
-        Solution beyond = Small.CreateProblem().Solve(0, 100, new() { Method = options.Method, FixedStep = 1.0 / (fewest - 1), OutputTimes = [100] });
+        Solution beyond = Small.CreateProblem().Solve(
+            0, 100, new() { Method = options.Method, FixedStep = 1.0 / (fewest - 1), OutputTimes = [100] });
         Assert.True(beyond.Failure is not null || beyond.Final.Max(Math.Abs) > 1000);
     }
 
@@ -77,11 +82,13 @@ public sealed class OtherWorldTests
     [Fact]
     public void AStepInCo2IsFollowedAtTheMeanModelsRate()
     {
-        EnergyBalanceModel ocean = new() { Geography = new(5, (_, _) => Surface.Ocean), Level = EnergyBalanceLevel.Mean };
+        EnergyBalanceModel ocean =
+            new() { Geography = new(5, (_, _) => Surface.Ocean), Level = EnergyBalanceLevel.Mean };
         var run = new EnergyBalanceRun(ocean, new() { Co2Series = new(2000, [300, 600, 600]) });
         run.Run();
         double factor = 1 / (1 + (2.15 / 9.288293469719 / 48));
-        double warming = 5.35 * Math.Log(2) / 2.15 * Enumerable.Range(49, 48).Average(step => 1 - Math.Pow(factor, step));
+        double warming =
+            5.35 * Math.Log(2) / 2.15 * Enumerable.Range(49, 48).Average(step => 1 - Math.Pow(factor, step));
         Assert.Equal(warming, run.History[2].North - run.History[0].North, 1e-8);
     }
 
@@ -131,5 +138,6 @@ public sealed class OtherWorldTests
     [InlineData(-90, 0, Surface.Snow)]
     [InlineData(85, 0, Surface.SeaIce)]
     public void TheBuiltInEarthHasItsContinentsAndIce(double latitude, double longitude, Surface surface) =>
-        Assert.Equal(surface, Geography.Earth[(int)Math.Round((90 - latitude) / 2.8125), (int)Math.Round((180 + longitude) / 2.8125)]);
+        Assert.Equal(surface,
+            Geography.Earth[(int)Math.Round((90 - latitude) / 2.8125), (int)Math.Round((180 + longitude) / 2.8125)]);
 }

@@ -5,7 +5,8 @@ namespace Stepwell.Climate.Tests.EnergyBalance;
 /// <summary>The course's map and the values that a separate implementation gives on it.</summary>
 internal static class Reference
 {
-    public static JsonElement Expected => JsonDocument.Parse(File.ReadAllText(Repository.Shared("climate/expected.json"))).RootElement;
+    public static JsonElement Expected =>
+        JsonDocument.Parse(File.ReadAllText(Repository.Shared("climate/expected.json"))).RootElement;
 
     public static EnergyBalanceModel Model(string level) => new()
     {
@@ -17,7 +18,8 @@ internal static class Reference
     public static Method MethodOf(string name) =>
         Method.Named(string.Concat(name.Select(c => char.IsUpper(c) ? $"-{c}" : $"{c}")));
 
-    public static JsonElement Case(string level, string method) => Expected.GetProperty("cases").EnumerateArray().Single(
+    public static JsonElement Case(string level, string method) =>
+        Expected.GetProperty("cases").EnumerateArray().Single(
         item => item.GetProperty("model").GetString() == level && item.GetProperty("method").GetString() == method);
 
     public static double[] Numbers(this JsonElement item, string name) =>

@@ -19,7 +19,8 @@ public sealed class PeriodicSearchTests
         new PeriodicSearch(OdeProblem.Parse(model), period, options).Run();
 
     private static double[] LongRun(OdeProblem problem, double to, SolveOptions options = null) =>
-        problem.Solve(0, to, (options ?? new SolveOptions { RelativeTolerance = 1e-9 }) with { OutputTimes = [to] }).Final;
+        problem.Solve(
+            0, to, (options ?? new SolveOptions { RelativeTolerance = 1e-9 }) with { OutputTimes = [to] }).Final;
 
     [Theory]
     [InlineData(1)]
@@ -60,7 +61,8 @@ public sealed class PeriodicSearchTests
     public void SeriesNormsCompareWholePeriods(PeriodicNorm norm)
     {
         var problem = new OdeProblem([1], (_, y, dy) => dy[0] = -y[0]);
-        PeriodicOptions options = new() { Strategy = PeriodicStrategy.SpinUp, Norm = norm, Samples = 4, Tolerance = 0.01 };
+        PeriodicOptions options =
+            new() { Strategy = PeriodicStrategy.SpinUp, Norm = norm, Samples = 4, Tolerance = 0.01 };
         double[] changes = [.. Enumerable.Range(1, 4).Select(k => Math.Exp(-k / 4.0) * (1 - Math.Exp(-1)))];
         double expected = norm == PeriodicNorm.Mean ? changes.Average() : Math.Sqrt(changes.Sum(c => c * c));
         PeriodicSearch search = new PeriodicSearch(problem, 1, options).Run();
@@ -76,7 +78,8 @@ public sealed class PeriodicSearchTests
     [InlineData("rodas4")]
     public void FixedStepsGiveTheCycleOfAnUnbrokenRun(string method)
     {
-        SolveOptions solver = new() { Method = Method.Named(method), FixedStep = 0.1, RelativeTolerance = 1e-11, AbsoluteTolerance = 1e-12 };
+        SolveOptions solver = new() { Method = Method.Named(method), FixedStep = 0.1, RelativeTolerance = 1e-11,
+            AbsoluteTolerance = 1e-12 };
         Solution cycle = new PeriodicSearch(Relaxation(0.5), 1, new() { Solver = solver }).Solve();
         Assert.Equal(LongRun(Relaxation(0.5), 70.3, solver)[0], cycle.States[3][0], 1e-9);
         Assert.Equal(cycle.States[0][0], cycle.Final[0], 1e-9);
@@ -90,7 +93,8 @@ public sealed class PeriodicSearchTests
             {
                 for (int i = 0; i < y.Length; i++)
                 {
-                    dy[i] = (i == 0 ? 2 + Math.Sin(Math.Tau * t) : rates[i - 1] * y[i - 1]) - (rates[i] * y[i] * (1 + (0.1 * y[i] * y[i])));
+                    dy[i] = (i == 0 ? 2 + Math.Sin(Math.Tau * t) : rates[i - 1] * y[i - 1])
+                        - (rates[i] * y[i] * (1 + (0.1 * y[i] * y[i])));
                 }
             });
             double[] expected = LongRun(problem, 400), found = new PeriodicSearch(problem, 1).Run().State.ToArray();
@@ -103,7 +107,8 @@ public sealed class PeriodicSearchTests
     [InlineData("state x = 1, y = 1e-30\nx' = -0.2*x + S\ny' = 0.5*y - y^3")]
     [InlineData("state x = 0, z = 7\nx' = -0.2*z + S + 0.3\n0 = z + z^3 - x")]
     [InlineData("state x = 3\nx' = -0.05*(x - 1)*sqrt(x)*(1 + S)")]
-    [InlineData("state T = 19, on = 1\non' = 0\nT' = 3*(19 + 4*S - T) + if(on == 1, 1, 0)\nwhen T > 20: on = 0\nwhen T < 18: on = 1")]
+    [InlineData("state T = 19, on = 1\non' = 0\nT' = 3*(19 + 4*S - T) + if(on == 1, 1, 0)\n"
+        + "when T > 20: on = 0\nwhen T < 18: on = 1")]
     public void NonlinearModelsEndWhereALongRunDoes(string model)
     {
         OdeProblem problem = OdeProblem.Parse($"{model}\nlet S = {Season}");
@@ -124,7 +129,17 @@ public sealed class PeriodicSearchTests
 
     [Fact]
     public void ADoseAtTheEndOfThePeriodIsGivenOnce() => Assert.Equal(
-        100 / (1 - Math.Exp(-0.024)), Search("state x = 0\nx' = -0.001*x\nwhen mod(t, 24) < 1: x = x + 100", 24).State[0], 5e-3);
+        100 / (1 - Math.Exp(-0.024)),
+        Search("state x = 0\nx' = -0.001*x\nwhen mod(t, 24) < 1: x = x + 100", 24).State[0], 5e-3);
+
+    [Theory]
+    [InlineData("mod(t, 1) < 0.5", 1)]
+    [InlineData("sin(2*pi*t) > 0", 0)]
+    [InlineData("sin(2*pi*t) < 0", 0.5)]
+    public void HoweverADoseIsTimedItComesOncePerPeriod(string condition, double time) => Assert.Equal(
+        Math.Exp(time - 1) / (1 - Math.Exp(-1)),
+        Search($"state x = 0\nx' = -x\nwhen {condition}: x = x + 1").State[0],
+        1e-5);
 
     [Theory]
     [MemberData(nameof(Strategies))]
@@ -148,6 +163,8 @@ public sealed class PeriodicSearchTests
     [InlineData("state x = 0, v = 0\nx' = 2*pi*v\nv' = -2*pi*x + S", "resonance")]
     [InlineData("state x = 0.1, v = 0\nx' = pi*v\nv' = -pi*(1 + 0.5*S)*x", "grows without bound")]
     [InlineData("state x = 0\nx' = -x + sin(5*t)", "does not repeat with that period")]
+    [InlineData("state x = 0\nx' = -x\nwhen mod(t, 0.8) < 0.1: x = x + 1", "does not repeat with that period")]
+    [InlineData("state x = 0\nx' = -x + if(mod(t, 0.8) < 1e-3, 1e3, 0)", "does not repeat with that period")]
     [InlineData("state x = 0\nx' = 1\nwhen x > 0.5: stop", "stops the run")]
     public void SaysWhenThereIsNoStableCycle(string model, string reason)
     {
@@ -206,7 +223,8 @@ public sealed class PeriodicSearchTests
             search.Save(saved);
             search = new PeriodicSearch(problem, 1, options);
             search.Restore(new MemoryStream(saved.ToArray()));
-            Assert.Throws<InvalidDataException>(() => new PeriodicSearch(problem, 2, options).Restore(new MemoryStream(saved.ToArray())));
+            Assert.Throws<InvalidDataException>(
+                () => new PeriodicSearch(problem, 2, options).Restore(new MemoryStream(saved.ToArray())));
         }
 
         PeriodicSearch unbroken = new PeriodicSearch(problem, 1, options).Run();
