@@ -15,5 +15,8 @@ internal readonly record struct Clock(double Time, double Remainder = 0)
         return new Clock(sum, Time - (sum - part) + (step - part));
     }
 
+    /// <summary>The same instant, rounded to another of the doubles next to it.</summary>
+    public Clock Showing(double t) => new(t, -DistanceTo(t));
+
     public double DistanceTo(double t) => t - Time - Remainder;
 }

@@ -288,6 +288,12 @@ internal sealed class TimeLoop
         double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h) : 1;
         (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
         memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
+        if (Discontinuities.IsPending && Time != stop)
+        {
+            // One rounding error earlier than where the search saw it, a crossing in t would be found a second time.
+            memory.Clock = memory.Clock.Showing(memory.StepStart.Time + (theta * h));
+        }
+
         memory.Clock = (Time - stop) * Direction > 0 ? new Clock(stop) : memory.Clock;
         context.Counters.Steps++;
         if (theta < 1)
