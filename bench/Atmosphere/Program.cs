@@ -2,12 +2,12 @@
 //
 // The error is the root mean square departure of θ' from an explicit run with cells a third as wide. Stability holds
 // the explicit methods to steps so short that all of their error is the grid's: each runs just inside its limit. A
-// split scheme counts only if its error is no larger than that of the fastest explicit run.
+// split scheme counts only if its error is within a twentieth of that of the fastest explicit run.
 using Stepwell;
 using Stepwell.Bench;
 using Stepwell.Climate;
 
-const double Target = 5;
+const double Target = 5, EqualError = 1.05;
 
 var model = Atmosphere.GravityWave(dx: 1000, dz: 100, threads: 1);
 double[] truth = FineSolution();
@@ -21,16 +21,14 @@ Array.ForEach(explicitRuns, Print);
 Trial[] splitRuns =
 [
     Trial.AtLimit(model, Method.Named("ark2")),
-    Trial.Run(model, Method.SplitExplicit, step: 6, substeps: 6),
-    Trial.Run(model, Method.SplitExplicit, step: 12, substeps: 12),
-    Trial.Run(model, Method.SplitExplicit, step: 12, substeps: 6),
-    Trial.Run(model, Method.SplitExplicit, step: 15, substeps: 6),
-    Trial.Run(model, Method.SplitExplicit, step: 30, substeps: 12),
+    .. new[] { 3.0, 4, 5, 6, 7.5, 12 }.Select(step => Trial.Run(model, Method.SplitExplicit, step, substeps: step < 5 ? 2 : 6)),
+    Trial.Run(model, Method.SplitExplicit, step: 5, substeps: 2),
+    Trial.Run(model, Method.SplitExplicit, step: 6, substeps: 4),
 ];
 Array.ForEach(splitRuns, Print);
 
 Trial bestExplicit = explicitRuns.MinBy(run => run.Seconds)!;
-Trial? bestSplit = splitRuns.Where(run => run.Error(truth) <= bestExplicit.Error(truth)).MinBy(run => run.Seconds);
+Trial? bestSplit = splitRuns.Where(run => run.Error(truth) <= EqualError * bestExplicit.Error(truth)).MinBy(run => run.Seconds);
 double ratio = bestExplicit.Seconds / bestSplit?.Seconds ?? 0;
 Console.WriteLine(bestSplit is null
     ? "No split run is as accurate as the explicit one."

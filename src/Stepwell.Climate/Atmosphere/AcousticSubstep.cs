@@ -23,14 +23,15 @@ internal sealed class AcousticSubstep
     private readonly Sheet[] scratch;
     private readonly Action startLevels, finishLevels;
 
-    // The weight of the new level in the vertical terms.
+    // The weight of the new level in the vertical terms. Above 1/2 it damps vertical sound, at a price in accuracy.
+    // The multirate methods need that, and so does a strong anomaly on thin levels.
     private readonly double implicitness;
     private StateRows now, slow, after;
     private double step;
 
-    public AcousticSubstep(Grid grid, Background air, double offCentring)
+    public AcousticSubstep(Grid grid, Background air, bool offCentres)
     {
-        implicitness = (1 + offCentring) / 2;
+        implicitness = offCentres ? 0.55 : 0.5;
         (this.grid, sound, columns) = (grid, new Sound(grid, air), new ColumnSolver(grid, air));
         (scratch, startLevels, finishLevels) = (grid.NewScratch(Spare + 1), grid.OverRows(Start), grid.OverRows(Finish));
     }

@@ -113,10 +113,10 @@ public sealed class Atmosphere : FlowModel
         },
         slow: Explicit(1, 0));
 
-    internal override OdeProblem SplitForSubsteps(double[] state) => OdeProblem.Split(
+    internal override OdeProblem SplitForSubsteps(double[] state, Method method) => OdeProblem.Split(
         new OdeProblem(state, new FastTendency(Grid, air, isVerticalOnly: false).Evaluate) { IsLinear = true },
         slow: Explicit(0, 0),
-        substep: () => new AcousticSubstep(Grid, air, setup.OffCentring).Take);
+        substep: () => new AcousticSubstep(Grid, air, offCentres: !setup.IsNearlyLinear || method is MultirateMethod).Take);
 
     internal override double Mass(double[] y) => Total((i, k) => y[Grid.Index(Rho, i, k)]) + (X.Cells * air.Density.Sum());
 

@@ -8,6 +8,7 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
     {
         BuoyancyFrequency = 0.01,
         Wind = 20,
+        IsNearlyLinear = true,
         Speed = (20, 0),
         Theta = (x, z, _) => 0.01 * Math.Sin(Math.PI * z / 10e3) / (1 + Math.Pow((x - 100e3) / 5e3, 2)),
         UsualStep = (dx, _) => Math.Min(0.012 * dx, 20),
@@ -17,7 +18,6 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
     public static AtmosphereCase DensityCurrent => new("Density current", 900, West: -25.6e3, Width: 51.2e3, Height: 6.4e3)
     {
         Viscosity = 75,
-        OffCentring = 0.1,
         Speed = (40, 20),
         Theta = (x, z, exner) => -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
         UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, dz), 5),
@@ -29,8 +29,8 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
 
     public double Viscosity { get; init; }
 
-    /// <summary>The ε of the substep. A strong anomaly leaves some vertical sound in the slow part, which needs it.</summary>
-    public double OffCentring { get; init; }
+    /// <summary>Whether the anomaly is so weak that the slow part holds no vertical sound to speak of.</summary>
+    public bool IsNearlyLinear { get; init; }
 
     /// <summary>The strongest winds that the run will see.</summary>
     public (double U, double W) Speed { get; init; }

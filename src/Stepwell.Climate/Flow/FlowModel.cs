@@ -53,7 +53,7 @@ public abstract class FlowModel
         OdeProblem problem = method switch
         {
             ImexMethod or SemiImplicitMethod => SplitForImplicit(InitialState()),
-            SplitExplicitMethod or MultirateMethod => SplitForSubsteps(InitialState()),
+            SplitExplicitMethod or MultirateMethod => SplitForSubsteps(InitialState(), method),
             _ => Whole(InitialState()),
         };
         return problem with { StateNames = Grid.StateNames(), Interval = (0, Duration), Team = Grid.Team };
@@ -73,8 +73,8 @@ public abstract class FlowModel
     /// <summary>With a fast part that the model can solve for exactly.</summary>
     internal abstract OdeProblem SplitForImplicit(double[] state);
 
-    /// <summary>With all waves in the fast part, and a substep for them.</summary>
-    internal abstract OdeProblem SplitForSubsteps(double[] state);
+    /// <summary>With all waves in the fast part, and a substep for them that suits the method.</summary>
+    internal abstract OdeProblem SplitForSubsteps(double[] state, Method method);
 
     /// <summary>In units of the model's choice, like the energy: only changes relative to the start are reported.</summary>
     internal abstract double Mass(double[] y);

@@ -157,7 +157,7 @@ public sealed class FlowRun
         double[] state = Integrator.State.ToArray();
         int worst = Enumerable.Range(0, state.Length).MaxBy(n => Math.Abs(state[n]));
         return Invariant($"At t = {Integrator.Time:G8}, the run blows up, most of all in {problem.StateNames[worst]}: ")
-            + (Warning ?? Invariant($"this flow is beyond the CFL limit of {Options.Method.Name} at steps of {plan.Step:G3} s. ")
-                + "Take a shorter step.");
+            + (Warning ?? $"{Options.Method.Name} is unstable for this flow at steps of {StepPlan.Seconds(plan.Step)}, "
+                + "although they are within the CFL limit that was estimated for it. Take a shorter step.");
     }
 }

@@ -13,19 +13,17 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
 {
     private const int FewestSteps = 1000, MostSteps = 4000;
     private const int ValuesPerMode = 6;
-    private const double HarmlessGrowth = 30;
+    private const double HarmlessGrowth = 4;
 
     /// <summary>A method that is stable when the fastest explicit mode turns this far in a step has no limit.</summary>
     private const double LongestTurn = 40;
 
-    private readonly double[] implicitRates = method is ImexMethod or SemiImplicitMethod
-        ? [0, .. Enumerable.Range(0, 12).Select(n => rates.ImplicitWaves * Math.Pow(0.6, n))]
-        : [rates.ImplicitWaves];
+    private bool IsSplit => method is ImexMethod or SemiImplicitMethod;
 
     /// <summary>The limit in seconds; infinite if there is none, and 0 if it is under the shortest step of interest.</summary>
     public double Limit(double shortest)
     {
-        double waves = double.Hypot(rates.ExplicitWaves, implicitRates.Length > 1 ? 0 : rates.ImplicitWaves);
+        double waves = double.Hypot(rates.ExplicitWaves, IsSplit ? 0 : rates.ImplicitWaves);
         double fastest = rates.Advection + rates.Diffusion + waves, stable = 0.5 / fastest, unstable = 2 * stable;
         for (; !IsStable(stable); (unstable, stable) = (stable, stable / 2))
         {
@@ -55,10 +53,17 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
     private bool IsStable(double step)
     {
         double steps = Math.Max(duration / step, FewestSteps), tried = Math.Min(Math.Ceiling(steps), MostSteps);
+        double[] implicitRates = ImplicitRates(step);
         double[] start = [.. implicitRates.SelectMany(_ => (double[])[1, 0, 0, 0, 0, 0])];
-        var fast = new OdeProblem(start, Fast) { IsLinear = true, Sparsity = SparsityPattern.Banded(start.Length, 4, 4) };
+        var fast = new OdeProblem(start, (_, y, dy) => Fast(implicitRates, y, dy))
+        {
+            IsLinear = true,
+            Preconditioner = () => new FastSolver(implicitRates),
+        };
+        OdeProblem split = OdeProblem.Split(fast, Slow);
+        OdeProblem problem = IsSplit ? split : split with { IsLinear = true, Preconditioner = null };
         var options = new SolveOptions { Method = method, FixedStep = step, Compilation = Compilation.Never };
-        Integrator run = (OdeProblem.Split(fast, Slow) with { IsLinear = true }).CreateIntegrator(0, tried * step, options);
+        Integrator run = problem.CreateIntegrator(0, tried * step, options);
 
         // The start of a multistep method, and a mode that is not normal, may give a factor of their own.
         double allowed = (method is RungeKuttaMethod ? 1 : 1.5) * Math.Pow(HarmlessGrowth, tried / steps), size = 0;
@@ -70,7 +75,12 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
         return size <= allowed && run.Status == SolveStatus.Success;
     }
 
-    private void Fast(double t, ReadOnlySpan<double> y, Span<double> dy)
+    /// <summary>A pair can be unstable in a narrow band, where the implicit wave turns a few radians in a step.</summary>
+    private double[] ImplicitRates(double step) => IsSplit
+        ? [0, .. Enumerable.Range(0, 36).Select(n => Math.Min(0.3 * Math.Pow(1.12, n) / step, rates.ImplicitWaves)).Append(rates.ImplicitWaves).Distinct()]
+        : [rates.ImplicitWaves];
+
+    private static void Fast(double[] implicitRates, ReadOnlySpan<double> y, Span<double> dy)
     {
         for (int n = 0; n < y.Length; n += ValuesPerMode)
         {
@@ -94,6 +104,27 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
             {
                 dy[part] -= rates.ExplicitWaves * y[part + 2];
                 dy[part + 2] += rates.ExplicitWaves * y[part];
+            }
+        }
+    }
+
+    private sealed class FastSolver(double[] implicitRates) : Preconditioner
+    {
+        private double step;
+
+        public override bool IsExact => true;
+
+        public override void Prepare(double t, ReadOnlySpan<double> y, double gamma) => step = gamma;
+
+        public override void Solve(Span<double> b)
+        {
+            for (int n = 0; n < b.Length; n += ValuesPerMode)
+            {
+                double turn = step * implicitRates[n / ValuesPerMode], scale = 1 / (1 + (turn * turn));
+                for (int p = n; p < n + 2; p++)
+                {
+                    (b[p], b[p + 4]) = (scale * (b[p] - (turn * b[p + 4])), scale * (b[p + 4] + (turn * b[p])));
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ internal sealed class StepPlan
     /// <summary>The share of a limit that a default step uses.</summary>
     private const double Margin = 0.9;
 
-    /// <summary>A method that would need more steps than this, and a hundred times the usual number, is of no use.</summary>
+    /// <summary>A method that needs more steps than this, and hundreds to a period of the fastest wave, is of no use.</summary>
     private const double MostSteps = 2e5;
 
     private readonly FlowModel model;
@@ -46,6 +46,8 @@ internal sealed class StepPlan
     private string NeverStable => $"{method.Name} amplifies {model.FastWaves} at any step of use: its CFL limit is 0. "
         + "Choose a method that is stable for waves, such as rk4, ark2 or split-explicit.";
 
+    public static string Seconds(double time) => time < 999 ? Invariant($"{time:G3} s") : Invariant($"{time:F0} s");
+
     private double DefaultStep(double duration, int? substeps)
     {
         double longest = Math.Min(model.UsualStep, Margin * Math.Min(Limit, substeps * model.SubstepLimit ?? Limit));
@@ -73,6 +75,4 @@ internal sealed class StepPlan
                 + Invariant($"{model.FastWaves} set on this grid. Take at least {Math.Ceiling(step / model.SubstepLimit)} substeps.")
             : null;
     }
-
-    private static string Seconds(double time) => time < 999 ? Invariant($"{time:G3} s") : Invariant($"{time:F0} s");
 }

@@ -98,16 +98,10 @@ public sealed class ShallowWater : FlowModel
         Preconditioner = () => new HelmholtzSolver(basin, isExact: false),
     };
 
-    internal override OdeProblem SplitForImplicit(double[] state) => SplitForSubsteps(state);
+    internal override OdeProblem SplitForImplicit(double[] state) => OdeProblem.Split(Waves(state), Tendency(SlowTerms));
 
-    internal override OdeProblem SplitForSubsteps(double[] state) => OdeProblem.Split(
-        new OdeProblem(state, Tendency(Terms.GravityWaves))
-        {
-            IsLinear = true,
-            Preconditioner = () => new HelmholtzSolver(basin, isExact: true),
-        },
-        slow: Tendency(SlowTerms),
-        substep: () => new WaveSubstep(basin, setup.Damping).Take);
+    internal override OdeProblem SplitForSubsteps(double[] state, Method method) =>
+        OdeProblem.Split(Waves(state), Tendency(SlowTerms), () => new WaveSubstep(basin, setup.Damping).Take);
 
     internal override double Mass(double[] y) => Total((i, j) => At(y, Eta, i, j)) + (basin.Depth * X.Cells * Y.Cells);
 
@@ -120,6 +114,12 @@ public sealed class ShallowWater : FlowModel
         double kinetic = (Square(U, i, j) + Square(U, i + 1, j) + Square(V, i, j) + Square(V, i, j + 1)) / 4;
         return (depth * kinetic) + (Gravity * Square(Eta, i, j) / 2);
     });
+
+    private OdeProblem Waves(double[] state) => new(state, Tendency(Terms.GravityWaves))
+    {
+        IsLinear = true,
+        Preconditioner = () => new HelmholtzSolver(basin, isExact: true),
+    };
 
     private RightSide Tendency(Terms terms) => new WaterTendency(basin, terms).Evaluate;
 

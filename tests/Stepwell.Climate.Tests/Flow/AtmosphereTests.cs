@@ -16,6 +16,15 @@ public class AtmosphereTests
         Assert.Equal(-1.519e-3, theta.Min(), 0.05 * 1.519e-3);
     }
 
+    [Theory]
+    [InlineData("split-explicit")]
+    [InlineData("mri-gark-erk33a")]
+    public void SubcycledSoundStaysQuietInALongRun(string method)
+    {
+        var model = Atmosphere.GravityWave(dx: 6000, dz: 500);
+        Assert.InRange(model.Theta(model.Start(method, to: 20_000).Succeed().Integrator.State).Max(Math.Abs), 1e-3, 1e-2);
+    }
+
     // Straka and others (1993), tables IV and V.
     [Fact]
     public void TheDensityCurrentHasItsPublishedFrontAndMinimum()

@@ -17,7 +17,7 @@ public class FlowModelTests
             FlowModel model = Runs.Small(name, columns);
             double[] state = Disturbed(model), whole = model.Whole(state).Evaluate(0, state);
             AssertClose(whole, model.SplitForImplicit(state).Evaluate(0, state), 1e-12);
-            AssertClose(whole, model.SplitForSubsteps(state).Evaluate(0, state), 1e-12);
+            AssertClose(whole, model.SplitForSubsteps(state, Method.SplitExplicit).Evaluate(0, state), 1e-12);
         },
         seed: "0000000000c3",
         iter: 10,
