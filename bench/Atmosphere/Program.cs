@@ -1,8 +1,8 @@
-// Split against fully explicit schemes at equal error, on the gravity wave at 1 km by 100 m.
+// Split against fully explicit schemes at equal error, on the gravity wave at 1 km by 100 m, on one thread.
 //
 // The error is the root mean square departure of θ' from an explicit run with cells a third as wide. Stability holds
-// the explicit methods to steps so short that all of their error is the grid's: each runs just inside its limit. A
-// split scheme counts only if its error is within a twentieth of that of the fastest explicit run.
+// the explicit methods to steps so short that all of their error is the grid's, and no larger error would make them
+// faster: each runs just inside its limit. A split run counts if its error is within a twentieth of theirs.
 using Stepwell;
 using Stepwell.Bench;
 using Stepwell.Climate;
@@ -10,38 +10,48 @@ using Stepwell.Climate;
 const double Target = 5, EqualError = 1.05;
 
 var model = Atmosphere.GravityWave(dx: 1000, dz: 100, threads: 1);
-double[] truth = FineSolution();
-Console.WriteLine($"{"method",-17}{"step (s)",9}{"substeps",9}{"error",9}{"time error",11}{"seconds",9}");
-
-Method[] explicitMethods = [Method.Named("rk4"), Method.Named("ab3"), Method.Leapfrog(filter: 0.02, williams: 1)];
+Method[] explicitMethods =
+[
+    Method.Named("rk4"), Method.Named("wicker-skamarock3"), Method.Named("ab3"), Method.Leapfrog(filter: 0.02, williams: 1),
+];
 Trial[] explicitRuns = [.. explicitMethods.Select(method => Trial.AtLimit(model, method))];
-double[] exactInTime = explicitRuns[0].Theta;
-Array.ForEach(explicitRuns, Print);
-
 Trial[] splitRuns =
 [
     Trial.AtLimit(model, Method.Named("ark2")),
-    .. new[] { 3.0, 4, 5, 6, 7.5, 12 }.Select(step => Trial.Run(model, Method.SplitExplicit, step, substeps: step < 5 ? 2 : 6)),
-    Trial.Run(model, Method.SplitExplicit, step: 5, substeps: 2),
-    Trial.Run(model, Method.SplitExplicit, step: 6, substeps: 4),
+    .. new[] { 5, 6, 7.5, 12 }.Select(step => new Trial(model, Method.SplitExplicit, step, substeps: 6)),
 ];
-Array.ForEach(splitRuns, Print);
+
+// In turns, so that all meet the same noise.
+for (int round = 0; round < 10; round++)
+{
+    Array.ForEach([.. explicitRuns, .. splitRuns], run => run.Time(steps: 24));
+}
 
 Trial bestExplicit = explicitRuns.MinBy(run => run.Seconds)!;
-Trial? bestSplit = splitRuns.Where(run => run.Error(truth) <= EqualError * bestExplicit.Error(truth)).MinBy(run => run.Seconds);
-double ratio = bestExplicit.Seconds / bestSplit?.Seconds ?? 0;
-Console.WriteLine(bestSplit is null
-    ? "No split run is as accurate as the explicit one."
-    : $"{bestSplit.Method} at {bestSplit.Step:G3} s is {ratio:F1} times as fast as {bestExplicit.Method}. The target is {Target}.");
-return ratio >= Target ? 0 : 1;
+double[] truth = FineSolution();
+Console.WriteLine($"{"method",-19}{"step (s)",9}{"seconds",9}{"error",9}{"of the stepping alone",23}");
+foreach (Trial run in explicitRuns.Concat(splitRuns))
+{
+    bool isFinished = run == bestExplicit || splitRuns.Contains(run);
+    Console.WriteLine($"{run.Method,-19}{run.Step,9:G3}{run.Seconds,9:F2}"
+        + (isFinished ? $"{run.Error(truth),9:P2}{run.Error(bestExplicit.Theta),23:P2}" : ""));
+}
 
-void Print(Trial run) => Console.WriteLine(
-    $"{run.Method,-17}{run.Step,9:G3}{run.Substeps,9}{run.Error(truth),9:P2}{run.Error(exactInTime),11:P2}{run.Seconds,9:F2}");
+double allowed = EqualError * bestExplicit.Error(truth);
+if (splitRuns.Where(run => run.Error(truth) <= allowed).MinBy(run => run.Seconds) is not { } bestSplit)
+{
+    Console.WriteLine("No split run is as accurate as the explicit one.");
+    return 1;
+}
+
+double ratio = bestExplicit.Seconds / bestSplit.Seconds;
+Console.WriteLine(
+    $"{bestSplit.Method} at {bestSplit.Step:G3} s is {ratio:F1} times as fast as {bestExplicit.Method}. The target is {Target}.");
+return ratio >= Target ? 0 : 1;
 
 // Every third fine cell has the centre of a coarse one.
 static double[] FineSolution()
 {
     var fine = Atmosphere.GravityWave(dx: 1000.0 / 3, dz: 100);
-    FlowRun run = new FlowRun(fine, new SolveOptions { Method = Method.Named("rk4"), FixedStep = 0.375 }).Finish();
-    return [.. fine.Theta(run.Integrator.State).Where((_, cell) => cell % 3 == 1)];
+    return [.. new Trial(fine, Method.Named("rk4"), step: 0.384).Theta.Where((_, cell) => cell % 3 == 1)];
 }

@@ -2,37 +2,37 @@ using Stepwell.Climate;
 
 namespace Stepwell.Bench;
 
-/// <summary>A finished run, and the processor time of its steps.</summary>
-internal sealed record Trial(string Method, double Step, int? Substeps, double[] Theta, double Seconds)
+/// <summary>A run that is timed on its first steps, and finished when its result is asked for.</summary>
+internal sealed class Trial(Atmosphere model, Method method, double step, int? substeps = null)
 {
-    private const int Stretches = 10;
+    private readonly FlowRun run = new(model, new SolveOptions { Method = method, FixedStep = step, Substeps = substeps });
+    private double secondsPerStep = double.PositiveInfinity;
+
+    public string Method => method.Name;
+
+    public double Step => step;
+
+    /// <summary>The processor time of the whole run. All steps cost alike, so the quickest sample stands for them.</summary>
+    public double Seconds => secondsPerStep * Math.Ceiling(run.Duration / step);
+
+    public double[] Theta => run.Finish().Failure is { } failure
+        ? throw new InvalidOperationException(failure)
+        : model.Theta(run.Integrator.State);
 
     public static Trial AtLimit(Atmosphere model, Method method) =>
-        Run(model, method, 0.995 * new FlowRun(model, new SolveOptions { Method = method }).StepLimit, substeps: null);
+        new(model, method, 0.995 * new FlowRun(model, new SolveOptions { Method = method }).StepLimit);
 
-    /// <summary>All steps cost alike, so the quickest stretch of the run gives a time free of compiling and of noise.</summary>
-    public static Trial Run(Atmosphere model, Method method, double step, int? substeps)
+    public void Time(int steps)
     {
-        var run = new FlowRun(model, new SolveOptions { Method = method, FixedStep = step, Substeps = substeps });
-        int stepsInStretch = (int)(model.Duration / step / Stretches);
-        double quickest = double.PositiveInfinity;
-        for (int stretch = 0; stretch < Stretches; stretch++)
+        TimeSpan start = Environment.CpuUsage.TotalTime;
+        for (int n = 0; n < steps; n++)
         {
-            TimeSpan start = Environment.CpuUsage.TotalTime;
-            for (int n = 0; n < stepsInStretch; n++)
-            {
-                run.Step();
-            }
-
-            quickest = Math.Min(quickest, (Environment.CpuUsage.TotalTime - start).TotalSeconds / stepsInStretch);
+            run.Step();
         }
 
-        return run.Finish().Failure is { } failure
-            ? throw new InvalidOperationException(failure)
-            : new(method.Name, step, substeps, model.Theta(run.Integrator.State), quickest * run.Integrator.Statistics.Steps);
+        secondsPerStep = Math.Min(secondsPerStep, (Environment.CpuUsage.TotalTime - start).TotalSeconds / steps);
     }
 
     /// <summary>The root mean square departure from another field, as a share of that field's.</summary>
-    public double Error(double[] other) =>
-        Math.Sqrt(Theta.Zip(other, (a, b) => (a - b) * (a - b)).Sum() / other.Sum(b => b * b));
+    public double Error(double[] other) => Math.Sqrt(Theta.Zip(other, (a, b) => (a - b) * (a - b)).Sum() / other.Sum(b => b * b));
 }

@@ -63,6 +63,12 @@ public sealed record MethodProperties
         RosenbrockMethod rosenbrock => OfRosenbrock(AdditiveScheme.Of(rosenbrock)),
         ImexMethod pair => OfImex(pair),
         MultirateMethod multirate => OfMultirate(AdditiveScheme.Of(multirate)),
+        SplitExplicitMethod => new() { Order = method.Order, SlowPart = Of(Method.Named("wicker-skamarock3")) },
+        SemiImplicitMethod leapfrog => new()
+        {
+            Order = method.Order,
+            SlowPart = Of(Method.Leapfrog(leapfrog.Filter.Nu, leapfrog.Filter.Alpha)),
+        },
         _ => throw new ArgumentException($"'{method.Name}' has no single table. {StabilityRegion.Alternative(method)}"),
     };
 

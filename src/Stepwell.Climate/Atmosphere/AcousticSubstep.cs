@@ -68,7 +68,7 @@ internal sealed class AcousticSubstep
     }
 
     /// <summary>The second half for ρu, which does all the damping (Klemp, Skamarock and Ha 2018).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Finish(int thread, int from, int to)
     {
         Row forced = scratch[thread][RhoU], extrapolated = scratch[thread][Spare];

@@ -61,7 +61,7 @@ internal sealed class ColumnSolver : Preconditioner
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void SweepUp(int from, int to)
     {
         for (int k = 1; k < grid.Rows; k++)
@@ -77,7 +77,7 @@ internal sealed class ColumnSolver : Preconditioner
     }
 
     /// <summary>Substitutes back for ρw, and lets it compress each level. Row 0 of the flux stays zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void SweepDown(int from, int to)
     {
         var columns = new Strip(from, to);

@@ -26,7 +26,7 @@ internal sealed class Sound(Grid grid, Background air)
     }
 
     /// <summary>The equation of ρu, from a row of (ρθ)' with its halo.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void PushAlong(int k, Row rhoTheta, double weight, Row origin, Row result)
     {
         var push = new Vector<double>(weight * air.Stiffness[k] * perDx);
@@ -37,7 +37,7 @@ internal sealed class Sound(Grid grid, Background air)
     }
 
     /// <summary>The equations of ρ' and (ρθ)', from a row of ρu with its halo.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void Compress(int k, StateRows y, Row rhoU, (double X, double Z) weight, Sheet origin, StateRows result)
     {
         Row below = y[RhoW, k], above = y[RhoW, (k + 1) % grid.Rows];
@@ -53,7 +53,7 @@ internal sealed class Sound(Grid grid, Background air)
     }
 
     /// <summary>The equation of ρw.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void PushUp(int k, StateRows y, double weight, Row origin, Row result)
     {
         if (k == 0)

@@ -58,7 +58,7 @@ internal sealed class Tendency
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void DivideByDensity(int k, Row rho)
     {
         Row rhoBelow = state[Rho, Math.Max(k - 1, 0)], rhoTheta = state[RhoTheta, k], along = rhoU[k], up = rhoW[k];
@@ -80,7 +80,7 @@ internal sealed class Tendency
     /// p = pb (1 + x)^γ with x = (ρθ)' / (ρθ)b, from its square term on. The series is exact to rounding while the
     /// pressure stays within 15 hPa of the background, and has no cancellation.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void FindPressureRest(int k)
     {
         const double G = Background.Gamma, C2 = G * (G - 1) / 2, C3 = C2 * (G - 2) / 3, C4 = C3 * (G - 3) / 4;
@@ -112,7 +112,7 @@ internal sealed class Tendency
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Mirror(Sheet sheet, int from, int to, double sign)
     {
         Row source = sheet[from], image = sheet[to];
@@ -144,7 +144,7 @@ internal sealed class Tendency
         upMomentum.CrossFace(thread, k, viscosity * air.Density[Math.Max(k - 1, 0)]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void AddPressureRest(int k, Sheet level)
     {
         Strip cells = grid.Cells;

@@ -21,7 +21,7 @@ internal sealed class Transport(Grid grid, Sheet carried, (Sheet X, Sheet Z) mas
         Flux(carried[k], carried.Stride, massFlux.Z[k], viscosity / grid.Y.Spacing, scratch[thread][k & 1]);
 
     /// <summary>The tendency at level k, given ρν there. Both of its faces have been crossed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void Converge(int thread, int k, double viscosity, Row result)
     {
         Sheet fluxes = scratch[thread];
@@ -36,7 +36,7 @@ internal sealed class Transport(Grid grid, Sheet carried, (Sheet X, Sheet Z) mas
     }
 
     /// <summary>The flux from the cell one stride back into each cell of q (Wicker and Skamarock 2002).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Flux(Row q, nint stride, Row mass, double conductance, Row flux)
     {
         Row back3 = q - (3 * stride), back2 = q - (2 * stride), back1 = q - stride;

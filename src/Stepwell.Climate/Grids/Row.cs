@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Stepwell.Climate.Grids;
 
@@ -7,7 +8,9 @@ internal readonly unsafe struct Row(double* first)
 {
     public Vector<double> this[nint i]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => Vector.Load(first + i);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         set => value.Store(first + i);
     }
 

@@ -9,6 +9,9 @@ namespace Stepwell.Climate.Grids;
 /// </summary>
 internal readonly struct Strip(int from, int to)
 {
+    /// <summary>For a method with such a loop. Inlined into its caller, it would leave no budget to inline its own rows.</summary>
+    public const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
     private readonly nint last = to - Vector<double>.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -32,7 +35,7 @@ internal readonly struct Strip(int from, int to)
     }
 
     /// <summary>result = value + time · rate. The result must be a row of its own, and is returned.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Kernel)]
     public Row Advance(Row value, double time, Row rate, Row result)
     {
         foreach (nint i in this)

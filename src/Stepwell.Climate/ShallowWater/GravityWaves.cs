@@ -12,7 +12,7 @@ internal sealed class GravityWaves(Basin basin)
     private readonly Sheet[] scratch = basin.Grid.NewScratch(1);
 
     /// <summary>The equation of η in row j, with the velocities of y.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void Drain(int thread, int j, StateRows y, double weight, Row origin, Row result)
     {
         Row u = scratch[thread][0].WrapFrom(y[U, j], grid.Columns), south = y[V, j], north = y[V, basin.North(j)];
@@ -24,7 +24,7 @@ internal sealed class GravityWaves(Basin basin)
     }
 
     /// <summary>The equations of u and v in row j, from η in that row and the one south of it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void Push(int thread, int j, (Row South, Row Here) eta, double weight, (Row U, Row V) origin, StateRows result)
     {
         Row here = scratch[thread][0].WrapFrom(eta.Here, grid.Columns), south = eta.South;

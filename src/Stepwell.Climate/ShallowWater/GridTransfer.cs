@@ -19,7 +19,7 @@ internal sealed class GridTransfer(Grid fine, Grid coarse, bool hasWalls)
     public static int Inside(int cell, int count, bool hasWalls) =>
         hasWalls ? Math.Clamp(cell, 0, count - 1) : (cell + count) % count;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void AddInterpolated(Sheet source, Sheet target)
     {
         for (int j = 0; j < coarse.Rows; j++)
@@ -39,7 +39,7 @@ internal sealed class GridTransfer(Grid fine, Grid coarse, bool hasWalls)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     public void Restrict(Sheet source, Sheet target)
     {
         double scale = (double)coarse.Columns * coarse.Rows / fine.Columns / fine.Rows;
@@ -75,7 +75,7 @@ internal sealed class GridTransfer(Grid fine, Grid coarse, bool hasWalls)
            select new Neighbours(Inside(low, coarseCount, hasWalls), Inside(low + 1, coarseCount, hasWalls), position - low),
     ];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void AddRow(double weight, Row source, Row target)
     {
         Strip cells = fine.Cells;

@@ -77,7 +77,11 @@ internal sealed class Multigrid
                 Smooth(0.9, 0.9);
             }
 
-            SetMean();
+            if (coarser is null)
+            {
+                SetMean();
+            }
+
             return;
         }
 
@@ -105,7 +109,7 @@ internal sealed class Multigrid
         return to;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void RelaxRows(int thread, int from, int to)
     {
         Vector<double> own = new(sweep.Keep - (sweep.Weight * Diagonal)), given = new(sweep.Weight);
@@ -132,7 +136,7 @@ internal sealed class Multigrid
     }
 
     /// <summary>∇² has no mean, so that of x is that of b.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void SetMean()
     {
         double amount = (Sums(RightSide).Sum - Sums(Solution).Sum) / (grid.Columns * grid.Rows);
@@ -147,7 +151,7 @@ internal sealed class Multigrid
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private (double Sum, double Squares) Sums(Sheet sheet)
     {
         Strip cells = grid.Cells;

@@ -74,7 +74,7 @@ internal sealed class WaterTendency
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Diagnose(int thread, int j)
     {
         Row eta = Wrapped(thread, 0, Eta, j), etaSouth = Wrapped(thread, 1, Eta, basin.South(j));
@@ -113,7 +113,7 @@ internal sealed class WaterTendency
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Advect(int j, Sheet result)
     {
         (int above, int below) = (basin.North(j), basin.South(j));
@@ -133,7 +133,7 @@ internal sealed class WaterTendency
     }
 
     /// <summary>What is left of <see cref="Advect"/> in the linear equations.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Strip.Kernel)]
     private void Rotate(int thread, int j, Sheet result)
     {
         Row u = Wrapped(thread, 0, U, j), uSouth = Wrapped(thread, 1, U, basin.South(j));
