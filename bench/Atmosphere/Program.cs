@@ -12,7 +12,8 @@ const double Target = 5, EqualError = 1.05;
 var model = Atmosphere.GravityWave(dx: 1000, dz: 100, threads: 1);
 Method[] explicitMethods =
 [
-    Method.Named("rk4"), Method.Named("wicker-skamarock3"), Method.Named("ab3"), Method.Leapfrog(filter: 0.02, williams: 1),
+    Method.Named("rk4"), Method.Named("wicker-skamarock3"), Method.Named("ab3"),
+    Method.Leapfrog(filter: 0.02, williams: 1),
 ];
 Trial[] explicitRuns = [.. explicitMethods.Select(method => Trial.AtLimit(model, method))];
 Trial[] splitRuns =
@@ -45,8 +46,7 @@ if (splitRuns.Where(run => run.Error(truth) <= allowed).MinBy(run => run.Seconds
 }
 
 double ratio = bestExplicit.Seconds / bestSplit.Seconds;
-Console.WriteLine(
-    $"{bestSplit.Method} at {bestSplit.Step:G3} s is {ratio:F1} times as fast as {bestExplicit.Method}. The target is {Target}.");
+Console.WriteLine($"{bestSplit.Method} at {bestSplit.Step:G3} s is {ratio:F1} times as fast as {bestExplicit.Method}.");
 return ratio >= Target ? 0 : 1;
 
 // Every third fine cell has the centre of a coarse one.

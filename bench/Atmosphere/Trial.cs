@@ -5,14 +5,17 @@ namespace Stepwell.Bench;
 /// <summary>A run that is timed on its first steps, and finished when its result is asked for.</summary>
 internal sealed class Trial(Atmosphere model, Method method, double step, int? substeps = null)
 {
-    private readonly FlowRun run = new(model, new SolveOptions { Method = method, FixedStep = step, Substeps = substeps });
+    private readonly FlowRun run = new(
+        model, new SolveOptions { Method = method, FixedStep = step, Substeps = substeps });
     private double secondsPerStep = double.PositiveInfinity;
 
     public string Method => method.Name;
 
     public double Step => step;
 
-    /// <summary>The processor time of the whole run. All steps cost alike, so the quickest sample stands for them.</summary>
+    /// <summary>
+    /// The processor time of the whole run. All steps cost alike, so the quickest sample stands for them.
+    /// </summary>
     public double Seconds => secondsPerStep * Math.Ceiling(run.Duration / step);
 
     public double[] Theta => run.Finish().Failure is { } failure
@@ -34,5 +37,6 @@ internal sealed class Trial(Atmosphere model, Method method, double step, int? s
     }
 
     /// <summary>The root mean square departure from another field, as a share of that field's.</summary>
-    public double Error(double[] other) => Math.Sqrt(Theta.Zip(other, (a, b) => (a - b) * (a - b)).Sum() / other.Sum(b => b * b));
+    public double Error(double[] other) =>
+        Math.Sqrt(Theta.Zip(other, (a, b) => (a - b) * (a - b)).Sum() / other.Sum(b => b * b));
 }

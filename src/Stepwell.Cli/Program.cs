@@ -16,8 +16,8 @@ internal static class Program
         new("converge", "Measure the order and the cost of methods on a model.", flags => new ConvergeCommand(flags)),
         new("advise", "Choose a scheme for a model's fast and slow processes.", flags => new AdviseCommand(flags)),
         new("ebm", "Run the energy balance climate model to its annual cycle.", flags => new EbmCommand(flags)),
-        new("shallow-water", "Run rotating shallow water, and compare schemes on it.", flags => new ShallowWaterCommand(flags)),
-        new("atmosphere", "Run a slice of the atmosphere, and compare schemes on it.", flags => new AtmosphereCommand(flags)),
+        new("shallow-water", "Compare schemes on rotating shallow water.", flags => new ShallowWaterCommand(flags)),
+        new("atmosphere", "Compare schemes on a slice of the atmosphere.", flags => new AtmosphereCommand(flags)),
     ];
 
     private static int Main(string[] args)

@@ -15,7 +15,8 @@ internal sealed class AtmosphereCommand(Flags flags) : FlowCommand<Atmosphere>(f
         "--dx", "METRES", "The width of a cell. Default: 1000 for the wave, 100 for the current.", Bounds.Positive);
 
     private readonly Flag<double?> _dz = flags.Number(
-        "--dz", "METRES", "The height of a cell. Default: 250 for the wave, the width for the current.", Bounds.Positive);
+        "--dz", "METRES", "The height of a cell. Default: 250 for the wave, the width for the current.",
+        Bounds.Positive);
 
     public override string[] Examples =>
     [
@@ -32,7 +33,8 @@ internal sealed class AtmosphereCommand(Flags flags) : FlowCommand<Atmosphere>(f
     protected override Measure[] Measure(Atmosphere model, Integrator end)
     {
         double[] theta = model.Theta(end.State);
-        Measure[] extremes = [new("thetaMin", "least θ' (K)", theta.Min()), new("thetaMax", "greatest θ' (K)", theta.Max())];
+        Measure[] extremes =
+            [new("thetaMin", "least θ' (K)", theta.Min()), new("thetaMax", "greatest θ' (K)", theta.Max())];
         return IsCurrent ? [.. extremes, new("front", "front (m)", model.Front(end.State))] : extremes;
     }
 

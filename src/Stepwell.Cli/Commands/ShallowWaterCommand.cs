@@ -9,7 +9,8 @@ namespace Stepwell.Cli.Commands;
 internal sealed class ShallowWaterCommand(Flags flags) : FlowCommand<ShallowWater>(flags)
 {
     private readonly Flag<string?> _case = flags.Choice("--case", "The test case. Default: wave.", "wave", "jet");
-    private readonly Flag<double?> _dx = flags.Number("--dx", "METRES", "The width of a cell. Default: 50000.", Bounds.Positive);
+    private readonly Flag<double?> _dx = flags.Number(
+        "--dx", "METRES", "The width of a cell. Default: 50000.", Bounds.Positive);
 
     private readonly Flag<double?> _depth = flags.Number(
         "--depth", "METRES", "The mean depth. Default: 1000 for the wave, 10000 for the jet.", Bounds.Between(1, 1e6));

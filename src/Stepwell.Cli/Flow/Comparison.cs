@@ -24,8 +24,7 @@ internal sealed class Comparison
             return new FlowReport(run, Advance(run, terminal));
         }
 
-        bool needsReference = !model.HasExactSolution;
-        FlowReport? reference = needsReference ? Finish("rk4", null, null) : null;
+        FlowReport? reference = model.HasExactSolution ? null : Finish("rk4", null, null);
         foreach ((string scheme, string method) in Schemes(model))
         {
             FlowReport report = method == "rk4" && options.FixedStep is null && reference is not null ? reference
@@ -34,8 +33,8 @@ internal sealed class Comparison
             _entries.Add(new Entry(scheme, report, isSound ? report.Run.Departure(reference?.Run) : null));
         }
 
-        terminal.Tell($"{model.Title}, {FlowReport.Describe(model)}, at t = {Wording.Number(duration, 8)} s. Errors are against "
-            + (reference is null ? "the exact solution." : $"rk4 with steps of {reference.Step} s."));
+        terminal.Tell($"{model.Title}, {FlowReport.Describe(model)}, at t = {Wording.Number(duration, 8)} s. "
+            + $"Errors are against {(reference is null ? "the exact solution" : $"rk4 at {reference.Step} s")}.");
     }
 
     public Table ToTable()
@@ -49,8 +48,10 @@ internal sealed class Comparison
             string? Short(double? value) => error is null ? null : Wording.Number(value!.Value, 2);
 
             table.Add(
-                scheme, run.Options.Method.Name, report.Step, Wording.Number(run.StepLimit, 3), SolveReport.Word(run.Status),
-                Short(report.Seconds), Short(error?.Amplitude), Short(error?.Phase), Short(run.MassDrift), Short(run.EnergyDrift));
+                scheme, run.Options.Method.Name, report.Step, Wording.Number(run.StepLimit, 3),
+                SolveReport.Word(run.Status),
+                Short(report.Seconds), Short(error?.Amplitude), Short(error?.Phase), Short(run.MassDrift),
+                Short(run.EnergyDrift));
         }
 
         return table;

@@ -15,14 +15,15 @@ internal static class FieldMaps
         [
             .. from field in model.Fields(end.State)
                where names.Contains(field.Name)
-               select new HeatMap([.. field.Values.Where((_, cell) => cell % x.Cells >= firstColumn)], x.Cells - firstColumn)
+               let shown = field.Values.Where((_, cell) => cell % x.Cells >= firstColumn)
+               select new HeatMap([.. shown], x.Cells - firstColumn)
                {
                    Title = $"{model.Title}: {field.Description} at {Moment(end.Time)}",
                    XLabel = $"{x.Name} (km)",
                    YLabel = $"{y.Name} (km)",
                    X = ((x.Start + (firstColumn * x.Spacing)) / 1000, (x.Start + x.Length) / 1000),
                    Y = (y.Start / 1000, (y.Start + y.Length) / 1000),
-                   ValueLabel = field.Units.Replace("m s-1", "m/s", StringComparison.Ordinal).Replace("s-1", "1/s", StringComparison.Ordinal),
+                   ValueLabel = field.Units switch { "m s-1" => "m/s", "s-1" => "1/s", _ => field.Units },
                    Diverging = true,
                },
         ];

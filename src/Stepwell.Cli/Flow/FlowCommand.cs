@@ -11,7 +11,9 @@ namespace Stepwell.Cli.Flow;
 /// <summary>A number that a case reports besides those of every run. It is null where it has no value.</summary>
 internal sealed record Measure(string Field, string Label, double? Value);
 
-/// <summary>What <c>shallow-water</c> and <c>atmosphere</c> share: running a case, or comparing schemes on it.</summary>
+/// <summary>
+/// What <c>shallow-water</c> and <c>atmosphere</c> share: running a case, or comparing schemes on it.
+/// </summary>
 internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     where TModel : FlowModel
 {
@@ -47,7 +49,9 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
         TModel model = CreateModel(_solver.Threads);
         double duration = _to.Value ?? model.Duration;
         SolveOptions options = _solver.ToOptions() with { CancellationToken = terminal.CatchInterrupt() };
-        return _compare.Value ? Compare(model, duration, options, terminal) : RunOne(model, duration, options, terminal);
+        return _compare.Value
+            ? Compare(model, duration, options, terminal)
+            : RunOne(model, duration, options, terminal);
     }
 
     protected abstract TModel CreateModel(int? threads);

@@ -5,7 +5,9 @@ using Stepwell.Climate;
 
 namespace Stepwell.Cli.Flow;
 
-/// <summary>The NetCDF records and the checkpoints of a run. Records are interpolated, so they do not alter the steps.</summary>
+/// <summary>
+/// The NetCDF records and the checkpoints of a run. Records are interpolated, so they do not alter the steps.
+/// </summary>
 internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? path, double interval) : IDisposable
 {
     private const double MostRecords = 1e6;
@@ -24,13 +26,15 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
     {
         if (LastRecord > MostRecords)
         {
-            throw new UsageException($"--every {interval} would write {LastRecord:N0} records. It is given in seconds.");
+            throw new UsageException(
+                $"--every {interval} would write {LastRecord:N0} records. It is given in seconds.");
         }
 
         string steps = $"--step {run.Options.FixedStep} --substeps {run.Options.Substeps ?? 1}";
         using BinaryReader? saved = checkpoints.Begin(
         [
-            run.Model.Title, FlowReport.Describe(run.Model), $"--to {run.Duration}", $"--method {run.Options.Method.Name}",
+            run.Model.Title, FlowReport.Describe(run.Model), $"--to {run.Duration}",
+            $"--method {run.Options.Method.Name}",
             steps, $"--every {interval}", .. identity,
         ]);
         if (saved is not null)
@@ -89,12 +93,14 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
         var layout = new NetCdfLayout(run.Model.Title);
         layout.Attributes.Add(("comment", $"{run.Options.Method.Name} with steps of {run.Options.FixedStep} s"));
         NetCdfDimension time = layout.AddTime(
-            "time", ("standard_name", "time"), ("units", "seconds since 2000-01-01 00:00:00"), ("calendar", "standard"));
+            "time", ("standard_name", "time"), ("units", "seconds since 2000-01-01 00:00:00"),
+            ("calendar", "standard"));
         NetCdfDimension[] dimensions = [time, AddAxis(layout, run.Model.Y), AddAxis(layout, run.Model.X)];
         foreach (FlowField field in run.Model.Fields(run.Integrator.State))
         {
             (string, object)[] standard = field.StandardName is { } name ? [("standard_name", name)] : [];
-            layout.AddRecorded(field.Name, dimensions, [.. standard, ("long_name", field.Description), ("units", field.Units)]);
+            layout.AddRecorded(
+                field.Name, dimensions, [.. standard, ("long_name", field.Description), ("units", field.Units)]);
         }
 
         return layout;

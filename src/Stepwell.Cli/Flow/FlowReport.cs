@@ -10,10 +10,12 @@ namespace Stepwell.Cli.Flow;
 internal sealed record FlowReport(FlowRun Run, double Seconds)
 {
     /// <summary>The step in seconds, and its substeps.</summary>
-    public string Step => Wording.Number(Run.Options.FixedStep!.Value) + (Run.Options.Substeps is { } count ? $" / {count}" : "");
+    public string Step =>
+        Wording.Number(Run.Options.FixedStep!.Value) + (Run.Options.Substeps is { } count ? $" / {count}" : "");
 
     public static string Describe(FlowModel model) =>
-        $"{model.X.Cells} by {model.Y.Cells} cells of {Wording.Number(model.X.Spacing, 5)} by {Wording.Number(model.Y.Spacing, 5)} m";
+        $"{model.X.Cells} by {model.Y.Cells} cells of "
+        + $"{Wording.Number(model.X.Spacing, 5)} by {Wording.Number(model.Y.Spacing, 5)} m";
 
     public Table ToTable() => new Table()
         .Add("case", $"{Run.Model.Title}, {Describe(Run.Model)}")

@@ -10,7 +10,8 @@ internal sealed class MethodFlags(Flags flags, string byDefault)
         "--method", "NAME", $"A name from 'stepwell methods', or a method file. Default: {byDefault}.");
 
     private readonly Flag<double?> _theta = flags.Number(
-        "--theta", "X", "For theta: 0 is forward Euler, 1 backward Euler. For semi-implicit: the off-centring, from 0.5.",
+        "--theta", "X",
+        "For theta: 0 is forward Euler, 1 backward Euler. For semi-implicit: the off-centring, from 0.5.",
         Bounds.Between(0, 1));
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
@@ -20,14 +21,16 @@ internal sealed class MethodFlags(Flags flags, string byDefault)
         : [];
 
     /// <summary>A method of the catalogue, or the one in a file.</summary>
-    public static Method Find(string nameOrFile) => IsFile(nameOrFile) ? Method.Load(nameOrFile) : Method.Named(nameOrFile);
+    public static Method Find(string nameOrFile) =>
+        IsFile(nameOrFile) ? Method.Load(nameOrFile) : Method.Named(nameOrFile);
 
     /// <summary>Null if neither flag is given.</summary>
     public Method? Chosen() => (_method.Value, _theta.Value) switch
     {
         (null or "theta", { } theta) => Method.Theta(theta),
         ("semi-implicit", { } theta) => new SemiImplicitMethod(theta),
-        (string name, not null) => throw new UsageException($"--theta belongs to --method theta or semi-implicit, not to {name}."),
+        (string name, not null) =>
+            throw new UsageException($"--theta belongs to --method theta or semi-implicit, not to {name}."),
         (string name, null) => Find(name),
         _ => null,
     };

@@ -33,7 +33,8 @@ internal sealed class AcousticSubstep
     {
         implicitness = offCentres ? 0.55 : 0.5;
         (this.grid, sound, columns) = (grid, new Sound(grid, air), new ColumnSolver(grid, air));
-        (scratch, startLevels, finishLevels) = (grid.NewScratch(Spare + 1), grid.OverRows(Start), grid.OverRows(Finish));
+        (scratch, startLevels, finishLevels) =
+            (grid.NewScratch(Spare + 1), grid.OverRows(Start), grid.OverRows(Finish));
     }
 
     public unsafe void Take(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)
@@ -58,10 +59,12 @@ internal sealed class AcousticSubstep
         {
             for (int variable = 0; variable < Count; variable++)
             {
-                grid.Cells.Advance(now[variable, k], variable == RhoU ? step / 2 : step, slow[variable, k], level[variable]);
+                grid.Cells.Advance(
+                    now[variable, k], variable == RhoU ? step / 2 : step, slow[variable, k], level[variable]);
             }
 
-            sound.PushAlong(k, level[Spare].WrapFrom(now[RhoTheta, k], grid.Columns), step / 2, level[RhoU], after[RhoU, k]);
+            sound.PushAlong(
+                k, level[Spare].WrapFrom(now[RhoTheta, k], grid.Columns), step / 2, level[RhoU], after[RhoU, k]);
             sound.Compress(k, now, level[Spare].WrapFrom(after[RhoU, k], grid.Columns), (step, vertical), level, after);
             sound.PushUp(k, now, vertical, level[RhoW], after[RhoW, k]);
         }

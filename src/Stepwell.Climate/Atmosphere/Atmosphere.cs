@@ -28,13 +28,16 @@ public sealed class Atmosphere : FlowModel
 
     internal override double UsualStep => setup.UsualStep(X.Spacing, Y.Spacing);
 
-    internal override double SubstepLimit => X.Spacing / (air.SoundSpeed * Math.Sqrt(1 + (2 * AcousticSubstep.Damping)));
+    internal override double SubstepLimit =>
+        X.Spacing / (air.SoundSpeed * Math.Sqrt(1 + (2 * AcousticSubstep.Damping)));
 
     internal override Frequencies Frequencies => new(
         Advection: AdvectionFactor * ((setup.Speed.U / X.Spacing) + (setup.Speed.W / Y.Spacing)),
         Diffusion: 4 * setup.Viscosity * ((1 / (X.Spacing * X.Spacing)) + (1 / (Y.Spacing * Y.Spacing))),
         ExplicitWaves: 2 * air.SoundSpeed / X.Spacing,
         ImplicitWaves: 2 * air.SoundSpeed / Y.Spacing);
+
+    internal override Frequencies SlowFrequencies => Frequencies with { ExplicitWaves = 0, ImplicitWaves = 0 };
 
     internal override string FastWaves => FormattableString.Invariant($"sound waves of {air.SoundSpeed:F0} m/s");
 
@@ -66,20 +69,23 @@ public sealed class Atmosphere : FlowModel
         const double Edge = -1;
         double[] theta = Theta(state);
         int i = Array.FindLastIndex(theta, X.Cells - 1, value => value <= Edge);
-        return i < 0 || i == X.Cells - 1 ? null : X.Centre(i) + (X.Spacing * (Edge - theta[i]) / (theta[i + 1] - theta[i]));
+        return i < 0 || i == X.Cells - 1
+            ? null
+            : X.Centre(i) + (X.Spacing * (Edge - theta[i]) / (theta[i + 1] - theta[i]));
     }
 
     /// <inheritdoc/>
     public override IReadOnlyList<FlowField> Fields(ReadOnlySpan<double> state)
     {
-        double[] y = Checked(state);
+        double[] y = Checked(state), pressure = Grid.Map((i, k) => Pressure(y, i, k) - air.Pressure[k]);
+        double[] Wind(int momentum) => Grid.Map((i, k) => Centred(y, momentum, i, k) / Density(y, i, k));
+
         return
         [
             new("theta_prime", "potential temperature perturbation", "K", null, ThetaOf(y)),
-            new("u", "horizontal wind", "m s-1", "x_wind", Grid.Map((i, k) => Centred(y, RhoU, i, k) / Density(y, i, k))),
-            new("w", "vertical wind", "m s-1", "upward_air_velocity",
-                Grid.Map((i, k) => Centred(y, RhoW, i, k) / Density(y, i, k))),
-            new("p_prime", "pressure perturbation", "Pa", null, Grid.Map((i, k) => Pressure(y, i, k) - air.Pressure[k])),
+            new("u", "horizontal wind", "m s-1", "x_wind", Wind(RhoU)),
+            new("w", "vertical wind", "m s-1", "upward_air_velocity", Wind(RhoW)),
+            new("p_prime", "pressure perturbation", "Pa", null, pressure),
         ];
     }
 
@@ -116,9 +122,10 @@ public sealed class Atmosphere : FlowModel
     internal override OdeProblem SplitForSubsteps(double[] state, Method method) => OdeProblem.Split(
         new OdeProblem(state, new FastTendency(Grid, air, isVerticalOnly: false).Evaluate) { IsLinear = true },
         slow: Explicit(0, 0),
-        substep: () => new AcousticSubstep(Grid, air, offCentres: !setup.IsNearlyLinear || method is MultirateMethod).Take);
+        () => new AcousticSubstep(Grid, air, offCentres: !setup.IsNearlyLinear || method is MultirateMethod).Take);
 
-    internal override double Mass(double[] y) => Total((i, k) => y[Grid.Index(Rho, i, k)]) + (X.Cells * air.Density.Sum());
+    internal override double Mass(double[] y) =>
+        Total((i, k) => y[Grid.Index(Rho, i, k)]) + (X.Cells * air.Density.Sum());
 
     /// <summary>Kinetic, potential and internal.</summary>
     internal override double Energy(double[] y) => Total((i, k) =>
@@ -137,8 +144,12 @@ public sealed class Atmosphere : FlowModel
     private double Density(double[] y, int i, int k) => air.Density[k] + y[Grid.Index(Rho, i, k)];
 
     private double Pressure(double[] y, int i, int k) =>
-        air.Pressure[k] * Math.Pow(1 + (y[Grid.Index(RhoTheta, i, k)] / (air.Density[k] * air.Theta[k])), Background.Gamma);
+        air.Pressure[k] * Math.Pow(
+            1 + (y[Grid.Index(RhoTheta, i, k)] / (air.Density[k] * air.Theta[k])), Background.Gamma);
 
-    private double Centred(double[] y, int momentum, int i, int k) =>
-        (y[Grid.Index(momentum, i, k)] + y[momentum == RhoU ? Grid.Index(RhoU, i + 1, k) : Grid.Index(RhoW, i, k + 1)]) / 2;
+    private double Centred(double[] y, int momentum, int i, int k)
+    {
+        int farFace = momentum == RhoU ? Grid.Index(RhoU, i + 1, k) : Grid.Index(RhoW, i, k + 1);
+        return (y[Grid.Index(momentum, i, k)] + y[farFace]) / 2;
+    }
 }

@@ -14,8 +14,11 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
         UsualStep = (dx, _) => Math.Min(0.012 * dx, 20),
     };
 
-    /// <summary>Straka and others, Int. J. Numer. Methods Fluids 17 (1993) 1. The bubble is cold in temperature.</summary>
-    public static AtmosphereCase DensityCurrent => new("Density current", 900, West: -25.6e3, Width: 51.2e3, Height: 6.4e3)
+    /// <summary>
+    /// Straka and others, Int. J. Numer. Methods Fluids 17 (1993) 1. The bubble is cold in temperature.
+    /// </summary>
+    public static AtmosphereCase DensityCurrent =>
+        new("Density current", 900, West: -25.6e3, Width: 51.2e3, Height: 6.4e3)
     {
         Viscosity = 75,
         Speed = (40, 20),

@@ -84,7 +84,8 @@ internal sealed class ColumnSolver : Preconditioner
         var ratio = new Vector<double>(step / grid.Y.Spacing);
         for (int k = grid.Rows - 1; k >= 0; k--)
         {
-            Row swept = flux[k], here = k > 0 ? x[RhoW, k] : swept, above = k + 1 < grid.Rows ? x[RhoW, k + 1] : flux[0];
+            Row swept = flux[k], here = k > 0 ? x[RhoW, k] : swept;
+            Row above = k + 1 < grid.Rows ? x[RhoW, k + 1] : flux[0];
             Row rho = x[Rho, k], rhoTheta = x[RhoTheta, k];
             Vector<double> upper = new(factors[k].Upper);
             Vector<double> thetaBelow = ratio * air.FaceTheta[k], thetaAbove = ratio * air.FaceTheta[k + 1];

@@ -43,10 +43,12 @@ internal sealed class Sound(Grid grid, Background air)
         Row below = y[RhoW, k], above = y[RhoW, (k + 1) % grid.Rows];
         Row rho = result[Rho, k], rhoTheta = result[RhoTheta, k], oldRho = origin[Rho], oldRhoTheta = origin[RhoTheta];
         Vector<double> along = new(weight.X * perDx), up = new(weight.Z * perDz);
-        Vector<double> theta = new(air.Theta[k]), thetaBelow = new(air.FaceTheta[k]), thetaAbove = new(air.FaceTheta[k + 1]);
+        Vector<double> theta = new(air.Theta[k]), thetaBelow = new(air.FaceTheta[k]);
+        Vector<double> thetaAbove = new(air.FaceTheta[k + 1]);
         foreach (nint i in grid.Cells)
         {
-            Vector<double> sideways = along * (rhoU[i + 1] - rhoU[i]), entering = up * below[i], leaving = up * above[i];
+            Vector<double> sideways = along * (rhoU[i + 1] - rhoU[i]), entering = up * below[i];
+            Vector<double> leaving = up * above[i];
             rho[i] = oldRho[i] - (sideways + (leaving - entering));
             rhoTheta[i] = oldRhoTheta[i] - ((theta * sideways) + ((thetaAbove * leaving) - (thetaBelow * entering)));
         }
@@ -72,7 +74,8 @@ internal sealed class Sound(Grid grid, Background air)
     /// <summary>The force on the face below level k, times a weight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lift LiftOn(int k, StateRows y, double weight) => new(
-        y, k, weight * perDz * air.Stiffness[k - 1], weight * perDz * air.Stiffness[k], weight * Background.Gravity / 2);
+        y, k, weight * perDz * air.Stiffness[k - 1], weight * perDz * air.Stiffness[k],
+        weight * Background.Gravity / 2);
 
     /// <summary>Pressure from below, less pressure from above and weight.</summary>
     [method: MethodImpl(MethodImplOptions.AggressiveInlining)]

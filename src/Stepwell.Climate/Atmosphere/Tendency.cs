@@ -63,7 +63,8 @@ internal sealed class Tendency
     {
         Row rhoBelow = state[Rho, Math.Max(k - 1, 0)], rhoTheta = state[RhoTheta, k], along = rhoU[k], up = rhoW[k];
         Row uRow = u[k], wRow = w[k], thetaRow = theta[k];
-        Vector<double> density = new(air.Density[k]), faceDensity = new(air.FaceDensity(k)), restTheta = new(air.Theta[k]);
+        Vector<double> density = new(air.Density[k]), faceDensity = new(air.FaceDensity(k));
+        Vector<double> restTheta = new(air.Theta[k]);
         foreach (nint i in grid.Cells)
         {
             uRow[i] = along[i] / (density + (0.5 * (rho[i] + rho[i - 1])));

@@ -4,7 +4,9 @@ using Stepwell.Climate.Grids;
 
 namespace Stepwell.Climate.Slice;
 
-/// <summary>Fifth-order upwind advection and diffusion of one quantity, in flux form, level after level upwards.</summary>
+/// <summary>
+/// Fifth-order upwind advection and diffusion of one quantity, in flux form, level after level upwards.
+/// </summary>
 /// <param name="grid">The grid.</param>
 /// <param name="carried">The quantity per unit mass, with its halo.</param>
 /// <param name="massFlux">ρu and ρw, with their halos.</param>

@@ -6,4 +6,5 @@ namespace Stepwell.Climate;
 /// <param name="Units">Its units, as the CF conventions write them.</param>
 /// <param name="StandardName">Its name in the CF conventions, if it has one.</param>
 /// <param name="Values">Row after row; x varies fastest.</param>
-public sealed record FlowField(string Name, string Description, string Units, string? StandardName, IReadOnlyList<double> Values);
+public sealed record FlowField(
+    string Name, string Description, string Units, string? StandardName, IReadOnlyList<double> Values);

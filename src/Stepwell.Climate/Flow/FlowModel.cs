@@ -3,10 +3,13 @@ using Stepwell.Climate.Grids;
 
 namespace Stepwell.Climate;
 
-/// <summary>A case of fluid flow on a two-dimensional grid, with fast waves and slow weather. It is immutable.</summary>
+/// <summary>
+/// A case of fluid flow on a two-dimensional grid, with fast waves and slow weather. It is immutable.
+/// </summary>
 public abstract class FlowModel
 {
-    private protected FlowModel(string title, double duration, Grid grid) => (Title, Duration, Grid) = (title, duration, grid);
+    private protected FlowModel(string title, double duration, Grid grid) =>
+        (Title, Duration, Grid) = (title, duration, grid);
 
     /// <summary>The name of the case.</summary>
     public string Title { get; }
@@ -33,8 +36,8 @@ public abstract class FlowModel
 
     internal abstract Frequencies Frequencies { get; }
 
-    /// <summary>The frequency of the waves that are left in the slow part of a split-explicit method.</summary>
-    internal virtual double SlowWaves => 0;
+    /// <summary>What is left in the slow part of a split-explicit method.</summary>
+    internal abstract Frequencies SlowFrequencies { get; }
 
     /// <summary>The size below which a state's digits do not matter to an implicit solve.</summary>
     internal abstract double Resolution { get; }
@@ -76,14 +79,18 @@ public abstract class FlowModel
     /// <summary>With all waves in the fast part, and a substep for them that suits the method.</summary>
     internal abstract OdeProblem SplitForSubsteps(double[] state, Method method);
 
-    /// <summary>In units of the model's choice, like the energy: only changes relative to the start are reported.</summary>
+    /// <summary>
+    /// In units of the model's choice, like the energy: only changes relative to the start are reported.
+    /// </summary>
     internal abstract double Mass(double[] y);
 
     internal abstract double Energy(double[] y);
 
-    private protected double Total(Func<int, int, double> valueAt) => Grid.Map(valueAt).Chunk(X.Cells).Sum(row => row.Sum());
+    private protected double Total(Func<int, int, double> valueAt) =>
+        Grid.Map(valueAt).Chunk(X.Cells).Sum(row => row.Sum());
 
     private protected double[] Checked(ReadOnlySpan<double> state) => state.Length == Grid.Size
         ? state.ToArray()
-        : throw new ArgumentException($"A state of this model has {Grid.Size} values, not {state.Length}.", nameof(state));
+        : throw new ArgumentException(
+            $"A state of this model has {Grid.Size} values, not {state.Length}.", nameof(state));
 }

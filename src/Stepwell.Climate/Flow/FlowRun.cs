@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Stepwell.Climate;
 
-/// <summary>A run of a <see cref="FlowModel"/> in fixed steps, which knows its stability limit and notices a blow-up.</summary>
+/// <summary>
+/// A run of a <see cref="FlowModel"/> in fixed steps, which knows its stability limit and notices a blow-up.
+/// </summary>
 public sealed class FlowRun
 {
     private const int StepsBetweenChecks = 4;
@@ -17,7 +19,7 @@ public sealed class FlowRun
     /// <summary>Sets a run up.</summary>
     /// <param name="model">The case.</param>
     /// <param name="options">
-    /// The method, by default split-explicit. Where the fixed step or the substeps are left out, stable ones are chosen.
+    /// The method, by default split-explicit. A fixed step or substeps that are left out are chosen to be stable.
     /// </param>
     /// <param name="duration">The length of the run in seconds. By default the case's own.</param>
     /// <exception cref="ArgumentException">The method cannot solve this case.</exception>
@@ -55,7 +57,9 @@ public sealed class FlowRun
     /// <summary>Holds the time, the state and the statistics, interpolates, saves and restores.</summary>
     public Integrator Integrator { get; }
 
-    /// <summary>The method's longest stable step on this grid, in seconds. It is infinite if there is no limit.</summary>
+    /// <summary>
+    /// The method's longest stable step on this grid, in seconds. It is infinite if there is no limit.
+    /// </summary>
     public double StepLimit => plan.Limit;
 
     /// <summary>Names the CFL limit if the step or the substep is beyond it; otherwise null.</summary>
@@ -91,7 +95,8 @@ public sealed class FlowRun
             return false;
         }
 
-        bool isDue = Warning is not null || Integrator.Time == Duration || Integrator.Statistics.Steps % StepsBetweenChecks == 0;
+        bool isDue = Warning is not null || Integrator.Time == Duration
+            || Integrator.Statistics.Steps % StepsBetweenChecks == 0;
         blowUp = isDue && Largest(Integrator.State) > Model.Ceiling ? DescribeBlowUp() : null;
         return blowUp is null;
     }
@@ -107,7 +112,9 @@ public sealed class FlowRun
     }
 
     /// <summary>How the first of the model's fields departs from the truth at the present time.</summary>
-    /// <param name="reference">A more accurate run at the same time. It is not needed where the solution is known.</param>
+    /// <param name="reference">
+    /// A more accurate run at the same time. It is not needed where the solution is known.
+    /// </param>
     /// <returns>
     /// The relative error of the amplitude, and the angle in radians by which the pattern is ahead; for a single wave,
     /// its error of phase. Null if there is nothing to compare with.
@@ -119,10 +126,10 @@ public sealed class FlowRun
             return null;
         }
 
-        Integrator soon = Model.Whole(truth).CreateIntegrator(0, 1, new SolveOptions { Method = Method.Theta(0), FixedStep = 1 });
-        soon.Step();
-        IReadOnlyList<double> actual = Model.Fields(Integrator.State)[0].Values, expected = Model.Fields(truth)[0].Values;
-        double[] motion = [.. Model.Fields(soon.State)[0].Values.Zip(expected, (later, now) => later - now)];
+        double[] aSecondLater = [.. truth.Zip(Model.Whole(truth).Evaluate(0, truth), (value, slope) => value + slope)];
+        IReadOnlyList<double> actual = Model.Fields(Integrator.State)[0].Values;
+        IReadOnlyList<double> expected = Model.Fields(truth)[0].Values;
+        double[] motion = [.. Model.Fields(aSecondLater)[0].Values.Zip(expected, (later, now) => later - now)];
         double size = Math.Sqrt(Dot(expected, expected)), along = Dot(actual, expected) / (size * size);
         double[] across = [.. actual.Zip(expected, (a, e) => a - (along * e))];
         double angle = Math.Atan2(Math.Sqrt(Dot(across, across)), along * size);

@@ -5,4 +5,5 @@ namespace Stepwell.Climate.Flow;
 /// <param name="Diffusion">The rate at which that wave decays.</param>
 /// <param name="ExplicitWaves">The frequency of the wave terms that an IMEX method takes explicitly.</param>
 /// <param name="ImplicitWaves">That of the wave terms that it takes implicitly.</param>
-internal readonly record struct Frequencies(double Advection, double Diffusion, double ExplicitWaves, double ImplicitWaves);
+internal readonly record struct Frequencies(
+    double Advection, double Diffusion, double ExplicitWaves, double ImplicitWaves);

@@ -20,7 +20,9 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
 
     private bool IsSplit => method is ImexMethod or SemiImplicitMethod;
 
-    /// <summary>The limit in seconds; infinite if there is none, and 0 if it is under the shortest step of interest.</summary>
+    /// <summary>
+    /// The limit in seconds; infinite if there is none, and 0 if it is under the shortest step of interest.
+    /// </summary>
     public double Limit(double shortest)
     {
         double waves = double.Hypot(rates.ExplicitWaves, IsSplit ? 0 : rates.ImplicitWaves);
@@ -75,10 +77,15 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
         return size <= allowed && run.Status == SolveStatus.Success;
     }
 
-    /// <summary>A pair can be unstable in a narrow band, where the implicit wave turns a few radians in a step.</summary>
-    private double[] ImplicitRates(double step) => IsSplit
-        ? [0, .. Enumerable.Range(0, 36).Select(n => Math.Min(0.3 * Math.Pow(1.12, n) / step, rates.ImplicitWaves)).Append(rates.ImplicitWaves).Distinct()]
-        : [rates.ImplicitWaves];
+    /// <summary>
+    /// A pair can be unstable in a narrow band, where the implicit wave turns a few radians in a step.
+    /// </summary>
+    private double[] ImplicitRates(double step)
+    {
+        IEnumerable<double> band = Enumerable.Range(0, 36).Select(n => 0.3 * Math.Pow(1.12, n) / step);
+        double highest = rates.ImplicitWaves;
+        return IsSplit ? [0, .. band.Where(rate => rate < highest), highest] : [highest];
+    }
 
     private static void Fast(double[] implicitRates, ReadOnlySpan<double> y, Span<double> dy)
     {

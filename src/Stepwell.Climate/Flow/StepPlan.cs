@@ -2,13 +2,17 @@ using static System.FormattableString;
 
 namespace Stepwell.Climate.Flow;
 
-/// <summary>The step and substeps of a run, as given or as the model's limits suggest, and whether they are stable.</summary>
+/// <summary>
+/// The step and substeps of a run, as given or as the model's limits suggest, and whether they are stable.
+/// </summary>
 internal sealed class StepPlan
 {
     /// <summary>The share of a limit that a default step uses.</summary>
     private const double Margin = 0.9;
 
-    /// <summary>A method that needs more steps than this, and hundreds to a period of the fastest wave, is of no use.</summary>
+    /// <summary>
+    /// A method that needs more steps than this, and hundreds to a period of the fastest wave, is of no use.
+    /// </summary>
     private const double MostSteps = 2e5;
 
     private readonly FlowModel model;
@@ -20,14 +24,16 @@ internal sealed class StepPlan
         bool subcycles = method is SplitExplicitMethod or MultirateMethod;
         if (substeps is not null && !subcycles)
         {
-            throw new ArgumentException($"Only split-explicit and mri-gark-erk33a take substeps; {method.Name} does not.");
+            throw new ArgumentException(
+                $"Only split-explicit and mri-gark-erk33a take substeps; {method.Name} does not.");
         }
 
         Frequencies rates = model.Frequencies;
-        Limit = new StabilityProbe(
-            subcycles ? Method.Named("wicker-skamarock3") : method,
-            subcycles ? rates with { ExplicitWaves = model.SlowWaves, ImplicitWaves = 0 } : rates,
-            duration).Limit(shortest: Math.Min(duration / MostSteps, 0.02 / double.Hypot(rates.ExplicitWaves, rates.ImplicitWaves)));
+        var probe = subcycles
+            ? new StabilityProbe(Method.Named("wicker-skamarock3"), model.SlowFrequencies, duration)
+            : new StabilityProbe(method, rates, duration);
+        double fastest = double.Hypot(rates.ExplicitWaves, rates.ImplicitWaves);
+        Limit = probe.Limit(shortest: Math.Min(duration / MostSteps, 0.02 / fastest));
         Step = step ?? DefaultStep(duration, substeps);
         Substeps = subcycles ? substeps ?? DefaultSubsteps() : null;
         Warning = Excess(Math.Min(Step, duration), subcycles);
@@ -57,22 +63,27 @@ internal sealed class StepPlan
     }
 
     /// <summary>A multiple of 6, so that all three stages have substeps of one length.</summary>
-    private int DefaultSubsteps() => 6 * (int)Math.Clamp(Math.Ceiling(Step / (6 * Margin * model.SubstepLimit)), 1, 1e5);
+    private int DefaultSubsteps() =>
+        6 * (int)Math.Clamp(Math.Ceiling(Step / (6 * Margin * model.SubstepLimit)), 1, 1e5);
 
     private string? Excess(double step, bool subcycles)
     {
         if (step > Limit)
         {
-            string cause = subcycles || (method is ImexMethod or SemiImplicitMethod && model.SlowWaves > 0)
-                ? "the slow terms" : model.FastWaves;
+            bool wavesAreFast = subcycles || (method is ImexMethod or SemiImplicitMethod && model is ShallowWater);
+            string cause = wavesAreFast ? "the slow terms" : model.FastWaves;
             return Limit == 0 ? $"the method {NeverStable}"
                 : $"the step of {Seconds(step)} is beyond the CFL limit of {Seconds(Limit)} that {cause} set for "
                     + $"{method.Name} on this grid. Take a shorter step, or another method.";
         }
 
-        return Substeps is int count && step / count > model.SubstepLimit
-            ? $"the substep of {Seconds(step / count)} is beyond the CFL limit of {Seconds(model.SubstepLimit)} that "
-                + Invariant($"{model.FastWaves} set on this grid. Take at least {Math.Ceiling(step / model.SubstepLimit)} substeps.")
-            : null;
+        if (Substeps is not int count || step / count <= model.SubstepLimit)
+        {
+            return null;
+        }
+
+        return $"the substep of {Seconds(step / count)} is beyond the CFL limit of {Seconds(model.SubstepLimit)} "
+            + $"that {model.FastWaves} set on this grid. "
+            + Invariant($"Take at least {Math.Ceiling(step / model.SubstepLimit)} substeps.");
     }
 }

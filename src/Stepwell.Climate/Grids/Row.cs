@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Stepwell.Climate.Grids;
 
-/// <summary>A row of a grid, read and written a SIMD vector at a time: <c>row[i]</c> is cell i and those after it.</summary>
+/// <summary>
+/// A row of a grid, read and written a SIMD vector at a time: <c>row[i]</c> is cell i and those after it.
+/// </summary>
 internal readonly unsafe struct Row(double* first)
 {
     public Vector<double> this[nint i]

@@ -9,7 +9,9 @@ namespace Stepwell.Climate.Grids;
 /// </summary>
 internal readonly struct Strip(int from, int to)
 {
-    /// <summary>For a method with such a loop. Inlined into its caller, it would leave no budget to inline its own rows.</summary>
+    /// <summary>
+    /// For a method with such a loop. Inlined into its caller, it would leave no budget to inline its own rows.
+    /// </summary>
     public const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     private readonly nint last = to - Vector<double>.Count;

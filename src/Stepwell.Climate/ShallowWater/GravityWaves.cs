@@ -5,7 +5,9 @@ using static Stepwell.Climate.Water.Basin;
 
 namespace Stepwell.Climate.Water;
 
-/// <summary>The fast terms, a row at a time: η_t = −H div v and v_t = −g grad η. A result is origin + weight × term.</summary>
+/// <summary>
+/// The fast terms, a row at a time: η_t = −H div v and v_t = −g grad η. A result is origin + weight × term.
+/// </summary>
 internal sealed class GravityWaves(Basin basin)
 {
     private readonly Grid grid = basin.Grid;
@@ -16,7 +18,8 @@ internal sealed class GravityWaves(Basin basin)
     public void Drain(int thread, int j, StateRows y, double weight, Row origin, Row result)
     {
         Row u = scratch[thread][0].WrapFrom(y[U, j], grid.Columns), south = y[V, j], north = y[V, basin.North(j)];
-        Vector<double> along = new(weight * basin.Depth / grid.X.Spacing), across = new(weight * basin.Depth / grid.Y.Spacing);
+        Vector<double> along = new(weight * basin.Depth / grid.X.Spacing);
+        Vector<double> across = new(weight * basin.Depth / grid.Y.Spacing);
         foreach (nint i in grid.Cells)
         {
             result[i] = origin[i] - ((along * (u[i + 1] - u[i])) + (across * (north[i] - south[i])));
@@ -25,7 +28,8 @@ internal sealed class GravityWaves(Basin basin)
 
     /// <summary>The equations of u and v in row j, from η in that row and the one south of it.</summary>
     [MethodImpl(Strip.Kernel)]
-    public void Push(int thread, int j, (Row South, Row Here) eta, double weight, (Row U, Row V) origin, StateRows result)
+    public void Push(
+        int thread, int j, (Row South, Row Here) eta, double weight, (Row U, Row V) origin, StateRows result)
     {
         Row here = scratch[thread][0].WrapFrom(eta.Here, grid.Columns), south = eta.South;
         Row oldU = origin.U, oldV = origin.V, u = result[U, j], v = result[V, j];

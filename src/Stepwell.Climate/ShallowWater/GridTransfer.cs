@@ -15,7 +15,9 @@ internal sealed class GridTransfer(Grid fine, Grid coarse, bool hasWalls)
     // Fine along x, coarse along y.
     private readonly Sheet mixed = new(fine.Columns, coarse.Rows);
 
-    /// <summary>The cell that stands in for one just outside: its mirror image at a wall, else its periodic image.</summary>
+    /// <summary>
+    /// The cell that stands in for one just outside: its mirror image at a wall, else its periodic image.
+    /// </summary>
     public static int Inside(int cell, int count, bool hasWalls) =>
         hasWalls ? Math.Clamp(cell, 0, count - 1) : (cell + count) % count;
 
@@ -72,7 +74,8 @@ internal sealed class GridTransfer(Grid fine, Grid coarse, bool hasWalls)
         .. from cell in Enumerable.Range(0, fineCount)
            let position = ((cell + 0.5) * coarseCount / fineCount) - 0.5
            let low = (int)Math.Floor(position)
-           select new Neighbours(Inside(low, coarseCount, hasWalls), Inside(low + 1, coarseCount, hasWalls), position - low),
+           select new Neighbours(
+               Inside(low, coarseCount, hasWalls), Inside(low + 1, coarseCount, hasWalls), position - low),
     ];
 
     [MethodImpl(Strip.Kernel)]

@@ -62,7 +62,8 @@ internal sealed class HelmholtzSolver : Preconditioner
         Sheet eta = multigrid.Solution;
         for (int j = from; j < to; j++)
         {
-            Row u = scratch[thread][0].WrapFrom(x[U, j], grid.Columns), v = scratch[thread][1].WrapFrom(x[V, j], grid.Columns);
+            Row u = scratch[thread][0].WrapFrom(x[U, j], grid.Columns);
+            Row v = scratch[thread][1].WrapFrom(x[V, j], grid.Columns);
             waves.Push(thread, j, (eta[basin.South(j)], eta[j]), step, (u, v), x);
             eta[j].Cells(grid.Columns).CopyTo(x[Eta, j].Cells(grid.Columns));
         }

@@ -10,7 +10,9 @@ namespace Stepwell.Climate.Water;
 /// </summary>
 internal sealed class Multigrid
 {
-    /// <summary>A pair of Jacobi sweeps with these Chebyshev weights takes rough error down to 0.22 of itself.</summary>
+    /// <summary>
+    /// A pair of Jacobi sweeps with these Chebyshev weights takes rough error down to 0.22 of itself.
+    /// </summary>
     private const double FirstWeight = 0.5617, SecondWeight = 1.3895;
 
     private const int MostPairsOnCoarsest = 150;
@@ -122,7 +124,8 @@ internal sealed class Multigrid
             x.Wrap(grid.Columns);
             foreach (nint i in grid.Cells)
             {
-                result[i] = (own * x[i]) + (given * b[i]) + (sides * (x[i - 1] + x[i + 1])) + (ends * (south[i] + north[i]));
+                result[i] = (own * x[i]) + (given * b[i]) + (sides * (x[i - 1] + x[i + 1]))
+                    + (ends * (south[i] + north[i]));
             }
         }
     }

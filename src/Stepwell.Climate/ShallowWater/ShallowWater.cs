@@ -12,7 +12,10 @@ public sealed class ShallowWater : FlowModel
     private readonly Basin basin;
 
     internal ShallowWater(WaterCase setup, double dx, int? threads)
-        : base(setup.Title, setup.Duration, new Grid(new("x", 0, setup.Width, dx), new("y", 0, setup.Length, dx), Names, threads))
+        : base(
+            setup.Title,
+            setup.Duration,
+            new Grid(new("x", 0, setup.Width, dx), new("y", 0, setup.Length, dx), Names, threads))
     {
         if (!(setup.Depth >= setup.LeastDepth && double.IsFinite(setup.Depth)))
         {
@@ -38,7 +41,7 @@ public sealed class ShallowWater : FlowModel
 
     internal override string FastWaves => FormattableString.Invariant($"gravity waves of {basin.WaveSpeed:G3} m/s");
 
-    internal override double SlowWaves => Coriolis;
+    internal override Frequencies SlowFrequencies => Frequencies with { ImplicitWaves = 0 };
 
     internal override double Resolution => 1e-7 * Ceiling;
 
@@ -46,7 +49,9 @@ public sealed class ShallowWater : FlowModel
 
     private Terms SlowTerms => setup.Speed == 0 ? Terms.Rotation : Terms.Rotation | Terms.Advection;
 
-    /// <summary>A linear inertia-gravity wave, 1 m high, on a periodic plane of 10,000 km by 8,660 km, for 10 hours.</summary>
+    /// <summary>
+    /// A linear inertia-gravity wave, 1 m high, on a periodic plane of 10,000 km by 8,660 km, for 10 hours.
+    /// </summary>
     /// <param name="dx">The width of a cell in metres.</param>
     /// <param name="depth">The mean depth in metres.</param>
     /// <param name="threads">The number of threads. By default as many as the grid can keep busy.</param>
@@ -58,7 +63,9 @@ public sealed class ShallowWater : FlowModel
     public static ShallowWater Jet(double dx = 50e3, double depth = 10_000, int? threads = null) =>
         new(new UnstableJet(depth), dx, threads);
 
-    /// <summary>The largest error of η as a share of the wave's height; null for a case with no exact solution.</summary>
+    /// <summary>
+    /// The largest error of η as a share of the wave's height; null for a case with no exact solution.
+    /// </summary>
     /// <param name="time">The time of the state.</param>
     /// <param name="state">A state of this model.</param>
     public double? Error(double time, ReadOnlySpan<double> state)
@@ -78,7 +85,8 @@ public sealed class ShallowWater : FlowModel
 
         return
         [
-            new("eta", "surface height", "m", "sea_surface_height_above_mean_sea_level", Grid.Map((i, j) => At(y, Eta, i, j))),
+            new("eta", "surface height", "m", "sea_surface_height_above_mean_sea_level",
+                Grid.Map((i, j) => At(y, Eta, i, j))),
             new("u", "velocity along x", "m s-1", "sea_water_x_velocity",
                 Grid.Map((i, j) => (At(y, U, i, j) + At(y, U, i + 1, j)) / 2)),
             new("v", "velocity along y", "m s-1", "sea_water_y_velocity",
@@ -98,7 +106,8 @@ public sealed class ShallowWater : FlowModel
         Preconditioner = () => new HelmholtzSolver(basin, isExact: false),
     };
 
-    internal override OdeProblem SplitForImplicit(double[] state) => OdeProblem.Split(Waves(state), Tendency(SlowTerms));
+    internal override OdeProblem SplitForImplicit(double[] state) =>
+        OdeProblem.Split(Waves(state), Tendency(SlowTerms));
 
     internal override OdeProblem SplitForSubsteps(double[] state, Method method) =>
         OdeProblem.Split(Waves(state), Tendency(SlowTerms), () => new WaveSubstep(basin, setup.Damping).Take);

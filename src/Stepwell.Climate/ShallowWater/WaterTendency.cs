@@ -121,10 +121,12 @@ internal sealed class WaterTendency
         Row east = hu[j], eastSouth = hu[below], north = hv[j], northNorth = hv[above];
         Row etaU = extraU[j], etaV = extraV[j], etaVNorth = extraV[above];
         Row eta = result[Eta], u = result[U], v = result[V];
-        Vector<double> perDx = new(1 / grid.X.Spacing), perDy = new(1 / grid.Y.Spacing), openness = new(basin.Openness(j));
+        Vector<double> perDx = new(1 / grid.X.Spacing), perDy = new(1 / grid.Y.Spacing);
+        Vector<double> openness = new(basin.Openness(j));
         foreach (nint i in grid.Cells)
         {
-            Vector<double> turnU = (q[i] * (north[i] + north[i - 1])) + (qNorth[i] * (northNorth[i] + northNorth[i - 1]));
+            Vector<double> turnU = (q[i] * (north[i] + north[i - 1]))
+                + (qNorth[i] * (northNorth[i] + northNorth[i - 1]));
             Vector<double> turnV = (q[i] * (east[i] + eastSouth[i])) + (q[i + 1] * (east[i + 1] + eastSouth[i + 1]));
             eta[i] = (perDx * (etaU[i] - etaU[i + 1])) + (perDy * (etaV[i] - etaVNorth[i]));
             u[i] = (perDx * (energy[i - 1] - energy[i])) + (0.25 * turnU);

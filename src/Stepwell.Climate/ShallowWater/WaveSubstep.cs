@@ -23,7 +23,8 @@ internal sealed class WaveSubstep
     {
         (this.basin, grid, waves, this.damping) = (basin, basin.Grid, new GravityWaves(basin), damping);
         (halfway, driving, scratch) = (grid.NewSheet(), grid.NewSheet(), grid.NewScratch(3));
-        (startEta, moveVelocity, finishEta) = (grid.OverRows(StartEta), grid.OverRows(MoveVelocity), grid.OverRows(FinishEta));
+        (startEta, moveVelocity, finishEta) =
+            (grid.OverRows(StartEta), grid.OverRows(MoveVelocity), grid.OverRows(FinishEta));
     }
 
     public unsafe void Take(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)

@@ -24,7 +24,9 @@ public sealed class ThreadTeam
 
     internal Workers Workers { get; }
 
-    /// <summary>Runs all parts of some work side by side, and returns when they are done. It allocates nothing.</summary>
+    /// <summary>
+    /// Runs all parts of some work side by side, and returns when they are done. It allocates nothing.
+    /// </summary>
     /// <param name="part">Gets each number from 0 to <see cref="Count"/> − 1. No part may wait for another.</param>
     public void Run(Action<int> part)
     {

@@ -8,7 +8,9 @@ public enum SplittingScheme
     /// <summary>Each part for a whole step, in turn. The error of splitting has order 1.</summary>
     Lie,
 
-    /// <summary>Each for half a step, the last for a whole one, and the others again in reverse. It has order 2.</summary>
+    /// <summary>
+    /// Each for half a step, the last for a whole one, and the others again in reverse. It has order 2.
+    /// </summary>
     Strang,
 }
 
@@ -27,14 +29,18 @@ public sealed class OperatorSplitting
     /// <param name="scheme">Lie or Strang.</param>
     /// <param name="from">The time of the initial state. The run goes forward from there.</param>
     /// <param name="step">The longest time after which the parts exchange their results.</param>
-    /// <param name="parts">Problems over the same states. Strang solves the last once a step, and the others twice.</param>
+    /// <param name="parts">
+    /// Problems over the same states. Strang solves the last once a step, and the others twice.
+    /// </param>
     public OperatorSplitting(
-        SplittingScheme scheme, double from, double step, params IReadOnlyList<(OdeProblem Problem, SolveOptions? Options)> parts)
+        SplittingScheme scheme, double from, double step,
+        params IReadOnlyList<(OdeProblem Problem, SolveOptions? Options)> parts)
     {
         ArgumentNullException.ThrowIfNull(parts);
         if (parts.Count == 0 || parts.Any(part => part.Problem.Size != parts[0].Problem.Size))
         {
-            throw new ArgumentException("Splitting needs at least one part, and all with the same number of states.", nameof(parts));
+            throw new ArgumentException(
+                "Splitting needs at least one part, and all with the same number of states.", nameof(parts));
         }
 
         if (!(step > 0 && double.IsFinite(step)))
@@ -105,6 +111,7 @@ public sealed class OperatorSplitting
         part.Reset(from, y);
         part.AdvanceTo(to);
         return part.StoppedBy is not { } stop ? part.State : throw new InvalidOperationException(
-            $"The event at {stop} stops one part, which leaves the others at another time. Test the state between steps instead.");
+            $"The event at {stop} stops one part, which leaves the others at another time. "
+            + "Test the state between steps instead.");
     }
 }

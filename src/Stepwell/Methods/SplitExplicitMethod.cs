@@ -7,8 +7,8 @@ namespace Stepwell;
 public sealed class SplitExplicitMethod : Method
 {
     internal SplitExplicitMethod()
-        : base("split-explicit", "Wicker and Skamarock, Time-splitting methods for elastic models using forward time schemes, "
-            + "Mon. Wea. Rev. 130 (2002) 2088-2097")
+        : base("split-explicit", "Wicker and Skamarock, Time-splitting methods for elastic models "
+            + "using forward time schemes, Mon. Wea. Rev. 130 (2002) 2088-2097")
     {
     }
 

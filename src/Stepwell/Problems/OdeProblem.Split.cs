@@ -9,7 +9,8 @@ namespace Stepwell;
 /// <param name="y">The state.</param>
 /// <param name="forcing">The slow part, to be held constant over the substep.</param>
 /// <param name="next">Receives the state at t + h. Set every entry.</param>
-public delegate void Substep(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next);
+public delegate void Substep(
+    double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next);
 
 public sealed partial record OdeProblem
 {

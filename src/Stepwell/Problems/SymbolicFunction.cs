@@ -47,7 +47,8 @@ internal sealed class SymbolicFunction
     /// <summary>The terms that are marked as fast, and the rest; null if none is.</summary>
     public (SymbolicFunction Fast, SymbolicFunction Slow)? Parts => parts.Value;
 
-    private static (SymbolicFunction, SymbolicFunction)? Split(ExpressionGraph graph, int[] nodes, SparsityPattern? mass) =>
+    private static (SymbolicFunction, SymbolicFunction)? Split(
+        ExpressionGraph graph, int[] nodes, SparsityPattern? mass) =>
         FastSlowSplit.Of(graph, nodes) is var (fast, slow)
             ? (new SymbolicFunction(graph, fast, mass), new SymbolicFunction(graph, slow, mass))
             : null;

@@ -54,8 +54,9 @@ public class FlowCommandTests
     [Fact]
     public void AComparisonShowsWhatEachSchemeDoesToAWave()
     {
-        Dictionary<string, JsonElement> schemes = Run("shallow-water --dx 125000 --depth 10000 --step 600 --compare --json")
-            .Succeeded().Json.GetProperty("schemes").EnumerateArray().ToDictionary(entry => entry.GetProperty("scheme").GetString());
+        var schemes = Run("shallow-water --dx 125000 --depth 10000 --step 600 --compare --json")
+            .Succeeded().Json.GetProperty("schemes").EnumerateArray().ToDictionary(
+                entry => entry.GetProperty("scheme").GetString());
         Assert.Equal("blow-up", schemes["explicit"].GetProperty("status").GetString());
         Assert.InRange(schemes["implicit"].GetProperty("amplitudeError").GetDouble(), -1, -0.9);
         Assert.InRange(schemes["semi-implicit"].GetProperty("phaseError").GetDouble(), -1.1, -0.8);
@@ -83,8 +84,8 @@ public class FlowCommandTests
         using (Process process = Tool.Start(
             scratch.Folder, $"{command} --out parts.nc --checkpoint saved --checkpoint-every 0".Split(' ')))
         {
-            SpinWait.SpinUntil(() => process.HasExited || new FileInfo(scratch["parts.nc"]) is { Exists: true, Length: > 25_000 }
-                && File.Exists(scratch["saved"]));
+            SpinWait.SpinUntil(() => process.HasExited
+                || (File.Exists(scratch["saved"]) && new FileInfo(scratch["parts.nc"]).Length > 25_000));
             process.Kill();
             process.WaitForExit();
         }

@@ -22,7 +22,8 @@ public class AtmosphereTests
     public void SubcycledSoundStaysQuietInALongRun(string method)
     {
         var model = Atmosphere.GravityWave(dx: 6000, dz: 500);
-        Assert.InRange(model.Theta(model.Start(method, to: 20_000).Succeed().Integrator.State).Max(Math.Abs), 1e-3, 1e-2);
+        Assert.InRange(
+            model.Theta(model.Start(method, to: 20_000).Succeed().Integrator.State).Max(Math.Abs), 1e-3, 1e-2);
     }
 
     // Straka and others (1993), tables IV and V.

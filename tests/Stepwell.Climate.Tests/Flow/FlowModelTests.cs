@@ -43,7 +43,12 @@ public class FlowModelTests
         FlowModel model = Runs.Small(name, columns: 17);
         double[] Step(LinearSolverKind kind)
         {
-            var options = new SolveOptions { Method = Method.Named("imex-euler"), FixedStep = 5 * model.UsualStep, LinearSolver = kind };
+            var options = new SolveOptions
+            {
+                Method = Method.Named("imex-euler"),
+                FixedStep = 5 * model.UsualStep,
+                LinearSolver = kind,
+            };
             Integrator run = model.SplitForImplicit(Disturbed(model)).CreateIntegrator(0, options: options);
             run.Step();
             return run.State.ToArray();

@@ -2,7 +2,8 @@ namespace Stepwell.Climate.Tests.Flow;
 
 internal static class Runs
 {
-    public static FlowRun Start(this FlowModel model, string method, double? step = null, int? substeps = null, double? to = null) =>
+    public static FlowRun Start(
+        this FlowModel model, string method, double? step = null, int? substeps = null, double? to = null) =>
         new(model, new SolveOptions { Method = Method.Named(method), FixedStep = step, Substeps = substeps }, to);
 
     public static FlowRun Succeed(this FlowRun run)

@@ -11,7 +11,8 @@ public class ShallowWaterTests
 
     private static readonly ShallowWater Deep = ShallowWater.Wave(dx: 25e3, depth: 1e4, threads: 1);
 
-    private static readonly double Turn = Step * Math.Sqrt(1e-8 + (9.80665e4 * Math.Pow(4 * Math.PI / 1e7, 2) * (1 + (4.0 / 3))));
+    private static readonly double Turn = Step * Math.Sqrt(
+        1e-8 + (9.80665e4 * Math.Pow(4 * Math.PI / 1e7, 2) * (1 + (4.0 / 3))));
 
     [Fact]
     public void TheExactWaveHasItsPublishedValues()

@@ -92,7 +92,8 @@ internal sealed class ImexStepper : Stepper
     }
 
     public override double InterpolationError(double t, double h) =>
-        Math.Max(interpolant!.Error(this, Solver.Matrix, t, h, 0.18), interpolant.Error(this, Solver.Matrix, t, h, 0.56));
+        Math.Max(
+            interpolant!.Error(this, Solver.Matrix, t, h, 0.18), interpolant.Error(this, Solver.Matrix, t, h, 0.56));
 
     public override void Persist(Archive archive)
     {
@@ -147,7 +148,9 @@ internal sealed class ImexStepper : Stepper
         return result;
     }
 
-    /// <summary>result = start + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The start may be left out.</summary>
+    /// <summary>
+    /// result = start + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The start may be left out.
+    /// </summary>
     private AlignedArray Sum(AlignedArray start, double[] row, AlignedArray result)
     {
         for (int j = 0; j < row.Length; j++)

@@ -21,11 +21,13 @@ internal sealed class ImexTableau
         }
         else if (!isFixedStep)
         {
-            Error = Tableau.Difference([.. Slow.B, .. Fast.B], [.. method.Explicit.Table.BHat!, .. method.Implicit.Table.BHat!]);
+            Error = Tableau.Difference(
+                [.. Slow.B, .. Fast.B], [.. method.Explicit.Table.BHat!, .. method.Implicit.Table.BHat!]);
             ErrorExponent = Math.Min(method.Order, method.EmbeddedOrder!.Value) + 1;
         }
 
-        Known = [.. Slow.A.Select((row, i) => (double[])[.. row, .. Fast.A[i].Select((entry, j) => j < i ? entry : 0)])];
+        Known =
+            [.. Slow.A.Select((row, i) => (double[])[.. row, .. Fast.A[i].Select((entry, j) => j < i ? entry : 0)])];
         Diagonal = [.. new double[Stages], .. Fast.A.Select((row, i) => row[i])];
         Result = [.. Slow.B, .. Fast.B];
         Dense = method.Dense is { } own && !isDoubled ? [.. own.B, .. own.B]

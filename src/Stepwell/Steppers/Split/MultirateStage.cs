@@ -19,10 +19,13 @@ internal sealed record MultirateStage(double From, double To, double[] Constant,
 
         MultirateStage Stage(int i, double[] constant, double[] linear) => table.C[i + 1] > table.C[i]
             ? new(table.C[i], table.C[i + 1], constant[..(i + 1)], linear[..(i + 1)])
-            : throw new ArgumentException($"The nodes c of the multirate method {table.Name} must rise from stage to stage.");
+            : throw new ArgumentException(
+                $"The nodes c of the multirate method {table.Name} must rise from stage to stage.");
 
         return (
             [.. table.G0.Select((row, i) => Stage(i, row, table.G1[i]))],
-            table.G0Hat is { } weights ? Stage(table.Stages - 1, weights, table.G1Hat ?? new double[table.Stages]) : null);
+            table.G0Hat is { } weights
+                ? Stage(table.Stages - 1, weights, table.G1Hat ?? new double[table.Stages])
+                : null);
     }
 }

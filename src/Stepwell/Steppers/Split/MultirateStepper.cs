@@ -99,7 +99,9 @@ internal sealed class MultirateStepper : Stepper
         control.Persist(archive);
     }
 
-    /// <summary>Steps from the start to a fraction of the step; in two halves where that gives the error estimate.</summary>
+    /// <summary>
+    /// Steps from the start to a fraction of the step; in two halves where that gives the error estimate.
+    /// </summary>
     private void Reach(double theta, AlignedArray result)
     {
         (double t, double h, int count) = memory;
@@ -129,8 +131,10 @@ internal sealed class MultirateStepper : Stepper
     private void Cross(MultirateStage stage, double t, double h, double count, AlignedArray start, AlignedArray result)
     {
         double share = stage.To - stage.From;
-        var force = new Forcing(Mix(stage.Constant, share, forcing), stage.IsFrozen ? null : Mix(stage.Linear, share, forcingChange));
-        subcycle.Advance(t + (stage.From * h), share * h, Math.Max(1, (int)Math.Ceiling((share * count) - 1e-6)), start, force, result);
+        var force = new Forcing(
+            Mix(stage.Constant, share, forcing), stage.IsFrozen ? null : Mix(stage.Linear, share, forcingChange));
+        int ownCount = Math.Max(1, (int)Math.Ceiling((share * count) - 1e-6));
+        subcycle.Advance(t + (stage.From * h), share * h, ownCount, start, force, result);
     }
 
     /// <summary>Σ row_j S_j / share, with no copy where that is the latest S itself.</summary>
@@ -160,11 +164,13 @@ internal sealed class MultirateStepper : Stepper
         }
         else
         {
-            Cross(embedded!, t, h, memory.Substeps, stages.Length == 1 ? Context.Start : values[stages.Length % 2], error);
+            AlignedArray beforeLast = stages.Length == 1 ? Context.Start : values[(stages.Length - 2) % 2];
+            Cross(embedded!, t, h, memory.Substeps, beforeLast, error);
         }
 
         Context.Space.AddScaled(-1, Context.End, error);
-        StepResult result = control.Judge(Math.Max(Context.Norm(error), ofSubsteps > 1 ? ofSubsteps : 0), h, out double retry);
+        StepResult result = control.Judge(
+            Math.Max(Context.Norm(error), ofSubsteps > 1 ? ofSubsteps : 0), h, out double retry);
         NextStep = retry;
         return result;
     }

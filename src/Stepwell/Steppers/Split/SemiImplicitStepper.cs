@@ -25,7 +25,8 @@ internal sealed class SemiImplicitStepper : Stepper
                 + "(--step, FixedStep). The IMEX pairs, such as ark3, choose their own steps.");
         }
 
-        (this.parts, this.method, starter) = (parts, method, new ImexStepper(parts, (ImexMethod)Method.Named("ars222")));
+        (this.parts, this.method, starter) =
+            (parts, method, new ImexStepper(parts, (ImexMethod)Method.Named("ars222")));
         (old, known, displacement) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
         (slow, fast) = (Context.NewVector(), Context.NewVector());
     }

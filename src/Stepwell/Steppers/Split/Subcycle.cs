@@ -6,7 +6,9 @@ namespace Stepwell.Steppers.Split;
 /// <summary>A slow tendency that changes linearly over a stage: Start + s Change for s from 0 to 1.</summary>
 internal readonly record struct Forcing(AlignedArray Start, AlignedArray? Change);
 
-/// <summary>Integrates y' = fast(t, y) + forcing in equal substeps: the user's, or classical Runge-Kutta steps.</summary>
+/// <summary>
+/// Integrates y' = fast(t, y) + forcing in equal substeps: the user's, or classical Runge-Kutta steps.
+/// </summary>
 internal sealed class Subcycle(SplitSystem parts)
 {
     private readonly SolveContext context = parts.Whole.Context;
@@ -36,7 +38,8 @@ internal sealed class Subcycle(SplitSystem parts)
         context.Counters.RhsEvaluations += count;
     }
 
-    private void TakeRungeKuttaSteps(double t, double length, int count, AlignedArray start, Forcing forcing, AlignedArray y)
+    private void TakeRungeKuttaSteps(
+        double t, double length, int count, AlignedArray start, Forcing forcing, AlignedArray y)
     {
         (AlignedArray k1, AlignedArray k2, AlignedArray k3, AlignedArray k4) = (work[2], work[3], work[4], work[5]);
         double h = length / count;

@@ -35,8 +35,9 @@ internal sealed class SubstepControl
         }
     }
 
-    public string? Warning => memory.Needed == 0 ? null : Invariant(
-        $"The substeps are beyond their stability limit, so the result may be wrong. The fast part needs about {memory.Needed} in a step.");
+    public string? Warning => memory.Needed == 0 ? null
+        : "The substeps are beyond their stability limit, so the result may be wrong. "
+            + Invariant($"The fast part needs about {memory.Needed} in a step.");
 
     private bool IsGiven => context.Options.Substeps is not null;
 
@@ -59,7 +60,9 @@ internal sealed class SubstepControl
         return given;
     }
 
-    /// <summary>Learns from the largest error of a substep. True if the step is worth repeating with more of them.</summary>
+    /// <summary>
+    /// Learns from the largest error of a substep. True if the step is worth repeating with more of them.
+    /// </summary>
     public bool Review(double h, int count, double error)
     {
         if (IsGiven || !double.IsFinite(error))
@@ -82,7 +85,9 @@ internal sealed class SubstepControl
 
     private static int Whole(double count) => (int)Math.Clamp(Math.Ceiling(count), 1, MostSubsteps);
 
-    /// <summary>The power method. Waves have pairs of eigenvalues, so growth is averaged over an even number of products.</summary>
+    /// <summary>
+    /// The power method. Waves have pairs of eigenvalues, so growth is averaged over an even number of products.
+    /// </summary>
     private double SpectralRadius(double t)
     {
         const int Settling = 8, Averaged = 8;

@@ -45,7 +45,8 @@ public class SplitAccuracyTests
         double bound = name == "imex-euler" ? 2e-3 : 1e-4;
         SolveOptions options = Adaptive(name, 1e-6);
         Assert.InRange(WorstError(SplitProblems.Smooth().Solve(0, 2, options), Exact), 0, bound);
-        Assert.InRange(WorstError(SplitProblems.Smooth().Solve(0, 2, options with { OutputInterval = 0.003 }), Exact), 0, bound);
+        Assert.InRange(
+            WorstError(SplitProblems.Smooth().Solve(0, 2, options with { OutputInterval = 0.003 }), Exact), 0, bound);
     }
 
     [Theory]
@@ -77,7 +78,8 @@ public class SplitAccuracyTests
     {
         var method = new SemiImplicitMethod(theta, filter, williams);
         double Error(double step) => WorstError(
-            SplitProblems.Smooth().Solve(0, 0.9995, new SolveOptions { Method = method, FixedStep = step, OutputInterval = 0.0107 }),
+            SplitProblems.Smooth().Solve(
+                0, 0.9995, new SolveOptions { Method = method, FixedStep = step, OutputInterval = 0.0107 }),
             Exact);
 
         Assert.Equal(order, method.Order);
@@ -87,7 +89,8 @@ public class SplitAccuracyTests
     [Fact]
     public void CentredSemiImplicitKeepsAFastWaveButSlowsIt()
     {
-        double[] end = End(Rotation(fast: 3, slow: 0), 40, new() { Method = new SemiImplicitMethod(filter: 0), FixedStep = 1 });
+        double[] end = End(
+            Rotation(fast: 3, slow: 0), 40, new() { Method = new SemiImplicitMethod(filter: 0), FixedStep = 1 });
         Assert.InRange(Distance(end, Turned(40 * Math.Atan(3))), 0, 1e-12);
     }
 
@@ -106,7 +109,8 @@ public class SplitAccuracyTests
     public void SubstepsFollowAFastOscillationAlsoBetweenSteps(string name)
     {
         OdeProblem problem = OdeProblem.Split([1, 0], Turn(200), (_, _, dy) => dy.Clear());
-        foreach (SolveOptions options in new[] { Fixed(name, 0.25), Adaptive(name, 1e-6), Adaptive(name, 1e-6) with { Substeps = 6 } })
+        SolveOptions adaptive = Adaptive(name, 1e-6);
+        foreach (SolveOptions options in new[] { Fixed(name, 0.25), adaptive, adaptive with { Substeps = 6 } })
         {
             Solution solution = problem.Solve(0, 1, options with { OutputInterval = 0.07 });
             Assert.InRange(WorstError(solution, t => Turned(200 * t)), 0, 2e-4);
@@ -119,12 +123,14 @@ public class SplitAccuracyTests
     public void OperatorSplittingShowsItsOrder(SplittingScheme scheme, int order)
     {
         // The parts add up to y' = y (1 − y) + cos t − (g (1 − g)), which g = 1 + sin t solves.
-        OdeProblem growth = new([1], (_, y, dy) => dy[0] = y[0]), crowding = new([1], (_, y, dy) => dy[0] = -y[0] * y[0]);
+        OdeProblem growth = new([1], (_, y, dy) => dy[0] = y[0]);
+        OdeProblem crowding = new([1], (_, y, dy) => dy[0] = -y[0] * y[0]);
         OdeProblem source = new([1], (t, _, dy) => dy[0] = Math.Cos(t) + ((1 + Math.Sin(t)) * Math.Sin(t)));
         double Error(double step)
         {
             var run = new OperatorSplitting(
-                scheme, 0, step, (growth, Fixed("rk4", 0.01)), (source, Adaptive("tsit5", 1e-10)), (crowding, Adaptive("radau", 1e-10)));
+                scheme, 0, step, (growth, Fixed("rk4", 0.01)), (source, Adaptive("tsit5", 1e-10)),
+                (crowding, Adaptive("radau", 1e-10)));
             run.AdvanceTo(1);
             return Math.Abs(run.State[0] - 1 - Math.Sin(1));
         }

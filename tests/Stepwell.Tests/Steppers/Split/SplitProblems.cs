@@ -7,7 +7,8 @@ internal static class SplitProblems
 
     public static TheoryData<string> Subcycling => Names(method => method is SplitExplicitMethod or MultirateMethod);
 
-    public static TheoryData<string> OneStep => Names(method => method is ImexMethod or SplitExplicitMethod or MultirateMethod);
+    public static TheoryData<string> OneStep =>
+        Names(method => method is ImexMethod or SplitExplicitMethod or MultirateMethod);
 
     public static TheoryData<string> All => [.. OneStep, "semi-implicit"];
 
@@ -32,7 +33,8 @@ internal static class SplitProblems
     public static OdeProblem Rotation(double fast, double slow, Func<Substep> substep = null) =>
         OdeProblem.Split(new OdeProblem([1, 0], Turn(fast)) { IsLinear = true }, Turn(slow), substep);
 
-    public static RightSide Turn(double frequency) => (_, y, dy) => (dy[0], dy[1]) = (-frequency * y[1], frequency * y[0]);
+    public static RightSide Turn(double frequency) =>
+        (_, y, dy) => (dy[0], dy[1]) = (-frequency * y[1], frequency * y[0]);
 
     public static double[] Turned(double angle) => [Math.Cos(angle), Math.Sin(angle)];
 
@@ -43,7 +45,8 @@ internal static class SplitProblems
         return run.State.ToArray();
     }
 
-    private static TheoryData<string> Names(Func<Method, bool> filter) => [.. Method.Catalogue.Where(filter).Select(m => m.Name)];
+    private static TheoryData<string> Names(Func<Method, bool> filter) =>
+        [.. Method.Catalogue.Where(filter).Select(m => m.Name)];
 
     private static void Fast(double t, ReadOnlySpan<double> y, Span<double> dy) =>
         (dy[0], dy[1]) = (-y[0] * y[1], Math.Sin(y[0] + t) - y[1]);

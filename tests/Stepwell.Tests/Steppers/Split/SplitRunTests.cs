@@ -12,15 +12,18 @@ public class SplitRunTests
     [InlineData("ark4", 5)]
     public void ALinearFastPartCostsOneSolveAStageAndOneFactorisation(string name, int implicitStages)
     {
-        OdeProblem model = OdeProblem.Parse("state x = 1\nstate y = 0\nx' = fast(-50*y) - x^3\ny' = fast(50*x + sin(t))");
+        OdeProblem model = OdeProblem.Parse(
+            "state x = 1\nstate y = 0\nx' = fast(-50*y) - x^3\ny' = fast(50*x + sin(t))");
         foreach (OdeProblem problem in new[] { model, Rotation(50, 1) })
         {
             SolveStatistics work = problem.Solve(0, 1, Fixed(name, 0.1)).Statistics;
-            Assert.Equal((1, 1, 10 * implicitStages), (work.JacobianEvaluations, work.Factorizations, work.NewtonIterations));
+            Assert.Equal(
+                (1, 1, 10 * implicitStages), (work.JacobianEvaluations, work.Factorizations, work.NewtonIterations));
         }
 
         SolveStatistics adaptive = model.Solve(0, 1, Adaptive("ark4", 1e-5)).Statistics;
-        Assert.Equal((1, 5 * (adaptive.Steps + adaptive.RejectedSteps)), (adaptive.JacobianEvaluations, adaptive.NewtonIterations));
+        Assert.Equal(1, adaptive.JacobianEvaluations);
+        Assert.Equal(5 * (adaptive.Steps + adaptive.RejectedSteps), adaptive.NewtonIterations);
     }
 
     [Theory]
@@ -56,7 +59,8 @@ public class SplitRunTests
         exponent =>
         {
             double frequency = Math.Pow(10, exponent), longest = 0;
-            void ForwardBackward(double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)
+            void ForwardBackward(
+                double t, double h, ReadOnlySpan<double> y, ReadOnlySpan<double> forcing, Span<double> next)
             {
                 next[0] = y[0] + (h * (forcing[0] - (frequency * y[1])));
                 next[1] = y[1] + (h * (forcing[1] + (frequency * next[0])));
@@ -87,7 +91,8 @@ public class SplitRunTests
             foreach (double? step in name == "semi-implicit" ? [0.01] : new double?[] { 0.01, null })
             {
                 SolveOptions options = Adaptive(name, 1e-5) with { FixedStep = step, MaxStep = 0.02 };
-                Integrator first = problem.CreateIntegrator(0, 1, options), second = problem.CreateIntegrator(0, 1, options);
+                Integrator first = problem.CreateIntegrator(0, 1, options);
+                Integrator second = problem.CreateIntegrator(0, 1, options);
                 first.AdvanceTo(0.3);
                 var saved = new MemoryStream();
                 first.Save(saved);
@@ -111,7 +116,8 @@ public class SplitRunTests
     [MemberData(nameof(OneStep), MemberType = typeof(SplitProblems))]
     public void JumpsAndAMassMatrixWorkInBothParts(string name)
     {
-        OdeProblem problem = OdeProblem.Parse("state y = 0\n2*y' = fast(if(t < 1, 0, -4*y)) + if(y < 0.5 and t < 1, 2, 0.2)");
+        OdeProblem problem = OdeProblem.Parse(
+            "state y = 0\n2*y' = fast(if(t < 1, 0, -4*y)) + if(y < 0.5 and t < 1, 2, 0.2)");
         double expected = 0.05 + (0.5 * Math.Exp(-2));
         Assert.Equal(expected, End(problem, 2, Adaptive(name, 1e-8))[0], 1e-4);
     }
@@ -148,7 +154,8 @@ public class SplitRunTests
     public void OperatorSplittingAllocatesNothingAndRemembersOnlyItsState()
     {
         var run = new OperatorSplitting(
-            SplittingScheme.Strang, 0, 0.1, (new OdeProblem([1, 0], Turn(1)), Fixed("rk4", 0.02)), (new OdeProblem([0, 0], Turn(3)), null));
+            SplittingScheme.Strang, 0, 0.1, (new OdeProblem([1, 0], Turn(1)), Fixed("rk4", 0.02)),
+            (new OdeProblem([0, 0], Turn(3)), null));
         run.AdvanceTo(1);
         double[] saved = run.State.ToArray();
         run.AdvanceTo(2);
