@@ -18,5 +18,18 @@ internal readonly record struct Clock(double Time, double Remainder = 0)
     /// <summary>The same instant, rounded to another of the doubles next to it.</summary>
     public Clock Showing(double t) => new(t, -DistanceTo(t));
 
+    /// <summary>Shortens a step of only a few million doubles to end on one, if it reaches any.</summary>
+    public double ToLastTick(double h)
+    {
+        if (Math.Abs(h) > 1e-9 * Math.Abs(Time))
+        {
+            return h;
+        }
+
+        double tick = Plus(h).Time;
+        tick = DistanceTo(tick) / h <= 1 ? tick : h > 0 ? Math.BitDecrement(tick) : Math.BitIncrement(tick);
+        return DistanceTo(tick) / h > 1e-6 ? DistanceTo(tick) : h;
+    }
+
     public double DistanceTo(double t) => t - Time - Remainder;
 }

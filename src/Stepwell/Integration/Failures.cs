@@ -27,7 +27,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
 
         int state = Largest(result == StepResult.NotFinite ? slope : lastError);
         string shorter = context.IsFixedStep ? "Try a shorter step, or let the solver choose the steps."
-            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or the index is above 1."
+            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or magnify rounding above "
+                + "the tolerance; or the index is above 1."
             : "Look for a pole or a jump in its equation here, or for noise in the right side above the tolerance.";
         return result switch
         {
@@ -120,7 +121,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
     }
 
     private static SolveException Fail(SolveStatus status, double t, int? state, string text) =>
-        new(new SolveFailure(status, t, state, Invariant($"At t = {t:G8}, {text}")));
+        new(new SolveFailure(status, t, state, Invariant($"At t = {t:G10}, {text}")));
 
     private SolveException BlowUp(double t, int state) => Fail(SolveStatus.BlowUp, t, state,
         $"{Describe(state)} grows without bound. " + (context.IsFixedStep

@@ -47,7 +47,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
 
     private bool NextStepRow()
     {
-        while (loop.Time == memory.RowTime)
+        while (loop.Time == memory.RowTime || (loop.IsBetweenTicks && !loop.Discontinuities.IsPending && !loop.IsOver))
         {
             LeaveRow();
             if (loop.Discontinuities.IsPending)

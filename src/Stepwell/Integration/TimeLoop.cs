@@ -59,6 +59,10 @@ internal sealed class TimeLoop
 
     public bool IsOver => memory.IsStopped || (Time == End && memory.Clock.Remainder * Direction >= 0);
 
+    /// <summary>Whether the last step, a very short one, ended between two doubles, so that no row can name its time.</summary>
+    public bool IsBetweenTicks =>
+        fixedStep is null && !memory.NeedsRestart && Math.Abs(memory.Clock.Remainder) > 1e-6 * Math.Abs(memory.Step);
+
     /// <summary>The length that the next step would have.</summary>
     public double StepLength => Math.Abs(memory.Wanted);
 
@@ -66,7 +70,7 @@ internal sealed class TimeLoop
 
     /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>
     public bool LandsOnRows(double spacing) => fixedStep is null
-        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= 1 * StepLength));
+        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= Tune.AJ(1) * StepLength));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)
@@ -235,7 +239,8 @@ internal sealed class TimeLoop
         if (!memory.EndsOnStop)
         {
             memory.WasShortened = fixedStep is null && room < 2 * wanted;
-            return Direction * (memory.WasShortened ? room / 2 : wanted);
+            double step = Direction * (memory.WasShortened ? room / 2 : wanted);
+            return fixedStep is null ? memory.Clock.ToLastTick(step) : step;
         }
 
         // A fixed step that fits but for rounding keeps its length, and so its factors.
@@ -285,7 +290,7 @@ internal sealed class TimeLoop
     private void CloseStep(double h, double stop)
     {
         equations.Remember();
-        double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h) : 1;
+        double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h, End) : 1;
         (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
         memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
         if (Discontinuities.IsPending && Time != stop)

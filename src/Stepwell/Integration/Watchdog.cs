@@ -88,7 +88,9 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     public void AfterFailure(double t, double h, StepResult result, int inARow)
     {
         context.Counters.RejectedSteps++;
-        memory.LastFailure = result;
+
+        // Cutting the step ever further ends in a singular matrix, which is then not the cause.
+        memory.LastFailure = result == StepResult.Singular && inARow > 0 ? memory.LastFailure : result;
         if (context.IsFixedStep || inARow >= MostFailuresInARow || Math.Abs(h) < 1e-280)
         {
             throw Stalled(t, h);

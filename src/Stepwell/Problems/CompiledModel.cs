@@ -19,6 +19,8 @@ internal sealed class CompiledModel
         massEntries = new(() => new GraphFunction(graph, [.. model.Mass!.Select(entry => entry.Node)]));
         double[] values = GraphValues.Of(graph, 0, [], model.ParameterValues);
         InitialState = Array.ConvertAll(model.InitialValues, node => values[node]);
+        Populations = model.Mass is null
+            ? Expressions.Populations.Of(graph, model.RightSide, InitialState, model.ParameterValues) : [];
         Interval = model.Interval is (int from, int to) ? (values[from], values[to]) : null;
         Mass = model.Mass is null ? null : MassFrom([.. model.Mass.Select(entry => values[entry.Node])]);
         asWritten = new(() => new SymbolicFunction(graph, model.RightSide, Mass?.Pattern));
@@ -29,6 +31,9 @@ internal sealed class CompiledModel
     public SymbolicModel Model { get; }
 
     public double[] InitialState { get; }
+
+    /// <summary>The states that can come back from far below their atol.</summary>
+    public int[] Populations { get; }
 
     public (double From, double To)? Interval { get; }
 

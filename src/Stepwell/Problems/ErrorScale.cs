@@ -13,15 +13,19 @@ internal sealed unsafe class ErrorScale
 {
     private const double SeedAccuracy = 1e-3;
 
+    // Following one that dies out costs steps, so it is let go this far below its atol.
+    private const double PopulationDepth = 1e-30;
+
     // Stands in for atol = 0, so that a state at 0 has a scale and squares of weights do not overflow.
     private const double SmallestAbsolute = 1e-100;
 
     private readonly VectorSpace space;
     private readonly AlignedArray seedFloor;
+    private readonly int[] populations;
 
     public ErrorScale(OdeProblem problem, SolveOptions options, VectorSpace space)
     {
-        this.space = space;
+        (this.space, populations) = (space, problem.Compiled?.Populations ?? []);
         Relative = options.RelativeTolerance;
         RoundingLevel = Relative > 0 ? Math.Min(2e-16 / Relative, 0.1) : 0;
         Absolute = new AlignedArray(problem.Size);
@@ -56,8 +60,15 @@ internal sealed unsafe class ErrorScale
     public void Update(AlignedArray y) =>
         space.Run(new WeightLoop(y.Pointer, Absolute.Pointer, seedFloor.Pointer, Zoom, Relative, Weights.Pointer));
 
-    public void ForgetSeeds() =>
+    /// <summary>Keeps only those that the model's equations show to be seeds.</summary>
+    public void ForgetSeeds()
+    {
         new Span<double>(Absolute.Pointer, Absolute.PaddedLength).CopyTo(new(seedFloor.Pointer, seedFloor.PaddedLength));
+        foreach (int state in populations)
+        {
+            seedFloor[state] = Math.Max(PopulationDepth * Absolute[state], SmallestAbsolute);
+        }
+    }
 
     /// <summary>Has no effect on a state that is zero, or large enough to be controlled anyway.</summary>
     public void MarkSeed(int state, double value)

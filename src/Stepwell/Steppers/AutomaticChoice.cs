@@ -19,16 +19,17 @@ internal static class AutomaticChoice
         var jacobian = new Linearization(system);
         SolveContext context = system.Context;
         double ndf = context.Space.Max(NdfStepCost(jacobian)), radau = RadauStepCost(jacobian);
-        if (0 > 0) Console.WriteLine($"n {context.Size} ndf {ndf:F0} radau {radau:F0} f {system.EvaluationCost:F0} J {system.JacobianCost:F0} F {jacobian.FactorCost:F0} S {jacobian.SolveCost:F0} MA {jacobian.StaticLu?.MultiplyAdds} E {jacobian.StaticLu?.FactorEntries} {(jacobian.StaticLu is null ? jacobian.Plan.Kind : 0)}");
+
+        // On a DAE, NDF needs two iterations in each step.
         bool takesRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified
-            && radau < NdfStepsPerRadauStep(context.Scale.Relative) * ndf;
+            && radau < NdfStepsPerRadauStep(context.Scale.Relative) * (system.Mass.IsSingular ? 1.5 * ndf : ndf);
         Stepper stiff = takesRadau ? new RadauStepper(jacobian) : new NdfStepper(jacobian);
         return system.Mass.IsSingular ? stiff : new SwitchingStepper(system, stiff, takesRadau ? radau : ndf, end);
     }
 
     /// <summary>At equal true error, as measured on chemical kinetics, circuits and reaction-diffusion problems.</summary>
     private static double NdfStepsPerRadauStep(double tolerance) =>
-        6.5 * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -0.1);
+        Tune.AP(6.5) * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -Tune.AQ(0.1));
 
     /// <summary>Little more than one iteration a step, and new factors every few steps, or less often if they are dear.</summary>
     private static double NdfStepCost(Linearization jacobian)
@@ -52,8 +53,8 @@ internal static class AutomaticChoice
 
         // Complex arithmetic costs about three times as much as real, for each of two or three pairs of stages.
         (double factor, double solve) = jacobian.StaticLu is StaticLu lu
-            ? (0.8 * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
+            ? (Tune.AR(0.8) * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
             : (6 * jacobian.FactorCost, 8 * jacobian.SolveCost);
-        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (4 * registers * jacobian.Context.Size)));
+        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (Tune.AS(4) * registers * jacobian.Context.Size)));
     }
 }

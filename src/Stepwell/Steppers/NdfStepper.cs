@@ -81,18 +81,24 @@ internal sealed class NdfStepper : Stepper
     {
         int order = memory.Order;
         (double below, double above) = history.Advance(order, correction);
+
+        // A difference that is only passing through zero must not make the lower order look good.
+        (below, memory.Below) = (Math.Max(below, memory.EqualSteps > 0 ? memory.Below : 0), below);
         (memory.Rejections, NextStep) = (0, memory.Step);
         double best = Growth(memory.Error, order);
 
-        // Differences of higher order mean something only after enough equal steps.
-        if (++memory.EqualSteps <= order + 0)
+        // Differences of higher order mean something only after enough equal steps. At orders 1 and 2 each change
+        // stirs up a transient of its own that can trap the method there, so it waits longer and leans upward.
+        bool isLow = order < 3;
+        if (++memory.EqualSteps <= (isLow && memory.HasClimbed ? order + 2 : order))
         {
             NextStep *= best < 0.85 ? best : 1;
             return;
         }
 
-        double lower = order > 1 ? 0.95 * Growth(ErrorConstant(order - 1) * below, order - 1) : 0;
-        double higher = order < HighestOrder ? 0.95 * Growth(ErrorConstant(order + 1) * above, order + 1) : 0;
+        memory.HasClimbed |= order > 1;
+        double lower = order > 1 ? (isLow ? 0.7 : 0.95) * Growth(ErrorConstant(order - 1) * below, order - 1) : 0;
+        double higher = order < HighestOrder ? (isLow ? 1.1 : 1) * Growth(ErrorConstant(order + 1) * above, order + 1) : 0;
         int choice = lower > best && lower >= higher ? order - 1 : higher > best ? order + 1 : order;
         best = Math.Max(best, Math.Max(lower, higher));
         if (best > 1.15 || best < 0.85 || choice != order)
@@ -156,9 +162,11 @@ internal sealed class NdfStepper : Stepper
     private struct Memory
     {
         public int Order;
+        public bool HasClimbed;
         public int EqualSteps;
         public int Rejections;
         public double Step;
         public double Error;
+        public double Below;
     }
 }

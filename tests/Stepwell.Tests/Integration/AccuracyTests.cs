@@ -160,6 +160,16 @@ public class AccuracyTests
 
     [Theory]
     [MemberData(nameof(Methods))]
+    public void APopulationComesBackOnTimeFromFarBelowAtol(string method)
+    {
+        // logit u = 50 (t − 1)² − 50, so u falls to 2e-22 and is back where it began at t = 2.
+        Solution solution = Solve("state u = 0.5\nu' = 100*(t - 1)*u*(1 - u)\ntime 0 to 3", method, 2);
+
+        Assert.Equal(0.5, solution.Final[0], 0.03);
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
     public void AnUnstableStateThatIsExactlyZeroCostsNothing(string method)
     {
         Solution solution = Solve("state s = 1, u = 0\ns' = -s\nu' = 1e6*u*(1-u)\ntime 0 to 10", method);
@@ -186,7 +196,10 @@ public class AccuracyTests
     {
         Solution solution = Solve("state a = 1, b = 0\na' = -1e10*a\nb' = 1e10*a - b/100\ntime 1.7e9 to 1.7e9 + 300", method);
 
+        Solution slower = Solve("state a = 1\na' = -1e6*a\ntime 1.7e9 to 1.7e9 + 1", method);
+
         Near(Math.Exp(-3), solution.Final[1], 1e-4);
+        Assert.All(slower.Times.Zip(slower.States), row => Assert.Equal(Math.Exp(-1e6 * (row.First - 1.7e9)), row.Second[0], 1e-5));
     }
 
     [Theory]

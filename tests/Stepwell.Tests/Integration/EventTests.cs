@@ -190,6 +190,33 @@ public class EventTests
     }
 
     [Fact]
+    public void SwitchingThatQuickensWithoutEndIsReported()
+    {
+        Solution solution = OdeProblem.Parse("state x = 1, v = 0\nx' = v\nv' = -sign(x) - v\ntime 0 to 100").Solve(new() { OutputTimes = [100] });
+
+        Assert.Equal(SolveStatus.Chattering, solution.Status);
+        Assert.InRange(solution.Statistics.Steps, 1, 500_000);
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void AnIdealDiodeTurnsOffThoughItsVoltageIsTinyWhileItConducts(string method)
+    {
+        // It turns off where the current C v' + v/R vanishes, at 10 t = 3π/4, and v then decays with RC = 0.1.
+        const string Model = """
+            state v = 0, i = 0
+            1e-3*v' = i - v/100
+            0 = i - if(sin(10*t) > v, (sin(10*t) - v)/0.01, 0)
+            time 0 to 10
+            """;
+
+        Solution solution = Solve(Model, method);
+
+        Near(Math.Sqrt(0.5) * Math.Exp(-(100 - (30.75 * Math.PI))), solution.Final[0], 2e-3);
+        Assert.InRange(solution.Statistics.Steps, 1, 20_000);
+    }
+
+    [Fact]
     public void EventsThatFireEachOtherForEverAreReported()
     {
         const string Model = "state x = 0\nx' = 0\nwhen t > 1: x = 1\nwhen x > 0.5: x = -1\nwhen x < -0.5: x = 1\ntime 0 to 2";

@@ -39,10 +39,10 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
     {
         (start, step) = (t, h);
         pieceLength = pieceLength == 0 ? Math.Abs(h) / 16 : pieceLength;
-        jumps.EndSlack();
+        jumps.TightenSlack();
         for (int k = 0; k < jumps.Count; k++)
         {
-            startsOnBoundary[k] = jumps[k].Kind == JumpKind.Sign && jumps.Current[k] == 0;
+            startsOnBoundary[k] = jumps.TakeIsOnBoundary(k);
         }
     }
 
@@ -79,6 +79,10 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
 
         return null;
     }
+
+    /// <summary>The side that jump k enters at the last find. On the boundary itself, what comes after decides.</summary>
+    public double SideEntered(int k, double theta) => jumps[k].SideOf(
+        (theta == 0 && startsOnBoundary[k]) || (AtCrossing[k] == 0 && jumps[k].Kind == JumpKind.Sign) ? beyond[k] : AtCrossing[k]);
 
     /// <summary>Whether jump k is one of those that the last find is about.</summary>
     public bool Crosses(int k, double theta) => jumps.HasLeft(k, theta == 0 && startsOnBoundary[k] ? beyond[k] : AtCrossing[k])

@@ -22,7 +22,7 @@ internal sealed class Discontinuities
     private readonly EventRules rules;
     private readonly (double Time, int CloseInARow)[] crossings;
     private ConsistentValues? consistent;
-    private bool equationsChanged;
+    private bool equationsChanged, lastWasEvent;
     private double origin;
     private Rhythm rhythm;
 
@@ -47,8 +47,8 @@ internal sealed class Discontinuities
     /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
     public bool IsPending => equationsChanged || rules.AnyIsDue;
 
-    /// <summary>The time between the last two interruptions by a watched jump, or infinity.</summary>
-    public double LastSpacing => rhythm.Spacing;
+    /// <summary>If the last interruption by a watched jump was an event, the time since the one before; else infinity.</summary>
+    public double LastSpacing => lastWasEvent ? rhythm.Spacing : double.PositiveInfinity;
 
     public Span<bool> DueEvents => rules.Due;
 
@@ -57,7 +57,7 @@ internal sealed class Discontinuities
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
     public void Begin(double t, bool goesOn)
     {
-        (origin, rhythm, context.Scale.Zoom) = (t, new Rhythm(t, double.PositiveInfinity, 0, 0), 1);
+        (origin, rhythm, context.Scale.Zoom) = (t, new Rhythm(t), 1);
         if (timetable.IsEmpty && !NeedsSearch)
         {
             timetable.LookAhead(t);
@@ -97,24 +97,31 @@ internal sealed class Discontinuities
     }
 
     /// <summary>The θ at which the step just taken has to be cut; 1 if it stands whole.</summary>
-    public double Search(double t, double h)
+    public double Search(double t, double h, double end)
     {
         search.BeginStep(t, h);
         for (double from = 0; search.Find(from) is double theta; from = theta)
         {
             double time = t + (theta * h);
+            int crossed = 0;
             for (int k = 0; k < watched.Count; k++)
             {
                 if (search.Crosses(k, theta))
                 {
-                    Cross(k, time);
+                    Cross(k, search.SideEntered(k, theta), time);
+                    crossed = k;
                 }
             }
 
             if (IsPending)
             {
-                rhythm = rhythm.After(time);
-                context.Scale.Zoom = rhythm.Zoom;
+                if (!rhythm.Add(time, end))
+                {
+                    throw failures.Chattering(time, watched[crossed]);
+                }
+
+                lastWasEvent = rules.AnyIsDue;
+                context.Scale.Zoom = lastWasEvent ? Math.Max(rhythm.Zoom, 1e-4 * context.Scale.Zoom) : 1;
                 return theta;
             }
         }
@@ -175,6 +182,7 @@ internal sealed class Discontinuities
     public void Persist(Archive archive)
     {
         archive.Sync(ref equationsChanged);
+        archive.Sync(ref lastWasEvent);
         archive.Sync(ref origin);
         archive.Sync(ref rhythm);
         archive.Sync(crossings.AsSpan());
@@ -193,10 +201,8 @@ internal sealed class Discontinuities
         timetable.LookAhead(t);
     }
 
-    private void Cross(int k, double time)
+    private void Cross(int k, double side, double time)
     {
-        double argument = search.AtCrossing[k], beyond = search.Beyond[k];
-        double side = watched[k].SideOf(argument == 0 && watched[k].Kind == JumpKind.Sign ? beyond : argument);
         equationsChanged |= watched[k].ChangesEquations;
         if (watched[k].Kind == JumpKind.Sign && side * watched.Side(k) < 0)
         {
@@ -205,7 +211,11 @@ internal sealed class Discontinuities
         }
 
         SetSide(k, side, time);
-        watched.AllowSlack(k, system.Mass.IsSingular && IsPending ? 1e-3 * Math.Abs(beyond - argument) : 0);
+        if (IsPending)
+        {
+            watched.StopOn(k, system.Mass.IsSingular ? 1e-3 * Math.Abs(search.Beyond[k] - search.AtCrossing[k]) : 0);
+        }
+
         bool isClose = Math.Abs(time - crossings[k].Time) <= Close * Math.Abs(time - origin);
         crossings[k] = (time, isClose ? crossings[k].CloseInARow + 1 : 0);
         if (crossings[k].CloseInARow >= MostCloseCrossings)
@@ -265,25 +275,6 @@ internal sealed class Discontinuities
         if (consistent.Enforce(t, context.End) is not SolveStatus.Success and var status)
         {
             throw failures.Inconsistent(t, status, consistent.Culprit);
-        }
-    }
-
-    /// <summary>How the interruptions follow each other.</summary>
-    /// <param name="Last">The time of the last one.</param>
-    /// <param name="Spacing">The time between the last two.</param>
-    /// <param name="Widest">The spacing from which the present run of ever shorter ones began.</param>
-    /// <param name="Shrinking">The length of that run.</param>
-    private readonly record struct Rhythm(double Last, double Spacing, double Widest, int Shrinking)
-    {
-        /// <summary>Bounces that die away sink below atol, where they would be lost: the tolerance has to follow them.</summary>
-        public double Zoom => Shrinking < 2 ? 1 : Math.Max(Math.Pow(Spacing / Widest, 2), 1e-30);
-
-        public Rhythm After(double time)
-        {
-            double spacing = Math.Abs(time - Last);
-            return spacing == 0 ? this
-                : spacing < Spacing && Widest > 0 ? new(time, spacing, Widest, Shrinking + 1)
-                : new(time, spacing, spacing, 0);
         }
     }
 }

@@ -15,6 +15,7 @@ internal sealed unsafe class WatchedJumps
 
     // After a crossing, making a DAE consistent may put the argument back by a hair: this much does not count.
     private readonly AlignedArray slack;
+    private readonly bool[] isJustCrossed;
 
     public WatchedJumps(SolveContext context, FrozenModel? model, IReadOnlyList<OdeEvent> userEvents)
     {
@@ -27,6 +28,7 @@ internal sealed unsafe class WatchedJumps
                 (all.Length + k, new Jump(JumpKind.Sign, happening.Name ?? $"event {k}", false, false))),
         ];
         arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;
+        isJustCrossed = new bool[Count];
         sides = context.Bindings.Switches;
         (Current, fresh, slack) = (new AlignedArray(Count), new AlignedArray(Count), new AlignedArray(Count));
     }
@@ -59,15 +61,23 @@ internal sealed unsafe class WatchedJumps
         return Math.Min(argument - lower, upper - argument);
     }
 
-    /// <summary>Lets a jump that has just been crossed stay crossed while its argument is within the given distance.</summary>
-    public void AllowSlack(int k, double distance) => slack[k] = distance;
+    /// <summary>Notes that the run stops on this jump, which stays crossed while its argument moves less than the distance.</summary>
+    public void StopOn(int k, double distance) => (isJustCrossed[k], slack[k]) = (true, distance);
 
-    public void EndSlack()
+    /// <summary>Whether the argument is on its boundary but for rounding. Asked once, at the start of a step.</summary>
+    public bool TakeIsOnBoundary(int k)
+    {
+        bool isOn = isJustCrossed[k] || Current[k] == 0;
+        isJustCrossed[k] = false;
+        return isOn && this[k].Kind == JumpKind.Sign;
+    }
+
+    /// <summary>Keeps only the slack that is in use, so that it cannot hide a real crossing.</summary>
+    public void TightenSlack()
     {
         for (int k = 0; k < Count; k++)
         {
-            double depth = Depth(k, Current[k]);
-            slack[k] = depth > slack[k] ? 0 : slack[k];
+            slack[k] = Math.Min(slack[k], -2 * Math.Min(Depth(k, Current[k]), 0));
         }
     }
 
@@ -75,6 +85,7 @@ internal sealed unsafe class WatchedJumps
     {
         Current.Span.Fill(double.NaN);
         slack.Span.Clear();
+        Array.Clear(isJustCrossed);
     }
 
     /// <summary>
@@ -87,6 +98,7 @@ internal sealed unsafe class WatchedJumps
         Jump? moved = null;
         for (int k = 0; k < Count; k++)
         {
+            isJustCrossed[k] &= Math.Abs(fresh[k] - Current[k]) <= slack[k];
             if (fresh[k] != Current[k] && HasLeft(k, fresh[k]))
             {
                 (Side(k), slack[k]) = (this[k].SideOf(fresh[k]), 0);
@@ -103,5 +115,6 @@ internal sealed unsafe class WatchedJumps
     {
         archive.Sync(Current);
         archive.Sync(slack);
+        archive.Sync(isJustCrossed.AsSpan());
     }
 }
