@@ -39,7 +39,7 @@ internal sealed class FirstStep(OdeSystem system)
         // With the time scale τ = speed / curvature, the error of a step is about speed · h · (h / τ)^order.
         double euler = 1 / Math.Sqrt(curvature);
         double gain = Math.Pow(Math.Max(1, speed * euler), (order - 1.0) / (order + 1));
-        return Math.Min(Math.Min(limit, Tune.AH(100) * probeStep), Tune.AI(0.5) * euler * (curvature > 0 ? gain : 1));
+        return Math.Min(Math.Min(limit, 100 * probeStep), 0.5 * euler * (curvature > 0 ? gain : 1));
     }
 
     private void Slope(double t, AlignedArray y, AlignedArray result)

@@ -70,7 +70,7 @@ internal sealed class TimeLoop
 
     /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>
     public bool LandsOnRows(double spacing) => fixedStep is null
-        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= Tune.AJ(1) * StepLength));
+        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= 1 * StepLength));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)

@@ -31,12 +31,13 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         (sum, massScratch) = system.Mass.IsIdentity ? default : (context.NewVector(), context.NewVector());
         double iteration = system.EvaluationCost + jacobian.SolveCost + context.Size + 20;
         bool isShared = context.Space.Distribution is not null;
-        allowedDrift = isShared || jacobian.FactorCost < Tune.A(4) * iteration ? 0 : Tune.B(0.25);
+        allowedDrift = isShared || jacobian.FactorCost < 4 * iteration ? 0 : 0.25;
         jacobianIsCheap = isShared || system.JacobianCost < 2 * (iteration + jacobian.FactorCost);
-        longestUse = jacobianIsCheap ? (int)Tune.C(20) : 60;
 
-        // An algebraic state has no error estimate to catch an iteration that stopped early.
+        // An algebraic state has no error estimate to catch an iteration that stopped early, and under a Jacobian
+        // that has gone stale it can stand still unseen.
         trustsRate = !system.Mass.IsSingular;
+        longestUse = !jacobianIsCheap ? 60 : trustsRate || allowedDrift > 0 ? 20 : 1;
     }
 
     public override StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
@@ -98,7 +99,7 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         {
             context.Counters.NewtonIterations++;
             FormResidual(equation, correction, y, isFirst: iteration == 0);
-            bool solved = Matrix.Solve(Residual, Tune.D(0.3) * tolerance);
+            bool solved = Matrix.Solve(Residual, 0.3 * tolerance);
             double size = Update(equation, correction, y, relaxation, isFirst: iteration == 0);
             if (!double.IsFinite(size))
             {
@@ -108,12 +109,12 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
             if (iteration > 0)
             {
                 rate = size / previous;
-                (memory.Rate, memory.IsSlow) = (Math.Max(rate, Tune.E(0.01)), rate > SlowRate);
+                (memory.Rate, memory.IsSlow) = (Math.Max(rate, 0.01), rate > SlowRate);
             }
             else
             {
                 // An estimate that is not measured again grows, until it has to be.
-                memory.Rate = Math.Min(1, memory.Rate * Tune.F(1.1));
+                memory.Rate = Math.Min(1, memory.Rate * 1.1);
             }
 
             bool isExact = System.IsLinear && ratio == 1 && Matrix.IsExact && context.IsFixedStep;

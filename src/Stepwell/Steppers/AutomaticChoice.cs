@@ -29,7 +29,7 @@ internal static class AutomaticChoice
 
     /// <summary>At equal true error, as measured on chemical kinetics, circuits and reaction-diffusion problems.</summary>
     private static double NdfStepsPerRadauStep(double tolerance) =>
-        Tune.AP(6.5) * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -Tune.AQ(0.1));
+        6.5 * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -0.1);
 
     /// <summary>Little more than one iteration a step, and new factors every few steps, or less often if they are dear.</summary>
     private static double NdfStepCost(Linearization jacobian)
@@ -53,8 +53,8 @@ internal static class AutomaticChoice
 
         // Complex arithmetic costs about three times as much as real, for each of two or three pairs of stages.
         (double factor, double solve) = jacobian.StaticLu is StaticLu lu
-            ? (Tune.AR(0.8) * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
+            ? (0.8 * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
             : (6 * jacobian.FactorCost, 8 * jacobian.SolveCost);
-        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (Tune.AS(4) * registers * jacobian.Context.Size)));
+        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (4 * registers * jacobian.Context.Size)));
     }
 }

@@ -26,7 +26,7 @@ internal sealed class RadauControl
         double tolerance = context.Scale.Relative;
         firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
         (roundingLevel, noiseLevel) = (context.Scale.RoundingLevel, context.Scale.NoiseLevel);
-        newtonTolerance = Math.Max(Tune.Q(0.005) / Margin, 10 * roundingLevel);
+        newtonTolerance = Math.Max(0.005 / Margin, 10 * roundingLevel);
     }
 
     public RadauScheme Scheme => schemes[memory.Choice];
@@ -41,15 +41,15 @@ internal sealed class RadauControl
     /// <summary>Whether this is a first step or a retry.</summary>
     public bool IsInDoubt => memory.LastStep == 0 || memory.HasFailed;
 
-    public bool JacobianStillServes => memory.Rate < Tune.R(0.01);
+    public bool JacobianStillServes => memory.Rate < 0.01;
 
-    private int MostIterations => (int)Tune.S(9) + Scheme.Stages - 3;
+    private int MostIterations => 9 + Scheme.Stages - 3;
 
     public void Restart() => memory = new Memory { Choice = firstChoice, LastChoice = firstChoice, Rate = 1 };
 
     /// <summary>How far to continue the last step's polynomial, in lengths of that step; 0 for not at all.</summary>
     public double ExtrapolationRatio(double h) =>
-        memory.LastStep == 0 || Math.Abs(h) > Tune.T(12) * Math.Abs(memory.LastStep) ? 0 : h / memory.LastStep;
+        memory.LastStep == 0 || Math.Abs(h) > 12 * Math.Abs(memory.LastStep) ? 0 : h / memory.LastStep;
 
     /// <summary>The verdict after an increment of the given weighted size, or null to iterate again.</summary>
     public StepResult? JudgeIteration(int iteration, double size, bool hasFreshJacobian)
@@ -90,8 +90,8 @@ internal sealed class RadauControl
         }
 
         int left = MostIterations - iteration - 1;
-        bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > Tune.U(1) * newtonTolerance * (1 - rate);
-        return left <= 0 || (isHopeless && (iteration > 1 || rate >= Tune.V(2))) ? StepResult.NewtonFailed : null;
+        bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > 1 * newtonTolerance * (1 - rate);
+        return left <= 0 || (isHopeless && (iteration > 1 || rate >= 2)) ? StepResult.NewtonFailed : null;
     }
 
     public bool Passes(double error, double h)
@@ -109,18 +109,18 @@ internal sealed class RadauControl
         }
 
         memory.Leaning = 0;
-        if (++memory.Troubles >= Tune.W(2) && memory.Choice > 0)
+        if (++memory.Troubles >= 2 && memory.Choice > 0)
         {
             (memory.Choice, memory.Troubles) = (memory.Choice - 1, 0);
         }
 
-        return Tune.X(0.5) * h;
+        return 0.5 * h;
     }
 
     public double AfterRejection(double h)
     {
         memory.HasFailed = true;
-        double factor = Tune.Y(0.85) * StepSizeRule.Factor(memory.Error, Scheme.Stages + 1);
+        double factor = 0.85 * StepSizeRule.Factor(memory.Error, Scheme.Stages + 1);
         return h * Math.Max(factor, memory.LastStep == 0 ? 0.01 : 0.1);
     }
 
@@ -128,17 +128,17 @@ internal sealed class RadauControl
     {
         int exponent = Scheme.Stages + 1;
         double error = Math.Max(memory.Error, 1e-10);
-        double factor = Tune.Y(0.85) * StepSizeRule.Factor(error, exponent);
+        double factor = 0.85 * StepSizeRule.Factor(error, exponent);
         if (memory.LastStep != 0 && memory.Choice == memory.LastChoice)
         {
             // Gustafsson's rule: an error constant that is growing will go on growing.
             double trend = memory.Step / memory.LastStep * StepSizeRule.Factor(error / memory.LastError, exponent);
-            factor *= Math.Clamp(trend, Tune.Z(0.2), Tune.AA(1));
+            factor *= Math.Clamp(trend, 0.2, 1);
         }
 
-        factor = Math.Min(factor, Math.Max(Tune.AB(0.2) / memory.Rate, Tune.AC(0.8)));
-        factor = Math.Clamp(factor, 0.2, memory.HasFailed ? 1 : Tune.AD(8));
-        (memory.LastStep, memory.LastError) = (memory.Step, Math.Max(error, Tune.AE(0.01)));
+        factor = Math.Min(factor, Math.Max(0.2 / memory.Rate, 0.8));
+        factor = Math.Clamp(factor, 0.2, memory.HasFailed ? 1 : 8);
+        (memory.LastStep, memory.LastError) = (memory.Step, Math.Max(error, 0.01));
         (memory.LastChoice, memory.HasFailed) = (memory.Choice, false);
         ChooseOrder();
         return keepsFactors && keepsJacobian && factor is > 0.95 and < 1.3 ? memory.Step : memory.Step * factor;
@@ -152,10 +152,10 @@ internal sealed class RadauControl
     /// </summary>
     private void ChooseOrder()
     {
-        bool errorLimits = memory.Error > Tune.AK(0.02) && memory.Rate < Tune.AF(0.1);
-        bool newtonLimits = memory.Error < Tune.AL(0.002) && memory.Iterations > Tune.AM(2);
+        bool errorLimits = memory.Error > 0.02 && memory.Rate < 0.1;
+        bool newtonLimits = memory.Error < 0.002 && memory.Iterations > 2;
         memory.Leaning = errorLimits ? Math.Max(memory.Leaning, 0) + 1 : newtonLimits ? Math.Min(memory.Leaning, 0) - 1 : 0;
-        if (memory.Leaning >= Tune.AG(2) || memory.Leaning <= -Tune.AN(2))
+        if (memory.Leaning >= 2 || memory.Leaning <= -2)
         {
             memory.Choice = Math.Clamp(memory.Choice + Math.Sign(memory.Leaning), 0, schemes.Length - 1);
             (memory.Leaning, memory.Troubles) = (0, 0);

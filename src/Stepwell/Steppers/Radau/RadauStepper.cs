@@ -29,7 +29,7 @@ internal sealed unsafe class RadauStepper : Stepper
         this.jacobian = jacobian;
         Name = fixedStages is int count ? $"radau{(2 * count) - 1}" : "radau";
         double iteration = (System.LaneCost ?? 3 * System.EvaluationCost) + jacobian.SolveCost + (2 * Context.Size);
-        renewsEveryStep = Context.Space.All(System.JacobianCost + jacobian.FactorCost < Tune.N(6) * iteration);
+        renewsEveryStep = Context.Space.All(System.JacobianCost + jacobian.FactorCost < 6 * iteration);
         control = new RadauControl(Context, fixedStages, keepsFactors: !renewsEveryStep);
         matrices = StageMatrices.For(jacobian, control.Highest.Shifts);
         stages = new RadauStages(System);
