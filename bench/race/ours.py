@@ -31,7 +31,13 @@ def build(delegates: Sequence[race.Problem]) -> Path:
 
 def sweep(program: Path, problem: race.Problem, method: str = "auto", form: str = "model",
           environment: Mapping[str, str] | None = None) -> list[race.Run]:
-    command = ["dotnet", program, problem.path, form, method, ",".join(map(repr, problem.times))]
+    return sweep_program([program, problem.path, form, method], problem, environment)
+
+
+def sweep_program(arguments: Sequence[object], problem: race.Problem,
+                  environment: Mapping[str, str] | None = None) -> list[race.Run]:
+    """Asks a program for one tolerance after the other. Its last argument is the output times."""
+    command = ["dotnet", *map(str, arguments), ",".join(map(repr, problem.times))]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
                           env=os.environ | dict(environment or {})) as process:
         def solve(rtol: float, cap: float) -> peers.Solution:

@@ -22,12 +22,26 @@ internal sealed class ModelFlags(Flags flags)
     /// <summary>The values that were set, as lines for a checkpoint's identity.</summary>
     public IEnumerable<string> Identity => _values.Value.Select(pair => $"--set {pair.Key}={pair.Value}").Order();
 
+    /// <summary>What <c>--from</c> and <c>--to</c> say.</summary>
+    public (double? From, double? To) GivenInterval => (_from.Value, _to.Value);
+
+    public bool Sets(string name) => _values.Value.ContainsKey(name);
+
     /// <summary>Loads the file or, if there is none, the bundled model of that name.</summary>
     /// <param name="variableParameters">The params that may change after loading.</param>
-    public OdeProblem Load(params string[] variableParameters)
+    public OdeProblem Load(params string[] variableParameters) => Load(variableParameters, []);
+
+    /// <summary>Loads with values besides those of <c>--set</c>. Null leaves all plain params variable.</summary>
+    public OdeProblem Load(string[]? variableParameters, IEnumerable<KeyValuePair<string, double>> values)
     {
         string path = BundledModels.Resolve(_model.Value);
-        var options = new ModelOptions { Values = _values.Value, VariableParameters = variableParameters };
+        Dictionary<string, double> all = new(_values.Value);
+        foreach ((string name, double value) in values)
+        {
+            all[name] = value;
+        }
+
+        var options = new ModelOptions { Values = all, VariableParameters = variableParameters };
         return File.Exists(path) ? OdeProblem.Load(path, options) : throw NoSuchModel(path);
     }
 

@@ -3,7 +3,7 @@ using Stepwell.Cli.Shell;
 namespace Stepwell.Cli.Solving;
 
 /// <summary>The flags that say how to solve: the method, its tolerances and its steps.</summary>
-internal sealed class SolverFlags(Flags flags)
+internal sealed class SolverFlags(Flags flags, string threadsByDefault = "one below 10,000 unknowns, else all cores")
 {
     private readonly MethodFlags _method = new(flags, byDefault: "auto");
 
@@ -30,7 +30,7 @@ internal sealed class SolverFlags(Flags flags)
         "--linear-solver", "How linear systems are solved.");
 
     private readonly Flag<int?> _threads = flags.Count(
-        "--threads", "Threads to use. Default: one below 10,000 unknowns, else all cores.", most: 1024);
+        "--threads", $"Threads to use. Default: {threadsByDefault}.", most: 1024);
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
     public string[] Identity => _method.Identity;

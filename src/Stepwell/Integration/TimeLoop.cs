@@ -42,7 +42,8 @@ internal sealed class TimeLoop
 
     public double Time => memory.Clock.Time;
 
-    public double End { get; }
+    /// <summary>Where the run ends. It may be moved before a <see cref="Begin"/>.</summary>
+    public double End { get; set; }
 
     public double Direction { get; }
 

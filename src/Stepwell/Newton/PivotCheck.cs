@@ -9,7 +9,7 @@ namespace Stepwell.Newton;
 internal sealed class PivotCheck(Linearization jacobian)
 {
     // Sound factors leave about 1e-15.
-    private const double LargestResidual = 1e-10;
+    public const double LargestResidual = 1e-10;
     private const int FactorizationsBetweenChecks = 24;
 
     private readonly AlignedArray rightSide = jacobian.Context.NewVector();

@@ -11,13 +11,13 @@ namespace Stepwell.Problems;
 /// </remarks>
 internal sealed unsafe class ErrorScale
 {
-    private const double SeedAccuracy = 1e-3;
+    public const double SeedAccuracy = 1e-3;
 
     // Following one that dies out costs steps, so it is let go this far below its atol.
     private const double PopulationDepth = 1e-30;
 
     // Stands in for atol = 0, so that a state at 0 has a scale and squares of weights do not overflow.
-    private const double SmallestAbsolute = 1e-100;
+    public const double SmallestAbsolute = 1e-100;
 
     private readonly VectorSpace space;
     private readonly AlignedArray seedFloor;
@@ -71,13 +71,14 @@ internal sealed unsafe class ErrorScale
     }
 
     /// <summary>Has no effect on a state that is zero, or large enough to be controlled anyway.</summary>
-    public void MarkSeed(int state, double value)
-    {
-        if (value != 0 && Math.Abs(value) < 10 * Absolute[state])
-        {
-            seedFloor[state] = Math.Min(seedFloor[state], Math.Max(SeedAccuracy * Math.Abs(value), SmallestAbsolute));
-        }
-    }
+    public void MarkSeed(int state, double value) =>
+        seedFloor[state] = SeedFloor(seedFloor[state], Absolute[state], value);
+
+    /// <summary>What <see cref="MarkSeed"/> makes of a state's floor.</summary>
+    public static double SeedFloor(double floor, double absolute, double value) =>
+        value != 0 && Math.Abs(value) < 10 * absolute
+            ? Math.Min(floor, Math.Max(SeedAccuracy * Math.Abs(value), SmallestAbsolute))
+            : floor;
 
     public void Persist(Archive archive)
     {

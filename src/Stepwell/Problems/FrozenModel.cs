@@ -17,7 +17,7 @@ internal sealed class FrozenModel
         freezeEquations = freezeEquations && JumpExtraction.HasJumps(model.Graph, model.RightSide);
         if (!freezeEquations && !isForced && model.Events.Length == 0)
         {
-            RightSide = asWritten();
+            (RightSide, Graph) = (asWritten(), model.Graph);
             return;
         }
 
@@ -35,13 +35,20 @@ internal sealed class FrozenModel
         int[] timed = [.. arguments.Where((_, k) => Jumps[k].IsTimed)];
         int[] slopes = Derivatives.ByTime(graph, timed);
         TimedLines = new GraphFunction(graph, [.. timed, .. slopes]);
-        SearchedArguments = new GraphFunction(graph, [.. arguments.Where((_, k) => !Jumps[k].IsTimed)]);
+        (Graph, SearchedNodes) = (graph, [.. arguments.Where((_, k) => !Jumps[k].IsTimed)]);
+        SearchedArguments = new GraphFunction(graph, SearchedNodes);
         Conditions = new GraphFunction(graph, conditions);
         NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);
         RightSide = freezeEquations ? new SymbolicFunction(graph, rightSide, mass) : asWritten();
     }
 
     public SymbolicFunction RightSide { get; }
+
+    /// <summary>Holds the nodes of the right side, and the <see cref="SearchedNodes"/>.</summary>
+    public ExpressionGraph Graph { get; }
+
+    /// <summary>What <see cref="SearchedArguments"/> computes.</summary>
+    public int[] SearchedNodes { get; } = [];
 
     /// <summary>Jump k owns switch k.</summary>
     public Jump[] Jumps { get; } = [];

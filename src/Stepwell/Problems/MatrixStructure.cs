@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Stepwell.Expressions;
 using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
 
@@ -57,6 +58,20 @@ internal sealed class MatrixStructure
         }
 
         return positions;
+    }
+
+    /// <summary>The nodes of J in the order of <see cref="Pattern"/>, with zero where M alone has an entry.</summary>
+    public int[] Spread(SparseJacobian jacobian, int zero)
+    {
+        var entries = new int[Pattern.Count];
+        Array.Fill(entries, zero);
+        int[] positions = PositionsOf(jacobian.Pattern);
+        for (int k = 0; k < positions.Length; k++)
+        {
+            entries[positions[k]] = jacobian.Entries[k];
+        }
+
+        return entries;
     }
 
     private static SparsityPattern Identity(int size) =>

@@ -58,13 +58,7 @@ internal sealed class SymbolicFunction
     {
         var derivatives = SparseJacobian.Of(graph, nodes, nodes.Length);
         var structure = new MatrixStructure(derivatives.Pattern, mass);
-        var entries = new int[structure.Pattern.Count];
-        Array.Fill(entries, graph.Zero);
-        int[] positions = structure.PositionsOf(derivatives.Pattern);
-        for (int k = 0; k < positions.Length; k++)
-        {
-            entries[positions[k]] = derivatives.Entries[k];
-        }
+        int[] entries = structure.Spread(derivatives, graph.Zero);
 
         // A jump that is not frozen has no slope, but is not linear either.
         bool isLinear = !Depends(graph, entries, Dependence.State | Dependence.Time)

@@ -14,6 +14,8 @@ internal sealed class Uniforms(LookupTable[] tables)
 
     public LookupTable[] Tables => tables;
 
+    public Node this[int slot] => slots[slot];
+
     public int Add(Node node)
     {
         slots.Add(node);

@@ -71,7 +71,8 @@ internal sealed class UnrolledFunction
         return cost < LeastForcingCost ? [] : values;
     }
 
-    private static TapedKernel Unroll(Formula formula, int width, int stride)
+    /// <summary>Orders a formula, and spreads its loads and stores a stride apart.</summary>
+    public static TapedKernel Unroll(Formula formula, int width, int stride)
     {
         Instruction[] ordered = Scheduler.Order(formula.Span);
         foreach (ref Instruction instruction in ordered.AsSpan())

@@ -64,6 +64,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
     /// <summary>jacobian - mass shift, where a mass of -1 stands for the identity's 1.</summary>
     protected abstract Recorded Shifted(int jacobian, int mass);
 
+    /// <summary>An entry of J or of M. Unless the lanes are members of an ensemble, they share it.</summary>
+    protected virtual int Given(byte region, int entry) => Memory(Code.Broadcast, region, entry);
+
     protected abstract Recorded Load(byte region, int slot);
 
     protected abstract void Store(byte region, int slot, Recorded value);
@@ -167,9 +170,9 @@ internal abstract class LuRecorder(LuLayout layout, bool identityMass, int width
             return Recorded.Zero;
         }
 
-        int jacobian = Memory(Code.Broadcast, LuMemory.JacobianRegion, entry.Source);
+        int jacobian = Given(LuMemory.JacobianRegion, entry.Source);
         return entry.HasMass
-            ? Shifted(jacobian, identityMass ? -1 : Memory(Code.Broadcast, LuMemory.MassRegion, entry.Source))
+            ? Shifted(jacobian, identityMass ? -1 : Given(LuMemory.MassRegion, entry.Source))
             : new Recorded(jacobian, -1);
     }
 

@@ -1,8 +1,14 @@
 namespace Stepwell.Kernels;
 
 /// <summary>Records what <see cref="RealArithmetic"/> computes.</summary>
-internal sealed class RealRecorder(LuLayout layout, bool identityMass, int stride) : LuRecorder(layout, identityMass, 1)
+/// <remarks>With a width above 1, each lane has a matrix of its own.</remarks>
+internal sealed class RealRecorder(LuLayout layout, bool identityMass, int stride, int width = 1)
+    : LuRecorder(layout, identityMass, width)
 {
+    private readonly int lanes = width;
+
+    protected override int Given(byte region, int entry) => Memory(Code.Load, region, entry * lanes);
+
     protected override Recorded Shifted(int jacobian, int mass) =>
         new(SubtractShift(jacobian, mass, Memory(Code.Load, LuMemory.ShiftRegion, 0)), -1);
 
@@ -16,7 +22,7 @@ internal sealed class RealRecorder(LuLayout layout, bool identityMass, int strid
 
     protected override Recorded NegatedReciprocal(Recorded value) => new(Add(Code.Divide, Integer(-1), value.Re), -1);
 
-    private int Offset(byte region, int slot) => region == LuMemory.FactorRegion ? slot * stride : slot;
+    private int Offset(byte region, int slot) => slot * (region == LuMemory.FactorRegion ? stride : lanes);
 }
 
 /// <summary>Records what <see cref="SplitArithmetic{T}"/> computes.</summary>

@@ -10,12 +10,14 @@ internal sealed class StaticLu
     private readonly LuWork withTail;
     private readonly Lazy<RealLu> real;
     private readonly Lazy<LaneLu> lanes;
+    private readonly Lazy<MemberLu> members;
 
     private StaticLu(Pivot[] pivots, bool identityMass, Func<int, LuLayout> layoutWithTail)
     {
         (sparse, withTail) = (LuWork.Sparse(pivots), LuWork.WithBestTail(pivots));
         real = new(() => new RealLu(layoutWithTail(withTail.Tail), identityMass, withTail));
         lanes = new(() => new LaneLu(layoutWithTail(0), identityMass, sparse));
+        members = new(() => new MemberLu(layoutWithTail(0), identityMass));
     }
 
     /// <summary>The multiply-adds of one real factorisation.</summary>
@@ -37,6 +39,8 @@ internal sealed class StaticLu
 
     /// <inheritdoc cref="LuWork.SolveCost"/>
     public double SolveCost => withTail.SolveCost;
+
+    public MemberLu Members => members.Value;
 
     /// <summary>The plan, or null if W is singular whatever its values or would take too many multiply-adds.</summary>
     /// <param name="pattern">Where J or M may be nonzero.</param>

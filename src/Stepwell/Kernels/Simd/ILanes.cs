@@ -18,6 +18,11 @@ internal interface ILanes<T> :
     /// <summary>a b + c, rounded once where <see cref="Hardware.HasFma"/> and twice elsewhere.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
+    /// <summary>With a NaN, this and <see cref="Max"/> may give either operand.</summary>
+    static abstract T Min(T a, T b);
+
+    static abstract T Max(T a, T b);
+
     static abstract T Abs(T x);
 
     static abstract T Sqrt(T x);

@@ -26,6 +26,10 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 MultiplyAdd(Lanes1 a, Lanes1 b, Lanes1 c) =>
         new(double.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
+    public static Lanes1 Min(Lanes1 a, Lanes1 b) => new(double.MinNative(a.Value, b.Value));
+
+    public static Lanes1 Max(Lanes1 a, Lanes1 b) => new(double.MaxNative(a.Value, b.Value));
+
     public static Lanes1 Abs(Lanes1 x) => new(Math.Abs(x.Value));
 
     public static Lanes1 Sqrt(Lanes1 x) => new(Math.Sqrt(x.Value));
@@ -62,6 +66,10 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 MultiplyAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>
         new(Vector128.MultiplyAddEstimate(a.Value, b.Value, c.Value));
+
+    public static Lanes2 Min(Lanes2 a, Lanes2 b) => new(Vector128.MinNative(a.Value, b.Value));
+
+    public static Lanes2 Max(Lanes2 a, Lanes2 b) => new(Vector128.MaxNative(a.Value, b.Value));
 
     public static Lanes2 Abs(Lanes2 x) => new(Vector128.Abs(x.Value));
 
@@ -101,6 +109,10 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 MultiplyAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>
         new(Vector256.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
+    public static Lanes4 Min(Lanes4 a, Lanes4 b) => new(Vector256.MinNative(a.Value, b.Value));
+
+    public static Lanes4 Max(Lanes4 a, Lanes4 b) => new(Vector256.MaxNative(a.Value, b.Value));
+
     public static Lanes4 Abs(Lanes4 x) => new(Vector256.Abs(x.Value));
 
     public static Lanes4 Sqrt(Lanes4 x) => new(Vector256.Sqrt(x.Value));
@@ -138,6 +150,10 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>
         new(Vector512.MultiplyAddEstimate(a.Value, b.Value, c.Value));
+
+    public static Lanes8 Min(Lanes8 a, Lanes8 b) => new(Vector512.MinNative(a.Value, b.Value));
+
+    public static Lanes8 Max(Lanes8 a, Lanes8 b) => new(Vector512.MaxNative(a.Value, b.Value));
 
     public static Lanes8 Abs(Lanes8 x) => new(Vector512.Abs(x.Value));
 

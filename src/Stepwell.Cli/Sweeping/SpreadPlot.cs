@@ -1,0 +1,106 @@
+using Stepwell.Cli.Plots;
+
+namespace Stepwell.Cli.Sweeping;
+
+/// <summary>
+/// Draws how far the members that succeeded lie apart, from a random sample of bounded size: percentiles over time, or
+/// the end values against the one varied name, or else their distribution.
+/// </summary>
+internal sealed class SpreadPlot(string[] columns, string[] varied)
+{
+    private const int MostPanels = 12;
+    private const int MostMembers = 1000;
+    private const int MostTimes = 200;
+
+    private static readonly (string Name, double Part, string Color)[] Percentiles =
+    [
+        ("highest", 1, "#A0A0A0"), ("95 %", 0.95, "#6BAED6"), ("median", 0.5, "#08519C"), ("5 %", 0.05, "#6BAED6"),
+        ("lowest", 0, "#A0A0A0"),
+    ];
+
+    private readonly List<(double Varied, double[][] Rows)> _sample = [];
+    private readonly Random _random = new(1);
+    private readonly int _panels = Math.Min(columns.Length, MostPanels);
+    private long _seen;
+    private int? _rowSpacing;
+
+    public bool IsEmpty => _sample.Count == 0 || _panels == 0;
+
+    public bool LeavesSomeOut => columns.Length > MostPanels;
+
+    public void Add(double[] values, MemberResult result)
+    {
+        if (result.Status != SolveStatus.Success || result.Rows.Length == 0)
+        {
+            return;
+        }
+
+        // Reservoir sampling: each member so far is in the sample with the same chance.
+        long place = _seen++ < MostMembers ? _sample.Count : _random.NextInt64(_seen);
+        if (place == _sample.Count && place < MostMembers)
+        {
+            _sample.Add((values[0], Thin(result.Rows)));
+        }
+        else if (place < MostMembers)
+        {
+            _sample[(int)place] = (values[0], Thin(result.Rows));
+        }
+    }
+
+    public void Draw(string path, string model)
+    {
+        bool hasHistory = _sample.Exists(member => member.Rows.Length > 1);
+        string title = _seen > _sample.Count ? $"{model}: {_sample.Count:N0} of {_seen:N0} members" : $"{model}: {_seen:N0} members";
+        Panel[] panels =
+        [
+            .. Enumerable.Range(1, _panels).Select(column =>
+                new LineChart(hasHistory ? OverTime(column) : [varied.Length == 1 ? Response(column) : Distribution(column)])
+                {
+                    Title = column == 1 ? title : "",
+                    XLabel = hasHistory ? "t" : varied.Length == 1 ? varied[0] : "percent of members",
+                    YLabel = hasHistory ? columns[column - 1] : $"{columns[column - 1]} at the end",
+                    XScale = hasHistory || varied.Length == 1 ? AxisScale.Auto : AxisScale.Linear,
+                }),
+        ];
+        int across = _panels > 6 ? 3 : _panels > 3 ? 2 : 1;
+        new Figure(panels) { Columns = across, PanelWidth = across > 1 ? 560 : 900 }.Save(path);
+    }
+
+    private double[][] Thin(double[] all)
+    {
+        double[][] rows = [.. all.Chunk(1 + columns.Length)];
+        _rowSpacing ??= 1 + (rows.Length / MostTimes);
+        return [.. rows.Where((_, k) => k % _rowSpacing == 0 || k == rows.Length - 1).Select(row => row[..(1 + _panels)])];
+    }
+
+    /// <summary>Members may end at times of their own, which few others share and which are left out.</summary>
+    private Curve[] OverTime(int column)
+    {
+        IGrouping<double, double>[] all = [.. _sample.SelectMany(member => member.Rows).GroupBy(row => row[0], row => row[column])];
+        (double Time, double[] Values)[] times =
+        [
+            .. all.Where(time => time.Count() > _sample.Count / 10)
+                .OrderBy(time => time.Key)
+                .Select(time => (time.Key, time.Order().ToArray())),
+        ];
+        return Array.ConvertAll(Percentiles, percentile => new Curve(
+            percentile.Name,
+            Array.ConvertAll(times, time => time.Time),
+            Array.ConvertAll(times, time => time.Values[(int)Math.Round(percentile.Part * (time.Values.Length - 1))]))
+        {
+            Color = percentile.Color,
+            Dashed = percentile.Part is 0 or 1,
+        });
+    }
+
+    private Curve Response(int column)
+    {
+        (double Varied, double[][] Rows)[] sorted = [.. _sample.OrderBy(member => member.Varied)];
+        return new Curve("", Array.ConvertAll(sorted, m => m.Varied), Array.ConvertAll(sorted, m => m.Rows[0][column]));
+    }
+
+    private Curve Distribution(int column) => new(
+        "",
+        [.. _sample.Select((_, k) => 100 * (k + 0.5) / _sample.Count)],
+        [.. _sample.Select(member => member.Rows[0][column]).Order()]);
+}

@@ -1,0 +1,67 @@
+using Stepwell.Cli.Files;
+using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
+
+namespace Stepwell.Cli.Sweeping;
+
+/// <summary>Writes the members' rows in their order, as CSV or NetCDF, and tells of those that failed.</summary>
+/// <param name="terminal">Gets the rows if there is no path, and the failures.</param>
+/// <param name="path">The file for the rows.</param>
+/// <param name="title">The model's name.</param>
+/// <param name="columns">The columns after the time.</param>
+/// <param name="echoed">The names under which a member's own values end its rows; none to leave them out.</param>
+internal sealed class SweepOutput(Terminal terminal, string? path, string title, string[] columns, string[] echoed)
+    : IDisposable
+{
+    private const int MostFailuresTold = 5;
+
+    private OutputFile? _file;
+    private CsvWriter? _csv;
+    private NetCdfWriter? _netCdf;
+    private long _members, _rows;
+
+    public long Failed { get; private set; }
+
+    /// <summary>That of the first member to fail.</summary>
+    public SolveStatus Status { get; private set; } = SolveStatus.Success;
+
+    public void Write(double[] values, MemberResult result)
+    {
+        _file ??= Open();
+        _members++;
+        string word = result.Status == SolveStatus.Success ? "success" : SolveReport.Word(result.Status);
+        for (int at = 0; at < result.Rows.Length; at += 1 + columns.Length)
+        {
+            ReadOnlySpan<double> row = result.Rows.AsSpan(at, 1 + columns.Length), own = values.AsSpan(0, echoed.Length);
+            _csv?.Write(_members).Write(word).Write(row).Write(own).EndRow();
+            _netCdf?.Write(++_rows, _members, result.Status == SolveStatus.Success ? 0 : 1).Write(row).Write(own).EndRecord();
+        }
+
+        if (result.Status != SolveStatus.Success && ++Failed <= MostFailuresTold)
+        {
+            Status = Failed == 1 ? result.Status : Status;
+            terminal.Error($"member {_members}: {result.Message}");
+        }
+    }
+
+    public void Flush() => _file?.Flush();
+
+    public void Dispose() => _file?.Dispose();
+
+    private OutputFile Open()
+    {
+        var file = OutputFile.Create(path, terminal);
+        string[] names = ["t", .. columns, .. echoed];
+        if (!RowWriter.IsNetCdf(path))
+        {
+            _csv = new CsvWriter(file, ["member", "status", .. names]);
+            return file;
+        }
+
+        var layout = new NetCdfLayout(title);
+        NetCdfDimension row = layout.AddTime("row");
+        Array.ForEach(["member", "failed", .. names], name => layout.AddRecorded(name, [row], ("long_name", name)));
+        _netCdf = new NetCdfWriter(file, layout);
+        return file;
+    }
+}

@@ -1,0 +1,101 @@
+using Stepwell.Cli.Solving;
+
+namespace Stepwell.Cli.Sweeping;
+
+/// <summary>
+/// What the members' columns are to the model. Most can change once it is loaded; for a param that shapes it, as the
+/// size of an array does, it has to be loaded again.
+/// </summary>
+internal sealed class VariedNames
+{
+    private readonly ModelFlags _model;
+    private readonly MemberSource _source;
+    private readonly KeyValuePair<string, double>[] _needed = [];
+
+    public VariedNames(ModelFlags model, MemberSource source)
+    {
+        (_model, _source, Names) = (model, source, [.. source.Names]);
+        int[] columns = [.. Enumerable.Range(0, Names.Length)];
+        if (TryLoad(Names) is null && TryLoad([]) is null)
+        {
+            // A mechanism may leave a value to the user. If the model has another fault, this reports it.
+            _needed = Pairs(columns, source.First);
+            model.Load([], _needed);
+        }
+
+        bool allCanChange = TryLoad(Names) is { } whole && Array.TrueForAll(Names, name => Spelling(name, whole) is not null);
+        Shaping = allCanChange ? [] : Array.FindAll(columns, IsShaping);
+        Changing = [.. columns.Except(Shaping)];
+        Array.ForEach(columns, RefuseRepeat);
+    }
+
+    public string[] Names { get; }
+
+    public int[] Shaping { get; }
+
+    public int[] Changing { get; }
+
+    /// <summary>The model for a member's values, and what it calls the <see cref="Changing"/> columns.</summary>
+    public (OdeProblem Problem, string[] Varied) Load(double[] member)
+    {
+        string[] changing = Array.ConvertAll(Changing, column => Names[column]);
+        OdeProblem problem = _model.Load(changing, [.. _needed, .. Pairs(Shaping, member)]);
+        return (problem, Array.ConvertAll(changing, name => Spelling(name, problem) ?? name));
+    }
+
+    /// <summary>The name as the problem has it, in another letter case if that is not ambiguous.</summary>
+    private static string? Spelling(string name, OdeProblem problem)
+    {
+        string[] matches =
+        [
+            .. problem.ParameterNames.Concat(problem.StateNames)
+                .SelectMany(known => new[] { known, Quantity.Stem(known) })
+                .Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
+                .Distinct(),
+        ];
+        return matches.Contains(name) ? name : matches is [string only] ? only : null;
+    }
+
+    private KeyValuePair<string, double>[] Pairs(int[] columns, double[] values) =>
+        Array.ConvertAll(columns, column => KeyValuePair.Create(Names[column], values[column]));
+
+    private bool IsShaping(int column)
+    {
+        if (TryLoad([Names[column]]) is { } problem && Spelling(Names[column], problem) is not null)
+        {
+            return false;
+        }
+
+        try
+        {
+            _model.Load([], [.. _needed, .. Pairs([column], _source.First)]);
+            return true;
+        }
+        catch (InputException mistake)
+        {
+            Names[column] = Spelling(Names[column], _model.Load(null, _needed)) ?? throw _source.Blame(column, mistake.Message);
+            return false;
+        }
+    }
+
+    private void RefuseRepeat(int column)
+    {
+        if (Array.IndexOf(Names, Names[column]) < column || _model.Sets(Names[column]))
+        {
+            string where = _model.Sets(Names[column]) ? "also given by --set" : "named twice";
+            throw _source.Blame(column, $"'{Names[column]}' is {where}. Keep one.");
+        }
+    }
+
+    private OdeProblem? TryLoad(string[] variable)
+    {
+        try
+        {
+            return _model.Load(variable, _needed);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+}

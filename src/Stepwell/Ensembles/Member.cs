@@ -1,0 +1,111 @@
+using Stepwell.Foundation;
+using Stepwell.Integration;
+using Stepwell.Integration.Events;
+using Stepwell.Kernels;
+using Stepwell.Problems;
+
+namespace Stepwell.Ensembles;
+
+/// <summary>
+/// A place for one member after another: what its roster says of it, and what the model computes from that.
+/// </summary>
+internal sealed unsafe class Member
+{
+    private readonly OdeProblem problem;
+    private readonly SolveContext context;
+    private readonly OdeSystem system;
+    private readonly ScalarEvaluator? initialFunction, outputFunction, massFunction, intervalFunction;
+    private readonly AlignedArray outputs, massEntries, ends = new(2);
+
+    public Member(OdeProblem problem, SolveOptions options)
+    {
+        (this.problem, context) = (problem, new SolveContext(problem, options));
+        CompiledModel? model = problem.Compiled;
+        (outputs, massEntries) = (new(problem.OutputNames.Count), new(model?.Model.Mass?.Length ?? 0));
+        context.Bindings.Switches = new double[model?.Frozen(context.IsFixedStep).Jumps.Length ?? 0];
+
+        // Only algebraic equations need f outside the lanes, and binding it for each member is dear.
+        system = problem.Mass is not null && model is not null
+            ? problem.CreateSystem(context)
+            : new DelegateSystem(problem, (_, _, _) => { }, context, new MassOperator(null, context.Space));
+        if (model is not null)
+        {
+            bool HasParameters(params int[] nodes) => nodes.Any(node => model.Model.Graph.DependenceOf(node) != 0);
+            initialFunction = HasParameters(model.Model.InitialValues) ? context.Bindings.Scalar(model.InitialValues) : null;
+            outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
+            massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
+            intervalFunction = model.Model.Interval is (int from, int to) && HasParameters(from, to)
+                && problem.Interval == model.Interval
+                ? context.Bindings.Scalar(new GraphFunction(model.Model.Graph, [from, to]))
+                : null;
+        }
+    }
+
+    public int Index { get; set; }
+
+    public double[] Parameters => context.Bindings.Parameters;
+
+    public double[] Switches => context.Bindings.Switches;
+
+    public Span<double> State => context.End;
+
+    public MassMatrix? Mass => system.Mass.Matrix;
+
+    public (double From, double To) Interval { get; set; }
+
+    /// <summary>Null if only the state at the end is wanted.</summary>
+    public RowSchedule? Rows { get; set; }
+
+    /// <summary>What the <see cref="Rows"/> were made from; null if from an output interval.</summary>
+    public double[]? OutputTimes { get; set; }
+
+    /// <summary>Whether the model's interval depends on parameters.</summary>
+    public bool HasOwnInterval => intervalFunction is not null;
+
+    /// <summary>0 to have it guessed.</summary>
+    public double FirstStep { get; set; }
+
+    /// <summary>Whether this is a run from initial values, and not one coupling step of a host.</summary>
+    public bool IsWholeRun { get; set; }
+
+    /// <summary>Makes a change of the <see cref="Parameters"/> take effect. False if M is then not finite.</summary>
+    public bool ApplyParameters()
+    {
+        context.Bindings.Apply();
+        if (massFunction is not null)
+        {
+            massFunction.Run(0, context.End.Pointer, massEntries.Pointer);
+            if (Failures.FirstNotFinite(massEntries) is not null)
+            {
+                return false;
+            }
+
+            system.Mass.Matrix = problem.Compiled!.MassFrom(massEntries.Span.ToArray());
+        }
+
+        return true;
+    }
+
+    public void TakeInitialState()
+    {
+        problem.InitialState.CopyTo(State);
+        initialFunction?.Run(0, context.Start.Pointer, context.End.Pointer);
+    }
+
+    /// <summary>The interval that the model states for these parameters.</summary>
+    public (double From, double To)? StatedInterval()
+    {
+        intervalFunction?.Run(0, context.End.Pointer, ends.Pointer);
+        return intervalFunction is null ? problem.Interval : (ends[0], ends[1]);
+    }
+
+    public ReadOnlySpan<double> OutputsAt(double time)
+    {
+        outputFunction?.Run(time, context.End.Pointer, outputs.Pointer);
+        return outputs;
+    }
+
+    /// <summary>The jumps and events of this place. With no stepper, it cannot search for those that are not timed.</summary>
+    public Discontinuities CreateDiscontinuities() =>
+        new(problem, system, stepper: null!, new Failures(problem, system), direction: 1);
+}

@@ -1,0 +1,109 @@
+using System.Runtime.CompilerServices;
+
+namespace Stepwell.Kernels;
+
+/// <summary>The loops over <see cref="MemberArray"/>s. No lane's result depends on its neighbours.</summary>
+internal static unsafe class MemberArithmetic<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>
+    /// Two sums over the same terms, which are read once: y = start + Σ a_j U_j, and z = scale Σ b_j U_j.
+    /// The terms follow each other, each of the padded length.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Combine(
+        MemberArray start, T* terms, ReadOnlySpan<double> a, ReadOnlySpan<double> b, T* scale, T* y, T* z)
+    {
+        nint length = MemberArray.Padded(start.Length);
+        T* from = (T*)start.Pointer, end = from + length;
+        for (b = b[..a.Length]; from < end; from += 4, terms += 4, y += 4, z += 4)
+        {
+            T y0 = default, y1 = default, y2 = default, y3 = default;
+            T z0 = default, z1 = default, z2 = default, z3 = default;
+            T* u = terms;
+            for (int j = 0; j < a.Length; j++, u += length)
+            {
+                T p = T.All(a[j]), q = T.All(b[j]), u0 = u[0], u1 = u[1], u2 = u[2], u3 = u[3];
+                y0 = T.MultiplyAdd(p, u0, y0);
+                z0 = T.MultiplyAdd(q, u0, z0);
+                y1 = T.MultiplyAdd(p, u1, y1);
+                z1 = T.MultiplyAdd(q, u1, z1);
+                y2 = T.MultiplyAdd(p, u2, y2);
+                z2 = T.MultiplyAdd(q, u2, z2);
+                y3 = T.MultiplyAdd(p, u3, y3);
+                z3 = T.MultiplyAdd(q, u3, z3);
+            }
+
+            T factor = *scale;
+            (y[0], y[1], y[2], y[3]) = (from[0] + y0, from[1] + y1, from[2] + y2, from[3] + y3);
+            (z[0], z[1], z[2], z[3]) = (factor * z0, factor * z1, factor * z2, factor * z3);
+        }
+    }
+
+    /// <summary>y += factor x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(T factor, T* x, T* y, int length)
+    {
+        for (T* end = y + length; y < end; x++, y++)
+        {
+            *y = T.MultiplyAdd(factor, *x, *y);
+        }
+    }
+
+    /// <summary>y = M x, with the entries of M at the given positions.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Multiply(SparsityPattern pattern, int[] positions, T* entries, T* x, T* y)
+    {
+        int[] starts = pattern.RowStarts, columns = pattern.Columns;
+        for (int row = 0; row < starts.Length - 1; row++)
+        {
+            T sum = default;
+            for (int k = starts[row]; k < starts[row + 1]; k++)
+            {
+                sum = T.MultiplyAdd(entries[positions[k]], x[columns[k]], sum);
+            }
+
+            y[row] = sum;
+        }
+    }
+
+    /// <summary>The root of the mean square of x / scale.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Norm(MemberArray x, MemberArray scale, T* result)
+    {
+        T sum = default;
+        T* values = (T*)x.Pointer, scales = (T*)scale.Pointer;
+        for (nint i = 0; i < x.Length; i++)
+        {
+            T ratio = values[i] / scales[i];
+            sum += ratio * ratio;
+        }
+
+        *result = T.Sqrt(sum * T.All(1.0 / x.Length));
+    }
+
+    /// <summary>The least of the first so many elements.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Least(T* x, int length, T* result)
+    {
+        T least = *x;
+        for (T* end = x + length; x < end; x++)
+        {
+            least = T.Min(least, *x);
+        }
+
+        *result = least;
+    }
+
+    /// <summary>Widens the ranges so that they hold x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Enclose(MemberArray x, T* lowest, T* highest, bool isFirst)
+    {
+        T* values = (T*)x.Pointer;
+        for (nint i = 0; i < x.Length; i++)
+        {
+            lowest[i] = isFirst ? values[i] : T.Min(lowest[i], values[i]);
+            highest[i] = isFirst ? values[i] : T.Max(highest[i], values[i]);
+        }
+    }
+}
