@@ -117,6 +117,8 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
                 memory.Rate = Math.Min(1, memory.Rate * 1.1);
             }
 
+            // On the flank of an exponential, an algebraic state creeps on after the others have converged.
+            rate = trustsRate || System.IsLinear ? rate : Math.Max(rate, 0.5);
             bool isExact = System.IsLinear && ratio == 1 && Matrix.IsExact && context.IsFixedStep;
             bool mayStop = iteration > 0 || trustsRate;
             if (solved && (isExact || size <= context.Scale.RoundingLevel
