@@ -254,13 +254,17 @@ internal sealed class PeriodMap
         return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
     }
 
-    private Integrator CreateIntegrator(double from) => Problem.CreateIntegrator(from, from + Period, options.Solver with
+    private Integrator CreateIntegrator(double from)
     {
-        RelativeTolerance = tightening * options.Solver.RelativeTolerance,
-        AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
-        OutputTimes = null,
-        OutputInterval = null,
-    });
+        SolveOptions finer = options.Solver with
+        {
+            RelativeTolerance = tightening * options.Solver.RelativeTolerance,
+            AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
+            OutputTimes = null,
+            OutputInterval = null,
+        };
+        return Problem.CreateIntegrator(from, from + Period, finer);
+    }
 
     /// <summary>
     /// Takes a sample if the last step has reached it. The steps are the same with samples as without.

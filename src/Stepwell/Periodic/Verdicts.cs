@@ -30,7 +30,7 @@ internal sealed class Verdicts(PeriodMap map)
 
     public SolveFailure WrongPeriod(int state) => NoCycle(state,
         $"the equation of {Name(state)} does not repeat with that period. Give the period of the forcing, "
-        + "or start at a time from which on it repeats.");
+        + "or start at a time from which on it repeats" + (map.HasEvents ? ", and at which no event is due." : "."));
 
     public string InexactPeriod(int state, double mismatch) => Invariant(
         $"The equation of {Name(state)} repeats with this period only to {mismatch:G2} of its variation. ")

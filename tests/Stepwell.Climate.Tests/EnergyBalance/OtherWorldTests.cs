@@ -5,6 +5,8 @@ namespace Stepwell.Climate.Tests.EnergyBalance;
 public sealed class OtherWorldTests
 {
     private static readonly EnergyBalanceModel Small = new() { Geography = RandomWorld(7, seed: 1) };
+    private static readonly EnergyBalanceModel Tiny = new() { Geography = RandomWorld(4, seed: 2) };
+    private static readonly double[] TinyAtEquinox = new FourierCycle(Tiny).Solve(0.5, 99)[0];
 
     public static TheoryData<string> Methods => [.. Method.Catalogue.Select(method => method.Name)];
 
@@ -41,16 +43,15 @@ public sealed class OtherWorldTests
     public void EveryMethodRunsTheModelOrSaysWhyNot(string name)
     {
         EnergyBalanceOptions options = new() { Method = Method.Named(name), StepsPerYear = 400, Tolerance = 1e-6 };
-        EnergyBalanceModel model = Small with { Geography = RandomWorld(4, seed: 2) };
         if (name is "bdf7" or "leapfrog")
         {
             Assert.Contains(
-                "stable", Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(model, options)).Message);
+                "stable", Assert.Throws<ArgumentException>(() => new EnergyBalanceRun(Tiny, options)).Message);
             return;
         }
 
-        ModelYear year = new EnergyBalanceRun(model, options).Run();
-        double error = Reference.Distance(new FourierCycle(model).Solve(0.5, 99)[0], year.Map(0));
+        ModelYear year = new EnergyBalanceRun(Tiny, options).Run();
+        double error = Reference.Distance(TinyAtEquinox, year.Map(0));
         Assert.InRange(error, 0, options.Method.Order == 1 ? 0.5 : 0.05);
     }
 
