@@ -49,8 +49,7 @@ void Sizes()
 
 void Threads()
 {
-    Measurement two = Show("2 threads", Measurement.InNewProcess(side, threads: 2));
-    Console.WriteLine($"  Two threads are {alone.Value.Seconds / two.Seconds:F2} times as fast as one.");
+    Compare("threads", alone.Value, Show("2 threads", Measurement.InNewProcess(side, threads: 2)));
 }
 
 void Ranks()
@@ -64,7 +63,7 @@ void Ranks()
     Measurement one = Show("1 rank", Measurement.InNewProcess(side, ranks: 1));
     Measurement two = Show("2 ranks", Measurement.InNewProcess(side, ranks: 2));
     Measurement four = Show("4 ranks", Measurement.InNewProcess(side, ranks: 4));
-    Console.WriteLine($"  Two ranks are {one.Seconds / two.Seconds:F2} times as fast as one.");
+    Compare("ranks", one, two);
     foreach ((int ranks, Measurement run) in new[] { (2, two), (4, four) })
     {
         Console.WriteLine($"  A step on {ranks} ranks: {(double)run.Reductions / run.Steps:F1} reductions, "
@@ -72,6 +71,11 @@ void Ranks()
             + $"{run.HaloBytes / run.Steps} bytes from rank 0.");
     }
 }
+
+// The number of steps moves by a tenth or so with any change in rounding, so the ratio is also given for a step.
+static void Compare(string what, Measurement one, Measurement two) => Console.WriteLine(
+    $"  Two {what} are {one.Seconds / two.Seconds:F2} times as fast as one, "
+    + $"and {one.NanosecondsPerUnknownStep / two.NanosecondsPerUnknownStep:F2} times for each step.");
 
 static Measurement Show(string name, Measurement run)
 {

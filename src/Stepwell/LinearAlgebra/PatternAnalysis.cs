@@ -14,6 +14,9 @@ internal sealed class PatternAnalysis(SparsityPattern pattern, bool factorOnce)
     /// <summary>Above this size, finding the fill exactly often takes longer than it is worth.</summary>
     private const int AlwaysOrderedSize = 20_000;
 
+    /// <summary>How many times dearer a Krylov solve is on a very stiff step than on a mild one.</summary>
+    private const double StiffKrylovFactor = 3.3;
+
     public BandLayout Band => field ??= BandLayout.Narrowest(pattern, Levels);
 
     public EliminationTree Tree => field ??= new EliminationTree(Graph);
@@ -37,7 +40,7 @@ internal sealed class PatternAnalysis(SparsityPattern pattern, bool factorOnce)
 
     /// <summary>Not where the widest cut alone costs too much, unless the graph is like a tree, with no fill.</summary>
     private bool IsWorthOrdering => pattern.Size <= AlwaysOrderedSize || Graph.Count < 3.2 * Size
-        || 0.05 * Math.Pow(Levels.Width, 3) < SolvesPerFactorization * KrylovCost.Solve;
+        || 0.05 * Math.Pow(Levels.Width, 3) < SolvesPerFactorization * CostPerSolve(LinearSolverKind.Multigrid);
 
     private SolverCost DenseCost =>
         new(Size * (10 + (0.7 * Size) + (0.015 * Size * Size)), Size * (4 + (0.07 * Size)), Size * Size);
@@ -61,8 +64,9 @@ internal sealed class PatternAnalysis(SparsityPattern pattern, bool factorOnce)
         }
     }
 
-    // With one matrix there is no error control, so every solve goes to full accuracy.
-    private SolverCost KrylovCost => new(15 * ProductCost, (factorOnce ? 200 : 40) * ProductCost, pattern.Count);
+    // For a step that is a few times the explicit limit. With one matrix there is no error control, so every solve
+    // goes to full accuracy.
+    private SolverCost KrylovCost => new(15 * ProductCost, (factorOnce ? 60 : 12) * ProductCost, pattern.Count);
 
     public SolverCost CostOf(LinearSolverKind kind) => kind switch
     {
@@ -72,10 +76,11 @@ internal sealed class PatternAnalysis(SparsityPattern pattern, bool factorOnce)
         _ => KrylovCost,
     };
 
-    /// <summary>The cost of a solve with its share of the factorisation.</summary>
+    /// <summary>The cost of a solve on a very stiff step, with its share of the factorisation.</summary>
     public double CostPerSolve(LinearSolverKind kind)
     {
         SolverCost cost = CostOf(kind);
-        return cost.Solve + (cost.Factor / SolvesPerFactorization);
+        bool iterates = kind is not (LinearSolverKind.Dense or LinearSolverKind.Band or LinearSolverKind.Sparse);
+        return ((iterates ? StiffKrylovFactor : 1) * cost.Solve) + (cost.Factor / SolvesPerFactorization);
     }
 }

@@ -35,14 +35,14 @@ internal sealed class HaloCoupling(StateHalo halo)
         }
     }
 
-    public double SumOfMagnitudes(int row)
+    public (double Signed, double Absolute) SumsOf(int row)
     {
-        double sum = 0;
+        double signed = 0, absolute = 0;
         for (int k = halo.Pattern.RowStarts[row]; k < halo.Pattern.RowStarts[row + 1]; k++)
         {
-            sum += Math.Abs(Values[k]);
+            (signed, absolute) = (signed + Values[k], absolute + Math.Abs(Values[k]));
         }
 
-        return sum;
+        return (signed, absolute);
     }
 }

@@ -12,7 +12,12 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
     /// <summary>If less than this share of a squared length is left, Pythagoras has lost too many digits.</summary>
     private const double Cancellation = 1e-9;
 
-    private readonly AlignedArray[] vectors = AlignedArray.Many(capacity, space.Length);
+    /// <summary>Longer vectors are allocated when first used: a good preconditioner needs few of them.</summary>
+    private const int PreallocatedLength = 100_000;
+
+    private readonly AlignedArray[] vectors =
+        space.Length <= PreallocatedLength ? AlignedArray.Many(capacity, space.Length) : new AlignedArray[capacity];
+
     private readonly double[] coefficients = new double[capacity];
 
     // A row for each thread, far enough apart to share no cache line.
@@ -23,7 +28,8 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
 
     public ReadOnlySpan<AlignedArray> Vectors => vectors;
 
-    public AlignedArray this[int index] => vectors[index];
+    public AlignedArray this[int index] =>
+        vectors[index].Pointer is null ? vectors[index] = new(space.Length) : vectors[index];
 
     /// <summary>Makes vector k orthonormal to the earlier ones, and gives its old coordinates in all k + 1.</summary>
     public void Orthonormalize(int k, AlignedArray weights, Span<double> coordinates)

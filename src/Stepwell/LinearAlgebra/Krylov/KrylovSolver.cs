@@ -14,8 +14,8 @@ internal sealed class KrylovSolver : LinearSolver
     private readonly ILinearOperator? preconditioner;
     private readonly PreconditionerChoice? choice;
     private readonly Gmres gmres;
-    private readonly ConjugateGradients? conjugateGradients;
     private readonly SymmetryTest? symmetry;
+    private ConjugateGradients? conjugateGradients;
     private bool useConjugateGradients;
 
     public KrylovSolver(
@@ -30,10 +30,7 @@ internal sealed class KrylovSolver : LinearSolver
         choice = buildsOwn ? new PreconditionerChoice(plan.Preconditioners(assembled!, space), space) : null;
         (this.space, this.matrix, this.preconditioner) = (space, matrix ?? assembled!, preconditioner ?? choice);
         gmres = new Gmres(space);
-        if (buildsOwn && matrix is null && space.Distribution is null)
-        {
-            (conjugateGradients, symmetry) = (new(space), new(assembled!.Pattern));
-        }
+        symmetry = buildsOwn && matrix is null && space.Distribution is null ? new(assembled!.Pattern) : null;
     }
 
     /// <summary>Whether the preconditioner is the inverse of the very matrix to be solved.</summary>
@@ -81,8 +78,8 @@ internal sealed class KrylovSolver : LinearSolver
 
     private bool Iterate(AlignedArray b, AlignedArray weights, double tolerance)
     {
-        useConjugateGradients =
-            useConjugateGradients && conjugateGradients!.Solve(matrix, preconditioner!, b, weights, tolerance);
+        useConjugateGradients = useConjugateGradients
+            && (conjugateGradients ??= new(space)).Solve(matrix, preconditioner!, b, weights, tolerance);
         return useConjugateGradients || gmres.Solve(matrix, preconditioner, b, weights, tolerance);
     }
 }

@@ -8,11 +8,10 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? coupling, VectorSpace space)
 {
-    /// <summary>The relative change of the fine matrix that makes what was computed from it out of date.</summary>
-    private const double LargestDrift = 0.3;
+    private readonly DriftGauge sinceBuilt = new(fine, space), sinceRefreshed = new(fine, space);
 
+    // Kept so that a restored solver can choose the same aggregates again.
     private readonly AlignedArray builtFrom = new(fine.Pattern.Count);
-    private readonly MatrixValues refreshedFrom = new(fine.Pattern.Count, coupling, space.UsefulWorkers);
     private Hierarchy? hierarchy;
     private bool isBuilt, isUsable;
 
@@ -26,18 +25,19 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
         if (!isBuilt)
         {
             values.Span.CopyTo(builtFrom);
-            refreshedFrom.Take(values);
             Build();
-            isUsable = hierarchy?.UpdateLevel() ?? false;
         }
-        else if (hierarchy is not null && HasDrifted(values, refreshedFrom.Local, withRowSums: true))
+        else if (hierarchy is not null && sinceRefreshed.HasDrifted(values, withShift: true))
         {
-            refreshedFrom.Take(values);
-            hierarchy.Coarsening.Refresh();
-            isUsable = hierarchy.UpdateLevel();
+            hierarchy.Coarsening.Refresh(values);
+        }
+        else
+        {
+            return isUsable;
         }
 
-        return isUsable;
+        sinceRefreshed.Remember(values);
+        return isUsable = hierarchy?.UpdateLevel() ?? false;
     }
 
     /// <summary>x += P (R A P)^-1 R residual, approximately.</summary>
@@ -51,7 +51,7 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
     /// <summary>Has the next update choose new aggregates, if the links have changed since they were chosen.</summary>
     public bool DiscardIfAged(AlignedArray values)
     {
-        bool isAged = isBuilt && HasDrifted(values, builtFrom, withRowSums: false);
+        bool isAged = isBuilt && sinceBuilt.HasDrifted(values, withShift: false);
         isBuilt &= !isAged;
         return isAged;
     }
@@ -67,12 +67,13 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
         }
 
         archive.Sync(builtFrom);
-        refreshedFrom.Persist(archive);
+        sinceRefreshed.Persist(archive);
         if (archive.IsLoading)
         {
             Build();
         }
 
+        hierarchy?.Coarsening.Persist(archive);
         hierarchy?.Level.Persist(archive);
         if (archive.IsLoading)
         {
@@ -82,56 +83,25 @@ internal sealed class CoarseCorrection(GridStructure fine, HaloCoupling? couplin
 
     private void Build()
     {
-        Coarsening? coarsening = Coarsening.TryCreate(fine, builtFrom, refreshedFrom, space);
-        hierarchy = coarsening is null ? null : new(coarsening);
-        isBuilt = true;
+        Coarsening? coarsening = Coarsening.TryCreate(fine, builtFrom, coupling, space);
+        (hierarchy, isBuilt) = (coarsening is null ? null : new(coarsening), true);
+        sinceBuilt.Remember(builtFrom);
     }
 
-    // The shift is a small part of a fine diagonal entry but a large part of a coarse one. It shows in the row sums.
-    private bool HasDrifted(AlignedArray values, AlignedArray earlier, bool withRowSums)
+    private sealed class Hierarchy(Coarsening coarsening)
     {
-        double linkDrift = 0, sumDrift = 0;
-        foreach ((_, int diagonal, (int Out, int Back)[] links) in fine.Samples)
-        {
-            (double sum, double earlierSum) = diagonal < 0 ? (0, 0) : (values[diagonal], earlier[diagonal]);
-            double change = 0, size = double.Epsilon;
-            foreach ((int k, _) in links)
-            {
-                (sum, earlierSum) = (sum + values[k], earlierSum + earlier[k]);
-                change += Math.Abs(values[k] - earlier[k]);
-                size += Math.Max(Math.Abs(values[k]), Math.Abs(earlier[k]));
-            }
+        public Coarsening Coarsening => coarsening;
 
-            linkDrift += change / size;
-            sumDrift += Math.Abs(sum - earlierSum) / (Math.Max(Math.Abs(sum), Math.Abs(earlierSum)) + (1e-9 * size));
-        }
+        public MultigridLevel Level { get; } = new(coarsening.Coarse, coarsening.CoarseMatrix, coarsening.CoarseSpace);
 
-        double drift = Math.Max(linkDrift, withRowSums ? sumDrift : 0) / Math.Max(fine.Samples.Length, 1);
-        return space.Max(drift) > LargestDrift;
-    }
+        public AlignedArray RightSide { get; } = new(coarsening.CoarseSpace.Length);
 
-    private sealed class Hierarchy
-    {
-        public Hierarchy(Coarsening coarsening)
-        {
-            VectorSpace space = coarsening.CoarseSpace;
-            Coarsening = coarsening;
-            Level = new MultigridLevel(coarsening.Coarse, coarsening.CoarseMatrix, space);
-            (RightSide, Solution) = (new(space.Length), new(space.Length));
-        }
-
-        public Coarsening Coarsening { get; }
-
-        public MultigridLevel Level { get; }
-
-        public AlignedArray RightSide { get; }
-
-        public AlignedArray Solution { get; }
+        public AlignedArray Solution { get; } = new(coarsening.CoarseSpace.Length);
 
         public bool UpdateLevel()
         {
-            Coarsening.CoarseMatrix.Load(Coarsening.CoarseValues);
-            return Level.Update(Coarsening.CoarseValues);
+            coarsening.CoarseMatrix.Load(coarsening.CoarseValues);
+            return Level.Update(coarsening.CoarseValues);
         }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class CoarseCoupling
     public HaloCoupling Coarse { get; }
 
     /// <summary>Recomputes the coarse coupling, and adds to the coarse diagonal what balances it.</summary>
-    public void Refresh(double[] fineValues, AlignedArray coarseValues, int[] coarseDiagonals)
+    public void Refresh(AlignedArray coarseValues, int[] coarseDiagonals)
     {
         Array.Clear(Coarse.Values);
         int[] starts = fine.Halo.Pattern.RowStarts;
@@ -54,7 +54,7 @@ internal sealed class CoarseCoupling
         {
             for (int k = starts[row]; k < starts[row + 1] && coarseOf[row] >= 0; k++)
             {
-                double entry = rowScales[row] * fineValues[k] / Spacing;
+                double entry = rowScales[row] * fine.Values[k] / Spacing;
                 coarseValues[coarseDiagonals[coarseOf[row]]] -= entry;
                 if (slots[k] >= 0)
                 {

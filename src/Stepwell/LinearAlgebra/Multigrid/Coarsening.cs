@@ -10,16 +10,18 @@ namespace Stepwell.LinearAlgebra;
 internal sealed class Coarsening : IParallelWork
 {
     private readonly GridStructure fine;
-    private readonly MatrixValues source;
+    private readonly HaloCoupling? halo;
     private readonly FieldLayout coarseFields;
     private readonly SparseRows interpolation, restriction;
     private readonly CoarseCoupling? coupling;
     private readonly Workers workers;
     private readonly RowAccumulator[] fineSums, coarseSums;
+    private AlignedArray fineValues;
 
-    private Coarsening(GridStructure fine, MatrixValues source, VectorSpace space, Aggregation aggregation)
+    private Coarsening(
+        GridStructure fine, AlignedArray values, HaloCoupling? halo, VectorSpace space, Aggregation aggregation)
     {
-        (this.fine, this.source, workers) = (fine, source, space.UsefulWorkers);
+        (this.fine, fineValues, this.halo, workers) = (fine, values, halo, space.UsefulWorkers);
         coarseFields = fine.Fields with { Points = aggregation.Count };
         int size = coarseFields.Size;
         CoarseSpace = new VectorSpace(size, space.Workers, space.Distribution, costPerIndex: 8);
@@ -36,10 +38,8 @@ internal sealed class Coarsening : IParallelWork
         Coarse = new GridStructure(new SlicedLayout(coarse.Pattern, size, workers), coarseFields);
         CoarseValues = new(coarse.Values.Length);
         coarse.Values.CopyTo(CoarseValues.Span);
-        coupling = source.Coupling is null
-            ? null
-            : new(source.Coupling, aggregation.OfUnknowns(), aggregation.RowScales, size);
-        coupling?.Refresh(source.Remote, CoarseValues, Coarse.Diagonals);
+        coupling = halo is null ? null : new(halo, aggregation.OfUnknowns(), aggregation.RowScales, size);
+        coupling?.Refresh(CoarseValues, Coarse.Diagonals);
         CoarseMatrix = new SlicedMatrix(Coarse.Matrix, CoarseSpace, coupling?.Coarse);
         Interpolation = Slice(interpolation, CoarseSpace, space);
         Restriction = Slice(restriction, space, CoarseSpace);
@@ -59,22 +59,25 @@ internal sealed class Coarsening : IParallelWork
     public SlicedMatrix Restriction { get; }
 
     /// <summary>Null if the points are not linked in a way that makes a much smaller grid.</summary>
-    /// <param name="fine">The fine grid.</param>
-    /// <param name="links">The matrix that decides the aggregates.</param>
-    /// <param name="source">The matrix from which the coarse one is computed, now and at each refresh.</param>
-    /// <param name="space">The fine vectors' space.</param>
-    public static Coarsening? TryCreate(GridStructure fine, AlignedArray links, MatrixValues source, VectorSpace space)
+    public static Coarsening? TryCreate(GridStructure fine, AlignedArray values, HaloCoupling? halo, VectorSpace space)
     {
-        var aggregation = new Aggregation(fine, links, space.UsefulWorkers);
+        var aggregation = new Aggregation(fine, values, space.UsefulWorkers);
         double kept = space.Sum(aggregation.Count * fine.Fields.Fields) / space.GlobalLength;
-        return kept is > 0 and < 0.6 ? new(fine, source, space, aggregation) : null;
+        return kept is > 0 and < 0.6 ? new(fine, values, halo, space, aggregation) : null;
     }
 
-    /// <summary>Recomputes <see cref="CoarseValues"/>, with the same P and R.</summary>
-    public void Refresh()
+    /// <summary>Recomputes <see cref="CoarseValues"/> for another fine matrix, with the same P and R.</summary>
+    public void Refresh(AlignedArray values)
     {
+        fineValues = values;
         workers.Run(this);
-        coupling?.Refresh(source.Remote, CoarseValues, Coarse.Diagonals);
+        coupling?.Refresh(CoarseValues, Coarse.Diagonals);
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(CoarseValues);
+        archive.Sync((coupling?.Coarse.Values).AsSpan());
     }
 
     void IParallelWork.Run(int part, int parts)
@@ -136,7 +139,7 @@ internal sealed class Coarsening : IParallelWork
     {
         ReadOnlySpan<int> columns = fine.Pattern.ColumnsOf(row);
         int first = fine.Pattern.RowStarts[row];
-        ReadOnlySpan<double> entries = source.Local.Span.Slice(first, columns.Length);
+        ReadOnlySpan<double> entries = fineValues.Span.Slice(first, columns.Length);
         double own = 0;
         if (coarseFields.Fields == 1)
         {
@@ -162,6 +165,6 @@ internal sealed class Coarsening : IParallelWork
         }
 
         transport.Add(row, -weight * own);
-        local.Add(coarseRow, weight * (own + source.RemoteSum(row)));
+        local.Add(coarseRow, weight * (own + (halo?.SumsOf(row).Signed ?? 0)));
     }
 }

@@ -105,7 +105,7 @@ internal sealed unsafe class PointInverse(GridStructure grid, HaloCoupling? halo
         {
             for (int row = start, last = Math.Min(end, space.Length); row < last; row++)
             {
-                double linkSum = halo?.SumOfMagnitudes(row) ?? 0, localSum = 0;
+                double linkSum = halo?.SumsOf(row).Absolute ?? 0, localSum = 0;
                 double diagonal = diagonals[row] < 0 ? 0 : values[diagonals[row]];
                 for (nint k = starts[row], rowEnd = starts[row + 1]; k < rowEnd; k++)
                 {
