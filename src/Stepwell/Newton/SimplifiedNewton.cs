@@ -32,7 +32,10 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         double iteration = system.EvaluationCost + jacobian.SolveCost + context.Size + 20;
         bool isShared = context.Space.Distribution is not null;
         allowedDrift = isShared || jacobian.FactorCost < 4 * iteration ? 0 : 0.25;
-        jacobianIsCheap = isShared || system.JacobianCost < 2 * (iteration + jacobian.FactorCost);
+
+        // The steps on which an old Jacobian does harm are the stiff ones, where a Krylov solve costs much more.
+        double worth = (jacobian.IsDirect ? 2 : 6) * (iteration + jacobian.FactorCost);
+        jacobianIsCheap = isShared || system.JacobianCost < worth;
 
         // An algebraic state has no error estimate to catch an iteration that stopped early, and under a Jacobian
         // that has gone stale it can stand still unseen.
