@@ -101,10 +101,10 @@ public sealed unsafe class CellEnsemble
 
         public override string? Describe(Member place)
         {
-            bool hasMass = varied.SetParameters(place, new(Values + ((long)place.Index * varied.Count), varied.Count));
+            varied.SetParameters(place, new(Values + ((long)place.Index * varied.Count), varied.Count));
             StateOf(place.Index).CopyTo(place.State);
             (place.Interval, place.FirstStep) = (Interval, Steps[place.Index] > 0 ? Steps[place.Index] : 0);
-            return Check(place, hasMass, problem);
+            return FindNotFinite(place, problem);
         }
 
         public override void Finish(int member, ReadOnlySpan<double> state, double nextStep)

@@ -1,6 +1,5 @@
 using Stepwell.Ensembles;
 using Stepwell.Integration;
-using static System.FormattableString;
 
 namespace Stepwell;
 
@@ -19,7 +18,10 @@ public sealed class Ensemble
     /// <summary>Sets up an ensemble.</summary>
     /// <param name="problem">The problem. Its delegates, if it has any, are called from several threads at once.</param>
     /// <param name="varied">The parameters, and the states whose initial values, differ between members.</param>
-    /// <param name="options">As for one solve, but by default on all cores and with a row at the end only.</param>
+    /// <param name="options">
+    /// As for one solve, but by default on all cores and with a row at the end only. Progress is told the fraction of
+    /// the members that have ended, from any thread.
+    /// </param>
     public Ensemble(OdeProblem problem, IReadOnlyList<string> varied, SolveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
@@ -75,11 +77,11 @@ public sealed class Ensemble
             solution.Forget(place.Index);
             VariedValues varied = ensemble.varied;
             ReadOnlySpan<double> own = values.AsSpan(place.Index * varied.Count, varied.Count);
-            bool hasMass = varied.SetParameters(place, own);
+            varied.SetParameters(place, own);
             place.TakeInitialState();
             varied.SetStates(place, own);
             (place.IsWholeRun, place.FirstStep) = (true, options.InitialStep ?? 0);
-            return SetInterval(place) ?? Check(place, hasMass, problem);
+            return SetInterval(place) ? FindNotFinite(place, problem) : "the interval";
         }
 
         public override void AddRow(int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs) =>
@@ -96,27 +98,27 @@ public sealed class Ensemble
 
         private void Count() => options.Progress?.Report((double)Interlocked.Increment(ref finished) / solution.Count);
 
-        /// <summary>Returns what is wrong with the member's own interval, or null.</summary>
-        private string? SetInterval(Member place)
+        /// <summary>False if the member's own interval is not finite.</summary>
+        private bool SetInterval(Member place)
         {
             (double From, double To)? stated = place.StatedInterval();
             (double from, double to) = (ensemble.From ?? stated?.From ?? 0, ensemble.To ?? stated!.Value.To);
             if (place.Rows is not null && place.Interval == (from, to))
             {
-                return null;
+                return true;
             }
 
             (place.Interval, place.Rows) = ((from, to), null);
             if (!double.IsFinite(to - from))
             {
-                return Invariant($"a run cannot go from {from} to {to}. Check the values given for this member.");
+                return false;
             }
 
             // Where members end at different times, each gets the rows that it lives to see, or else its end.
             double[] times = [.. (options.OutputTimes ?? []).Where(t => !place.HasOwnInterval || (t - from) * (t - to) <= 0)];
             place.OutputTimes = options.OutputInterval is not null ? null : times is [] ? [to] : times;
             place.Rows = RowSchedule.For(options with { OutputTimes = place.OutputTimes }, from, to);
-            return null;
+            return true;
         }
     }
 }

@@ -68,22 +68,17 @@ internal sealed unsafe class Member
     /// <summary>Whether this is a run from initial values, and not one coupling step of a host.</summary>
     public bool IsWholeRun { get; set; }
 
-    /// <summary>Makes a change of the <see cref="Parameters"/> take effect. False if M is then not finite.</summary>
-    public bool ApplyParameters()
+    public bool HasFiniteMass => Failures.FirstNotFinite(massEntries) is null;
+
+    /// <summary>Makes a change of the <see cref="Parameters"/> take effect.</summary>
+    public void ApplyParameters()
     {
         context.Bindings.Apply();
-        if (massFunction is not null)
+        massFunction?.Run(0, context.End.Pointer, massEntries.Pointer);
+        if (massFunction is not null && HasFiniteMass)
         {
-            massFunction.Run(0, context.End.Pointer, massEntries.Pointer);
-            if (Failures.FirstNotFinite(massEntries) is not null)
-            {
-                return false;
-            }
-
             system.Mass.Matrix = problem.Compiled!.MassFrom(massEntries.Span.ToArray());
         }
-
-        return true;
     }
 
     public void TakeInitialState()

@@ -1,3 +1,4 @@
+using Stepwell.Integration;
 using static System.FormattableString;
 
 namespace Stepwell.Ensembles;
@@ -16,20 +17,22 @@ internal abstract class Roster
         while (Volatile.Read(ref taken) < count && Interlocked.Increment(ref taken) - 1 is int index && index < count)
         {
             place.Index = index;
-            if (Describe(place) is not { } problem)
+            if (Describe(place) is not { } culprit)
             {
                 return true;
             }
 
             double time = double.IsFinite(place.Interval.From) ? place.Interval.From : 0;
-            Fail(place, new SolveFailure(SolveStatus.NotFinite, time, null, Invariant($"At t = {time}: {problem}")));
+            string message = Invariant($"At t = {time}, {culprit} is not finite. Check the values of this member.");
+            Fail(place, new SolveFailure(SolveStatus.NotFinite, time, null, message));
         }
 
         return false;
     }
 
     /// <summary>
-    /// Fills a place with the member of its index, and forgets that member's rows. Returns why it cannot start, or null.
+    /// Fills a place with the member of its index, and forgets that member's rows. Returns null, or else what is not
+    /// finite in it.
     /// </summary>
     public abstract string? Describe(Member place);
 
@@ -43,10 +46,9 @@ internal abstract class Roster
     /// <summary>A member has failed. Its place holds the last good state.</summary>
     public abstract void Fail(Member place, SolveFailure failure);
 
-    protected static string? Check(Member place, bool hasMass, OdeProblem problem) =>
-        Integration.Failures.FirstNotFinite(place.State) is int state
-            ? $"{problem.StateNames[state]} starts as {place.State[state]}. Check the values given for this member."
-            : Integration.Failures.FirstNotFinite(place.Parameters) is int parameter
-            ? $"{problem.ParameterNames[parameter]} is not finite. Check the values given for this member."
-            : hasMass ? null : "the mass matrix is not finite. Check the values given for this member.";
+    /// <summary>Names the value that keeps a member from starting, or returns null.</summary>
+    protected static string? FindNotFinite(Member place, OdeProblem problem) =>
+        Failures.FirstNotFinite(place.Parameters) is int parameter ? problem.ParameterNames[parameter]
+        : Failures.FirstNotFinite(place.State) is int state ? $"the initial value of {problem.StateNames[state]}"
+        : place.HasFiniteMass ? null : "the mass matrix";
 }

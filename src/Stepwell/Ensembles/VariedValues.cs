@@ -31,15 +31,17 @@ internal sealed class VariedValues
 
     public int Count { get; }
 
-    /// <summary>False if the mass matrix is then not finite.</summary>
-    public bool SetParameters(Member place, ReadOnlySpan<double> values)
+    public void SetParameters(Member place, ReadOnlySpan<double> values)
     {
         foreach ((int column, int target) in parameters)
         {
             place.Parameters[target] = values[column];
         }
 
-        return parameters.Length == 0 || place.ApplyParameters();
+        if (parameters.Length > 0)
+        {
+            place.ApplyParameters();
+        }
     }
 
     public void SetStates(Member place, ReadOnlySpan<double> values)

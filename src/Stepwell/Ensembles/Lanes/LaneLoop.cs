@@ -112,7 +112,7 @@ internal sealed unsafe class LaneLoop
                 isChecked = true;
             }
 
-            leaves[k] = (isDue && residuals[k] > PivotCheck.LargestResidual) || lane.Judge() == Verdict.Leaves;
+            leaves[k] = (isDue && residuals[k] > PivotCheck.LargestResidual) || !lane.Judge();
         }
     }
 

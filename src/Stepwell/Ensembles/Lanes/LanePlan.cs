@@ -17,7 +17,7 @@ internal sealed class LanePlan
     private LanePlan(OdeProblem problem, SolveOptions options, RosenbrockMethod method, FrozenModel model)
     {
         (Problem, Options, Method, Model) = (problem, options, method, model);
-        Structure = model.RightSide.Structure;
+        (Structure, IsAutonomous) = (model.RightSide.Structure, model.RightSide.IsAutonomous);
         Lu = Structure.StaticLu!.Members;
         ExpressionGraph graph = model.Graph.Clone();
         int[] f = model.RightSide.Nodes;
@@ -42,7 +42,7 @@ internal sealed class LanePlan
 
     public SparsityPattern Pattern => Structure.Pattern;
 
-    public bool IsAutonomous => Model.RightSide.IsAutonomous;
+    public bool IsAutonomous { get; }
 
     public int Parameters => Problem.ParameterNames.Count;
 
@@ -76,13 +76,22 @@ internal sealed class LanePlan
     }
 
     /// <summary>A Rosenbrock step is the same work in every lane: none waits for another's Newton iteration.</summary>
-    private static RosenbrockMethod? MethodFor(SolveOptions options) =>
-        options is not
+    private static RosenbrockMethod? MethodFor(SolveOptions options)
+    {
+        Method method = options.Method == Stepwell.Method.Auto ? Stepwell.Method.Named("rodas5p") : options.Method;
+        bool isPlain = options is
         {
             FixedStep: null, Newton: NewtonKind.Auto, LinearSolver: LinearSolverKind.Auto,
             RelativeTolerance: >= TightestTolerance,
-        }
-            ? null
-            : (options.Method == Stepwell.Method.Auto ? Stepwell.Method.Named("rodas5p") : options.Method)
-                as RosenbrockMethod;
+        };
+        return isPlain && method is RosenbrockMethod table && EndsWithItsError(table) ? table : null;
+    }
+
+    /// <summary>Whether the last stage is the error estimate, and the result its point plus itself, as in Rodas.</summary>
+    private static bool EndsWithItsError(RosenbrockMethod method)
+    {
+        int last = method.Stages - 1;
+        return method.M[last] == 1 && Math.Abs(method.E[last]) == 1
+            && Enumerable.Range(0, last).All(j => method.E[j] == 0 && method.M[j] == method.StageA[last][j]);
+    }
 }

@@ -41,11 +41,17 @@ internal abstract unsafe class LaneStepper
 
     public AlignedArray Steps { get; } = new(Hardware.Width);
 
-    /// <summary>The estimate of each lane's error, in tolerances.</summary>
-    public AlignedArray Errors { get; } = new(Hardware.Width);
+    /// <summary>
+    /// The factor on each step that would just meet the tolerance, for an error of size h⁴: stiff problems bring every
+    /// Rodas method near that order, and square roots are cheap. NaN if the end is not finite.
+    /// </summary>
+    public AlignedArray Headrooms { get; } = new(Hardware.Width);
 
     /// <summary>The least reciprocal pivot of each lane.</summary>
     public AlignedArray LeastPivots { get; } = new(Hardware.Width);
+
+    /// <summary>The largest size of a reciprocal pivot.</summary>
+    public AlignedArray MostPivots { get; } = new(Hardware.Width);
 
     /// <summary>How far each lane's end is above its floors; negative if it is below one.</summary>
     public AlignedArray Clearances { get; } = new(Hardware.Width);
@@ -87,7 +93,8 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
 {
     private readonly RosenbrockMethod method;
     private readonly SparsityPattern? mass;
-    private readonly MemberArray stages, point, spare;
+    private readonly MemberArray stages, stageWeights, point, spare;
+    private readonly bool[] extendsPoint;
     private readonly int size, stride;
 
     public LaneStepper(LanePlan plan)
@@ -96,6 +103,8 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
         (method, mass) = (plan.Method, plan.Problem.Mass?.Pattern);
         (size, stride) = (plan.Problem.Size, MemberArray.Padded(plan.Problem.Size));
         (stages, point, spare) = (new MemberArray(method.Stages * stride), NewVector(), NewVector());
+        stageWeights = new MemberArray(method.Stages);
+        extendsPoint = [.. Enumerable.Range(0, method.Stages).Select(i => i > 1 && Extends(method.StageA, i))];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -125,16 +134,15 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
     {
         T one = T.All(1), inverseStep = one / *(T*)Steps.Pointer, shifts = inverseStep * T.All(1 / method.Gamma);
         System.Factor(Times.Pointer, Start.Pointer, (double*)&shifts);
-        for (int i = 0; i < method.Stages; i++)
+        new Span<T>(Of(stages), size).Clear();
+        SolveStage(0, Start);
+        for (int i = 1; i < method.Stages; i++)
         {
-            SolveStage(i, &inverseStep);
+            CombineStages(i, &inverseStep);
+            SolveStage(i, point);
         }
 
-        MemberArithmetic<T>.Combine(
-            Start, Of(stages), method.M.AsSpan(0, method.Stages), method.E, &one, Of(End), Of(spare));
-        MemberArithmetic<T>.Norm(spare, Scale, (T*)Errors.Pointer);
-        MemberArithmetic<T>.Least(Of(System.Factors), size, (T*)LeastPivots.Pointer);
-        HoldAboveFloors();
+        Conclude();
         Observe(End, isFirst: false);
     }
 
@@ -166,46 +174,77 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
         *(T*)residuals = worst;
     }
 
+    /// <summary>Whether a stage's point is the one before plus the stage before.</summary>
+    private static bool Extends(double[][] a, int i) => a[i].AsSpan(0, i).SequenceEqual([.. a[i - 1][..(i - 1)], 1]);
+
     private static T* Of(MemberArray array) => (T*)array.Pointer;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveStage(int i, T* inverseStep)
+    /// <summary>The point of stage i, and the part of its right side that earlier stages give.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CombineStages(int i, T* inverseStep)
     {
         T* stage = Of(stages) + (i * stride), sum = mass is null ? stage : Of(spare);
-        MemberArithmetic<T>.Combine(
-            Start, Of(stages), method.StageA[i].AsSpan(0, i), method.StageC[i], inverseStep, Of(point), sum);
+        T* weights = Of(stageWeights);
+        ReadOnlySpan<double> c = method.StageC[i].AsSpan(0, i);
+        for (int j = 0; j < c.Length; j++)
+        {
+            weights[j] = T.All(c[j]) * *inverseStep;
+        }
+
+        if (extendsPoint[i])
+        {
+            MemberArithmetic<T>.Extend(Of(stages), stride, i, weights, Of(point), sum);
+        }
+        else
+        {
+            MemberArithmetic<T>.Combine(
+                Of(Start), Of(stages), stride, method.StageA[i].AsSpan(0, i), weights, Of(point), sum);
+        }
+
         if (mass is not null)
         {
             MemberArithmetic<T>.Multiply(mass, Plan.Structure.MassPositions, Of(System.Mass), sum, stage);
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveStage(int i, MemberArray y)
+    {
+        T* stage = Of(stages) + (i * stride);
         T h = *(T*)Steps.Pointer, time = T.MultiplyAdd(T.All(method.C[i]), h, *(T*)Times.Pointer);
         if (!Plan.IsAutonomous && method.D[i] != 0)
         {
             MemberArithmetic<T>.AddScaled(h * T.All(method.D[i]), (T*)System.TimeDerivative, stage, size);
         }
 
-        System.AddRightSide((double*)&time, point.Pointer, (double*)stage);
+        System.AddRightSide((double*)&time, y.Pointer, (double*)stage);
         System.Solve((double*)stage);
-        Observe(point, isFirst: i == 0);
+        Observe(y, isFirst: i == 0);
     }
 
-    /// <summary>Also spoils the error of a lane that is not finite.</summary>
+    /// <summary>The last stage is the error estimate, and takes the last point to the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void HoldAboveFloors()
+    private void Conclude()
     {
-        T* y = Of(End), floors = Of(Guards.Floors);
-        T clearance = default, spoiler = default;
+        T* error = Of(stages) + ((method.Stages - 1) * stride), last = Of(point), end = Of(End);
+        T* scale = Of(Scale), floors = Of(Guards.Floors), pivots = Of(System.Factors);
+        T squares = default, clearance = default, leastPivot = *pivots, mostPivot = default, nanUnlessFinite = default;
         double[] least = Guards.Least;
         for (int i = 0; i < least.Length; i++)
         {
-            clearance = T.Min(clearance, y[i] - floors[i]);
-            spoiler += y[i] - y[i];
-            y[i] = T.Max(y[i], T.All(least[i]));
+            T y = last[i] + error[i], ratio = error[i] / scale[i];
+            squares += ratio * ratio;
+            nanUnlessFinite += y - y;
+            clearance = T.Min(clearance, y - floors[i]);
+            leastPivot = T.Min(leastPivot, pivots[i]);
+            mostPivot = T.Max(mostPivot, T.Abs(pivots[i]));
+            end[i] = T.Max(y, T.All(least[i]));
         }
 
+        *(T*)Headrooms.Pointer = T.All(1) / T.Sqrt(T.Sqrt(T.Sqrt((squares * T.All(1.0 / size)) + nanUnlessFinite)));
         *(T*)Clearances.Pointer = clearance;
-        *(T*)Errors.Pointer += spoiler;
+        *(T*)LeastPivots.Pointer = leastPivot;
+        *(T*)MostPivots.Pointer = mostPivot;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

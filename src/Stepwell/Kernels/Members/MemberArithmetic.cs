@@ -7,23 +7,20 @@ internal static unsafe class MemberArithmetic<T>
     where T : unmanaged, ILanes<T>
 {
     /// <summary>
-    /// Two sums over the same terms, which are read once: y = start + Σ a_j U_j, and z = scale Σ b_j U_j.
-    /// The terms follow each other, each of the padded length.
+    /// Two sums over the same terms, which are read once: y = start + Σ a_j U_j, and z = Σ b_j U_j.
+    /// The terms follow each other, each of the given length, which is a multiple of four.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Combine(
-        MemberArray start, T* terms, ReadOnlySpan<double> a, ReadOnlySpan<double> b, T* scale, T* y, T* z)
+    public static void Combine(T* start, T* terms, nint length, ReadOnlySpan<double> a, T* b, T* y, T* z)
     {
-        nint length = MemberArray.Padded(start.Length);
-        T* from = (T*)start.Pointer, end = from + length;
-        for (b = b[..a.Length]; from < end; from += 4, terms += 4, y += 4, z += 4)
+        for (T* end = start + length; start < end; start += 4, terms += 4, y += 4, z += 4)
         {
-            T y0 = default, y1 = default, y2 = default, y3 = default;
+            T y0 = start[0], y1 = start[1], y2 = start[2], y3 = start[3];
             T z0 = default, z1 = default, z2 = default, z3 = default;
-            T* u = terms;
-            for (int j = 0; j < a.Length; j++, u += length)
+            T* u = terms, weight = b;
+            for (int j = 0; j < a.Length; j++, u += length, weight++)
             {
-                T p = T.All(a[j]), q = T.All(b[j]), u0 = u[0], u1 = u[1], u2 = u[2], u3 = u[3];
+                T p = T.All(a[j]), q = *weight, u0 = u[0], u1 = u[1], u2 = u[2], u3 = u[3];
                 y0 = T.MultiplyAdd(p, u0, y0);
                 z0 = T.MultiplyAdd(q, u0, z0);
                 y1 = T.MultiplyAdd(p, u1, y1);
@@ -34,9 +31,31 @@ internal static unsafe class MemberArithmetic<T>
                 z3 = T.MultiplyAdd(q, u3, z3);
             }
 
-            T factor = *scale;
-            (y[0], y[1], y[2], y[3]) = (from[0] + y0, from[1] + y1, from[2] + y2, from[3] + y3);
-            (z[0], z[1], z[2], z[3]) = (factor * z0, factor * z1, factor * z2, factor * z3);
+            (y[0], y[1], y[2], y[3]) = (y0, y1, y2, y3);
+            (z[0], z[1], z[2], z[3]) = (z0, z1, z2, z3);
+        }
+    }
+
+    /// <summary>As <see cref="Combine"/>, where y only lacks the last term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Extend(T* terms, nint length, int count, T* b, T* y, T* z)
+    {
+        for (T* end = y + length, last = b + count; y < end; terms += 4, y += 4, z += 4)
+        {
+            T z0 = default, z1 = default, z2 = default, z3 = default;
+            T* u = terms;
+            for (T* weight = b; weight < last; u += length, weight++)
+            {
+                T q = *weight;
+                z0 = T.MultiplyAdd(q, u[0], z0);
+                z1 = T.MultiplyAdd(q, u[1], z1);
+                z2 = T.MultiplyAdd(q, u[2], z2);
+                z3 = T.MultiplyAdd(q, u[3], z3);
+            }
+
+            u -= length;
+            (y[0], y[1], y[2], y[3]) = (y[0] + u[0], y[1] + u[1], y[2] + u[2], y[3] + u[3]);
+            (z[0], z[1], z[2], z[3]) = (z0, z1, z2, z3);
         }
     }
 
@@ -80,19 +99,6 @@ internal static unsafe class MemberArithmetic<T>
         }
 
         *result = T.Sqrt(sum * T.All(1.0 / x.Length));
-    }
-
-    /// <summary>The least of the first so many elements.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Least(T* x, int length, T* result)
-    {
-        T least = *x;
-        for (T* end = x + length; x < end; x++)
-        {
-            least = T.Min(least, *x);
-        }
-
-        *result = least;
     }
 
     /// <summary>Widens the ranges so that they hold x.</summary>
