@@ -108,7 +108,7 @@ public sealed class Atmosphere : FlowModel
 
     internal override OdeProblem Whole(double[] state) => new(state, Explicit(1, 1))
     {
-        Preconditioner = () => new Approximate(new ColumnSolver(Grid, air)),
+        Preconditioner = () => new ColumnSolver(Grid, air, isExact: false),
     };
 
     internal override OdeProblem SplitForImplicit(double[] state) => OdeProblem.Split(

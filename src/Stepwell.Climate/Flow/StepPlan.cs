@@ -17,6 +17,7 @@ internal sealed class StepPlan
 
     private readonly FlowModel model;
     private readonly Method method;
+    private readonly double fastest;
 
     public StepPlan(FlowModel model, Method method, double duration, double? step, int? substeps)
     {
@@ -32,7 +33,7 @@ internal sealed class StepPlan
         var probe = subcycles
             ? new StabilityProbe(Method.Named("wicker-skamarock3"), model.SlowFrequencies, duration)
             : new StabilityProbe(method, rates, duration);
-        double fastest = double.Hypot(rates.ExplicitWaves, rates.ImplicitWaves);
+        fastest = double.Hypot(rates.ExplicitWaves, rates.ImplicitWaves);
         Limit = probe.Limit(shortest: Math.Min(duration / MostSteps, 0.02 / fastest));
         Step = step ?? DefaultStep(duration, substeps);
         Substeps = subcycles ? substeps ?? DefaultSubsteps() : null;
@@ -50,7 +51,7 @@ internal sealed class StepPlan
     public string? Warning { get; }
 
     private string NeverStable => $"{method.Name} amplifies {model.FastWaves} at any step of use: its CFL limit is 0. "
-        + "Choose a method that is stable for waves, such as rk4, ark2 or split-explicit.";
+        + $"That of rk4 is about {Seconds(Math.Sqrt(8) / fastest)}, and ark2 and split-explicit allow more.";
 
     public static string Seconds(double time) => time < 999 ? Invariant($"{time:G3} s") : Invariant($"{time:F0} s");
 
