@@ -19,12 +19,12 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
     /// </summary>
     public static AtmosphereCase DensityCurrent =>
         new("Density current", 900, West: -25.6e3, Width: 51.2e3, Height: 6.4e3)
-    {
-        Viscosity = 75,
-        Speed = (40, 20),
-        Theta = (x, z, exner) => -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
-        UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, dz), 5),
-    };
+        {
+            Viscosity = 75,
+            Speed = (40, 20),
+            Theta = (x, z, exner) => -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
+            UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, dz), 5),
+        };
 
     public double BuoyancyFrequency { get; init; }
 

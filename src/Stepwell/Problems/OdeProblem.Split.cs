@@ -38,8 +38,13 @@ public sealed partial record OdeProblem
     /// the implicit solve. Its initial state, names, events and all else carry over.
     /// </param>
     /// <param name="slow">The other terms.</param>
+    public static OdeProblem Split(OdeProblem fast, RightSide slow) => Split(fast, slow, substep: null);
+
+    /// <summary>Adds slow terms to a problem, and gives the split-explicit methods a substep of your own.</summary>
+    /// <param name="fast">The fast part, with the initial state and all else.</param>
+    /// <param name="slow">The other terms.</param>
     /// <param name="substep">Makes an integrator's substep, in place of the classical Runge-Kutta method.</param>
-    public static OdeProblem Split(OdeProblem fast, RightSide slow, Func<Substep>? substep = null)
+    public static OdeProblem Split(OdeProblem fast, RightSide slow, Func<Substep>? substep)
     {
         ArgumentNullException.ThrowIfNull(fast);
         ArgumentNullException.ThrowIfNull(slow);
