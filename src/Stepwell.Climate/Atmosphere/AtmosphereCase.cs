@@ -22,7 +22,8 @@ internal sealed record AtmosphereCase(string Title, double Duration, double West
         {
             Viscosity = 75,
             Speed = (40, 20),
-            Theta = (x, z, exner) => -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
+            Theta = (x, z, exner) =>
+                -7.5 * (1 + double.CosPi(Math.Min(double.Hypot(x / 4e3, (z - 3e3) / 2e3), 1))) / exner,
             UsualStep = (dx, dz) => Math.Min(0.0075 * Math.Min(dx, dz), 5),
         };
 

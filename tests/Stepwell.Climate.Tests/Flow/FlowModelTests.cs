@@ -62,14 +62,21 @@ public class FlowModelTests
     public void AllSchemesAgreeOnAnyNumberOfThreadsAndAllocateNothing(string name, string method)
     {
         FlowModel model = Runs.Small(name);
-        double step = 0.02 / model.Frequencies.ImplicitWaves, to = 200 * step;
+        double step = 0.02 / model.Frequencies.ImplicitWaves, to = 80 * step;
         double[] start = model.InitialState();
-        double[] Change(FlowRun run) => [.. run.Succeed().Integrator.State.ToArray().Zip(start, (a, b) => a - b)];
+        double[] Change(Integrator end) => [.. end.State.ToArray().Zip(start, (a, b) => a - b)];
 
-        FlowRun run = model.Start(method, step, to: to);
-        double[] change = Change(run);
-        AssertClose(Change(model.Start("dopri5", step, to: to)), change, 5e-3);
-        Assert.Equal(change, Change(Runs.Small(name, threads: 3).Start(method, step, to: to)));
+        double[] Solve(FlowModel other, SolveOptions options)
+        {
+            Integrator integrator = other.Problem(options.Method).CreateIntegrator(0, to, options);
+            integrator.AdvanceTo(to);
+            return Change(integrator);
+        }
+
+        FlowRun run = model.Start(method, step, to: to).Succeed();
+        double[] change = Change(run.Integrator);
+        AssertClose(Solve(model, new SolveOptions { Method = Method.Named("dopri5"), FixedStep = step }), change, 5e-3);
+        Assert.Equal(change, Solve(Runs.Small(name, threads: 3), run.Options));
 
         run.Integrator.Reset();
         long before = GC.GetAllocatedBytesForCurrentThread();

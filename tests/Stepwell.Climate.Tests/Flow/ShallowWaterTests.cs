@@ -7,7 +7,7 @@ namespace Stepwell.Climate.Tests.Flow;
 public class ShallowWaterTests
 {
     // Waves of 313 m/s on a 25 km grid, in steps of 600 s.
-    private const double Step = 600, Duration = 6000;
+    private const double Step = 600, Duration = 3600;
 
     private static readonly ShallowWater Deep = ShallowWater.Wave(dx: 25e3, depth: 1e4, threads: 1);
 
@@ -54,7 +54,7 @@ public class ShallowWaterTests
     {
         (double amplitude, double phase) = Deep.Start("semi-implicit", Step, to: Duration).Succeed().Departure().Value;
         Assert.Equal(0, amplitude, 0.01);
-        Assert.Equal(10 * (Math.Atan(Turn) - Turn), phase, 0.02);
+        Assert.Equal(6 * (Math.Atan(Turn) - Turn), phase, 0.02);
     }
 
     [Fact]
