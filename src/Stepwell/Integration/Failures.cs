@@ -69,7 +69,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         : $"the events at {jump.Origin} pile up, each sooner than the last. "
             + "Add an event that stops the run or brings the motion to rest once it is small.");
 
-    public SolveException EventsLoop(double t, string origin) => Fail(SolveStatus.Chattering, t, null,
+    public static SolveException EventsLoop(double t, string origin) => Fail(SolveStatus.Chattering, t, null,
         $"events keep firing each other with no time passing, last the one at {origin}. Break the circle of actions.");
 
     public SolveException Inconsistent(double t, SolveStatus status, int state) => Fail(status, t, state,

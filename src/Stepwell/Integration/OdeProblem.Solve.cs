@@ -5,9 +5,12 @@ namespace Stepwell;
 
 public sealed partial record OdeProblem
 {
+    /// <summary>Solves the problem over the interval that it states, with the default options.</summary>
+    public Solution Solve() => Solve(new SolveOptions());
+
     /// <summary>Solves the problem over the interval that it states.</summary>
     /// <param name="options">The method, tolerances and output times.</param>
-    public Solution Solve(SolveOptions? options = null) => Interval is (double from, double to) && double.IsFinite(to)
+    public Solution Solve(SolveOptions? options) => Interval is (double from, double to) && double.IsFinite(to)
         ? Solve(from, to, options)
         : throw new InvalidOperationException("The problem states no interval. Call Solve(from, to).");
 

@@ -2,7 +2,7 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Problems;
 
-/// <summary>The running counts behind <see cref="SolveStatistics"/>.</summary>
+/// <summary>The running counts behind <see cref="SolveStatistics"/>. Checkpoints hold them in this layout.</summary>
 internal struct Counters
 {
     public long Steps;

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Gen = CsCheck.Gen;
 using static CsCheck.Check;
 using static Stepwell.Tests.Integration.Check;
@@ -39,20 +38,8 @@ public class AccuracyTests
 
     [Theory]
     [MemberData(nameof(RaceProblems))]
-    public void MeetsTheReferencesOfIndependentSolvers(string name, string method)
-    {
-        var reference = JsonDocument.Parse(File.ReadAllText(Repository.Shared($"problems/{name}.json"))).RootElement;
-        double scale = reference.GetProperty("scale").GetDouble();
-        var options = Using(method, 1e-8, 1e-8 * scale) with { OutputTimes = reference.GetProperty("times").Deserialize<double[]>() };
-
-        Solution solution = OdeProblem.Load(Repository.Shared($"problems/{name}.ivp")).Solve(options);
-
-        double[][] values = reference.GetProperty("values").Deserialize<double[][]>();
-        double error = values.Zip(solution.States)
-            .SelectMany(rows => rows.First.Zip(rows.Second, (exact, y) => Math.Abs(y - exact) / (scale + Math.Abs(exact)))).Max();
-        Assert.Equal(values.Length, solution.States.Count);
-        Assert.InRange(error, 0, 2e-6);
-    }
+    public void MeetsTheReferencesOfIndependentSolvers(string name, string method) =>
+        Assert.InRange(Race(name, method, 1e-8).Error, 0, 2e-6);
 
     [Theory]
     [MemberData(nameof(Methods))]

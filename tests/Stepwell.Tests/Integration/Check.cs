@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Stepwell.Tests.Integration;
 
 /// <summary>What the tests of whole runs share.</summary>
@@ -16,6 +18,23 @@ internal static class Check
 
     public static OdeProblem Bundled(string name) =>
         OdeProblem.Load(Repository.File($"models/{name}.ivp"), new ModelOptions { VariableParameters = [] });
+
+    /// <summary>Solves one of the race's problems, and gives the largest error against its reference.</summary>
+    public static (Solution Solution, double Error) Race(string name, string method, double rtol)
+    {
+        JsonElement reference = JsonElement.Parse(File.ReadAllText(Repository.Shared($"problems/{name}.json")));
+        double scale = reference.GetProperty("scale").GetDouble();
+        double[] times = reference.GetProperty("times").Deserialize<double[]>();
+        double[][] values = reference.GetProperty("values").Deserialize<double[][]>();
+        var problem = OdeProblem.Load(Repository.Shared($"problems/{name}.ivp"), new() { VariableParameters = [] });
+
+        Solution solution = problem.Solve(Using(method, rtol, rtol * scale) with { OutputTimes = times });
+
+        Assert.Equal(times, solution.Times);
+        IEnumerable<double> errors = values.SelectMany(row => row).Zip(
+            solution.States.SelectMany(row => row), (exact, y) => Math.Abs(y - exact) / (scale + Math.Abs(exact)));
+        return (solution, errors.Max());
+    }
 
     public static void Robertson(double t, ReadOnlySpan<double> y, Span<double> dy)
     {

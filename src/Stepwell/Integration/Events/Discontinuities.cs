@@ -137,7 +137,7 @@ internal sealed class Discontinuities
         {
             if (round == MostRounds)
             {
-                throw failures.EventsLoop(t, rules.LastOrigin);
+                throw Failures.EventsLoop(t, rules.LastOrigin);
             }
 
             (bool changed, bool stopsNow) = rules.Fire(t, context.End);

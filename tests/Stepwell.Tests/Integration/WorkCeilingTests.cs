@@ -1,0 +1,34 @@
+using static Stepwell.Tests.Integration.Check;
+
+namespace Stepwell.Tests.Integration;
+
+/// <summary>Holds the speed without a clock: auto must solve the race's problems within a set amount of work.</summary>
+public class WorkCeilingTests
+{
+    // The ceilings are about a quarter above the work that the figures in docs/performance.md rest on.
+    [Theory]
+    [InlineData("akzo", 1e-7, 32, 650, 33)]
+    [InlineData("boehm", 1e-8, 50, 810, 50)]
+    [InlineData("brusselator1d", 1e-7, 34, 660, 34)]
+    [InlineData("brusselator2d", 1e-4, 1100, 5800, 99)]
+    [InlineData("hires", 1e-7, 55, 1600, 55)]
+    [InlineData("lucarelli", 1e-6, 38, 890, 38)]
+    [InlineData("medakzo", 1e-6, 97, 2200, 97)]
+    [InlineData("oregonator", 1e-7, 260, 7600, 260)]
+    [InlineData("pollution", 1e-7, 48, 870, 48)]
+    [InlineData("ringmodulator", 1e-6, 21000, 360000, 21000)]
+    [InlineData("robertson", 1e-7, 120, 2600, 120)]
+    [InlineData("saprc99", 1e-6, 270, 5800, 270)]
+    [InlineData("transistor", 1e-7, 490, 16000, 490)]
+    [InlineData("vanderpol", 1e-7, 220, 5400, 220)]
+    public void AutoStaysUnderItsCeilings(string name, double error, long attempts, long evaluations, long factorizations)
+    {
+        (Solution solution, double reached) = Race(name, "auto", 1e-6);
+
+        SolveStatistics work = solution.Statistics;
+        Assert.InRange(reached, 0, error);
+        Assert.InRange(work.Steps + work.RejectedSteps, 1, attempts);
+        Assert.InRange(work.RhsEvaluations, 1, evaluations);
+        Assert.InRange(work.Factorizations, 1, factorizations);
+    }
+}
