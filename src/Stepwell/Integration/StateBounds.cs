@@ -30,6 +30,9 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
 {
     private const int MostRepairs = 6;
 
+    // After this many steps in which a state truly crossed zero, the states are evidently not concentrations.
+    private const int MostRealCrossings = 8;
+
     private readonly SolveContext context = system.Context;
     private readonly int[] declared = [.. nonNegative];
 
@@ -37,6 +40,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     private readonly AlignedArray floors = system.Context.NewVector();
     private readonly AlignedArray clipped = system.Context.NewVector(), slopes = system.Context.NewVector();
     private double largestState;
+    private int realCrossings;
 
     public bool HasDeclared => declared.Length > 0;
 
@@ -50,7 +54,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     public bool Begin(AlignedArray y)
     {
         bool watches = !context.IsFixedStep && SlopesHaveMeaning;
-        largestState = 0;
+        (largestState, realCrossings) = (0, 0);
         for (int i = 0; i < y.Length; i++)
         {
             floors[i] = watches && y[i] >= 0 ? -context.Scale.Absolute[i] : double.MinValue;
@@ -87,6 +91,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     {
         archive.Sync(floors);
         archive.Sync(ref largestState);
+        archive.Sync(ref realCrossings);
     }
 
     private BoundsVerdict Examine(double t, double timeLeft, int failures)
@@ -144,9 +149,11 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         }
 
         crossingIsReal = !context.Space.All(!crossingIsReal);
+        realCrossings += crossingIsReal ? 1 : 0;
         BoundsVerdict verdict = BoundsVerdict.Within;
         for (int i = 0; i < y.Length; i++)
         {
+            floors[i] = realCrossings > MostRealCrossings && IsWatched(i) ? double.MinValue : floors[i];
             BoundsVerdict own = y[i] >= 0 ? BoundsVerdict.Within
                 : IsWatched(i) ? JudgeWatched(i, crossingIsReal)
                 : JudgeDeclared(i, timeLeft);

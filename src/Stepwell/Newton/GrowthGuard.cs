@@ -15,6 +15,7 @@ internal sealed class GrowthGuard
     private readonly int[] blockSizes = [];
     private readonly bool[] isGrowing = [];
     private readonly (int State, int Position)[] loners = [];
+    private (double Shift, long Version) lastHarmless;
 
     public GrowthGuard(ShiftedMatrix matrix)
     {
@@ -39,8 +40,18 @@ internal sealed class GrowthGuard
     }
 
     /// <summary>Whether the step just solved outran a mode that is excited. Its states are then marked as seeds.</summary>
-    public bool StepIsTooLong() =>
-        blocks.Length > 0 && !(matrix.Shift > 0 && matrix.AllPivotsArePositive) && FindGrowingBlocks() && MarkSeeds();
+    public bool StepIsTooLong()
+    {
+        (double, long) factors = (matrix.Shift, matrix.Jacobian.Version);
+        if (blocks.Length == 0 || (matrix.Shift > 0 && matrix.AllPivotsArePositive) || factors == lastHarmless)
+        {
+            return false;
+        }
+
+        bool grows = FindGrowingBlocks();
+        lastHarmless = grows ? default : factors;
+        return grows && MarkSeeds();
+    }
 
     private bool FindGrowingBlocks()
     {

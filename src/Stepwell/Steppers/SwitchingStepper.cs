@@ -126,6 +126,7 @@ internal sealed class SwitchingStepper : Stepper
     {
         // While the step is still growing fast, as in a transient, it says little of what the stiff method can do.
         double h = Math.Abs(NextStep), accurate = StepRatio * h;
+        memory.StiffStep = h;
         memory.CalmLooksNeeded = Math.Max(memory.CalmLooksNeeded, h < 8 * memory.ShortestStep ? 0 : 1);
         (memory.Steps, memory.ShortestStep) = (0, double.PositiveInfinity);
 
@@ -144,8 +145,15 @@ internal sealed class SwitchingStepper : Stepper
         }
     }
 
-    /// <summary>Whether explicit steps this short, all the way to the end, cost less than a stiff run typically does.</summary>
-    private bool FinishesCheaply(double step) => Math.Abs((end - memory.Time) / step) * relativeCost < typicalStiffSteps;
+    /// <summary>
+    /// Whether explicit steps this short, all the way to the end, clearly cost less than the stiff method would: at its
+    /// last step size, and also in a typical whole run, since that step may yet grow.
+    /// </summary>
+    private bool FinishesCheaply(double step)
+    {
+        double left = Math.Abs(end - memory.Time);
+        return left / Math.Abs(step) * relativeCost < Math.Min(typicalStiffSteps, 0.3 * left / memory.StiffStep);
+    }
 
     private void HandOver(double step)
     {
@@ -167,6 +175,6 @@ internal sealed class SwitchingStepper : Stepper
     private struct Memory
     {
         public int Steps, Wait, Attempts, CalmLooksNeeded;
-        public double Time, Step, ShortestStep;
+        public double Time, Step, ShortestStep, StiffStep;
     }
 }
