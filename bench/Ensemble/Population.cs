@@ -20,7 +20,8 @@ internal sealed class Population
         var random = new Random(1);
         double Spread(int member) => member == 0 ? 0 : (2 * random.NextDouble()) - 1;
         int[] members = [.. Enumerable.Range(0, count)];
-        states = Array.ConvertAll(members, m => Array.ConvertAll(problem.InitialState.ToArray(), y => y * (1 + (0.3 * Spread(m)))));
+        states = Array.ConvertAll(
+            members, m => Array.ConvertAll(problem.InitialState.ToArray(), y => y * (1 + (0.3 * Spread(m)))));
         temperatures = Array.ConvertAll(members, m => Array.ConvertAll(parameters, _ => 300 + (15 * Spread(m))));
     }
 
@@ -36,7 +37,8 @@ internal sealed class Population
             solution = ensemble.Solve(values, solution);
             return Enumerable.Range(0, Count).Select(solution.Failure).FirstOrDefault(f => f is not null) is { } failure
                 ? throw new SolveException(failure)
-                : new(solution.Statistics.Steps, [.. options.OutputTimes.Select((_, row) => solution.State(0, row).ToArray())]);
+                : new(solution.Statistics.Steps,
+                    [.. options.OutputTimes.Select((_, row) => solution.State(0, row).ToArray())]);
         };
     }
 

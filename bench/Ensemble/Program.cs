@@ -7,7 +7,8 @@ using Stepwell.Bench;
 
 const double Budget = 0.12;
 
-var population = new Population(args[0], int.Parse(args[2]));
+int count = int.Parse(args[2]);
+var population = new Population(args[0], count);
 double[] times = Array.ConvertAll(args[5].Split(','), double.Parse);
 while (Console.ReadLine()?.Split(' ') is [string rtol, string atol, ..])
 {
@@ -22,10 +23,11 @@ while (Console.ReadLine()?.Split(' ') is [string rtol, string atol, ..])
     };
     try
     {
-        Func<Outcome> run = args[1] == "sweep" ? population.Sweep(options) : population.Cells(options, double.Parse(args[1]));
+        Func<Outcome> run =
+            args[1] == "sweep" ? population.Sweep(options) : population.Cells(options, double.Parse(args[1]));
         (double seconds, Outcome outcome) = Fastest(run, options.Threads > 1);
         Console.WriteLine(JsonSerializer.Serialize(
-            new { seconds = seconds / population.Count, steps = outcome.Steps / population.Count, values = outcome.Rows }));
+            new { seconds = seconds / count, steps = outcome.Steps / count, values = outcome.Rows }));
     }
     catch (SolveException exception)
     {

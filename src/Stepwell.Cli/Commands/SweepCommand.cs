@@ -20,7 +20,8 @@ internal sealed class SweepCommand(Flags flags) : ICommand
         "--members", "A table with a member in each row. Its header names params or states.");
 
     private readonly Flag<string[]> _vary = flags.Repeated<string[]>(
-        "--vary", "NAME=RANGE", "FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C. Repeat it for all combinations.", [], all => all);
+        "--vary", "NAME=RANGE",
+            "FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C. Repeat it for all combinations.", [], all => all);
 
     private readonly RowFlags _rows = new(flags);
 
@@ -35,7 +36,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     public string[] Examples =>
     [
         "stepwell sweep robertson --vary k1=1e-3:1:20:log",
-        "stepwell sweep dosing --vary volume=8:16:20 --vary capacity=20:40:20 --every 1 --out rows.csv --plot spread.png",
+        "stepwell sweep dosing --vary volume=8:16:20 --vary capacity=20:40:20 --every 1 --plot spread.png",
     ];
 
     public ExitCode Run(Terminal terminal) => Ranks.Run(ranks =>
@@ -92,7 +93,9 @@ internal sealed class SweepCommand(Flags flags) : ICommand
         Progress = progress,
     };
 
-    /// <summary>The values of <c>--vary</c> stand nowhere else, so they end each row. A state's is called y(0).</summary>
+    /// <summary>
+    /// The values of <c>--vary</c> stand nowhere else, so they end each row. A state's is called y(0).
+    /// </summary>
     private string[] Echoed(MemberSource source, BatchSolver solver) => !_vary.IsGiven ? [] : Array.ConvertAll(
         source.Names, name => solver.Problem.StateNames.Contains(name) ? $"{name}(0)" : name);
 
@@ -109,7 +112,8 @@ internal sealed class SweepCommand(Flags flags) : ICommand
         return (int)each * (int)threads[0];
     }
 
-    private ExitCode Conclude(SweepWork work, SweepOutput output, SpreadPlot? plot, double setupSeconds, Terminal terminal)
+    private ExitCode Conclude(
+        SweepWork work, SweepOutput output, SpreadPlot? plot, double setupSeconds, Terminal terminal)
     {
         terminal.Tell(work.Summary(_model.Name));
         if (plot is { IsEmpty: false })

@@ -2,7 +2,9 @@ using Stepwell.Cli.Files;
 
 namespace Stepwell.Cli.Sweeping;
 
-/// <summary>A table with a member in each row. It is read through once beforehand, so that a mistake costs no work.</summary>
+/// <summary>
+/// A table with a member in each row. It is read through once beforehand, so that a mistake costs no work.
+/// </summary>
 internal sealed class MemberFile : MemberSource
 {
     private const int RowsBetweenCollections = 1024;
@@ -84,6 +86,8 @@ internal sealed class MemberFile : MemberSource
 
 internal static class Garbage
 {
-    /// <summary>Left to itself, the collector waits until garbage has filled the processor's last cache, or more.</summary>
+    /// <summary>
+    /// Left to itself, the collector waits until garbage has filled the processor's last cache, or more.
+    /// </summary>
     public static void Drop() => GC.Collect(1);
 }

@@ -63,10 +63,12 @@ internal sealed class Ranks(MpiWorld? world)
 
         Span<double> claim = [error is null ? 0 : world.Size - world.Rank];
         world.Max(claim);
-        return claim[0] == 0 ? result! : throw new AgreedStopException(claim[0] == world.Size - world.Rank ? error : null);
+        return claim[0] == 0 ? result!
+            : throw new AgreedStopException(claim[0] == world.Size - world.Rank ? error : null);
     }
 
-    public T[] Share<T>(T[] all) => world?.Share(all.Length) is (int first, int count) ? all[first..(first + count)] : all;
+    public T[] Share<T>(T[] all) =>
+        world?.Share(all.Length) is (int first, int count) ? all[first..(first + count)] : all;
 
     /// <summary>The results of all ranks in order, on the first.</summary>
     public IEnumerable<MemberResult> Gather(MemberResult[] own) =>

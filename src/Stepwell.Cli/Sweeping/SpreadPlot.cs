@@ -50,11 +50,14 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
     public void Draw(string path, string model)
     {
         bool hasHistory = _sample.Exists(member => member.Rows.Length > 1);
-        string title = _seen > _sample.Count ? $"{model}: {_sample.Count:N0} of {_seen:N0} members" : $"{model}: {_seen:N0} members";
+        string title = _seen > _sample.Count
+            ? $"{model}: {_sample.Count:N0} of {_seen:N0} members"
+            : $"{model}: {_seen:N0} members";
         Panel[] panels =
         [
             .. Enumerable.Range(1, _panels).Select(column =>
-                new LineChart(hasHistory ? OverTime(column) : [varied.Length == 1 ? Response(column) : Distribution(column)])
+                new LineChart(hasHistory ? OverTime(column)
+                    : [varied.Length == 1 ? Response(column) : Distribution(column)])
                 {
                     Title = column == 1 ? title : "",
                     XLabel = hasHistory ? "t" : varied.Length == 1 ? varied[0] : "percent of members",
@@ -70,13 +73,15 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
     {
         double[][] rows = [.. all.Chunk(1 + columns.Length)];
         _rowSpacing ??= 1 + (rows.Length / MostTimes);
-        return [.. rows.Where((_, k) => k % _rowSpacing == 0 || k == rows.Length - 1).Select(row => row[..(1 + _panels)])];
+        return [.. rows.Where((_, k) => k % _rowSpacing == 0 || k == rows.Length - 1)
+            .Select(row => row[..(1 + _panels)])];
     }
 
     /// <summary>Members may end at times of their own, which few others share and which are left out.</summary>
     private Curve[] OverTime(int column)
     {
-        IGrouping<double, double>[] all = [.. _sample.SelectMany(member => member.Rows).GroupBy(row => row[0], row => row[column])];
+        IGrouping<double, double>[] all =
+            [.. _sample.SelectMany(member => member.Rows).GroupBy(row => row[0], row => row[column])];
         (double Time, double[] Values)[] times =
         [
             .. all.Where(time => time.Count() > _sample.Count / 10)

@@ -32,9 +32,11 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
         string word = result.Status == SolveStatus.Success ? "success" : SolveReport.Word(result.Status);
         for (int at = 0; at < result.Rows.Length; at += 1 + columns.Length)
         {
-            ReadOnlySpan<double> row = result.Rows.AsSpan(at, 1 + columns.Length), own = values.AsSpan(0, echoed.Length);
+            ReadOnlySpan<double> row = result.Rows.AsSpan(at, 1 + columns.Length);
+            ReadOnlySpan<double> own = values.AsSpan(0, echoed.Length);
             _csv?.Write(_members).Write(word).Write(row).Write(own).EndRow();
-            _netCdf?.Write(++_rows, _members, result.Status == SolveStatus.Success ? 0 : 1).Write(row).Write(own).EndRecord();
+            _netCdf?.Write(++_rows, _members, result.Status == SolveStatus.Success ? 0 : 1)
+                .Write(row).Write(own).EndRecord();
         }
 
         if (result.Status != SolveStatus.Success && ++Failed <= MostFailuresTold)

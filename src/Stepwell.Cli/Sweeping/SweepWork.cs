@@ -25,7 +25,8 @@ internal sealed class SweepWork
         ReadOnlySpan<long> counts =
         [
             solution.Count, solution.SolvedAlone, _last.Steps, _last.RejectedSteps, _last.RhsEvaluations,
-            _last.JacobianEvaluations, _last.Factorizations, _last.NewtonIterations, _last.LinearIterations, _last.Events,
+            _last.JacobianEvaluations, _last.Factorizations, _last.NewtonIterations, _last.LinearIterations,
+                _last.Events,
         ];
         for (int k = 0; k < counts.Length; k++)
         {

@@ -23,7 +23,8 @@ internal sealed class VariedNames
             model.Load([], _needed);
         }
 
-        bool allCanChange = TryLoad(Names) is { } whole && Array.TrueForAll(Names, name => Spelling(name, whole) is not null);
+        bool allCanChange = TryLoad(Names) is { } whole
+            && Array.TrueForAll(Names, name => Spelling(name, whole) is not null);
         Shaping = allCanChange ? [] : Array.FindAll(columns, IsShaping);
         Changing = [.. columns.Except(Shaping)];
         Array.ForEach(columns, RefuseRepeat);
@@ -73,7 +74,8 @@ internal sealed class VariedNames
         }
         catch (InputException mistake)
         {
-            Names[column] = Spelling(Names[column], _model.Load(null, _needed)) ?? throw _source.Blame(column, mistake.Message);
+            Names[column] = Spelling(Names[column], _model.Load(null, _needed))
+                ?? throw _source.Blame(column, mistake.Message);
             return false;
         }
     }

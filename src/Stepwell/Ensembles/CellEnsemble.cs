@@ -17,7 +17,8 @@ public sealed unsafe class CellEnsemble
     /// <param name="count">The number of cells.</param>
     /// <param name="parameters">The parameters that differ between cells or calls, such as the temperature.</param>
     /// <param name="options">As for one solve, but by default on all cores. Output times have no effect.</param>
-    public CellEnsemble(OdeProblem problem, int count, IReadOnlyList<string>? parameters = null, SolveOptions? options = null)
+    public CellEnsemble(
+        OdeProblem problem, int count, IReadOnlyList<string>? parameters = null, SolveOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -78,8 +79,8 @@ public sealed unsafe class CellEnsemble
         if (Array.FindIndex(cells.Failures, failure => failure is not null) is int cell and >= 0)
         {
             SolveFailure first = cells.Failures[cell]!;
-            throw new SolveException(
-                new SolveFailure(first.Status, first.Time, first.State, $"Cell {cell}: {first.Message}", first.Exception));
+            string message = $"Cell {cell}: {first.Message}";
+            throw new SolveException(new SolveFailure(first.Status, first.Time, first.State, message, first.Exception));
         }
     }
 

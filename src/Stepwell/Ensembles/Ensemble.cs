@@ -16,7 +16,9 @@ public sealed class Ensemble
     private readonly Crew crew;
 
     /// <summary>Sets up an ensemble.</summary>
-    /// <param name="problem">The problem. Its delegates, if it has any, are called from several threads at once.</param>
+    /// <param name="problem">
+    /// The problem. Its delegates, if it has any, are called from several threads at once.
+    /// </param>
     /// <param name="varied">The parameters, and the states whose initial values, differ between members.</param>
     /// <param name="options">
     /// As for one solve, but by default on all cores and with a row at the end only. Progress is told the fraction of
@@ -33,7 +35,9 @@ public sealed class Ensemble
         crew = new Crew(problem, this.options, Compilation.WhenWorthwhile);
     }
 
-    /// <summary>The start of every member. By default the problem's, which may depend on the parameters, or 0.</summary>
+    /// <summary>
+    /// The start of every member. By default the problem's, which may depend on the parameters, or 0.
+    /// </summary>
     public double? From { get; init; }
 
     /// <summary>The end of every member. By default the problem's, which may depend on the parameters.</summary>
@@ -50,7 +54,8 @@ public sealed class Ensemble
     {
         if (values.Length % varied.Count != 0)
         {
-            throw new ArgumentException($"{values.Length} values are not {varied.Count} for each member.", nameof(values));
+            throw new ArgumentException(
+                $"{values.Length} values are not {varied.Count} for each member.", nameof(values));
         }
 
         if (!double.IsFinite(To ?? problem.Interval?.To ?? double.NaN))
@@ -62,7 +67,8 @@ public sealed class Ensemble
         solution.Open(problem, values.Length / varied.Count);
         crew.Run(new Members(this, values.ToArray(), solution), solution.Count);
         options.CancellationToken.ThrowIfCancellationRequested();
-        (solution.Statistics, solution.SolvedAlone, solution.Warning) = (crew.Statistics, crew.SolvedAlone, crew.Warning);
+        (solution.Statistics, solution.SolvedAlone, solution.Warning) =
+            (crew.Statistics, crew.SolvedAlone, crew.Warning);
         return solution;
     }
 
@@ -84,7 +90,8 @@ public sealed class Ensemble
             return SetInterval(place) ? FindNotFinite(place, problem) : "the interval";
         }
 
-        public override void AddRow(int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs) =>
+        public override void AddRow(
+            int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs) =>
             solution.AddRow(member, time, state, outputs);
 
         public override void Finish(int member, ReadOnlySpan<double> state, double nextStep) => Count();
@@ -115,7 +122,8 @@ public sealed class Ensemble
             }
 
             // Where members end at different times, each gets the rows that it lives to see, or else its end.
-            double[] times = [.. (options.OutputTimes ?? []).Where(t => !place.HasOwnInterval || (t - from) * (t - to) <= 0)];
+            double[] times =
+                [.. (options.OutputTimes ?? []).Where(t => !place.HasOwnInterval || (t - from) * (t - to) <= 0)];
             place.OutputTimes = options.OutputInterval is not null ? null : times is [] ? [to] : times;
             place.Rows = RowSchedule.For(options with { OutputTimes = place.OutputTimes }, from, to);
             return true;

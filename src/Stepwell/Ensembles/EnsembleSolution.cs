@@ -1,6 +1,8 @@
 namespace Stepwell;
 
-/// <summary>The rows of some members of an <see cref="Ensemble"/>, and how each of them ended. Both count from 0.</summary>
+/// <summary>
+/// The rows of some members of an <see cref="Ensemble"/>, and how each of them ended. Both count from 0.
+/// </summary>
 public sealed class EnsembleSolution
 {
     private Result[] results = [];
@@ -44,7 +46,9 @@ public sealed class EnsembleSolution
     /// <inheritdoc cref="Time"/>
     public ReadOnlySpan<double> Outputs(int member, int row = 0) => Row(member, row)[(1 + size)..];
 
-    /// <summary>The last good state of a member that failed, at the time of its failure; empty if it succeeded.</summary>
+    /// <summary>
+    /// The last good state of a member that failed, at the time of its failure; empty if it succeeded.
+    /// </summary>
     /// <param name="member">The member.</param>
     public ReadOnlySpan<double> StateAtFailure(int member) => Of(member).LastState;
 

@@ -31,7 +31,8 @@ internal sealed unsafe class Member
         if (model is not null)
         {
             bool HasParameters(params int[] nodes) => nodes.Any(node => model.Model.Graph.DependenceOf(node) != 0);
-            initialFunction = HasParameters(model.Model.InitialValues) ? context.Bindings.Scalar(model.InitialValues) : null;
+            initialFunction =
+                HasParameters(model.Model.InitialValues) ? context.Bindings.Scalar(model.InitialValues) : null;
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
             massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
             intervalFunction = model.Model.Interval is (int from, int to) && HasParameters(from, to)
@@ -100,7 +101,9 @@ internal sealed unsafe class Member
         return outputs;
     }
 
-    /// <summary>The jumps and events of this place. With no stepper, it cannot search for those that are not timed.</summary>
+    /// <summary>
+    /// The jumps and events of this place. With no stepper, it cannot search for those that are not timed.
+    /// </summary>
     public Discontinuities CreateDiscontinuities() =>
         new(problem, system, stepper: null!, new Failures(problem, system), direction: 1);
 }

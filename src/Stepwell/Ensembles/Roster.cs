@@ -40,7 +40,9 @@ internal abstract class Roster
     {
     }
 
-    /// <summary>A member has reached its end, where it would go on with the given step, or with 0 if that is unknown.</summary>
+    /// <summary>
+    /// A member has reached its end, where it would go on with the given step, or with 0 if that is unknown.
+    /// </summary>
     public abstract void Finish(int member, ReadOnlySpan<double> state, double nextStep);
 
     /// <summary>A member has failed. Its place holds the last good state.</summary>

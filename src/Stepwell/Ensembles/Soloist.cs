@@ -2,7 +2,9 @@ using Stepwell.Problems;
 
 namespace Stepwell.Ensembles;
 
-/// <summary>One thread's ordinary integrator, which solves a member from its start as if there were no ensemble.</summary>
+/// <summary>
+/// One thread's ordinary integrator, which solves a member from its start as if there were no ensemble.
+/// </summary>
 internal sealed class Soloist(OdeProblem problem, SolveOptions options)
 {
     private Integrator? integrator;

@@ -48,7 +48,8 @@ public sealed class SweepTests : IDisposable
     {
         string members = _scratch.Write("m.csv", "N,g[2],u,half\n2,3,5,1\n4,3,7,0.5\n2,1,1,2\n");
         string model = _scratch.Write("chain.ivp", Chain);
-        ToolResult result = Tool.Run("sweep", model, "--members", members, "--select", "last", "--rtol", "1e-8").Succeeded();
+        ToolResult result =
+            Tool.Run("sweep", model, "--members", members, "--select", "last", "--rtol", "1e-8").Succeeded();
 
         AssertColumn(result, 3, 10 * Math.Exp(-6), 28 * Math.Exp(-1), 2 * Math.Exp(-4));
         Tool.Run("sweep", model, "--members", members).Refused("N = 4", "--select");
@@ -85,13 +86,14 @@ public sealed class SweepTests : IDisposable
     [InlineData("k=0:2:3:log", "cross 0")]
     [InlineData("k=1:2:0", "count")]
     [InlineData("q=1,2", "'q'")]
-    public void ABadRangeIsRefused(string range, string cause) => Tool.Run("sweep", Decay, "--vary", range).Refused(cause);
+    public void ABadRangeIsRefused(string range, string cause) =>
+        Tool.Run("sweep", Decay, "--vary", range).Refused(cause);
 
     [Fact]
     public void TheSpreadIsDrawnAndTheRowsMayBeNetCdf()
     {
-        Tool.Run("sweep", Decay, "--vary", "k=1:3:3", "--every", "0.5", "--plot", _scratch["p.svg"], "--out", _scratch["r.nc"])
-            .Succeeded();
+        string[] files = ["--plot", _scratch["p.svg"], "--out", _scratch["r.nc"]];
+        Tool.Run(["sweep", Decay, "--vary", "k=1:3:3", "--every", "0.5", .. files]).Succeeded();
 
         Assert.Contains("median", File.ReadAllText(_scratch["p.svg"]));
         Assert.Contains("member = 1, 1, 1, 2, 2, 2, 3, 3, 3 ;", Tool.NcDump(_scratch["r.nc"]));

@@ -15,7 +15,8 @@ public class CellEnsembleTests
     {
         var problem = OdeProblem.Parse("param k = 1\nstate y = 1\nnonnegative y\ny' = if(mod(t, 2) < 1, -k*y, 0)");
         var cells = new CellEnsemble(problem, 19, ["k"], OneThread with { Method = Method.Named(method) });
-        double[] rates = [.. Enumerable.Range(1, 19).Select(cell => 0.02 * cell)], field = [.. rates.Select(k => 1 / k)];
+        double[] rates = [.. Enumerable.Range(1, 19).Select(cell => 0.02 * cell)];
+        double[] field = [.. rates.Select(k => 1 / k)];
         cells.Advance(0, 0.4, field, rates);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -61,7 +62,9 @@ public class CellEnsembleTests
         double[] field = [0.5, 2, double.NaN, -1];
 
         Assert.StartsWith("Cell 1: ", Assert.Throws<SolveException>(() => cells.Advance(0, 1, field)).Message);
-        Assert.Equal((2, SolveStatus.BlowUp, SolveStatus.NotFinite), (field[1], cells.Failure(1).Status, cells.Failure(2).Status));
+        Assert.Equal(
+            (2, SolveStatus.BlowUp, SolveStatus.NotFinite),
+            (field[1], cells.Failure(1).Status, cells.Failure(2).Status));
         Near(1, field[0]);
         Near(-0.5, field[3]);
     }
@@ -74,7 +77,8 @@ public class CellEnsembleTests
         JsonElement[] references =
         [
             .. new[] { "saprc99", "saprc99-270K" }
-                .Select(name => JsonDocument.Parse(File.ReadAllText(Repository.Shared($"kpp/{name}.json"))).RootElement),
+                .Select(name =>
+                    JsonDocument.Parse(File.ReadAllText(Repository.Shared($"kpp/{name}.json"))).RootElement),
         ];
         var cells = new CellEnsemble(problem, 2, ["TEMP"], OneThread);
         double[] field = [.. problem.InitialState, .. problem.InitialState];

@@ -7,7 +7,8 @@ public class EnsembleTests
 {
     private const string Decay = "param k = 1, c = 1\nstate y = 2*c\ny' = -k*y\noutput twice = 2*y + t\ntime 0 to 1";
 
-    private static readonly SolveOptions Tight = new() { RelativeTolerance = 1e-8, AbsoluteTolerance = 1e-12, Threads = 1 };
+    private static readonly SolveOptions Tight =
+        new() { RelativeTolerance = 1e-8, AbsoluteTolerance = 1e-12, Threads = 1 };
 
     [Theory]
     [InlineData("auto", true)]
@@ -135,7 +136,8 @@ public class EnsembleTests
     [Fact]
     public void AStateThatTrulyCrossesZeroMay()
     {
-        EnsembleSolution solution = Solve("param w = 1\nstate x = 1, v = 0\nx' = v\nv' = -w^2*x\ntime 0 to 3", ["w"], [1, 2]);
+        EnsembleSolution solution =
+            Solve("param w = 1\nstate x = 1, v = 0\nx' = v\nv' = -w^2*x\ntime 0 to 3", ["w"], [1, 2]);
 
         Assert.Equal(0, solution.SolvedAlone);
         Near(Math.Cos(3), solution.State(0)[0]);
@@ -189,6 +191,7 @@ public class EnsembleTests
     internal static void Near(double expected, double actual, double relative = 1e-6) =>
         Assert.Equal(expected, actual, relative * Math.Abs(expected));
 
-    private static EnsembleSolution Solve(string model, string[] varied, double[] values, SolveOptions options = null) =>
+    private static EnsembleSolution Solve(
+        string model, string[] varied, double[] values, SolveOptions options = null) =>
         new Ensemble(OdeProblem.Parse(model), varied, options ?? Tight).Solve(values);
 }

@@ -90,7 +90,9 @@ internal sealed unsafe class LaneLoop
         }
     }
 
-    /// <summary>A pivot check counts only for the lanes whose turn it is, so that none depends on its neighbours.</summary>
+    /// <summary>
+    /// A pivot check counts only for the lanes whose turn it is, so that none depends on its neighbours.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void JudgeSteps()
     {

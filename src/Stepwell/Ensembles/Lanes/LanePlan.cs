@@ -87,7 +87,9 @@ internal sealed class LanePlan
         return isPlain && method is RosenbrockMethod table && EndsWithItsError(table) ? table : null;
     }
 
-    /// <summary>Whether the last stage is the error estimate, and the result its point plus itself, as in Rodas.</summary>
+    /// <summary>
+    /// Whether the last stage is the error estimate, and the result its point plus itself, as in Rodas.
+    /// </summary>
     private static bool EndsWithItsError(RosenbrockMethod method)
     {
         int last = method.Stages - 1;

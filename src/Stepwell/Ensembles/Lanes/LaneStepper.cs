@@ -81,7 +81,9 @@ internal abstract unsafe class LaneStepper
         System.AddRightSide(t, y.Pointer, Slope.Pointer);
     }
 
-    /// <summary>Makes every end the next start. A lane whose step is not kept copies its start to the end first.</summary>
+    /// <summary>
+    /// Makes every end the next start. A lane whose step is not kept copies its start to the end first.
+    /// </summary>
     public void Advance() => (Start, End) = (End, Start);
 
     public MemberArray NewVector() => new(Plan.Problem.Size);

@@ -40,7 +40,9 @@ internal sealed unsafe class LaneSystem
     /// <summary>They begin with the reciprocal pivots.</summary>
     public MemberArray Factors { get; }
 
-    /// <summary>Gives a lane its parameters, switches and mass matrix. They take effect with <see cref="Bind"/>.</summary>
+    /// <summary>
+    /// Gives a lane its parameters, switches and mass matrix. They take effect with <see cref="Bind"/>.
+    /// </summary>
     public void Assign(int lane, ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches, MassMatrix? mass)
     {
         for (int i = 0; i < inputs.Length; i++)

@@ -13,7 +13,9 @@ internal sealed class LaneWatch(LanePlan plan)
 
     public MemberArray Arguments { get; } = new(plan.Model.SearchedNodes.Length);
 
-    /// <summary>With <see cref="Highest"/>, the range of each argument over the stages and both ends of the step.</summary>
+    /// <summary>
+    /// With <see cref="Highest"/>, the range of each argument over the stages and both ends of the step.
+    /// </summary>
     public MemberArray Lowest { get; } = new(plan.Model.SearchedNodes.Length);
 
     public MemberArray Highest { get; } = new(plan.Model.SearchedNodes.Length);

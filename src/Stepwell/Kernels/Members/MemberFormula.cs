@@ -27,7 +27,8 @@ internal sealed class MemberFormula
         for (int slot = 0; slot < differs.Length; slot++)
         {
             Node node = formula.Uniforms[slot];
-            differs[slot] = node.Op is Op.Parameter or Op.Switch || Differs(node.A) || Differs(node.B) || Differs(node.C);
+            differs[slot] = node.Op is Op.Parameter or Op.Switch
+                || Differs(node.A) || Differs(node.B) || Differs(node.C);
         }
 
         SpreadUniforms();

@@ -1,6 +1,8 @@
 namespace Stepwell.Kernels;
 
-/// <summary>The shared kernels of a <see cref="StaticLu"/> for a matrix and a real shift of its own in each lane.</summary>
+/// <summary>
+/// The shared kernels of a <see cref="StaticLu"/> for a matrix and a real shift of its own in each lane.
+/// </summary>
 internal sealed class MemberLu(LuLayout layout, bool identityMass)
 {
     /// <summary>Takes the factors, J, M and the shifts. The factors begin with the reciprocal pivots.</summary>
