@@ -44,6 +44,11 @@ internal sealed class SweepCommand(Flags flags) : ICommand
         long start = Stopwatch.GetTimestamp();
         using ProgressBar bar = ranks.IsFirst ? terminal.StartProgress(_model.Name) : new("", isVisible: false);
         using MemberSource source = ranks.Together(OpenMembers);
+        if (ranks.IsFirst && source is MemberFile { Labels: [_, ..] labels })
+        {
+            terminal.Warn($"passing over '{string.Join("', '", labels)}': the model has no such param or state.");
+        }
+
         var progress = new BatchProgress(bar, source.Count);
         BatchSolver solver = ranks.Together(() =>
             new BatchSolver(_model, _rows, source, Options(terminal, progress)) { Repeats = _repeat.Value ?? 1 });
@@ -81,7 +86,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     private MemberSource OpenMembers()
     {
         _members.Exclude(_vary, "each of them says what the members are");
-        return _members.Value is { } path ? new MemberFile(path)
+        return _members.Value is { } path ? new MemberFile(path, name => VariedNames.IsKnown(_model, name))
             : _vary.IsGiven ? new MemberGrid(_vary.Value)
             : throw new UsageException("say what the members are, with --members FILE or --vary NAME=FROM:TO:COUNT.");
     }

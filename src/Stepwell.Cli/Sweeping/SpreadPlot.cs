@@ -62,11 +62,18 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
                     Title = column == 1 ? title : "",
                     XLabel = hasHistory ? "t" : varied.Length == 1 ? varied[0] : "percent of members",
                     YLabel = hasHistory ? columns[column - 1] : $"{columns[column - 1]} at the end",
-                    XScale = hasHistory || varied.Length == 1 ? AxisScale.Auto : AxisScale.Linear,
+                    XScale = hasHistory ? AxisScale.Auto : SpansDecades() ? AxisScale.Log : AxisScale.Linear,
                 }),
         ];
         int across = _panels > 6 ? 3 : _panels > 3 ? 2 : 1;
         new Figure(panels) { Columns = across, PanelWidth = across > 1 ? 560 : 900 }.Save(path);
+    }
+
+    /// <summary>Whether the values of the one varied name crowd near zero on a linear axis.</summary>
+    private bool SpansDecades()
+    {
+        double[] values = [.. _sample.Select(member => member.Varied).Order()];
+        return varied.Length == 1 && values[0] > 0 && values[values.Length / 2] < 0.25 * values[^1];
     }
 
     private double[][] Thin(double[] all)

@@ -36,12 +36,29 @@ internal sealed class VariedNames
 
     public int[] Changing { get; }
 
+    /// <summary>Whether a model has a param or a state of this name.</summary>
+    public static bool IsKnown(ModelFlags model, string name) => name.Length > 0
+        && (Try(() => model.Load([], [new(name, 1)])) is not null
+            || (Try(() => model.Load(null, [])) is { } problem && Spelling(name, problem) is not null));
+
     /// <summary>The model for a member's values, and what it calls the <see cref="Changing"/> columns.</summary>
     public (OdeProblem Problem, string[] Varied) Load(double[] member)
     {
         string[] changing = Array.ConvertAll(Changing, column => Names[column]);
         OdeProblem problem = _model.Load(changing, [.. _needed, .. Pairs(Shaping, member)]);
         return (problem, Array.ConvertAll(changing, name => Spelling(name, problem) ?? name));
+    }
+
+    private static OdeProblem? Try(Func<OdeProblem> load)
+    {
+        try
+        {
+            return load();
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     /// <summary>The name as the problem has it, in another letter case if that is not ambiguous.</summary>
@@ -89,15 +106,5 @@ internal sealed class VariedNames
         }
     }
 
-    private OdeProblem? TryLoad(string[] variable)
-    {
-        try
-        {
-            return _model.Load(variable, _needed);
-        }
-        catch (InputException)
-        {
-            return null;
-        }
-    }
+    private OdeProblem? TryLoad(string[] variable) => Try(() => _model.Load(variable, _needed));
 }

@@ -25,7 +25,7 @@ public sealed unsafe class CellEnsemble
         options = (options ?? new SolveOptions()) with { OutputTimes = null, OutputInterval = null };
         cells = new Cells(problem, new VariedValues(problem, parameters ?? [], allowsStates: false), count);
         cells.Steps.AsSpan().Fill(options.InitialStep ?? 0);
-        crew = new Crew(problem, options, Compilation.Eager);
+        crew = new Crew(problem, options, servesHost: true);
     }
 
     /// <summary>The number of cells.</summary>

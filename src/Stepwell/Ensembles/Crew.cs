@@ -13,7 +13,7 @@ internal sealed class Crew : IParallelWork
     private readonly Counters[] laneWork;
     private Roster? roster;
 
-    public Crew(OdeProblem problem, SolveOptions options, Compilation byDefault)
+    public Crew(OdeProblem problem, SolveOptions options, bool servesHost)
     {
         options.Validate();
         if (problem.Distribution is not null)
@@ -22,8 +22,9 @@ internal sealed class Crew : IParallelWork
         }
 
         workers = new Workers(options.Threads ?? Environment.ProcessorCount);
+        Compilation byDefault = servesHost ? Compilation.Eager : Compilation.WhenWorthwhile;
         options = options with { Threads = 1, Progress = null, Compilation = options.Compilation ?? byDefault };
-        plan = LanePlan.For(problem, options);
+        plan = LanePlan.For(problem, options, restartsOften: servesHost);
         soloists = [.. Enumerable.Range(0, workers.Count).Select(_ => new Soloist(problem, options))];
         loops = plan is null ? [] : Array.ConvertAll(soloists, soloist => new LaneLoop(plan, soloist));
         laneWork = new Counters[workers.Count];

@@ -32,7 +32,7 @@ public sealed class Ensemble
         this.varied = varied.Count > 0
             ? new VariedValues(problem, varied, allowsStates: true)
             : throw new ArgumentException("Name at least one parameter or state to vary.", nameof(varied));
-        crew = new Crew(problem, this.options, Compilation.WhenWorthwhile);
+        crew = new Crew(problem, this.options, servesHost: false);
     }
 
     /// <summary>

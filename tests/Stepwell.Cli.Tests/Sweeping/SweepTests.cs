@@ -24,6 +24,7 @@ public sealed class SweepTests : IDisposable
     [Theory]
     [InlineData("k,y\n0.5,2\n3,1\n")]
     [InlineData("Rates\n\nY;K\r\n2;0,5\r\n1;3\r\n")]
+    [InlineData("id,k,note,y\n7,0.5,slow,2\n8,3,fast,1\n")]
     public void EachRowOfTheFileIsAMember(string table)
     {
         ToolResult result = Tool.Run("sweep", Decay, "--members", _scratch.Write("m.csv", table)).Succeeded();
@@ -70,6 +71,7 @@ public sealed class SweepTests : IDisposable
 
     [Theory]
     [InlineData("k,y\n1,2\n3,\n", "m.csv:3", "empty")]
+    [InlineData("y,K\n1,n/a\n", "m.csv:2", "not a finite number")]
     [InlineData("k,yy\n1,2\n", "m.csv:1:3", "'yy'")]
     [InlineData("k,K\n1,2\n", "m.csv:1:3", "twice")]
     [InlineData("1,2\n3,4\n", "m.csv", "header")]

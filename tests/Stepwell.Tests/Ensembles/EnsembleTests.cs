@@ -8,7 +8,7 @@ public class EnsembleTests
     private const string Decay = "param k = 1, c = 1\nstate y = 2*c\ny' = -k*y\noutput twice = 2*y + t\ntime 0 to 1";
 
     private static readonly SolveOptions Tight =
-        new() { RelativeTolerance = 1e-8, AbsoluteTolerance = 1e-12, Threads = 1 };
+        new() { RelativeTolerance = 2e-8, AbsoluteTolerance = 1e-12, Threads = 1 };
 
     [Theory]
     [InlineData("auto", true)]

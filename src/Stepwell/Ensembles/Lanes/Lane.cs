@@ -47,7 +47,7 @@ internal sealed class Lane
     public bool PivotCheckIsDue
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => hasMass || memory.Failures == 3 || stepper.MostPivots[number] > 1e3 * stepper.Steps[number]
+        get => hasMass || memory.Failures == 6 || stepper.MostPivots[number] > 1e3 * stepper.Steps[number]
             || (ulong)(memory.Steps + 1) % StepsBetweenPivotChecks == 0;
     }
 

@@ -9,6 +9,7 @@ internal sealed class LanePlan
 {
     /// <summary>Beyond this, the factors of a register's members no longer fit the second cache.</summary>
     private const int MostFactorEntries = 12_000;
+    private const int FirstCacheEntries = 400;
     private const int MostOperations = 100_000;
 
     /// <summary>Nearer to rounding, the integrator has to judge what can be had.</summary>
@@ -60,7 +61,10 @@ internal sealed class LanePlan
     public MemberLu Lu { get; }
 
     /// <summary>Null where the problem or the options need what lanes cannot give.</summary>
-    public static LanePlan? For(OdeProblem problem, SolveOptions options)
+    /// <param name="problem">The problem.</param>
+    /// <param name="options">The options, with their compilation decided.</param>
+    /// <param name="restartsOften">Whether the runs are coupling steps, too short for a high order to pay.</param>
+    public static LanePlan? For(OdeProblem problem, SolveOptions options, bool restartsOften)
     {
         if (problem.Compiled is not { } compiled || problem.Events.Count > 0 || MethodFor(options) is not { } method)
         {
@@ -72,7 +76,19 @@ internal sealed class LanePlan
         bool fits = model.RightSide.Values.Operations <= MostOperations
             && !model.SearchedNodes.Any(node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time))
             && model.RightSide.Structure.StaticLu?.FactorEntries <= MostFactorEntries;
-        return fits ? new LanePlan(problem, options, method, model) : null;
+        return fits && (restartsOften || options.Method == method || Pays(model.RightSide.Structure.StaticLu!, options))
+            ? new LanePlan(problem, options, method, model)
+            : null;
+    }
+
+    /// <summary>
+    /// The steps of Rodas grow as rtol^(−1/4) and those of Radau hardly at all, so below some tolerance single solves
+    /// are faster. It is higher for narrow registers, and for factors that overflow the first cache.
+    /// </summary>
+    private static bool Pays(StaticLu lu, SolveOptions options)
+    {
+        double breakEven = lu.FactorEntries <= FirstCacheEntries ? 3e-10 : 1e-7;
+        return options.RelativeTolerance >= breakEven * Math.Pow(8.0 / Hardware.Width, 2);
     }
 
     /// <summary>A Rosenbrock step is the same work in every lane: none waits for another's Newton iteration.</summary>

@@ -14,7 +14,7 @@ internal abstract unsafe class LaneStepper
     protected LaneStepper(LanePlan plan)
     {
         (Plan, System) = (plan, new LaneSystem(plan));
-        (Start, End, Scale, Slope) = (NewVector(), NewVector(), NewVector(), NewVector());
+        (Start, End, Weights, Slope) = (NewVector(), NewVector(), NewVector(), NewVector());
         (Guards, Watch) = (new LaneGuards(plan, this), new LaneWatch(plan));
         Steps.Span.Fill(1);
     }
@@ -31,8 +31,8 @@ internal abstract unsafe class LaneStepper
 
     public MemberArray End { get; private set; }
 
-    /// <summary>atol + rtol |y| at the start.</summary>
-    public MemberArray Scale { get; }
+    /// <summary>1 / (atol + rtol |y|) at the start.</summary>
+    public MemberArray Weights { get; }
 
     /// <summary>What <see cref="EvaluateSlope"/> leaves.</summary>
     public MemberArray Slope { get; }
@@ -114,29 +114,33 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
     {
         System.Bind();
         T relative = T.All(Plan.Options.RelativeTolerance), seedAccuracy = T.All(ErrorScale.SeedAccuracy);
-        T* y = Of(Start), seeds = Of(Guards.SeedFloors), scale = Of(Scale);
+        T* y = Of(Start), seeds = Of(Guards.SeedFloors), weights = Of(Weights);
         double[] absolute = Guards.Absolute;
         for (int i = 0; i < absolute.Length; i++)
         {
             T magnitude = T.Abs(y[i]);
             T floor = T.Min(T.All(absolute[i]), T.MultiplyAdd(seedAccuracy, magnitude, seeds[i]));
-            scale[i] = T.MultiplyAdd(relative, magnitude, floor);
+            weights[i] = T.All(1) / T.MultiplyAdd(relative, magnitude, floor);
         }
     }
 
     public override void Measure(double* sizes, double* speeds)
     {
         EvaluateSlope(Times.Pointer, Start);
-        MemberArithmetic<T>.Norm(Start, Scale, (T*)sizes);
-        MemberArithmetic<T>.Norm(Slope, Scale, (T*)speeds);
+        MemberArithmetic<T>.Norm(Start, Weights, (T*)sizes);
+        MemberArithmetic<T>.Norm(Slope, Weights, (T*)speeds);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Attempt()
     {
-        T one = T.All(1), inverseStep = one / *(T*)Steps.Pointer, shifts = inverseStep * T.All(1 / method.Gamma);
+        T inverseStep = T.All(1) / *(T*)Steps.Pointer, shifts = inverseStep * T.All(1 / method.Gamma);
         System.Factor(Times.Pointer, Start.Pointer, (double*)&shifts);
-        new Span<T>(Of(stages), size).Clear();
+        for (T* first = Of(stages), end = first + size; first < end; first++)
+        {
+            *first = default;
+        }
+
         SolveStage(0, Start);
         for (int i = 1; i < method.Stages; i++)
         {
@@ -152,10 +156,10 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
     public override void CheckPivots(double* residuals)
     {
         // The solution is about one tolerance in each state, varied so that rows do not cancel.
-        T* exact = Of(point), solved = Of(spare), scale = Of(Scale);
+        T* exact = Of(point), solved = Of(spare), weights = Of(Weights);
         for (int i = 0; i < size; i++)
         {
-            exact[i] = T.All(1 + (0.0625 * ((i * 7) & 15))) * scale[i];
+            exact[i] = T.All(1 + (0.0625 * ((i * 7) & 15))) / weights[i];
         }
 
         T* rightSide = Of(stages), sizes = rightSide + stride;
@@ -209,7 +213,7 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SolveStage(int i, MemberArray y)
     {
         T* stage = Of(stages) + (i * stride);
@@ -229,12 +233,12 @@ internal sealed unsafe class LaneStepper<T> : LaneStepper
     private void Conclude()
     {
         T* error = Of(stages) + ((method.Stages - 1) * stride), last = Of(point), end = Of(End);
-        T* scale = Of(Scale), floors = Of(Guards.Floors), pivots = Of(System.Factors);
+        T* weights = Of(Weights), floors = Of(Guards.Floors), pivots = Of(System.Factors);
         T squares = default, clearance = default, leastPivot = *pivots, mostPivot = default, nanUnlessFinite = default;
         double[] least = Guards.Least;
         for (int i = 0; i < least.Length; i++)
         {
-            T y = last[i] + error[i], ratio = error[i] / scale[i];
+            T y = last[i] + error[i], ratio = error[i] * weights[i];
             squares += ratio * ratio;
             nanUnlessFinite += y - y;
             clearance = T.Min(clearance, y - floors[i]);

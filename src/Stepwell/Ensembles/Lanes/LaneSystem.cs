@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 
@@ -67,6 +68,7 @@ internal sealed unsafe class LaneSystem
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddRightSide(double* t, double* y, double* sum) => rightSide.Run(y, sum, work.Pointer, t);
 
     public void EvaluateArguments(double* t, double* y, double* result) => arguments.Run(y, result, work.Pointer, t);
@@ -78,5 +80,6 @@ internal sealed unsafe class LaneSystem
         factor.Run(Factors.Pointer, Jacobian.Pointer, Mass.Pointer, shifts);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Solve(double* x) => solve.Run(Factors.Pointer, x, null, null);
 }

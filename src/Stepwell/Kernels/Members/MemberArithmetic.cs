@@ -86,15 +86,15 @@ internal static unsafe class MemberArithmetic<T>
         }
     }
 
-    /// <summary>The root of the mean square of x / scale.</summary>
+    /// <summary>The root of the mean square of x times the weights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Norm(MemberArray x, MemberArray scale, T* result)
+    public static void Norm(MemberArray x, MemberArray weights, T* result)
     {
         T sum = default;
-        T* values = (T*)x.Pointer, scales = (T*)scale.Pointer;
+        T* values = (T*)x.Pointer, factors = (T*)weights.Pointer;
         for (nint i = 0; i < x.Length; i++)
         {
-            T ratio = values[i] / scales[i];
+            T ratio = values[i] * factors[i];
             sum += ratio * ratio;
         }
 
