@@ -43,8 +43,8 @@ def _build(project: str) -> Path:
 
 def _table(problem: race.Problem, rivals: race.Sweeps, lanes: Callable[[int, Mapping[str, str]], list[race.Run]],
            threads: bool) -> None:
-    sweeps = {"lanes": lanes(1, {}), "no AVX-512": lanes(1, NO_AVX512)} | ({"two threads": lanes(2, {})} if threads else {})
-    race.print_row(f"error  {'':<12}", ["a member", "best single", "ratio", "fastest peer", "ratio", "over lanes"], 14)
+    sweeps = {"one thread": lanes(1, {}), "no AVX-512": lanes(1, NO_AVX512)} | ({"two threads": lanes(2, {})} if threads else {})
+    race.print_row(f"error  {'':<12}", ["a member", "best single", "ratio", "fastest peer", "ratio", "speed-up"], 14)
     for cell in race.cells_of(problem, rivals | sweeps):
         own = cell.seconds.get(cell.fastest(race.STEPWELL, "radau", "bdf", "rodas5p"))
         peer = cell.seconds.get(cell.peer)
@@ -52,7 +52,7 @@ def _table(problem: race.Problem, rivals: race.Sweeps, lanes: Callable[[int, Map
             member = cell.seconds.get(name)
             race.print_row(f"{cell.target:.0e}  {name:<12}", [
                 race.duration(member), race.duration(own), _ratio(own, member), race.duration(peer), _ratio(peer, member),
-                _ratio(cell.seconds.get("lanes"), member)], 14)
+                _ratio(cell.seconds.get("one thread"), member)], 14)
 
 
 def _ratio(theirs: float | None, member: float | None) -> str:

@@ -45,6 +45,10 @@ internal sealed class MemberGrid : MemberSource
 
     public override Exception Blame(int column, string message) => new UsageException($"--vary: {message}");
 
+    public override void Dispose()
+    {
+    }
+
     private static Axis Parse(string text)
     {
         if (text.Replace(" ", "", StringComparison.Ordinal).Split('=') is not [[_, ..] name, string range])

@@ -18,7 +18,5 @@ internal abstract class MemberSource : IDisposable
     /// <summary>An error that points to where a name was written.</summary>
     public abstract Exception Blame(int column, string message);
 
-    public virtual void Dispose()
-    {
-    }
+    public abstract void Dispose();
 }
