@@ -11,11 +11,26 @@ internal readonly unsafe struct AlignedArray
     /// <summary>The doubles in a cache line, and in the widest SIMD register.</summary>
     public const int Block = 8;
 
+    // The collector takes a lock for each pinned object, and counts it towards a full collection.
+    private const int SlabLength = 64 * Block, LongestInSlab = 8 * Block;
+
+    /// <summary>What is left of the memory from which this thread cuts its short arrays.</summary>
+    [ThreadStatic]
+    private static AlignedArray slab;
+
     private readonly double[] storage;
 
     public AlignedArray(int length)
     {
         Length = length;
+        if (length <= LongestInSlab)
+        {
+            AlignedArray free = slab.Length > PaddedLength ? slab : new AlignedArray(SlabLength);
+            slab = free.Slice(PaddedLength, free.Length - PaddedLength);
+            this = free.Slice(0, length);
+            return;
+        }
+
         storage = GC.AllocateArray<double>(PaddedLength + Block, pinned: true);
         Pointer = (double*)(((nuint)Unsafe.AsPointer(ref storage[0]) + 63) & ~(nuint)63);
     }
@@ -46,6 +61,14 @@ internal readonly unsafe struct AlignedArray
     /// <summary>Keeps the memory alive up to this call, for an array that only a local variable holds.</summary>
     public void KeepAlive() => GC.KeepAlive(storage);
 
-    public static AlignedArray[] Many(int count, int length) =>
-        [.. Enumerable.Range(0, count).Select(_ => new AlignedArray(length))];
+    public static AlignedArray[] Many(int count, int length)
+    {
+        var arrays = new AlignedArray[count];
+        for (int k = 0; k < count; k++)
+        {
+            arrays[k] = new AlignedArray(length);
+        }
+
+        return arrays;
+    }
 }

@@ -9,6 +9,7 @@ internal sealed class DenseRecord(int size, double direction)
     private readonly List<double> ends = [];
     private readonly List<(double Start, int Degree, double[] Values)> pieces = [];
     private readonly AlignedArray sample = new(size);
+    private readonly List<double[]> pointsOfDegree = [[]];
 
     public void AddStep(TimeLoop loop)
     {
@@ -18,10 +19,11 @@ internal sealed class DenseRecord(int size, double direction)
             return;
         }
 
+        ExtendPointsTo(degree);
         var values = new double[(degree + 1) * size];
         for (int k = 0; k <= degree; k++)
         {
-            loop.InterpolateWithin(Point(k, degree), sample);
+            loop.InterpolateWithin(pointsOfDegree[degree][k], sample);
             sample.Span.CopyTo(values.AsSpan(k * size));
         }
 
@@ -38,7 +40,7 @@ internal sealed class DenseRecord(int size, double direction)
         state.Clear();
         for (int k = 0; k <= degree; k++)
         {
-            double distance = theta - Point(k, degree);
+            double distance = theta - pointsOfDegree[degree][k];
             double weight = (k % 2 == 0 ? 1 : -1) * (k == 0 || k == degree ? 0.5 : 1) / (distance == 0 ? 1e-30 : distance);
             total += weight;
             for (int i = 0; i < size; i++)
@@ -53,5 +55,15 @@ internal sealed class DenseRecord(int size, double direction)
         }
     }
 
-    private static double Point(int k, int degree) => (1 - double.CosPi((double)k / degree)) / 2;
+    private void ExtendPointsTo(int degree)
+    {
+        for (int d = pointsOfDegree.Count; d <= degree; d++)
+        {
+            pointsOfDegree.Add(new double[d + 1]);
+            for (int k = 0; k <= d; k++)
+            {
+                pointsOfDegree[d][k] = (1 - double.CosPi((double)k / d)) / 2;
+            }
+        }
+    }
 }

@@ -51,6 +51,8 @@ public sealed class SparsityPattern
     /// <summary>The number of positions.</summary>
     public int Count => Columns.Length;
 
+    internal bool IsFull => Count == (long)Size * Size;
+
     internal int[] RowStarts { get; }
 
     internal int[] Columns { get; }
@@ -63,11 +65,7 @@ public sealed class SparsityPattern
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="lower">The number of diagonals below the main one.</param>
     /// <param name="upper">The number of diagonals above the main one.</param>
-    public static SparsityPattern Banded(int size, int lower, int upper) => new(size,
-        from row in Enumerable.Range(0, size)
-        let first = Math.Max(0, row - lower)
-        from column in Enumerable.Range(first, Math.Min(size - 1, row + upper) - first + 1)
-        select (row, column));
+    public static SparsityPattern Banded(int size, int lower, int upper) => new(size, Band(size, lower, upper));
 
     /// <summary>The columns of one row, ascending.</summary>
     /// <param name="row">The row, counted from 0.</param>
@@ -80,6 +78,17 @@ public sealed class SparsityPattern
     {
         int found = ColumnsOf(row).BinarySearch(column);
         return found < 0 ? -1 : RowStarts[row] + found;
+    }
+
+    private static IEnumerable<(int, int)> Band(int size, int lower, int upper)
+    {
+        for (int row = 0; row < size; row++)
+        {
+            for (int column = Math.Max(0, row - lower); column < size && column - row <= upper; column++)
+            {
+                yield return (row, column);
+            }
+        }
     }
 
     private static int SortRowsAndDropRepeats(int[] starts, int[] columns)

@@ -13,6 +13,8 @@ internal sealed class MatrixStructure
     private const long StaticMultiplyAdds = 150_000, NetworkMultiplyAdds = 4_000_000;
     private const int LargestNetwork = 1000;
 
+    private static readonly MatrixStructure?[] SmallDense = new MatrixStructure?[129];
+
     private readonly Lazy<StaticLu?> staticLu;
     private readonly ConcurrentDictionary<(LinearSolverKind, bool, bool), LinearSolverPlan> plans = new();
     private int[]? blocks;
@@ -42,6 +44,11 @@ internal sealed class MatrixStructure
     /// <summary>Groups of states that no equation has two of.</summary>
     public int[][] Colours => colours ??= ColumnColouring.Of(Pattern);
 
+    /// <summary>For a full J and M = I. Small problems of one size share it, and so its machine code.</summary>
+    public static MatrixStructure Dense(int size) => size < SmallDense.Length
+        ? SmallDense[size] ??= new(SparsityPattern.Dense(size), null)
+        : new(SparsityPattern.Dense(size), null);
+
     public LinearSolverPlan PlanFor(LinearSolverKind kind, bool distributed, bool factorOnce) => plans.GetOrAdd(
         (kind, distributed, factorOnce), _ => LinearSolverPlan.For(Pattern, kind, distributed, factorOnce));
 
@@ -63,8 +70,7 @@ internal sealed class MatrixStructure
     /// <summary>The nodes of J in the order of <see cref="Pattern"/>, with zero where M alone has an entry.</summary>
     public int[] Spread(SparseJacobian jacobian, int zero)
     {
-        var entries = new int[Pattern.Count];
-        Array.Fill(entries, zero);
+        int[] entries = Permutation.Filled(Pattern.Count, zero);
         int[] positions = PositionsOf(jacobian.Pattern);
         for (int k = 0; k < positions.Length; k++)
         {
@@ -74,8 +80,7 @@ internal sealed class MatrixStructure
         return entries;
     }
 
-    private static SparsityPattern Identity(int size) =>
-        new([.. Enumerable.Range(0, size + 1)], [.. Enumerable.Range(0, size)]);
+    private static SparsityPattern Identity(int size) => new(Permutation.Identity(size + 1), Permutation.Identity(size));
 
     private static SparsityPattern Union(SparsityPattern first, SparsityPattern second)
     {

@@ -218,7 +218,9 @@ public sealed partial record OdeProblem
     {
         bool isMatrixFree = Sparsity is null && Jacobian is null
             && (Size > LargestDenseJacobian || Distribution is not null);
-        return isMatrixFree ? null : new MatrixStructure(Sparsity ?? SparsityPattern.Dense(Size), Mass?.Pattern);
+        return isMatrixFree ? null
+            : Sparsity is null && Mass is null ? MatrixStructure.Dense(Size)
+            : new MatrixStructure(Sparsity ?? SparsityPattern.Dense(Size), Mass?.Pattern);
     }
 
     private ArgumentException WrongCount(string what, int count) => new($"There are {count} {what} for {Size} states.");
