@@ -35,12 +35,16 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
 
         // The steps on which an old Jacobian does harm are the stiff ones, where a Krylov solve costs much more.
         double worth = (jacobian.IsDirect ? 2 : 6) * (iteration + jacobian.FactorCost);
-        jacobianIsCheap = isShared || system.JacobianCost < worth;
+
+        // A full Jacobian by differences costs many iterations, and more still where f is dearer than assumed.
+        bool jacobianIsVeryDear = jacobian.IsDirect && system.JacobianCost > 6 * iteration;
+        jacobianIsCheap = isShared || (system.JacobianCost < worth && !jacobianIsVeryDear);
 
         // An algebraic state has no error estimate to catch an iteration that stopped early, and under a Jacobian
         // that has gone stale it can stand still unseen.
         trustsRate = !system.Mass.IsSingular;
-        longestUse = !jacobianIsCheap ? 60 : trustsRate || allowedDrift > 0 ? 20 : 1;
+        longestUse = jacobianIsCheap ? (trustsRate || allowedDrift > 0 ? 20 : 1)
+            : jacobianIsVeryDear && trustsRate ? 150 : 60;
     }
 
     public override StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)

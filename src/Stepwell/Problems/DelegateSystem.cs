@@ -34,7 +34,9 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
         MatrixStructure structure = Structure!;
         if (problem.Jacobian is not { } jacobian)
         {
-            return new DifferenceJacobian(this, structure).Evaluate;
+            return structure.Pattern.IsFull && Context.Space.Distribution is null
+                ? new DenseDifferenceJacobian(this).Evaluate
+                : new DifferenceJacobian(this, structure).Evaluate;
         }
 
         return (t, y, result) =>
@@ -67,19 +69,18 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
 
     private double Within(double t) => double.MinNative(double.MaxNative(t, Context.Window.First), Context.Window.Last);
 
-    private sealed class StagesInTurn(OdeSystem system) : IStageFunction
+    private sealed class StagesInTurn(DelegateSystem system) : IStageFunction
     {
-        private readonly AlignedArray[] states = AlignedArray.Many(AlignedArray.Block, system.Context.Size);
-        private readonly AlignedArray[] slopes = AlignedArray.Many(AlignedArray.Block, system.Context.Size);
+        private readonly AlignedArray state = system.Context.NewVector(), slope = system.Context.NewVector();
 
         public void Evaluate(AlignedArray times, AlignedArray y, AlignedArray f, int count, bool startIsKnown)
         {
             int lanes = startIsKnown ? count - 1 : count;
             for (int lane = 0; lane < lanes; lane++)
             {
-                LaneLayout.Extract(y, lane, states[lane]);
-                system.Evaluate(times[lane], states[lane], slopes[lane]);
-                LaneLayout.Insert(slopes[lane], f, lane);
+                LaneLayout.Extract(y, lane, state);
+                system.Evaluate(times[lane], state, slope);
+                LaneLayout.Insert(slope, f, lane);
             }
         }
     }

@@ -18,7 +18,7 @@ internal static class AutomaticChoice
     {
         var jacobian = new Linearization(system);
         SolveContext context = system.Context;
-        double ndf = context.Space.Max(NdfStepCost(jacobian)), radau = RadauStepCost(jacobian);
+        double ndf = context.Space.Max(NdfStepCost(jacobian)), radau = RadauStepCost(jacobian) * FullDelegateFactor(jacobian);
 
         // On a DAE, NDF needs two iterations in each step.
         bool takesRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified
@@ -38,6 +38,14 @@ internal static class AutomaticChoice
         double renewal = jacobian.System.JacobianCost + jacobian.FactorCost;
         return 100 + (1.2 * iteration) + Math.Min(0.25 * renewal, (0.08 * renewal) + jacobian.SolveCost);
     }
+
+    /// <summary>
+    /// For a delegate with a full Jacobian, as measured. While the factors fit into lanes, the short calls of f for the
+    /// stages overlap, where NDF waits for each. Beyond that, Radau needs up to four dense factorisations in a step.
+    /// </summary>
+    private static double FullDelegateFactor(Linearization jacobian) =>
+        jacobian is not { System: DelegateSystem, Structure.Pattern.IsFull: true } ? 1
+        : jacobian.StaticLu is null ? 2 : 0.55;
 
     private static double RadauStepCost(Linearization jacobian)
     {

@@ -11,6 +11,9 @@ internal sealed unsafe class DenseLu<T> : Factorization<T>
 {
     private const int Panel = 4;
 
+    // Inlined into a caller, these would use up its budget, and leave the SIMD operations themselves as calls.
+    private const MethodImplOptions Kernel = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
+
     private readonly SparsityPattern pattern;
     private readonly int size;
     private readonly int stride;
@@ -45,6 +48,7 @@ internal sealed unsafe class DenseLu<T> : Factorization<T>
         return true;
     }
 
+    [MethodImpl(Kernel)]
     public override void Solve(T* b)
     {
         if (hasSwaps)
@@ -75,6 +79,7 @@ internal sealed unsafe class DenseLu<T> : Factorization<T>
         }
     }
 
+    [MethodImpl(Kernel)]
     private void Load(T* values)
     {
         factors.Span.Clear();
@@ -89,6 +94,7 @@ internal sealed unsafe class DenseLu<T> : Factorization<T>
         }
     }
 
+    [MethodImpl(Kernel)]
     private bool FactorPanel(int first)
     {
         int end = Math.Min(first + Panel, size);
@@ -142,6 +148,7 @@ internal sealed unsafe class DenseLu<T> : Factorization<T>
         return IsUsablePivot(largest);
     }
 
+    [MethodImpl(Kernel)]
     private void UpdateRightOfPanel(int first)
     {
         nint n = stride;

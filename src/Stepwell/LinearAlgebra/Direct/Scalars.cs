@@ -42,12 +42,16 @@ internal readonly record struct RealScalar(double Re) : IScalar<RealScalar>
 
     public double Magnitude => Math.Abs(Re);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static RealScalar operator +(RealScalar a, RealScalar b) => new(a.Re + b.Re);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static RealScalar operator *(RealScalar a, RealScalar b) => new(a.Re * b.Re);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static RealScalar operator *(RealScalar a, double b) => new(a.Re * b);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static RealScalar operator -(RealScalar a) => new(-a.Re);
 
     public static RealScalar From(double value) => new(value);

@@ -1,0 +1,30 @@
+using Stepwell.Foundation;
+
+namespace Stepwell.Problems;
+
+/// <summary>∂f/∂y by forward differences, for a full pattern in one process: a column for each evaluation of f.</summary>
+internal sealed class DenseDifferenceJacobian(OdeSystem system)
+{
+    private readonly AlignedArray shifted = system.Context.NewVector();
+    private readonly AlignedArray unshiftedValue = system.Context.NewVector();
+    private readonly AlignedArray shiftedValue = system.Context.NewVector();
+
+    public void Evaluate(double t, AlignedArray y, AlignedArray values)
+    {
+        (AlignedArray before, AlignedArray after, int size) = (unshiftedValue, shiftedValue, y.Length);
+        system.Evaluate(t, y, before);
+        system.Context.Space.Copy(y, shifted);
+        for (int column = 0; column < size; column++)
+        {
+            shifted[column] += DifferenceJacobian.Increment(system, y[column], system.Context.Scale.Absolute[column]);
+            double inverseIncrement = 1 / (shifted[column] - y[column]);
+            system.Evaluate(t, shifted, after);
+            shifted[column] = y[column];
+            for (int row = 0, position = column; row < size; row++, position += size)
+            {
+                double slope = (after[row] - before[row]) * inverseIncrement;
+                values[position] = double.IsFinite(slope) ? slope : 0;
+            }
+        }
+    }
+}
