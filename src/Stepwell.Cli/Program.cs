@@ -1,5 +1,6 @@
 using Stepwell.Cli.Commands;
 using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
 
 namespace Stepwell.Cli;
 
@@ -23,6 +24,11 @@ internal static class Program
 
     private static int Main(string[] args)
     {
+        if (args is ["solve", ..])
+        {
+            Rehearsal.Start();
+        }
+
         using var terminal = Terminal.OfProcess();
         return (int)Dispatcher.Run(Commands, args, terminal);
     }

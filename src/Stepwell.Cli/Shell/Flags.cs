@@ -51,7 +51,7 @@ internal sealed class Flags(Command syntax)
     public Flag<T?> Choice<T>(string name, string help)
         where T : struct, Enum
     {
-        string[] words = Array.ConvertAll(Enum.GetNames<T>(), Wording.Hyphenate);
+        string[] words = Array.ConvertAll(typeof(T).GetEnumNames(), Wording.Hyphenate);
         (string valueName, help) = ShowChoices(words, help);
         return Single<T?>(name, valueName, help, null, text => Enum.GetValues<T>()[IndexOfChoice(name, text, words)]);
     }

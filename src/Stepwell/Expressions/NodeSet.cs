@@ -39,8 +39,13 @@ internal sealed class NodeSet
         return Count - 1;
     }
 
-    public NodeSet Clone() =>
-        new() { nodes = [.. nodes], dependences = [.. dependences], slots = [.. slots], Count = Count };
+    public NodeSet Clone() => new()
+    {
+        nodes = (Node[])nodes.Clone(),
+        dependences = (Dependence[])dependences.Clone(),
+        slots = (int[])slots.Clone(),
+        Count = Count,
+    };
 
     private int FirstSlot(in Node node)
     {

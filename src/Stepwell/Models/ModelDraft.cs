@@ -118,11 +118,25 @@ internal sealed class ModelDraft
             OutputNames = [.. Outputs.ConvertAll(output => output.Name)],
             Outputs = [.. Outputs.ConvertAll(output => output.Value.In(Graph))],
             Events = [.. Events],
-            NonNegative = [.. Enumerable.Range(0, States.Count).Where(i => States[i].NonNegative)],
+            NonNegative = NonNegativeStates(),
             AbsoluteTolerances = hasTolerances ? [.. States.ConvertAll(state => state.Tolerance)] : null,
             Interval = Interval is var (from, to) ? (from.In(Graph), to.In(Graph)) : null,
             Origins = origins,
         });
+    }
+
+    private int[] NonNegativeStates()
+    {
+        List<int> indices = [];
+        for (int i = 0; i < States.Count; i++)
+        {
+            if (States[i].NonNegative)
+            {
+                indices.Add(i);
+            }
+        }
+
+        return [.. indices];
     }
 }
 

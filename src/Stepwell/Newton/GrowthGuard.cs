@@ -1,3 +1,4 @@
+using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
 
 namespace Stepwell.Newton;
@@ -14,7 +15,7 @@ internal sealed class GrowthGuard
     private readonly int[] blocks = [];
     private readonly int[] blockSizes = [];
     private readonly bool[] isGrowing = [];
-    private readonly (int State, int Position)[] loners = [];
+    private readonly int[] loners = [];
     private (double Shift, long Version) lastHarmless;
 
     public GrowthGuard(ShiftedMatrix matrix)
@@ -31,12 +32,9 @@ internal sealed class GrowthGuard
         }
 
         blocks = structure.Blocks;
-        blockSizes = new int[blocks.Max() + 1];
-        isGrowing = new bool[blockSizes.Length];
+        (blockSizes, isGrowing) = (new int[blocks.Length], new bool[blocks.Length]);
         Array.ForEach(blocks, block => blockSizes[block]++);
-        loners = [.. from state in Enumerable.Range(0, blocks.Length)
-                     where blockSizes[blocks[state]] == 1
-                     select (state, structure.MassPositions[state])];
+        loners = Array.FindAll(Permutation.Identity(blocks.Length), state => blockSizes[blocks[state]] == 1);
     }
 
     /// <summary>Whether the step just solved outran a mode that is excited. Its states are then marked as seeds.</summary>
@@ -70,9 +68,10 @@ internal sealed class GrowthGuard
         // Without pivots, a block of one state is read off J, and the larger ones share what remains of the sign.
         int sign = isForward || blocks.Length % 2 == 0 ? matrix.DeterminantSign : -matrix.DeterminantSign;
         double[]? mass = matrix.Jacobian.System.Mass.Matrix?.Values;
-        foreach ((int state, int position) in loners)
+        int[] diagonal = matrix.Jacobian.Structure!.MassPositions;
+        foreach (int state in loners)
         {
-            if (matrix.Jacobian.Values[position] / matrix.Shift > (mass?[state] ?? 1))
+            if (matrix.Jacobian.Values[diagonal[state]] / matrix.Shift > (mass?[state] ?? 1))
             {
                 (isGrowing[blocks[state]], sign) = (true, -sign);
             }

@@ -2,7 +2,7 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Problems;
 
-/// <summary>∂f/∂y by forward differences, for a full pattern in one process: a column for each evaluation of f.</summary>
+/// <summary>∂f/∂y by forward differences, for a full pattern in one process: one column per call of f.</summary>
 internal sealed class DenseDifferenceJacobian(OdeSystem system)
 {
     private readonly AlignedArray shifted = system.Context.NewVector();

@@ -24,7 +24,7 @@ internal sealed class FrozenModel
         ExpressionGraph graph = model.Graph.Clone();
         var extraction = new JumpExtraction(graph, model.Origins);
         int[] rightSide = freezeEquations ? extraction.Freeze(model.RightSide) : model.RightSide;
-        int[] conditions = extraction.Freeze([.. model.Events.Select(happening => happening.Condition)]);
+        int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition));
         if (isForced)
         {
             extraction.AddLandmarks(rightSide);
@@ -32,10 +32,10 @@ internal sealed class FrozenModel
 
         Jumps = extraction.Describe(rightSide);
         int[] arguments = extraction.Arguments;
-        int[] timed = [.. arguments.Where((_, k) => Jumps[k].IsTimed)];
+        int[] timed = Array.ConvertAll(Jump.Numbers(Jumps, timed: true), k => arguments[k]);
         int[] slopes = Derivatives.ByTime(graph, timed);
         TimedLines = new GraphFunction(graph, [.. timed, .. slopes]);
-        (Graph, SearchedNodes) = (graph, [.. arguments.Where((_, k) => !Jumps[k].IsTimed)]);
+        (Graph, SearchedNodes) = (graph, Array.ConvertAll(Jump.Numbers(Jumps, timed: false), k => arguments[k]));
         SearchedArguments = new GraphFunction(graph, SearchedNodes);
         Conditions = new GraphFunction(graph, conditions);
         NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);

@@ -1,4 +1,5 @@
 using Stepwell.Expressions;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
@@ -22,6 +23,10 @@ internal enum JumpKind
 /// <param name="Knots">The knots of a segment jump.</param>
 internal sealed record Jump(JumpKind Kind, string Origin, bool IsTimed, bool ChangesEquations, LookupTable? Knots = null)
 {
+    /// <summary>Where in a list the timed jumps are, or the others.</summary>
+    public static int[] Numbers(Jump[] jumps, bool timed) =>
+        Array.FindAll(Permutation.Identity(jumps.Length), k => jumps[k].IsTimed == timed);
+
     public double SideOf(double argument) => Kind switch
     {
         JumpKind.Sign => argument > 0 ? 1 : argument < 0 ? -1 : 0,

@@ -1,4 +1,5 @@
 using Stepwell.Expressions;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
@@ -14,7 +15,7 @@ internal sealed class JumpExtraction
     private readonly ExpressionGraph graph;
     private readonly IReadOnlyDictionary<int, string> origins;
     private readonly Dictionary<(JumpKind Kind, int Argument, int Table), int> numbers = [];
-    private readonly List<(JumpKind Kind, int Argument, int Table, string Origin)> found = [];
+    private readonly List<Found> found = [];
     private readonly List<bool> isLinearInTime = [];
     private readonly List<bool> mayBeUndefined = [];
     private bool[] decidesAJump = [];
@@ -25,7 +26,7 @@ internal sealed class JumpExtraction
         (this.graph, this.origins) = (graph, origins);
 
     /// <summary>The node of each jump's argument. It depends on earlier switches only.</summary>
-    public int[] Arguments => [.. found.Select(jump => jump.Argument)];
+    public int[] Arguments => [.. found.ConvertAll(jump => jump.Argument)];
 
     public static bool HasJumps(ExpressionGraph graph, int[] roots) => JumpsUnder(graph, roots, Moving).Count > 0;
 
@@ -67,7 +68,7 @@ internal sealed class JumpExtraction
     /// <summary>The jumps found so far, given the frozen right side.</summary>
     public Jump[] Describe(int[] rightSide)
     {
-        int[] switches = [.. Enumerable.Range(0, found.Count).Select(graph.Switch)];
+        int[] switches = Array.ConvertAll(Permutation.Identity(found.Count), graph.Switch);
         bool[] matters = graph.Reachable(rightSide);
         bool[] decidesAnother = graph.Reachable(Arguments);
         return [.. found.Select((jump, k) => new Jump(
@@ -139,7 +140,7 @@ internal sealed class JumpExtraction
         if (!numbers.TryGetValue((kind, argument, table), out int number))
         {
             numbers[(kind, argument, table)] = number = found.Count;
-            found.Add((kind, argument, table, origins.GetValueOrDefault(original, "a condition of the model")));
+            found.Add(new(kind, argument, table, origins.GetValueOrDefault(original, "a condition of the model")));
         }
 
         return graph.Switch(number);
@@ -195,4 +196,6 @@ internal sealed class JumpExtraction
 
         return node < 0 || isLinearInTime[node];
     }
+
+    private sealed record Found(JumpKind Kind, int Argument, int Table, string Origin);
 }

@@ -80,7 +80,8 @@ internal sealed class MatrixStructure
         return entries;
     }
 
-    private static SparsityPattern Identity(int size) => new(Permutation.Identity(size + 1), Permutation.Identity(size));
+    private static SparsityPattern Identity(int size) =>
+        new(Permutation.Identity(size + 1), Permutation.Identity(size));
 
     private static SparsityPattern Union(SparsityPattern first, SparsityPattern second)
     {

@@ -18,7 +18,8 @@ internal static class AutomaticChoice
     {
         var jacobian = new Linearization(system);
         SolveContext context = system.Context;
-        double ndf = context.Space.Max(NdfStepCost(jacobian)), radau = RadauStepCost(jacobian) * FullDelegateFactor(jacobian);
+        double ndf = context.Space.Max(NdfStepCost(jacobian));
+        double radau = RadauStepCost(jacobian) * FullDelegateFactor(jacobian);
 
         // On a DAE, NDF needs two iterations in each step.
         bool takesRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified

@@ -67,7 +67,11 @@ internal sealed class Discontinuities
 
         Array.Clear(context.Bindings.Switches);
         context.Bindings.Apply();
-        Array.Fill(crossings, (double.NaN, 0));
+        foreach (ref (double, int) crossing in crossings.AsSpan())
+        {
+            crossing = (double.NaN, 0);
+        }
+
         watched.Forget();
         search.Forget();
         timetable.LookAhead(t);

@@ -17,7 +17,8 @@ internal sealed unsafe class Timetable
     public Timetable(SolveContext context, FrozenModel? model, IReadOnlyList<double> listed, double direction)
     {
         (this.context, this.listed, this.direction) = (context, [.. listed], direction);
-        jumps = [.. (model?.Jumps ?? []).Index().Where(pair => pair.Item.IsTimed)];
+        Jump[] all = model?.Jumps ?? [];
+        jumps = Array.ConvertAll(Jump.Numbers(all, timed: true), k => (k, all[k]));
         lines = jumps.Length > 0 ? context.Bindings.Scalar(model!.TimedLines!) : null;
         offsetsThenSlopes = new AlignedArray(2 * jumps.Length);
     }

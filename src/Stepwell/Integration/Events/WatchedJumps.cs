@@ -21,12 +21,12 @@ internal sealed unsafe class WatchedJumps
     {
         Jump[] all = model?.Jumps ?? [];
         events = [.. userEvents];
-        jumps =
-        [
-            .. all.Index().Where(pair => !pair.Item.IsTimed),
-            .. events.Select((happening, k) =>
-                (all.Length + k, new Jump(JumpKind.Sign, happening.Name ?? $"event {k}", false, false))),
-        ];
+        jumps = Array.ConvertAll(Jump.Numbers(all, timed: false), k => (k, all[k]));
+        for (int k = 0; k < events.Length; k++)
+        {
+            jumps = [.. jumps, (all.Length + k, new Jump(JumpKind.Sign, events[k].Name ?? $"event {k}", false, false))];
+        }
+
         arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;
         isJustCrossed = new bool[Count];
         sides = context.Bindings.Switches;

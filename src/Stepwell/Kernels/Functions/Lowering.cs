@@ -97,7 +97,8 @@ internal sealed class Lowering
     private List<int> TermsOf(int sum)
     {
         var found = new List<int>();
-        var pending = new Stack<(int Node, bool IsNegated)>([(sum, false)]);
+        var pending = new Stack<(int Node, bool IsNegated)>();
+        pending.Push((sum, false));
         while (pending.TryPop(out (int Node, bool IsNegated) next))
         {
             if (next.Node == sum || TermsIn(next.Node) > 1)

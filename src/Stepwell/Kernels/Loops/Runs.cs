@@ -1,3 +1,5 @@
+using Stepwell.LinearAlgebra;
+
 namespace Stepwell.Kernels;
 
 /// <summary>
@@ -110,7 +112,7 @@ internal sealed class Runs
 
     private List<int> Sorted(int count)
     {
-        List<int> order = [.. Enumerable.Range(0, count)];
+        List<int> order = [.. Permutation.Identity(count)];
         order.Sort((a, b) => Compare(a, b) is var comparison and not 0 ? comparison : a - b);
 
         // Members with the very same loads, such as a point's entries of J, belong to different runs.

@@ -14,7 +14,11 @@ internal sealed class TreeGroup
         var body = new List<Instruction>();
         Merge([.. stores], forest, body);
         Body = Scheduler.Order(CollectionsMarshal.AsSpan(body));
-        Cost = 1 + Body.Sum(instruction => instruction.Cost);
+        Cost = 1;
+        foreach (Instruction instruction in Body)
+        {
+            Cost += instruction.Cost;
+        }
     }
 
     public int Count { get; }
@@ -43,12 +47,13 @@ internal sealed class TreeGroup
             B = Operand(1),
             C = Operand(2),
         };
-        if (!body.Contains(merged))
+        if (body.FindIndex(other => other == merged) is >= 0 and int known)
         {
-            body.Add(merged);
+            return known;
         }
 
-        return body.IndexOf(merged);
+        body.Add(merged);
+        return body.Count - 1;
     }
 
     private int AccessOf(Instruction instruction, int[] offsets)

@@ -16,6 +16,8 @@ internal sealed class MarkowitzOrder
     private readonly int[] columnCounts;
     private readonly int[] depths;
     private readonly bool[] isEliminated;
+
+    /// <summary>0 until a pivot is first queued.</summary>
     private readonly long[] queuedPriorities;
     private readonly PriorityQueue<int, long> queue = new();
 
@@ -37,7 +39,6 @@ internal sealed class MarkowitzOrder
         depths = new int[rows.Length];
         isEliminated = new bool[rows.Length];
         queuedPriorities = new long[rows.Length];
-        Array.Fill(queuedPriorities, -1);
     }
 
     /// <summary>The pivots in order, or null as soon as it is clear that they cost more than the budget.</summary>
@@ -131,7 +132,7 @@ internal sealed class MarkowitzOrder
     private void Requeue(int i)
     {
         long cost = Math.Min((long)rowCounts[i] * columnCounts[i], int.MaxValue);
-        long priority = ((cost * ((2 * DepthLimit) + Math.Min(depths[i], DepthLimit))) << 24) + depths[i];
+        long priority = 1 + ((cost * ((2 * DepthLimit) + Math.Min(depths[i], DepthLimit))) << 24) + depths[i];
         if (priority != queuedPriorities[i])
         {
             queue.Enqueue(i, queuedPriorities[i] = priority);

@@ -11,7 +11,7 @@ internal sealed class Gaps(ExpressionGraph graph)
 {
     private const int MostNamed = 12;
 
-    private readonly OrderedDictionary<(string Name, string Reason), (Place Place, int Node)> gaps = [];
+    private readonly OrderedDictionary<(string Name, string Reason), Gap> gaps = [];
 
     public Expr Undefined(string name, Place place) =>
         Add(name, place, $"'{name}' has no value. Give it one with {Flag(name)}, or in an #INLINE F90_INIT block.");
@@ -21,27 +21,29 @@ internal sealed class Gaps(ExpressionGraph graph)
 
     public Expr Add(string name, Place place, string reason)
     {
-        if (!gaps.TryGetValue((name, reason), out (Place, int Node) gap))
+        if (!gaps.TryGetValue((name, reason), out Gap? gap))
         {
-            gaps[(name, reason)] = gap = (place, graph.Switch(gaps.Count));
+            gaps[(name, reason)] = gap = new Gap(name, reason, place, graph.Switch(gaps.Count));
         }
 
         return new Expr(graph, gap.Node);
     }
 
     /// <summary>Throws if any of the values depends on a gap.</summary>
-    public void Check(IEnumerable<Expr> values)
+    public void Check(Expr[] values)
     {
-        bool[] needed = graph.Reachable([.. values.Select(value => value.In(graph))]);
-        var open = gaps.Where(gap => needed[gap.Value.Node]).ToList();
+        bool[] needed = graph.Reachable(Array.ConvertAll(values, value => value.In(graph)));
+        List<Gap> open = [.. gaps.Values.Where(gap => needed[gap.Node])];
         if (open.Count > 0)
         {
-            string[] others = [.. open.Select(gap => gap.Key.Name).Distinct(StringComparer.OrdinalIgnoreCase).Skip(1)];
+            string[] others = [.. open.Select(gap => gap.Name).Distinct(StringComparer.OrdinalIgnoreCase).Skip(1)];
             string more = others.Length > MostNamed ? $" and {others.Length - MostNamed} more" : "";
-            throw open[0].Value.Place.Error(open[0].Key.Reason
+            throw open[0].Place.Error(open[0].Reason
                 + (others.Length == 0 ? "" : $" Also missing: {string.Join(", ", others.Take(MostNamed))}{more}."));
         }
     }
 
     private static string Flag(string name) => $"--set \"{name}=VALUE\"";
+
+    private sealed record Gap(string Name, string Reason, Place Place, int Node);
 }

@@ -5,7 +5,7 @@ namespace Stepwell.Models;
 /// <summary>The #INLINE blocks of a mechanism, and the Fortran modules beside it that they use.</summary>
 internal sealed class InlineCode(string mainFile)
 {
-    private readonly List<(Language Language, string Kind, Fragment Text)> blocks = [];
+    private readonly List<Block> blocks = [];
     private readonly HashSet<string> modules = new(StringComparer.OrdinalIgnoreCase);
     private Language? preferred;
 
@@ -34,7 +34,7 @@ internal sealed class InlineCode(string mainFile)
             throw kind.Error("Expected the kind of the block, such as F90_INIT, F90_RCONST or F90_RATES.");
         }
 
-        blocks.Add((known, purpose, text));
+        blocks.Add(new Block(known, purpose, text));
     }
 
     /// <summary>
@@ -97,4 +97,6 @@ internal sealed class InlineCode(string mainFile)
         "MATLAB" => Language.Matlab,
         _ => null,
     };
+
+    private sealed record Block(Language Language, string Kind, Fragment Text);
 }

@@ -24,7 +24,10 @@ internal sealed class MassAction(Mechanism mechanism, ModelDraft draft, Dictiona
             }
         }
 
-        draft.Equations.AddRange(slopes.Select((slope, i) => new Equation([new(i, 1)], slope, draft.States[i].Place)));
+        for (int i = 0; i < slopes.Length; i++)
+        {
+            draft.Equations.Add(new Equation([new(i, 1)], slopes[i], draft.States[i].Place));
+        }
     }
 
     // The fixed species go first, so that they fold into the rate.

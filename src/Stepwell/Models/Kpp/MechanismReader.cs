@@ -58,8 +58,8 @@ internal sealed class MechanismReader
         }
 
         CheckSettings();
-        gaps.Check(
-            [.. draft.Equations.Select(equation => equation.Right), .. draft.States.Select(state => state.Initial)]);
+        List<Expr> initial = draft.States.ConvertAll(state => state.Initial);
+        gaps.Check([.. draft.Equations.ConvertAll(equation => equation.Right), .. initial]);
         CheckCalls();
         draft.NoteOrigins(0, start);
         return draft.Finish() with

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
 
 namespace Stepwell.Steppers.Radau;
@@ -28,17 +29,17 @@ internal sealed class RadauScheme
             ProbeSlope[j] = Barycentric[j] * Probe * ProductOfDistances(Probe, j) * LogarithmicSlope(Probe, j);
         }
 
-        double[,] basis = Diagonalize(NodePolynomial(nodes));
-        double[,] inverse = Invert(basis);
+        double[][] basis = Diagonalize(NodePolynomial(nodes));
+        double[][] inverse = SmallMatrix.Inverse(basis)!;
         for (int k = 0; k < stages; k++)
         {
             for (int j = 0; j < stages; j++)
             {
-                ToStages[(Width * k) + j] = basis[j, k];
-                ToModes[(Width * j) + LaneOfMode(k)] = inverse[k, j];
+                ToStages[(Width * k) + j] = basis[j][k];
+                ToModes[(Width * j) + LaneOfMode(k)] = inverse[k][j];
                 for (int i = 0; i < stages; i++)
                 {
-                    SlopeToModes[(Width * j) + LaneOfMode(k)] += inverse[k, i] * Differentiation(i, j);
+                    SlopeToModes[(Width * j) + LaneOfMode(k)] += inverse[k][i] * Differentiation(i, j);
                 }
             }
         }
@@ -170,36 +171,8 @@ internal sealed class RadauScheme
         return sum;
     }
 
-    private static double[,] Invert(double[,] matrix)
-    {
-        int size = matrix.GetLength(0);
-        var values = new AlignedArray(size * size);
-        for (int k = 0; k < values.Length; k++)
-        {
-            values[k] = matrix[k / size, k % size];
-        }
-
-        var space = new LinearAlgebra.VectorSpace(size, Workers.Single, null);
-        var solver = LinearAlgebra.LinearSolverPlan.For(SparsityPattern.Dense(size), LinearSolverKind.Dense).CreateReal(space);
-        solver.Factor(values);
-        var inverse = new double[size, size];
-        var column = new AlignedArray(size);
-        for (int j = 0; j < size; j++)
-        {
-            column.Span.Clear();
-            column[j] = 1;
-            solver.Solve(column, column, 0);
-            for (int i = 0; i < size; i++)
-            {
-                inverse[i, j] = column[i];
-            }
-        }
-
-        return inverse;
-    }
-
-    /// <summary>Finds the eigenvalues by the Weierstrass iteration, and returns T.</summary>
-    private double[,] Diagonalize(double[] omega)
+    /// <summary>Finds the eigenvalues by the Weierstrass iteration, each from a start near it, and returns T.</summary>
+    private double[][] Diagonalize(double[] omega)
     {
         var roots = new Complex[Stages];
         for (int k = 0; k < Stages; k++)
@@ -219,8 +192,7 @@ internal sealed class RadauScheme
             roots[k] -= step;
         }
 
-        Array.Sort(roots, (a, b) => a.Imaginary.CompareTo(b.Imaginary));
-        var basis = new double[Stages, Stages];
+        double[][] basis = SmallMatrix.Create(Stages, Stages, (_, _) => 0.0);
         for (int lane = 0; lane < StageMatrices.MostShifts; lane++)
         {
             Complex lambda = lane == 0 || lane >= Shifts ? roots[Stages / 2].Real : roots[(Stages / 2) + lane];
@@ -229,8 +201,8 @@ internal sealed class RadauScheme
             {
                 // The stages are the real part of (eigenvector × mode).
                 Complex entry = Eigenfunction(omega, lambda, Nodes[j]) / Eigenfunction(omega, lambda, 1);
-                basis[j, 2 * lane] = -entry.Imaginary;
-                basis[j, Math.Max(0, (2 * lane) - 1)] = entry.Real;
+                basis[j][2 * lane] = -entry.Imaginary;
+                basis[j][Math.Max(0, (2 * lane) - 1)] = entry.Real;
             }
         }
 
