@@ -4,6 +4,7 @@ from __future__ import annotations
 import json
 import os
 import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -24,8 +25,8 @@ def build(delegates: Sequence[race.Problem]) -> Path:
     generated = peers.cache_path(source).with_suffix(".cs")
     generated.write_text(source)
     folder = peers.cache_path("sweeper", ROOT.as_posix())
-    subprocess.run(["dotnet", "build", ROOT / "bench/Sweeper", "-c", "Release", "-o", folder, "-v", "quiet", "-clp:NoSummary",
-                    "-p:RunAnalyzers=false", f"-p:GeneratedDelegates={generated}"], check=True)
+    subprocess.run(["dotnet", "build", ROOT / "bench/Sweeper", "-c", "Release", "-o", folder, "-v", "quiet", "--nologo",
+                    "-p:RunAnalyzers=false", f"-p:GeneratedDelegates={generated}"], check=True, stdout=sys.stderr)
     return folder / "Sweeper.dll"
 
 
