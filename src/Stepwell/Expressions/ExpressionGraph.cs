@@ -84,8 +84,8 @@ internal sealed class ExpressionGraph
         _ => Arithmetic.Apply(node.Op, a, b, c),
     };
 
-    /// <summary>For each node, whether one of the roots needs it.</summary>
-    public bool[] Reachable(IEnumerable<int> roots)
+    /// <summary>For each node, whether one of the roots needs it. What lies in smooth() may be left out.</summary>
+    public bool[] Reachable(IEnumerable<int> roots, bool entersSmooth = true)
     {
         var needed = new bool[Count];
         foreach (int root in roots)
@@ -95,7 +95,7 @@ internal sealed class ExpressionGraph
 
         for (int i = Count - 1; i >= 0; i--)
         {
-            if (needed[i])
+            if (needed[i] && (entersSmooth || nodes[i].Op != Op.Smooth))
             {
                 foreach (int operand in (ReadOnlySpan<int>)[nodes[i].A, nodes[i].B, nodes[i].C])
                 {

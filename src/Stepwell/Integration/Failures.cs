@@ -63,11 +63,14 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event. "
         + "Or the tolerance is below the noise in the right side: loosen it.");
 
-    public SolveException Chattering(double t, Jump jump) => Fail(SolveStatus.Chattering, t, Fastest(t), jump.ChangesEquations
-        ? $"the solution slides along the jump at {jump.Origin}: both sides push {Describe(Fastest(t))} back onto it. "
-            + "Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with events."
-        : $"the events at {jump.Origin} pile up, each sooner than the last. "
-            + "Add an event that stops the run or brings the motion to rest once it is small.");
+    public SolveException Chattering(double t, Jump jump) => !jump.ChangesEquations ? PileUp(t, jump) : Fail(
+        SolveStatus.Chattering, t, Fastest(t),
+        $"the solution slides along the jump at {jump.Origin}: both sides push {Describe(Fastest(t))} back onto it. "
+        + "Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with events.");
+
+    public SolveException PileUp(double t, Jump jump) => Fail(SolveStatus.Chattering, t, Fastest(t),
+        $"the events at {jump.Origin} pile up, each sooner than the last. "
+        + "Add an event that stops the run or brings the motion to rest once it is small.");
 
     public static SolveException EventsLoop(double t, string origin) => Fail(SolveStatus.Chattering, t, null,
         $"events keep firing each other with no time passing, last the one at {origin}. Break the circle of actions.");

@@ -95,9 +95,15 @@ public sealed unsafe partial class Integrator
     /// <exception cref="SolveException">The run failed. <see cref="State"/> is the last good one.</exception>
     public void AdvanceTo(double time)
     {
-        if (!double.IsFinite(time) || (time - loop.Time) * loop.Direction < 0 || (time - loop.End) * loop.Direction > 0)
+        if (!double.IsFinite(time) || (time - Time) * loop.Direction < 0 || (time - loop.End) * loop.Direction > 0)
         {
-            throw new ArgumentOutOfRangeException(nameof(time), Invariant($"{time} is not between {loop.Time} and {loop.End}."));
+            throw new ArgumentOutOfRangeException(nameof(time), Invariant($"{time} is not between {Time} and {loop.End}."));
+        }
+
+        if ((time - loop.Time) * loop.Direction < 0)
+        {
+            rows.MoveWithin(time);
+            return;
         }
 
         Drive(time, oneStep: false);
@@ -154,7 +160,7 @@ public sealed unsafe partial class Integrator
         }
     }
 
-    /// <summary>Replaces the state at the present time, as an event would.</summary>
+    /// <summary>Replaces the state at the present time, as an event would. A run that an event stopped goes on.</summary>
     /// <param name="state">The new state. Algebraic states are made consistent.</param>
     public void SetState(ReadOnlySpan<double> state)
     {
@@ -241,6 +247,7 @@ public sealed unsafe partial class Integrator
                 if (loop.IsOver || (oneStep ? stepped : loop.Time == limit))
                 {
                     Status = loop.IsOver ? SolveStatus.Success : SolveStatus.Running;
+                    rows.SkipTo(loop.Time);
                     return stepped;
                 }
 
@@ -262,7 +269,9 @@ public sealed unsafe partial class Integrator
         {
             double time = Time;
             bool startsAnew = rows.IsBehindLoop || Failure is not null;
-            context.Space.Copy(state, context.End);
+
+            // Taking up the run from the old state lets the change fire events.
+            context.Space.Copy(rows.IsBehindLoop ? rows.State : state, context.End);
             rows.LeaveRow();
             (Status, Failure) = (SolveStatus.Running, null);
             if (startsAnew)
@@ -270,6 +279,7 @@ public sealed unsafe partial class Integrator
                 loop.Begin(time);
             }
 
+            context.Space.Copy(state, context.End);
             loop.Resolve(stateIsNew: true);
         }
         catch (Exception exception) when (IsFailure(exception))

@@ -24,6 +24,12 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     public void Begin(double t)
     {
         memory = new Memory { RowTime = double.NaN };
+        SkipTo(t);
+    }
+
+    /// <summary>Drops the rows before t, which the host has passed by.</summary>
+    public void SkipTo(double t)
+    {
         while (memory.Rows < schedule?.Count && (schedule[memory.Rows] - t) * loop.Direction < 0)
         {
             memory.Rows++;
@@ -36,6 +42,14 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     public double LastRowTime => memory.RowTime;
 
     public void LeaveRow() => memory.IsAtRow = false;
+
+    /// <summary>Moves to a time inside the last step.</summary>
+    public void MoveWithin(double t)
+    {
+        loop.Interpolate(t, interpolated);
+        (memory.RowTime, memory.IsAtRow, memory.IsInterpolated) = (t, true, true);
+        SkipTo(t);
+    }
 
     public bool MoveNext() => schedule is null ? NextStepRow() : NextScheduledRow(schedule);
 

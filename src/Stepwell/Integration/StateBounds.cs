@@ -28,7 +28,8 @@ internal enum BoundsVerdict
 /// </remarks>
 internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> nonNegative)
 {
-    private const int MostRepairs = 6;
+    // A corner such as that of x/(K + x) with a tiny K takes many shorter steps to find.
+    private const int MostRepairs = 30;
 
     // After this many steps in which a state truly crossed zero, the states are evidently not concentrations.
     private const int MostRealCrossings = 8;
@@ -50,25 +51,40 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     private bool SlopesHaveMeaning =>
         system.Mass.IsIdentity || system.Mass is { Matrix.IsDiagonal: true, IsSingular: false };
 
+    /// <summary>Notes the state before a jump, so that what is negative only by noise stays watched after it.</summary>
+    public void BeforeJump(AlignedArray y) => context.Space.Copy(y, clipped);
+
     /// <summary>Takes up a new state. False if a declared state is negative in it.</summary>
-    public bool Begin(AlignedArray y)
+    public bool Begin(AlignedArray y, bool afterJump)
     {
         bool watches = !context.IsFixedStep && SlopesHaveMeaning;
         (largestState, realCrossings) = (0, 0);
         for (int i = 0; i < y.Length; i++)
         {
-            floors[i] = watches && y[i] >= 0 ? -context.Scale.Absolute[i] : double.MinValue;
+            bool isNoise = afterJump && IsWatched(i) && y[i] == clipped[i];
+            floors[i] = watches && (y[i] >= 0 || isNoise) ? -context.Scale.Absolute[i] : double.MinValue;
             largestState = double.MaxNative(largestState, Math.Abs(y[i]));
         }
 
-        bool isValid = true;
         foreach (int state in declared)
         {
             floors[state] = 0;
+        }
+
+        bool isValid = Admits(y);
+        Clip(y);
+        return isValid;
+    }
+
+    /// <summary>Whether no declared state is below zero by more than its atol.</summary>
+    public bool Admits(AlignedArray y)
+    {
+        bool isValid = true;
+        foreach (int state in declared)
+        {
             (Culprit, isValid) = y[state] < -context.Scale.Absolute[state] ? (state, false) : (Culprit, isValid);
         }
 
-        Clip(y);
         return context.Space.All(isValid);
     }
 

@@ -16,6 +16,7 @@ internal sealed class TimeLoop
     private readonly StateBounds bounds;
     private readonly FirstStep firstStep;
     private readonly StepEquations equations;
+    private readonly Crests? crests;
     private readonly double? fixedStep;
     private readonly double maxStep;
     private readonly AlignedArray cut;
@@ -38,6 +39,10 @@ internal sealed class TimeLoop
         // A quiet start says nothing of what a forcing will do later, so it is looked at in at least ten places.
         double span = Math.Abs(to - from);
         maxStep = context.Options.MaxStep ?? (system.IsAutonomous || span == 0 ? double.PositiveInfinity : 0.1001 * span);
+        if (problem.Compiled?.Frozen(context.IsFixedStep) is { Waves: { } waves } model)
+        {
+            crests = new Crests(context, waves, model.WaveCount, span);
+        }
     }
 
     public double Time => memory.Clock.Time;
@@ -82,7 +87,7 @@ internal sealed class TimeLoop
         Stepper.Reset();
         Watchdog.Begin(t);
         Discontinuities.Begin(t, goesOn: t != End);
-        CheckBounds();
+        CheckBounds(afterJump: false);
     }
 
     /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
@@ -96,11 +101,13 @@ internal sealed class TimeLoop
     /// <summary>Crosses the discontinuity at which the run stands. True if the state may have changed.</summary>
     public bool Resolve(bool stateIsNew = false)
     {
+        memory.IsStopped &= !stateIsNew;
+        bounds.BeforeJump(context.End);
         (bool restarts, bool stops) = Discontinuities.Resolve(Time, goesOn: Time != End, stateIsNew);
         (memory.NeedsRestart, memory.IsStopped) = (memory.NeedsRestart || restarts, memory.IsStopped || stops);
         if (restarts)
         {
-            CheckBounds();
+            CheckBounds(afterJump: !stateIsNew);
         }
 
         return restarts;
@@ -160,9 +167,9 @@ internal sealed class TimeLoop
     private static bool IsSameInstant(double a, double b) =>
         Math.Abs(a - b) <= Clock.Resolution * Math.Min(Math.Abs(a), Math.Abs(b));
 
-    private void CheckBounds()
+    private void CheckBounds(bool afterJump)
     {
-        if (!bounds.Begin(context.End))
+        if (!bounds.Begin(context.End, afterJump))
         {
             throw Failures.Negative(Time, bounds.Culprit);
         }
@@ -233,6 +240,7 @@ internal sealed class TimeLoop
     private double FitStep(double stop)
     {
         double wanted = fixedStep ?? Math.Min(StepLength, maxStep), room = Math.Abs(memory.Clock.DistanceTo(stop));
+        wanted = crests?.Limit(Time, Direction * wanted) ?? wanted;
         double rounding = 4 * Clock.Resolution * Math.Abs(Time);
         double stretch = fixedStep is not null ? (1e-6 * wanted) + Math.Min(rounding, 0.01 * wanted)
             : Math.Min(0.05 * wanted, maxStep - wanted + Math.Min(rounding, 0.01 * wanted));
@@ -259,7 +267,7 @@ internal sealed class TimeLoop
     /// <summary>The checks that hold for every method.</summary>
     private StepResult Inspect(double h, double needed, int failures, out double retry)
     {
-        retry = 0.4 * h;
+        (retry, memory.IsBelowZero) = (0.4 * h, false);
         switch (bounds.Check(Time + h, double.IsFinite(End) ? End - Time : 1e6 * h, failures))
         {
             case BoundsVerdict.Within:
@@ -271,6 +279,10 @@ internal sealed class TimeLoop
                 return StepResult.ErrorTooLarge;
             case BoundsVerdict.Overshot when fixedStep is null && failures < 60:
                 return StepResult.ErrorTooLarge;
+            case BoundsVerdict.Overshot or BoundsVerdict.DrivenNegative when Discontinuities.NeedsSearch:
+                // A jump or an event at zero may cut the step before it gets there.
+                memory.IsBelowZero = true;
+                break;
             default:
                 throw Failures.Negative(Time, bounds.Culprit);
         }
@@ -292,6 +304,17 @@ internal sealed class TimeLoop
     {
         equations.Remember();
         double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h, End) : 1;
+        if (theta < 1)
+        {
+            Cut(theta);
+        }
+
+        if (memory.IsBelowZero && !(Discontinuities.IsPending && bounds.Admits(context.End)))
+        {
+            throw Failures.Negative(Time, bounds.Culprit);
+        }
+
+        bounds.Clip(context.End);
         (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
         memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
         if (Discontinuities.IsPending && Time != stop)
@@ -300,21 +323,22 @@ internal sealed class TimeLoop
             memory.Clock = memory.Clock.Showing(memory.StepStart.Time + (theta * h));
         }
 
-        memory.Clock = (Time - stop) * Direction > 0 ? new Clock(stop) : memory.Clock;
+        bool hasArrived = (Time - stop) * Direction > 0 || (Time == stop && Discontinuities.IsPending);
+        memory.Clock = hasArrived ? new Clock(stop) : memory.Clock;
         context.Counters.Steps++;
-        if (theta < 1)
-        {
-            equations.Interpolate(theta, cut);
-            context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
-            bounds.Clip(context.End);
-            memory.NeedsRestart = true;
-        }
+    }
+
+    private void Cut(double theta)
+    {
+        equations.Interpolate(theta, cut);
+        context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
+        memory.NeedsRestart = true;
     }
 
     private struct Memory
     {
         public Clock Clock, StepStart;
         public double Step, Wanted, InterpolantLimit;
-        public bool HasStep, NeedsRestart, IsStopped, EndsOnStop, WasShortened;
+        public bool HasStep, NeedsRestart, IsStopped, EndsOnStop, WasShortened, IsBelowZero;
     }
 }

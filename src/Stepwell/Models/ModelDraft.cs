@@ -106,7 +106,7 @@ internal sealed class ModelDraft
 
         var system = new EquationSystem(this);
         bool hasTolerances = States.Exists(state => !double.IsNaN(state.Tolerance));
-        return NonNegativeRoots.Protect(new SymbolicModel
+        return RootMargins.Add(NonNegativeRoots.Protect(new SymbolicModel
         {
             Graph = Graph,
             StateNames = [.. States.ConvertAll(state => state.Name)],
@@ -122,7 +122,7 @@ internal sealed class ModelDraft
             AbsoluteTolerances = hasTolerances ? [.. States.ConvertAll(state => state.Tolerance)] : null,
             Interval = Interval is var (from, to) ? (from.In(Graph), to.In(Graph)) : null,
             Origins = origins,
-        });
+        }));
     }
 
     private int[] NonNegativeStates()

@@ -23,11 +23,15 @@ internal sealed class FrozenModel
 
         ExpressionGraph graph = model.Graph.Clone();
         var extraction = new JumpExtraction(graph, model.Origins);
-        int[] rightSide = freezeEquations ? extraction.Freeze(model.RightSide) : model.RightSide;
+        int[] rightSide = freezeEquations
+            ? extraction.Freeze(HarmlessGuards.Smooth(graph, model.RightSide)) : model.RightSide;
         int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition));
         if (isForced)
         {
             extraction.AddLandmarks(rightSide);
+            int[] phases = extraction.Waves(rightSide);
+            WaveCount = phases.Length;
+            Waves = WaveCount > 0 ? new GraphFunction(graph, [.. phases, .. Derivatives.ByTime(graph, phases)]) : null;
         }
 
         Jumps = extraction.Describe(rightSide);
@@ -55,6 +59,11 @@ internal sealed class FrozenModel
 
     /// <summary>The arguments of the timed jumps, then their slopes in t. Like the rest, null with no jump or event.</summary>
     public GraphFunction? TimedLines { get; }
+
+    /// <summary>The phases of the sines and cosines of time, in half periods, then their rates; or null.</summary>
+    public GraphFunction? Waves { get; }
+
+    public int WaveCount { get; }
 
     /// <summary>The arguments of the other jumps.</summary>
     public GraphFunction? SearchedArguments { get; }

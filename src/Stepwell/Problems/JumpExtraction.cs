@@ -10,7 +10,7 @@ namespace Stepwell.Problems;
 internal sealed class JumpExtraction
 {
     private const Dependence Moving = Dependence.Time | Dependence.State;
-    private const int MostLandmarks = 64;
+    private const int MostLandmarks = 64, MostWaves = 8;
 
     private readonly ExpressionGraph graph;
     private readonly IReadOnlyDictionary<int, string> origins;
@@ -36,7 +36,8 @@ internal sealed class JumpExtraction
     public int[] Freeze(int[] roots)
     {
         decidesAJump = graph.Reachable(JumpsUnder(graph, roots, Moving));
-        return graph.Rewrite(roots, Replace);
+        bool[] isSearched = graph.Reachable(roots, entersSmooth: false);
+        return graph.Rewrite(roots, (original, node) => isSearched[original] ? Replace(original, node) : original);
     }
 
     /// <summary>
@@ -56,6 +57,11 @@ internal sealed class JumpExtraction
             {
                 centres.Add(node.A);
             }
+            else if (needed[i] && node.Op is Op.Min or Op.Max && (graph.DependenceOf(i) & Moving) == Dependence.Time
+                && IsLinearInTime(node.A) && IsLinearInTime(node.B))
+            {
+                centres.Add(graph.Apply(Op.Subtract, node.A, node.B));
+            }
         }
 
         // A source that travels over a grid has one for each point, and is never quiet.
@@ -63,6 +69,24 @@ internal sealed class JumpExtraction
         {
             Side(JumpKind.Sign, centre, centre);
         }
+    }
+
+    /// <summary>For each sine or cosine that is linear in t, a phase that is whole at its crests and troughs.</summary>
+    public int[] Waves(int[] rightSide)
+    {
+        bool[] needed = graph.Reachable(rightSide);
+        List<int> waves = [];
+        for (int i = 0; i < needed.Length; i++)
+        {
+            if (needed[i] && graph[i].Op is Op.Sin or Op.Cos && (graph.DependenceOf(i) & Moving) == Dependence.Time
+                && IsLinearInTime(graph[i].A))
+            {
+                int halfTurns = graph.Apply(Op.Divide, graph[i].A, graph.Constant(Math.PI));
+                waves.Add(graph.Apply(Op.Add, halfTurns, graph.Constant(graph[i].Op == Op.Sin ? 0.5 : 0)));
+            }
+        }
+
+        return waves.Count <= MostWaves ? [.. waves] : [];
     }
 
     /// <summary>The jumps found so far, given the frozen right side.</summary>
@@ -81,7 +105,7 @@ internal sealed class JumpExtraction
 
     private static List<int> JumpsUnder(ExpressionGraph graph, int[] roots, Dependence kinds)
     {
-        bool[] needed = graph.Reachable(roots);
+        bool[] needed = graph.Reachable(roots, entersSmooth: false);
         List<int> jumps = [];
         for (int i = 0; i < needed.Length; i++)
         {

@@ -23,6 +23,9 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
     private readonly AlignedArray beyond = new(jumps.Count), trial = new(jumps.Count);
     private readonly bool[] startsOnBoundary = new bool[jumps.Count];
     private double start, step, pieceLength;
+    private Bounces bounces;
+
+    public ref Bounces Bounces => ref bounces;
 
     /// <summary>After a find, the arguments at it.</summary>
     public AlignedArray AtCrossing { get; } = new(jumps.Count);
@@ -33,7 +36,7 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
     // Uneven, so that no period fits them all.
     private static ReadOnlySpan<double> Points => [0, 0.2113, 0.5, 0.8197, 1];
 
-    public void Forget() => pieceLength = 0;
+    public void Forget() => (pieceLength, bounces) = (0, default);
 
     public void BeginStep(double t, double h)
     {
@@ -71,6 +74,8 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
                 {
                     return Refine(from + (Points[i - 1] * width), samples[i - 1], from + (Points[i] * width), samples[i]);
                 }
+
+                bounces.See(samples[i][bounces.Jump]);
             }
 
             samples[^1].Span.CopyTo(jumps.Current);
@@ -88,7 +93,11 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
     public bool Crosses(int k, double theta) => jumps.HasLeft(k, theta == 0 && startsOnBoundary[k] ? beyond[k] : AtCrossing[k])
         && (theta == 0 || !IsIgnored(k, theta));
 
-    public void Persist(Archive archive) => archive.Sync(ref pieceLength);
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref pieceLength);
+        archive.Sync(ref bounces);
+    }
 
     private bool IsIgnored(int k, double theta) => startsOnBoundary[k] && theta < FirstLook;
 

@@ -125,18 +125,26 @@ internal sealed class Discontinuities
                 }
 
                 lastWasEvent = rules.AnyIsDue;
+                if (lastWasEvent)
+                {
+                    search.Bounces.Add(crossed, time, search.Beyond[crossed]);
+                }
+
                 context.Scale.Zoom = lastWasEvent ? Math.Max(rhythm.Zoom, 1e-4 * context.Scale.Zoom) : 1;
                 return theta;
             }
         }
 
-        return 1;
+        int bouncing = search.Bounces.Jump;
+        return search.Bounces.HasFallenThrough(t + h, watched.Current[bouncing])
+            ? throw failures.PileUp(search.Bounces.Time, watched[bouncing]) : 1;
     }
 
     /// <summary>Fires what is due, and what that makes due in turn, until the state in the context's End is at rest.</summary>
     public (bool Restarts, bool Stops) Resolve(double t, bool goesOn, bool stateIsNew)
     {
         (bool restarts, bool stops) = (equationsChanged || stateIsNew, false);
+        search.Bounces.Interrupt(t);
         for (int round = 0; IsPending || stateIsNew; round++)
         {
             if (round == MostRounds)

@@ -13,7 +13,7 @@ internal sealed class RadauControl
 
     private readonly RadauScheme[] schemes;
     private readonly bool keepsFactors;
-    private readonly double newtonTolerance, roundingLevel, noiseLevel;
+    private readonly double newtonTolerance, roundingLevel, noiseLevel, farMove;
     private readonly int firstChoice;
     private Memory memory;
 
@@ -26,6 +26,7 @@ internal sealed class RadauControl
         double tolerance = context.Scale.Relative;
         firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
         (roundingLevel, noiseLevel) = (context.Scale.RoundingLevel, context.Scale.NoiseLevel);
+        farMove = 1 / Math.Max(tolerance, 1e-12);
         newtonTolerance = Math.Max(0.005 / Margin, 10 * roundingLevel);
     }
 
@@ -42,6 +43,9 @@ internal sealed class RadauControl
     public bool IsInDoubt => memory.LastStep == 0 || memory.HasFailed;
 
     public bool JacobianStillServes => memory.Rate < 0.01;
+
+    /// <summary>Whether Newton moved the stages by the size of the state, or far and then hardly at all.</summary>
+    public bool MovedFar => memory.LargestIncrement > (memory.Rate < 1e-6 ? 0.01 : 1) * farMove;
 
     private int MostIterations => 9 + Scheme.Stages - 3;
 
@@ -62,6 +66,7 @@ internal sealed class RadauControl
 
         double previous = memory.LastIncrement;
         (memory.LastIncrement, memory.Iterations) = (size, iteration + 1);
+        memory.LargestIncrement = iteration == 0 ? size : Math.Max(size, memory.LargestIncrement);
         if (size <= roundingLevel)
         {
             memory.Rate = iteration == 0 ? 0 : Math.Min(size / previous, 0.01);
@@ -169,6 +174,6 @@ internal sealed class RadauControl
         public bool HasFailed;
         public double Step, LastStep;
         public double Error, LastError;
-        public double Rate, LastQuotient, LastIncrement;
+        public double Rate, LastQuotient, LargestIncrement, LastIncrement;
     }
 }

@@ -44,8 +44,8 @@ internal sealed unsafe class RadauStages(OdeSystem system)
 
     public void CopyStage(int stage, AlignedArray result) => LaneLayout.Extract(y, stage, result);
 
-    /// <summary>f(t, y0), which rides along in the lane after the stages.</summary>
-    public void CopyStartSlope(RadauScheme scheme, AlignedArray result) => LaneLayout.Extract(f, scheme.Stages, result);
+    /// <summary>f at a stage. f(t, y0) rides along in the lane after the stages.</summary>
+    public void CopySlope(int stage, AlignedArray result) => LaneLayout.Extract(f, stage, result);
 
     /// <summary>Turns a value of f at the start of the step into the defect f − M u'(0) of the polynomial.</summary>
     public void SubtractSlope(RadauScheme scheme, double inverseStep, AlignedArray values) =>

@@ -68,6 +68,11 @@ internal sealed unsafe class RadauStepper : Stepper
         stages.Predict(control.LastScheme, scheme, ratio, t, h);
 
         StepResult result = Prepare(scheme, t, h, ratio != 0) ? SolveStages(scheme, h) : StepResult.Singular;
+        if (result == StepResult.Success && ratio != 0 && !System.IsLinear)
+        {
+            result = Confirm(scheme, t, h);
+        }
+
         if (result != StepResult.Success)
         {
             LaneLayout.Extract(stages.Modes, 0, error);
@@ -158,10 +163,31 @@ internal sealed unsafe class RadauStepper : Stepper
         }
     }
 
+    /// <summary>
+    /// A Jacobian at a wild prediction, high on an exponential, can be so large that every increment and the filtered
+    /// error are small. Stages that moved far are solved again with their own Jacobian.
+    /// </summary>
+    private StepResult Confirm(RadauScheme scheme, double t, double h)
+    {
+        if (control.MovedFar)
+        {
+            memory.KeepsJacobian = false;
+            bool isSolved = Prepare(scheme, t, h, hasPrediction: true) && SolveStages(scheme, h) == StepResult.Success;
+            if (!isSolved || control.MovedFar)
+            {
+                return StepResult.NewtonFailed;
+            }
+        }
+
+        // Beyond this the square of a complex pivot overflows, and the stages do not move at all.
+        stages.CopySlope(scheme.Stages / 2, scratch);
+        return Math.Abs(h) * Context.Norm(scratch) < 1e120 ? StepResult.Success : StepResult.NewtonFailed;
+    }
+
     /// <summary>The defect of the polynomial at the start of the step, filtered by (shift·M − J)⁻¹ to stay bounded.</summary>
     private double EstimateError(RadauScheme scheme, double t, double h)
     {
-        stages.CopyStartSlope(scheme, error);
+        stages.CopySlope(scheme.Stages, error);
         double size = FilteredDefect(scheme, h);
         if (control.IsInDoubt && !control.Passes(size, h))
         {
