@@ -83,7 +83,8 @@ internal sealed class MemberFile : MemberSource
         try
         {
             _table.Number(column);
-            return _table.Header[column].ToUpperInvariant() is "MEMBER" or "ID" || (column, _table.Header[0]) is (0, "");
+            return _table.Header[column].ToUpperInvariant() is "MEMBER" or "ID"
+                || (column, _table.Header[0]) is (0, "");
         }
         catch (InputException)
         {
