@@ -58,15 +58,21 @@ public sealed class EnsembleSolution
         Array.Resize(ref results, Math.Max(count, results.Length));
     }
 
-    internal void Forget(int member) => results[member] = new Result { Values = results[member].Values };
+    internal void Forget(int member)
+    {
+        Result result = results[member] ??= new Result();
+        (result.Rows, result.Failure, result.LastState) = (0, null, null);
+    }
 
     internal void AddRow(int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs)
     {
-        ref Result result = ref results[member];
+        Result result = results[member];
         int start = result.Rows++ * width;
-        if (!(start + width <= result.Values?.Length))
+        if (start + width > result.Values.Length)
         {
-            Array.Resize(ref result.Values, Math.Max(2 * start, width));
+            double[] wider = new double[Math.Max(2 * start, width)];
+            result.Values.AsSpan(0, start).CopyTo(wider);
+            result.Values = wider;
         }
 
         result.Values[start] = time;
@@ -77,24 +83,29 @@ public sealed class EnsembleSolution
     internal void Fail(int member, SolveFailure failure, ReadOnlySpan<double> state) =>
         (results[member].Failure, results[member].LastState) = (failure, state.ToArray());
 
-    private ref Result Of(int member)
+    private Result Of(int member)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)member, (uint)Count, nameof(member));
-        return ref results[member];
+        return results[member];
     }
 
     private ReadOnlySpan<double> Row(int member, int row)
     {
-        ref Result result = ref Of(member);
+        Result result = Of(member);
         return (uint)row < result.Rows ? result.Values.AsSpan(row * width, width)
             : row >= 0 && result.Failure is { } failure ? throw new SolveException(failure)
             : throw new ArgumentOutOfRangeException(nameof(row), $"Member {member} has {result.Rows} rows.");
     }
 
-    private struct Result
+    /// <summary>An object of its own, so that threads do not write to the same cache lines.</summary>
+    private sealed class Result
     {
-        public double[]? Values, LastState;
-        public int Rows;
-        public SolveFailure? Failure;
+        public double[] Values { get; set; } = [];
+
+        public int Rows { get; set; }
+
+        public SolveFailure? Failure { get; set; }
+
+        public double[]? LastState { get; set; }
     }
 }
