@@ -69,7 +69,7 @@ public sealed unsafe partial class Integrator
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
-    public string? Warning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning : context.IsFixedStep
+    public string? Warning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning ?? StrayWarning : context.IsFixedStep
         ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
             + "The problem is stiff at this step: shorten it, or use an implicit method."
         : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
@@ -84,6 +84,10 @@ public sealed unsafe partial class Integrator
     internal TimeLoop Loop => loop;
 
     internal OdeSystem System => system;
+
+    private string? StrayWarning => loop.Stray is not int state ? null
+        : $"A step took {problem.StateNames[state]} far below zero, where its equation does not lead, so the result is "
+            + "likely wrong. Shorten the step, or let the solver choose the steps.";
 
     /// <summary>Takes one step, and fires the events at its end.</summary>
     /// <returns>False, with no step taken, once the run is over.</returns>

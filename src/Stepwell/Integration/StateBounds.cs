@@ -41,6 +41,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     private readonly AlignedArray floors = system.Context.NewVector();
     private readonly AlignedArray clipped = system.Context.NewVector(), slopes = system.Context.NewVector();
     private double largestState;
+    private int stray = -1;
     private int realCrossings;
 
     public bool HasDeclared => declared.Length > 0;
@@ -48,8 +49,17 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     /// <summary>The state behind the last verdict.</summary>
     public int Culprit { get; private set; }
 
+    /// <summary>A state that a fixed step took well below zero although its equation cannot, or null.</summary>
+    public int? Stray => stray >= 0 ? stray : null;
+
     private bool SlopesHaveMeaning =>
         system.Mass.IsIdentity || system.Mass is { Matrix.IsDiagonal: true, IsSingular: false };
+
+    // Only a nonlinear step has a second root to land on. On a grid, some state would be crossing in every step.
+    private bool WatchesFixedSteps =>
+        context.IsFixedStep && !HasDeclared && system is SymbolicSystem { IsLinear: false } && context.Size < 1000;
+
+    private bool WatchesPoles => !context.IsFixedStep && system.Mass.IsSingular && !system.IsLinear;
 
     /// <summary>Notes the state before a jump, so that what is negative only by noise stays watched after it.</summary>
     public void BeforeJump(AlignedArray y) => context.Space.Copy(y, clipped);
@@ -57,12 +67,13 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     /// <summary>Takes up a new state. False if a declared state is negative in it.</summary>
     public bool Begin(AlignedArray y, bool afterJump)
     {
-        bool watches = !context.IsFixedStep && SlopesHaveMeaning;
-        (largestState, realCrossings) = (0, 0);
+        bool watches = SlopesHaveMeaning ? !context.IsFixedStep || WatchesFixedSteps : WatchesPoles;
+        (largestState, realCrossings, stray) = (0, 0, afterJump ? stray : -1);
         for (int i = 0; i < y.Length; i++)
         {
             bool isNoise = afterJump && IsWatched(i) && y[i] == clipped[i];
-            floors[i] = watches && (y[i] >= 0 || isNoise) ? -context.Scale.Absolute[i] : double.MinValue;
+            floors[i] = !watches || (y[i] < 0 && !isNoise) ? double.MinValue
+                : SlopesHaveMeaning ? -context.Scale.Absolute[i] : -ErrorScale.SmallestAbsolute;
             largestState = double.MaxNative(largestState, Math.Abs(y[i]));
         }
 
@@ -107,6 +118,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     {
         archive.Sync(floors);
         archive.Sync(ref largestState);
+        archive.Sync(ref stray);
         archive.Sync(ref realCrossings);
     }
 
@@ -135,6 +147,17 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
             verdict = Agree(JudgeBySlopes(t, timeLeft, failures), BoundsVerdict.DrivenNegative);
         }
 
+        if (verdict == BoundsVerdict.Overshot && WatchesPoles && ReleasesRealCrossings(t))
+        {
+            return Examine(t, timeLeft, failures);
+        }
+
+        if (verdict == BoundsVerdict.Overshot && WatchesFixedSteps)
+        {
+            NoteStrays(t, timeLeft);
+            return BoundsVerdict.Within;
+        }
+
         if (verdict == BoundsVerdict.Within)
         {
             Clip(y);
@@ -148,7 +171,43 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         ? context.Scale.Absolute[state]
         : Math.Max(Math.Min(1e-3 * context.Scale.Absolute[state], 2e-16 * largestState), 1e-200);
 
-    private BoundsVerdict JudgeBySlopes(double t, double timeLeft, int failures)
+    /// <summary>A fixed step cannot be retried, so one that is far off is only remembered.</summary>
+    private void NoteStrays(double t, double timeLeft)
+    {
+        bool crossingIsReal = CrossingIsReal(t, timeLeft);
+        for (int i = 0; i < context.Size; i++)
+        {
+            bool isFar = context.End[i] < -0.1 * largestState;
+            stray = stray < 0 && isFar && IsWatched(i) && !crossingIsReal ? i : stray;
+            floors[i] = isFar || (crossingIsReal && context.End[i] < 0) ? double.MinValue : floors[i];
+        }
+    }
+
+    /// <summary>
+    /// An algebraic state cannot pass through a pole at zero, as of K/h in a charge balance, but Newton can leap over it
+    /// to another root. Lets go of the negative states unless there is a pole, and says whether it let go of any.
+    /// </summary>
+    private bool ReleasesRealCrossings(double t)
+    {
+        EvaluateAtZero(t);
+        if (slopes.Span.ContainsAny(double.PositiveInfinity, double.NegativeInfinity))
+        {
+            return false;
+        }
+
+        (bool releases, bool releasesAll) = (false, ++realCrossings > MostRealCrossings);
+        for (int i = 0; i < context.Size; i++)
+        {
+            if (IsWatched(i) && (context.End[i] < 0 || releasesAll))
+            {
+                (floors[i], releases) = (double.MinValue, true);
+            }
+        }
+
+        return releases;
+    }
+
+    private void EvaluateAtZero(double t)
     {
         AlignedArray y = context.End;
         for (int i = 0; i < y.Length; i++)
@@ -157,14 +216,27 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         }
 
         system.Evaluate(t, clipped, slopes);
+    }
+
+    /// <summary>Whether some watched state that is negative would be driven there from zero. Leaves the slopes.</summary>
+    private bool CrossingIsReal(double t, double timeLeft)
+    {
+        AlignedArray y = context.End;
+        EvaluateAtZero(t);
         system.Mass.Solve(slopes);
-        bool crossingIsReal = failures >= MostRepairs;
+        bool crossingIsReal = false;
         for (int i = 0; i < y.Length; i++)
         {
             crossingIsReal |= y[i] < 0 && IsWatched(i) && !(slopes[i] * timeLeft >= 0);
         }
 
-        crossingIsReal = !context.Space.All(!crossingIsReal);
+        return !context.Space.All(!crossingIsReal);
+    }
+
+    private BoundsVerdict JudgeBySlopes(double t, double timeLeft, int failures)
+    {
+        AlignedArray y = context.End;
+        bool crossingIsReal = CrossingIsReal(t, timeLeft) || failures >= MostRepairs;
         realCrossings += crossingIsReal ? 1 : 0;
         BoundsVerdict verdict = BoundsVerdict.Within;
         for (int i = 0; i < y.Length; i++)

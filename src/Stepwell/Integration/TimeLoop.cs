@@ -72,6 +72,9 @@ internal sealed class TimeLoop
     /// <summary>The length that the next step would have.</summary>
     public double StepLength => Math.Abs(memory.Wanted);
 
+    /// <inheritdoc cref="StateBounds.Stray"/>
+    public int? Stray => bounds.Stray;
+
     public double StepStart => memory.StepStart.Time;
 
     /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>

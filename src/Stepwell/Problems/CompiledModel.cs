@@ -20,7 +20,8 @@ internal sealed class CompiledModel
         double[] values = GraphValues.Of(graph, 0, [], model.ParameterValues);
         InitialState = Array.ConvertAll(model.InitialValues, node => values[node]);
         Populations = model.Mass is null
-            ? Expressions.Populations.Of(graph, model.RightSide, InitialState, model.ParameterValues) : [];
+            ? Expressions.Populations.Of(graph, model.RightSide, InitialState, model.ParameterValues)
+            : Poles.Of(graph, model.RightSide);
         Interval = model.Interval is (int from, int to) ? (values[from], values[to]) : null;
         Mass = model.Mass is null ? null : MassFrom([.. model.Mass.Select(entry => values[entry.Node])]);
         asWritten = new(() => new SymbolicFunction(graph, model.RightSide, Mass?.Pattern));
@@ -32,7 +33,7 @@ internal sealed class CompiledModel
 
     public double[] InitialState { get; }
 
-    /// <summary>The states that can come back from far below their atol.</summary>
+    /// <summary>The states that matter far below their atol: they can come back, or in a DAE have a pole at 0.</summary>
     public int[] Populations { get; }
 
     public (double From, double To)? Interval { get; }

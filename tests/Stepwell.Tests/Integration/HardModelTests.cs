@@ -73,6 +73,34 @@ public class HardModelTests
         }
     }
 
+    [Theory]
+    [InlineData("auto", 1e4)]
+    [InlineData("bdf2", 1e3)]
+    [InlineData("bdf", 1e5)]
+    [InlineData("esdirk4", 1e4)]
+    [InlineData("auto", 100)]
+    public void AFixedStepThatLandsOnANegativeRootIsWarnedOf(string method, double step)
+    {
+        Solution solution = Bundled("robertson").Solve(0, 1e5, Using(method, 1e-6, 1e-9) with { FixedStep = step });
+        Assert.Equal(solution.Final[0] < 0, solution.Warning?.Contains("below zero", StringComparison.Ordinal) == true);
+    }
+
+    [Fact]
+    public void AFixedStepMayFollowAStateThroughZero() => Assert.Null(
+        OdeProblem.Parse("state x = 1, v = 0\nx' = v\nv' = -sin(x)").Solve(0, 30, Using("rk4") with { FixedStep = 0.5 }).Warning);
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void ATitrationDoesNotLeapToANegativeRoot(string method)
+    {
+        foreach (string k in (string[])["1e-8", "1e-6", "1e-5", "5e-4"])
+        {
+            string model = "state h = 1e-3, a = 0; a' = 0.02; time 0 to 100; "
+                + $"0 = h - 1e-14/h + a - 0.1*{k}/({k} + h)";
+            Near(1e-14 / 1.9, Final(model, method), 3e-3);
+        }
+    }
+
     [Fact]
     public void TheRootOfAStateThatTrulyTurnsNegativeIsAnError()
     {
