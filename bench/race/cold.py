@@ -13,7 +13,7 @@ import race
 _SPELLING = {"&&": "and", "||": "or"}
 
 
-def compare(problems: list[race.Problem], repeats: int = 9) -> None:
+def compare(problems: list[race.Problem], repeats: int = 7) -> None:
     tool = peers.cache_path("tool", ours.ROOT.as_posix())
     subprocess.run(["dotnet", "publish", ours.ROOT / "src/Stepwell.Cli", "-c", "Release", "-o", tool, "-v", "quiet"], check=True)
     race.print_row("problem", ["stepwell", "SciPy", "its method", "ratio"], 12)
@@ -21,19 +21,24 @@ def compare(problems: list[race.Problem], repeats: int = 9) -> None:
         atol = 1e-6 * problem.scale
         script = peers.cache_path("scipy", problem.path).with_suffix(".py")
         script.write_text(_script(problem, atol))
-        mine = _fastest(repeats, "dotnet", tool / "Stepwell.Cli.dll", "solve", problem.path, "--atol", repr(atol),
-                        "--at", ",".join(map(repr, problem.times)))
-        theirs, method = min((_fastest(3, sys.executable, script, method), method) for method in ("LSODA", "BDF", "Radau"))
+        commands = {method: [sys.executable, script, method] for method in ("LSODA", "BDF", "Radau")}
+        commands[race.STEPWELL] = ["dotnet", tool / "Stepwell.Cli.dll", "solve", problem.path, "--atol", repr(atol),
+                                   "--at", ",".join(map(repr, problem.times))]
+        seconds = _fastest(repeats, commands)
+        mine = seconds.pop(race.STEPWELL)
+        theirs, method = min((least, method) for method, least in seconds.items())
         race.print_row(problem.path.stem, [race.duration(mine), race.duration(theirs), method, f"{mine / theirs:.2f}"], 12)
 
 
-def _fastest(repeats: int, *command: object) -> float:
-    def once() -> float:
+def _fastest(repeats: int, commands: dict[str, list[object]]) -> dict[str, float]:
+    """The commands take turns, so that a drift in the machine's speed reaches all alike."""
+    def once(command: list[object]) -> float:
         start = time.perf_counter()
         subprocess.run(list(map(str, command)), check=True, capture_output=True)
         return time.perf_counter() - start
 
-    return min(once() for _ in range(repeats))
+    rounds = [{name: once(command) for name, command in commands.items()} for _ in range(repeats)]
+    return {name: min(times[name] for times in rounds) for name in commands}
 
 
 def _script(problem: race.Problem, atol: float) -> str:
