@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 using Stepwell.Steppers;
 using Stepwell.Steppers.Radau;
 
@@ -44,8 +45,7 @@ public unsafe class RadauSchemeTests
             a[0][j] = Cubic(from.Nodes[j]);
         }
 
-        foreach (StageArithmetic arithmetic in (StageArithmetic[])
-            [new StageArithmetic<Lanes512>(), new StageArithmetic<Lanes256>(), new StageArithmetic<Lanes128>()])
+        foreach (StageArithmetic arithmetic in (StageArithmetic[])[new StageArithmetic<Wide>(), new StageArithmetic<Narrow>()])
         {
             a[2].Span.Clear();
             arithmetic.Extrapolate(from, a[0].Pointer, to, 0.7, a[1].Pointer, a[2].Pointer, a[3].Pointer, 1);

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Steppers.Radau;
 
@@ -8,9 +8,7 @@ namespace Stepwell.Steppers.Radau;
 internal abstract unsafe class StageArithmetic
 {
     public static StageArithmetic Widest { get; } =
-        Vector512.IsHardwareAccelerated ? new StageArithmetic<Lanes512>()
-        : Vector256.IsHardwareAccelerated ? new StageArithmetic<Lanes256>()
-        : new StageArithmetic<Lanes128>();
+        Wide.IsSupported ? new StageArithmetic<Wide>() : new StageArithmetic<Narrow>();
 
     /// <summary>Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.</summary>
     public abstract void Extrapolate(
@@ -32,11 +30,9 @@ internal abstract unsafe class StageArithmetic
 
 /// <summary>Each pass takes as many lanes at a time as a register holds, and keeps that slice of its matrix in registers.</summary>
 internal sealed unsafe class StageArithmetic<T> : StageArithmetic
-    where T : unmanaged, ILanes<T>
+    where T : unmanaged, ISimd<T>
 {
     private const int Width = LaneLayout.Width;
-
-    private static int Count => sizeof(T) / sizeof(double);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
@@ -45,10 +41,10 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     {
         double* matrix = stackalloc double[Width * Width];
         int stages = from.Stages;
-        for (int lane = 0; lane <= to.Stages; lane += Count)
+        for (int lane = 0; lane <= to.Stages; lane += T.Count)
         {
             // Column j is ℓ_j(1 + ratio·c) − ℓ_j(1), exactly 0 where c = 0, since the factor θ − 1 is formed as ratio·c.
-            T beyond = T.All(ratio) * Load(to.Nodes.Pointer + lane), theta = T.All(1) + beyond;
+            T beyond = T.All(ratio) * T.Load(to.Nodes.Pointer + lane), theta = T.All(1) + beyond;
             T before = theta, after = beyond;
             for (int j = 0; j < stages - 1; j++)
             {
@@ -59,7 +55,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
             T last = T.All(0);
             for (int j = stages - 2; j >= 0; j--)
             {
-                T column = Load(matrix + (Width * j) + lane) * after;
+                T column = T.Load(matrix + (Width * j) + lane) * after;
                 Store(matrix + (Width * j) + lane, column);
                 last -= column * T.All(from.Nodes[j]);
                 after *= theta - T.All(from.Nodes[j]);
@@ -82,7 +78,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     {
         int stages = scheme.Stages;
         T scale = T.All(-inverseStep);
-        for (int lane = 0; lane < Width; lane += Count)
+        for (int lane = 0; lane < Width; lane += T.Count)
         {
             if (lane % (Width / 2) >= scheme.Shifts)
             {
@@ -104,13 +100,13 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     {
         int stages = scheme.Stages;
         T squares = T.All(0);
-        for (int lane = 0; lane < stages; lane += Count)
+        for (int lane = 0; lane < stages; lane += T.Count)
         {
             var columns = new Columns(scheme.ToStages.Pointer + lane, stages);
             for (nint i = 0; i < size; i++)
             {
                 T increment = columns.TimesModes(modes + (Width * i), stages);
-                T stage = Load(z + (Width * i) + lane) + increment;
+                T stage = T.Load(z + (Width * i) + lane) + increment;
                 Store(z + (Width * i) + lane, stage);
                 Store(y + (Width * i) + lane, T.All(start[i]) + stage);
                 increment *= T.All(weights[i]);
@@ -118,7 +114,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
             }
         }
 
-        return T.Sum(squares);
+        return squares.Sum();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -126,7 +122,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     {
         int[] starts = mass.Pattern.RowStarts, columns = mass.Pattern.Columns;
         double[] values = mass.Values;
-        for (int lane = 0; lane < stages; lane += Count)
+        for (int lane = 0; lane < stages; lane += T.Count)
         {
             for (int row = 0, k = 0; row < starts.Length - 1; row++)
             {
@@ -134,7 +130,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
                 for (; k < starts[row + 1]; k++)
                 {
                     // Not fused, so that C·a − C·b is exactly 0 where a = b.
-                    sum += T.All(values[k]) * Load(z + (Width * columns[k]) + lane);
+                    sum += T.All(values[k]) * T.Load(z + (Width * columns[k]) + lane);
                 }
 
                 Store(result + (Width * row) + lane, sum);
@@ -145,17 +141,14 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Line(double constant, double factor, double* lanes, double* result)
     {
-        for (int lane = 0; lane < Width; lane += Count)
+        for (int lane = 0; lane < Width; lane += T.Count)
         {
-            Store(result + lane, T.All(constant) + (T.All(factor) * Load(lanes + lane)));
+            Store(result + lane, T.All(constant) + (T.All(factor) * T.Load(lanes + lane)));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Load(double* source) => Unsafe.ReadUnaligned<T>(source);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(double* target, T value) => Unsafe.WriteUnaligned(target, value);
+    private static void Store(double* target, T value) => value.Store(target);
 
     /// <summary>A slice of the rows of a matrix with 3, 5 or 7 columns.</summary>
     private readonly struct Columns
@@ -165,15 +158,15 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Columns(double* first, int count)
         {
-            (c0, c1, c2) = (Load(first), Load(first + Width), Load(first + (2 * Width)));
+            (c0, c1, c2) = (T.Load(first), T.Load(first + Width), T.Load(first + (2 * Width)));
             if (count > 3)
             {
-                (c3, c4) = (Load(first + (3 * Width)), Load(first + (4 * Width)));
+                (c3, c4) = (T.Load(first + (3 * Width)), T.Load(first + (4 * Width)));
             }
 
             if (count > 5)
             {
-                (c5, c6) = (Load(first + (5 * Width)), Load(first + (6 * Width)));
+                (c5, c6) = (T.Load(first + (5 * Width)), T.Load(first + (6 * Width)));
             }
         }
 
