@@ -7,13 +7,9 @@ namespace Stepwell.Steppers.Radau;
 /// <summary>The decisions of a Radau run: when Newton has converged, and the next step size and order.</summary>
 internal sealed class RadauControl
 {
-    // A long step damps an oscillation that is just under the tolerance, which a resonance may have amplified later.
-    // With errors of order 6 to 8 in h, this margin against that costs an eighth more steps.
-    private const double Margin = 2.5;
-
     private readonly RadauScheme[] schemes;
     private readonly bool keepsFactors;
-    private readonly double newtonTolerance, roundingLevel, noiseLevel, farMove;
+    private readonly double margin, newtonTolerance, roundingLevel, noiseLevel, farMove;
     private readonly int firstChoice;
     private Memory memory;
 
@@ -27,7 +23,11 @@ internal sealed class RadauControl
         firstChoice = fixedStages is not null ? 0 : tolerance > 1e-7 ? 1 : 2;
         (roundingLevel, noiseLevel) = (context.Scale.RoundingLevel, context.Scale.NoiseLevel);
         farMove = 1 / Math.Max(tolerance, 1e-12);
-        newtonTolerance = Math.Max(0.005 / Margin, 10 * roundingLevel);
+
+        // A long step damps an oscillation that is just under the tolerance, which a resonance may have amplified
+        // later. A margin against that costs an eighth more steps. A very loose tolerance asks only for a sketch.
+        margin = Math.Clamp(Math.Sqrt(1e-3 / tolerance), 1, 2.5);
+        newtonTolerance = Math.Max(0.005 / margin, 10 * roundingLevel);
     }
 
     public RadauScheme Scheme => schemes[memory.Choice];
@@ -101,7 +101,7 @@ internal sealed class RadauControl
 
     public bool Passes(double error, double h)
     {
-        (memory.Error, memory.Step) = (double.IsNaN(error) ? 1e10 : Margin * error, h);
+        (memory.Error, memory.Step) = (double.IsNaN(error) ? 1e10 : margin * error, h);
         return memory.Error <= 1;
     }
 
