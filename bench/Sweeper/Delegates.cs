@@ -7,7 +7,8 @@ internal static partial class Delegates
     {
         OdeProblem problem = null;
         Find(name, ref problem);
-        return problem ?? throw new ArgumentException($"This build has no delegate for {name}. Build it through bench/run.");
+        return problem
+            ?? throw new ArgumentException($"This build has no delegate for {name}. Build it through bench/run.");
     }
 
     static partial void Find(string name, ref OdeProblem problem);

@@ -15,7 +15,8 @@ double warmUp = 1;
 while (Console.ReadLine() is string line && Numbers(line, ' ') is [double rtol, double atol, double budget, double cap])
 {
     using var limit = new CancellationTokenSource();
-    Integrator integrator = problem.CreateIntegrator(problem.Interval.Value.From, problem.Interval.Value.To, new SolveOptions
+    (double from, double to) = problem.Interval.Value;
+    Integrator integrator = problem.CreateIntegrator(from, to, new SolveOptions
     {
         Method = Method.Named(args[2]),
         RelativeTolerance = rtol,
@@ -29,7 +30,8 @@ while (Console.ReadLine() is string line && Numbers(line, ' ') is [double rtol, 
     var total = Stopwatch.StartNew();
     double seconds = Solve(integrator, values);
     limit.CancelAfter(Timeout.Infinite);
-    for (int repeat = 0; integrator.Failure is null && (repeat < 1 || total.Elapsed.TotalSeconds < warmUp + (3 * budget)); repeat++)
+    double allowed = warmUp + (3 * budget);
+    for (int repeat = 0; integrator.Failure is null && (repeat < 1 || total.Elapsed.TotalSeconds < allowed); repeat++)
     {
         seconds = Math.Min(seconds, Solve(integrator, values));
     }

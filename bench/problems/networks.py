@@ -51,7 +51,8 @@ while len(initial) < size:
     else:
         factor, target = rng.sample(active[1:], 2)
         inhibitor = species("i")
-        reactions.append((f"{constant(-2, 0)}*{factor}^2/({constant(-2, 0)} + {factor}^2) - 0.05*{inhibitor}", [], [inhibitor]))
+        production = f"{constant(-2, 0)}*{factor}^2/({constant(-2, 0)} + {factor}^2)"
+        reactions.append((f"{production} - 0.05*{inhibitor}", [], [inhibitor]))
         reactions.append((f"{constant(-2, 0)}*{inhibitor}*{target}", [target], []))
 
 print(f"# A random signalling network, written by networks.py {size} {seed}.")

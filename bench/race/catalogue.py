@@ -40,5 +40,6 @@ def _listed(name: str, entry: dict) -> Problem:
     if not solution.exists():
         print(f"computing the reference of {name}", file=sys.stderr, flush=True)
         times = [float(time) for time in entry["times"]]
-        solution.write_text(json.dumps(reference.compute(peers.Peers(model), times, entry["scale"], cap=30, enough=1e-11)))
+        computed = reference.compute(peers.Peers(model), times, entry["scale"], cap=30, enough=1e-11)
+        solution.write_text(json.dumps(computed))
     return _problem(model, solution)

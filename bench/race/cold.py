@@ -15,7 +15,8 @@ _SPELLING = {"&&": "and", "||": "or"}
 
 def compare(problems: list[race.Problem], repeats: int = 7) -> None:
     tool = peers.cache_path("tool", ours.ROOT.as_posix())
-    subprocess.run(["dotnet", "publish", ours.ROOT / "src/Stepwell.Cli", "-c", "Release", "-o", tool, "-v", "quiet"], check=True)
+    project = ours.ROOT / "src/Stepwell.Cli"
+    subprocess.run(["dotnet", "publish", project, "-c", "Release", "-o", tool, "-v", "quiet"], check=True)
     race.print_row("problem", ["stepwell", "SciPy", "its method", "ratio"], 12)
     for problem in problems:
         atol = 1e-6 * problem.scale
@@ -27,7 +28,8 @@ def compare(problems: list[race.Problem], repeats: int = 7) -> None:
         seconds = _fastest(repeats, commands)
         mine = seconds.pop(race.STEPWELL)
         theirs, method = min((least, method) for method, least in seconds.items())
-        race.print_row(problem.path.stem, [race.duration(mine), race.duration(theirs), method, f"{mine / theirs:.2f}"], 12)
+        cells = [race.duration(mine), race.duration(theirs), method, f"{mine / theirs:.2f}"]
+        race.print_row(problem.path.stem, cells, 12)
 
 
 def _fastest(repeats: int, commands: dict[str, list[object]]) -> dict[str, float]:
@@ -46,14 +48,10 @@ def _script(problem: race.Problem, atol: float) -> str:
     model = ivp.load(problem.path)
     graph, size = model.graph, len(model.states)
 
-    def text(node: int) -> str:
-        op, first, *_ = graph.nodes[node]
-        return f"({first!r})" if op == "const" else "t" if op == "t" else f"y[{first}]" if op == "y" else f"v{node}"
-
     def body(roots: list[int]) -> list[str]:
         lines = ["    y = y.tolist()"]
         for node in filter(graph.operands, graph.schedule(roots)):
-            op, args = graph.nodes[node][0], [text(operand) for operand in graph.operands(node)]
+            op, args = graph.nodes[node][0], [graph.spelled(operand) for operand in graph.operands(node)]
             op = _SPELLING.get(op, op)
             formula = ("{1} if {0} else {2}".format(*args) if op == "if" else f"-{args[0]}" if op == "neg"
                        else f"math.{op}({', '.join(args)})" if op.isalnum() and op not in _SPELLING.values()

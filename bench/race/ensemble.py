@@ -21,7 +21,8 @@ def compare(problems: Mapping[str, race.Problem], single: Callable[[race.Problem
     program = _build("bench/Ensemble") / "Ensemble.dll"
     for name, members in MEMBERS.items():
         if name not in problems:
-            print(f"\n{name}: SKIPPED. It needs --problems DIR with {name}.ivp and {name}.json, and no --only without it.")
+            print(f"\n{name}: SKIPPED. It needs --problems DIR with {name}.ivp and {name}.json, "
+                  "and no --only without it.")
             continue
         problem = problems[name]
         print(f"\n{name}, a sweep of {members} members")
@@ -36,14 +37,16 @@ def compare(problems: Mapping[str, race.Problem], single: Callable[[race.Problem
 
 def _build(project: str) -> Path:
     folder = peers.cache_path(project, ours.ROOT.as_posix())
-    subprocess.run(["dotnet", "build", ours.ROOT / project, "-c", "Release", "-o", folder, "-v", "quiet", "-clp:NoSummary",
-                    "-p:RunAnalyzers=false"], check=True)
+    subprocess.run(["dotnet", "build", ours.ROOT / project, "-c", "Release", "-o", folder, "-v", "quiet",
+                    "-clp:NoSummary", "-p:RunAnalyzers=false"], check=True)
     return folder
 
 
 def _table(problem: race.Problem, rivals: race.Sweeps, lanes: Callable[[int, Mapping[str, str]], list[race.Run]],
            threads: bool) -> None:
-    sweeps = {"one thread": lanes(1, {}), "no AVX-512": lanes(1, NO_AVX512)} | ({"two threads": lanes(2, {})} if threads else {})
+    sweeps = {"one thread": lanes(1, {}), "no AVX-512": lanes(1, NO_AVX512)}
+    if threads:
+        sweeps["two threads"] = lanes(2, {})
     race.print_row(f"error  {'':<12}", ["a member", "best single", "ratio", "fastest peer", "ratio", "speed-up"], 14)
     for cell in race.cells_of(problem, rivals | sweeps):
         own = cell.seconds.get(cell.fastest(race.STEPWELL, "radau", "bdf", "rodas5p"))
@@ -51,8 +54,8 @@ def _table(problem: race.Problem, rivals: race.Sweeps, lanes: Callable[[int, Map
         for name in sweeps:
             member = cell.seconds.get(name)
             race.print_row(f"{cell.target:.0e}  {name:<12}", [
-                race.duration(member), race.duration(own), _ratio(own, member), race.duration(peer), _ratio(peer, member),
-                _ratio(cell.seconds.get("one thread"), member)], 14)
+                race.duration(member), race.duration(own), _ratio(own, member),
+                race.duration(peer), _ratio(peer, member), _ratio(cell.seconds.get("one thread"), member)], 14)
 
 
 def _ratio(theirs: float | None, member: float | None) -> str:

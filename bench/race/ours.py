@@ -56,20 +56,18 @@ def _delegate(problem: race.Problem) -> str:
     model = ivp.load(problem.path)
     graph = model.graph
 
-    def text(node: int) -> str:
-        op, first, *_ = graph.nodes[node]
-        return f"({first!r})" if op == "const" else "t" if op == "t" else f"y[{first}]" if op == "y" else f"v{node}"
-
     def formula(node: int) -> str:
-        op, args = graph.nodes[node][0], [text(operand) for operand in graph.operands(node)]
+        op, args = graph.nodes[node][0], [graph.spelled(operand) for operand in graph.operands(node)]
         if op == "if":
             return "{} ? {} : {}".format(*args)
         if op == "neg":
             return f"-{args[0]}"
-        return f"Math.{_FUNCTIONS.get(op, op.capitalize())}({', '.join(args)})" if op[0].isalpha() else f" {op} ".join(args)
+        if op[0].isalpha():
+            return f"Math.{_FUNCTIONS.get(op, op.capitalize())}({', '.join(args)})"
+        return f" {op} ".join(args)
 
     lines = [f"var v{node} = {formula(node)};" for node in graph.schedule(model.rhs) if graph.operands(node)]
-    lines += [f"dy[{row}] = {text(node)};" for row, node in enumerate(model.rhs)]
+    lines += [f"dy[{row}] = {graph.spelled(node)};" for row, node in enumerate(model.rhs)]
     entries = ", ".join(f"({i}, {j}, {value!r})" for i, row in enumerate(model.mass) for j, value in row.items())
     mass = "null" if model.is_ode else f"new MassMatrix({len(model.states)}, [{entries}])"
     return "\n".join([

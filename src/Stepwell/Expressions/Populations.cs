@@ -18,7 +18,8 @@ internal static class Populations
         Any = Positive | Negative,
     }
 
-    public static int[] Of(ExpressionGraph graph, int[] rightSide, ReadOnlySpan<double> initialState, ReadOnlySpan<double> parameters)
+    public static int[] Of(
+        ExpressionGraph graph, int[] rightSide, ReadOnlySpan<double> initialState, ReadOnlySpan<double> parameters)
     {
         if (graph.Count > LargestGraph)
         {
@@ -59,13 +60,15 @@ internal static class Populations
         Op.Negate or Op.Divide or Op.Fast or Op.Smooth => factors[node.A],
         Op.Multiply when factors[node.A].Length == 0 => factors[node.B],
         Op.Multiply when factors[node.B].Length == 0 || factors[node.A].Length >= MostFactors => factors[node.A],
-        Op.Multiply => [.. factors[node.A], .. factors[node.B].AsSpan(0, Math.Min(MostFactors, factors[node.B].Length))],
+        Op.Multiply => [.. factors[node.A], .. FirstFew(factors[node.B])],
         Op.Add or Op.Subtract => Common(factors[node.A], factors[node.B]),
         Op.Select when node.C == 0 => factors[node.B],
         Op.Select when node.B == 0 => factors[node.C],
         Op.Select => Common(factors[node.B], factors[node.C]),
         _ => [],
     };
+
+    private static ReadOnlySpan<int> FirstFew(int[] states) => states.AsSpan(0, Math.Min(MostFactors, states.Length));
 
     private static int[] Common(int[] first, int[] second) =>
         first.Length == 0 || second.Length == 0 ? [] : Array.FindAll(first, state => second.AsSpan().Contains(state));

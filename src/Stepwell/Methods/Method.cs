@@ -25,7 +25,9 @@ public abstract class Method
     public static Method Bdf { get; } =
         new AdaptiveMethod("bdf", "Shampine and Reichelt, The MATLAB ODE suite, SIAM J. Sci. Comput. 18 (1997)", 5);
 
-    /// <summary>Wicker and Skamarock's Runge-Kutta method, with substeps for the fast part of a split problem.</summary>
+    /// <summary>
+    /// Wicker and Skamarock's Runge-Kutta method, with substeps for the fast part of a split problem.
+    /// </summary>
     public static SplitExplicitMethod SplitExplicit { get; } = new();
 
     /// <summary>Every method that <see cref="Named"/> knows, family by family.</summary>

@@ -37,7 +37,7 @@ internal sealed class GrowthGuard
         loners = Array.FindAll(Permutation.Identity(blocks.Length), state => blockSizes[blocks[state]] == 1);
     }
 
-    /// <summary>Whether the step just solved outran a mode that is excited. Its states are then marked as seeds.</summary>
+    /// <summary>Whether the step just solved outran an excited mode. Its states are then marked as seeds.</summary>
     public bool StepIsTooLong()
     {
         (double, long) factors = (matrix.Shift, matrix.Jacobian.Version);

@@ -3,7 +3,9 @@ using Stepwell.Kernels;
 
 namespace Stepwell.Newton;
 
-/// <summary>One elimination in a fixed order with a shift per SIMD lane, and pivoting solvers where that fails.</summary>
+/// <summary>
+/// One elimination in a fixed order with a shift per SIMD lane, and pivoting solvers where that fails.
+/// </summary>
 internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMatrices(jacobian)
 {
     private readonly LaneFactors factors = jacobian.StaticLu!.CreateLanes(jacobian.Context.Compilation);

@@ -67,7 +67,7 @@ internal sealed class Linearization
     /// <summary>The entries of shift·M − J in the columns of other processes, where those are known.</summary>
     public HaloCoupling? Coupling => haloJacobian?.Coupling;
 
-    /// <summary>Counts the updates, so that a factorisation can tell whether it is out of date. 0 before the first.</summary>
+    /// <summary>Counts the updates, so that a factorisation can tell whether it is stale. 0 before the first.</summary>
     public long Version => version;
 
     public bool IsDirect => StaticLu is not null || (matrixFree is null && Plan.IsDirect);

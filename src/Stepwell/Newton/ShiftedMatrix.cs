@@ -21,7 +21,7 @@ internal abstract class ShiftedMatrix(Linearization jacobian)
 
     public virtual bool IsPivotPositive(int state) => true;
 
-    /// <summary>Overwrites b with the solution. An iterative solver aims at the tolerance, and may return false.</summary>
+    /// <summary>Overwrites b with the solution. An iterative solver aims at the tolerance, and may fail.</summary>
     public abstract bool Solve(AlignedArray b, double tolerance);
 
     /// <summary>Asks for the next factorisation to be checked, after a failure that bad pivots could explain.</summary>

@@ -47,7 +47,8 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
             : jacobianIsVeryDear && trustsRate ? 150 : 60;
     }
 
-    public override StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
+    public override StepResult Solve(
+        in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
     {
         bool isFar = !Matrix.IsCurrent || Math.Abs((equation.Shift / Matrix.Shift) - 1) > allowedDrift;
         bool isWorn = !System.IsLinear && (memory.Uses >= longestUse || memory.IsSlow || (isFar && jacobianIsCheap));
@@ -137,7 +138,8 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
             if (iteration > 0 && rate > 0.9)
             {
                 // Increments this small that no longer shrink are noise in f.
-                return solved && size < context.Scale.NoiseLevel && memory.Uses == 0 ? StepResult.Success : StepResult.NewtonFailed;
+                bool isNoise = solved && size < context.Scale.NoiseLevel && memory.Uses == 0;
+                return isNoise ? StepResult.Success : StepResult.NewtonFailed;
             }
 
             previous = size;
@@ -155,7 +157,8 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         }
         else if (System.Mass.IsIdentity)
         {
-            context.Space.Combine(Residual, Residual, [-equation.Shift, -equation.Shift], [equation.Offset, correction]);
+            double weight = -equation.Shift;
+            context.Space.Combine(Residual, Residual, [weight, weight], [equation.Offset, correction]);
         }
         else
         {
@@ -165,16 +168,18 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
     }
 
     /// <summary>Adds the increment, and returns its weighted size.</summary>
-    private double Update(in StageEquation equation, AlignedArray correction, AlignedArray y, double factor, bool isFirst)
+    private double Update(
+        in StageEquation equation, AlignedArray correction, AlignedArray y, double factor, bool isFirst)
     {
-        double squares = context.Space.Run(new UpdateLoop(
-            Residual.Pointer, factor, isFirst, correction.Pointer, equation.Predicted.Pointer, y.Pointer, context.Weights.Pointer));
+        double* predicted = equation.Predicted.Pointer, weights = context.Weights.Pointer;
+        double squares = context.Space.Run(
+            new UpdateLoop(Residual.Pointer, factor, isFirst, correction.Pointer, predicted, y.Pointer, weights));
         return Math.Sqrt(context.Space.Sum(squares) / context.Space.GlobalLength);
     }
 
     private readonly struct UpdateLoop(
-        double* increment, double factor, bool isFirst, double* correction, double* predicted, double* y, double* weights)
-        : IVectorLoop
+        double* increment, double factor, bool isFirst,
+        double* correction, double* predicted, double* y, double* weights) : IVectorLoop
     {
         public double Run(int start, int end)
         {

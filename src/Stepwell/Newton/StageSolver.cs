@@ -33,8 +33,11 @@ internal abstract class StageSolver
             ? new DampedNewton(jacobian, new StageStack(jacobian.System, [[1]]))
             : new SimplifiedNewton(jacobian);
 
-    /// <summary>Leaves d in the correction, and predicted + d in y. The tolerance is for the weighted error of y.</summary>
-    public abstract StepResult Solve(in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance);
+    /// <summary>
+    /// Leaves d in the correction, and predicted + d in y. The tolerance is for the weighted error of y.
+    /// </summary>
+    public abstract StepResult Solve(
+        in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance);
 
     /// <summary>The equations or the state have jumped, so the Jacobian is out of date.</summary>
     public abstract void Restart();

@@ -3,7 +3,7 @@ using Stepwell.Kernels;
 
 namespace Stepwell.Newton;
 
-/// <summary>Elimination in a fixed order, with a pivoting solver standing in whenever that order fails its check.</summary>
+/// <summary>Elimination in a fixed order, with a pivoting solver to stand in if that order fails its check.</summary>
 internal sealed unsafe class StaticIterationMatrix(Linearization jacobian) : IterationMatrix(jacobian)
 {
     private readonly RealFactors factors = jacobian.StaticLu!.CreateReal(jacobian.Context.Compilation);

@@ -63,7 +63,8 @@ internal sealed unsafe class ErrorScale
     /// <summary>Keeps only those that the model's equations show to be seeds.</summary>
     public void ForgetSeeds()
     {
-        new Span<double>(Absolute.Pointer, Absolute.PaddedLength).CopyTo(new(seedFloor.Pointer, seedFloor.PaddedLength));
+        int length = Absolute.PaddedLength;
+        new Span<double>(Absolute.Pointer, length).CopyTo(new(seedFloor.Pointer, seedFloor.PaddedLength));
         foreach (int state in populations)
         {
             seedFloor[state] = Math.Max(PopulationDepth * Absolute[state], SmallestAbsolute);

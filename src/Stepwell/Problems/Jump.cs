@@ -15,13 +15,14 @@ internal enum JumpKind
     Segment,
 }
 
-/// <summary>A place where a model is discontinuous: the side that an argument is on decides which formula holds.</summary>
+/// <summary>A place where a model is discontinuous: the side of an argument decides which formula holds.</summary>
 /// <param name="Kind">How the argument's range is cut into sides.</param>
 /// <param name="Origin">Where the user wrote it.</param>
-/// <param name="IsTimed">Whether the argument is linear in t while all sides stay, so that crossings are known ahead.</param>
+/// <param name="IsTimed">Whether its argument is linear in t while sides stay: crossings are known ahead.</param>
 /// <param name="ChangesEquations">Whether the right side depends on it, and not only an event.</param>
 /// <param name="Knots">The knots of a segment jump.</param>
-internal sealed record Jump(JumpKind Kind, string Origin, bool IsTimed, bool ChangesEquations, LookupTable? Knots = null)
+internal sealed record Jump(
+    JumpKind Kind, string Origin, bool IsTimed, bool ChangesEquations, LookupTable? Knots = null)
 {
     /// <summary>Where in a list the timed jumps are, or the others.</summary>
     public static int[] Numbers(Jump[] jumps, bool timed) =>

@@ -53,7 +53,8 @@ internal sealed class JumpExtraction
             Node node = graph[i];
             bool bends = node.Op is Op.Abs or Op.Tanh or Op.Atan or Op.Cosh or Op.Exp or Op.Power
                 || (node.Op == Op.Multiply && node.A == node.B);
-            if (needed[i] && bends && (graph.DependenceOf(node.A) & Moving) == Dependence.Time && IsLinearInTime(node.A))
+            bool followsTimeAlone = needed[i] && bends && (graph.DependenceOf(node.A) & Moving) == Dependence.Time;
+            if (followsTimeAlone && IsLinearInTime(node.A))
             {
                 centres.Add(node.A);
             }
@@ -146,8 +147,10 @@ internal sealed class JumpExtraction
             Op.Floor => Side(JumpKind.Floor, node.A, original),
             Op.Segment => Side(JumpKind.Segment, node.A, original, node.Index),
             Op.Abs when isTimedKink => graph.Apply(Op.Multiply, Side(JumpKind.Sign, node.A, original), node.A),
-            Op.Min when isTimedKink => graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.A, node.B),
-            Op.Max when isTimedKink => graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.B, node.A),
+            Op.Min when isTimedKink =>
+                graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.A, node.B),
+            Op.Max when isTimedKink =>
+                graph.Apply(Op.Select, Compare(Op.Less, node.A, node.B, original), node.B, node.A),
             _ => -1,
         };
     }
@@ -155,7 +158,8 @@ internal sealed class JumpExtraction
     private int Compare(Op comparison, int left, int right, int original)
     {
         // a < b and b < a share one switch.
-        int side = Side(JumpKind.Sign, graph.Apply(Op.Subtract, Math.Max(left, right), Math.Min(left, right)), original);
+        int difference = graph.Apply(Op.Subtract, Math.Max(left, right), Math.Min(left, right));
+        int side = Side(JumpKind.Sign, difference, original);
         return left > right ? graph.Apply(comparison, side, graph.Zero) : graph.Apply(comparison, graph.Zero, side);
     }
 
@@ -211,7 +215,8 @@ internal sealed class JumpExtraction
             {
                 Op.Time => true,
                 Op.Negate or Op.Fast or Op.Add or Op.Subtract => IsLinearInTime(next.A) && IsLinearInTime(next.B),
-                Op.Multiply => (IsSteady(next.A) && IsLinearInTime(next.B)) || (IsSteady(next.B) && IsLinearInTime(next.A)),
+                Op.Multiply => (IsSteady(next.A) && IsLinearInTime(next.B))
+                    || (IsSteady(next.B) && IsLinearInTime(next.A)),
                 Op.Divide => IsSteady(next.B) && IsLinearInTime(next.A),
                 Op.Select => IsSteady(next.A) && IsLinearInTime(next.B) && IsLinearInTime(next.C),
                 _ => false,

@@ -5,7 +5,7 @@ using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
-/// <summary>The pattern of shift·M − J and what can be planned from it, shared by all integrators of a problem.</summary>
+/// <summary>The pattern of shift·M − J and what can be planned from it, shared by a problem's integrators.</summary>
 internal sealed class MatrixStructure
 {
     // Beyond these, a fixed order loses to the supernodal and the iterative solvers. Networks fill in at the end alone,

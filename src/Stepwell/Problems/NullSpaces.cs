@@ -32,7 +32,9 @@ internal sealed record NullSpaces((int Index, double Value)[][] Directions, (int
         return new NullSpaces([.. directions.Take(dimension)], [.. constraints.Take(dimension)]);
     }
 
-    /// <summary>The rows and columns that nonzero entries tie together. An empty row or column is its own block.</summary>
+    /// <summary>
+    /// The rows and columns that nonzero entries tie together. An empty row or column is its own block.
+    /// </summary>
     private static IEnumerable<(int[] Rows, int[] Columns)> ConnectedBlocks(SparsityPattern pattern, double[] values)
     {
         int size = pattern.Size;
@@ -59,7 +61,9 @@ internal sealed record NullSpaces((int Index, double Value)[][] Directions, (int
         }
 
         return from block in Enumerable.Range(0, 2 * size).GroupBy(Root)
-               select (block.Where(i => i < size).ToArray(), block.Where(i => i >= size).Select(i => i - size).ToArray());
+               let rows = block.Where(i => i < size)
+               let columns = block.Where(i => i >= size).Select(i => i - size)
+               select (rows.ToArray(), columns.ToArray());
     }
 
     /// <summary>A basis of the solutions of A x = 0, by elimination to row echelon form.</summary>
@@ -94,7 +98,9 @@ internal sealed record NullSpaces((int Index, double Value)[][] Directions, (int
         }
     }
 
-    /// <summary>An entry counts as zero when it is rounding next to the terms it came from, whatever its units.</summary>
+    /// <summary>
+    /// An entry counts as zero when it is rounding next to the terms it came from, whatever its units.
+    /// </summary>
     private static void Eliminate(double[] values, double[] magnitudes, double[] pivotRow, int column)
     {
         double factor = values[column] / pivotRow[column];

@@ -58,7 +58,9 @@ public sealed partial record OdeProblem
     /// <summary>The names of the parameters that <see cref="Integrator.SetParameter"/> can change.</summary>
     public IReadOnlyList<string> ParameterNames => Compiled?.Model.ParameterNames ?? [];
 
-    /// <summary>The interval that a model file states. Its end is infinite if a mechanism gives only its start.</summary>
+    /// <summary>
+    /// The interval that a model file states. Its end is infinite if a mechanism gives only its start.
+    /// </summary>
     public (double From, double To)? Interval { get; init; }
 
     /// <summary>The spacing of output rows that a mechanism asks for.</summary>
@@ -84,10 +86,10 @@ public sealed partial record OdeProblem
     /// <summary>Whether ∂f/∂y is derived or given, and not found by differences.</summary>
     public bool HasExactJacobian => Compiled is not null || Jacobian is not null;
 
-    /// <summary>Computes products with ∂f/∂y for matrix-free solvers. By default they are found by differences.</summary>
+    /// <summary>Computes products with ∂f/∂y for matrix-free solvers. By default they come from differences.</summary>
     public JacobianProduct? JacobianProduct { get; init; }
 
-    /// <summary>Makes a preconditioner. Each call must return a new one, since an integrator may keep several.</summary>
+    /// <summary>Makes a preconditioner. Each call must return a new one, as an integrator may keep several.</summary>
     public Func<Preconditioner>? Preconditioner { get; init; }
 
     /// <summary>Promises that f(t, y) = J y + g(t) with a constant J, which saves Jacobians and iterations.</summary>
@@ -112,7 +114,9 @@ public sealed partial record OdeProblem
             : throw new ArgumentException($"A non-negative state's index is outside 0 to {Size - 1}.");
     } = [];
 
-    /// <summary>Set where this is one process's slice of a larger state. Matrices then describe the slice alone.</summary>
+    /// <summary>
+    /// Set where this is one process's slice of a larger state. Matrices then describe the slice alone.
+    /// </summary>
     public StateDistribution? Distribution { get; init; }
 
     /// <summary>
@@ -122,7 +126,9 @@ public sealed partial record OdeProblem
     public StateHalo? Halo
     {
         get;
-        init => field = value?.Pattern.Size is int rows && rows != Size ? throw WrongCount("rows of halo", rows) : value;
+        init => field = value?.Pattern.Size is int rows && rows != Size
+            ? throw WrongCount("rows of halo", rows)
+            : value;
     }
 
     internal RightSide? RightSide { get; private init; }

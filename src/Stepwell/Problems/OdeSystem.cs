@@ -5,7 +5,7 @@ namespace Stepwell.Problems;
 /// <summary>Fills 8 lanes per state with f, from 8 times and 8 lanes per state of y.</summary>
 internal interface IStageFunction
 {
-    /// <summary>Evaluates the first <paramref name="count"/> lanes, of which the last is the start of the step.</summary>
+    /// <summary>Evaluates the first <paramref name="count"/> lanes, the last being the start of the step.</summary>
     void Evaluate(AlignedArray times, AlignedArray y, AlignedArray f, int count, bool startIsKnown);
 }
 
@@ -34,7 +34,7 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
     /// <summary>Estimated nanoseconds for J.</summary>
     public abstract double JacobianCost { get; }
 
-    /// <summary>Estimated nanoseconds for f in all lanes of a register; null where stages are evaluated in turn.</summary>
+    /// <summary>Estimated nanoseconds for f in all lanes of a register; null where stages go in turn.</summary>
     public virtual double? LaneCost => null;
 
     /// <summary>What the equations read from other processes, where the user has said.</summary>
@@ -51,7 +51,7 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
     /// <summary>A function that writes J in the order of <see cref="Structure"/>.</summary>
     public abstract Action<double, AlignedArray, AlignedArray> CreateJacobian();
 
-    /// <summary>A function that writes ∂f/∂t at (t, y). It also gets the step, beyond which f must not be asked.</summary>
+    /// <summary>What writes ∂f/∂t at (t, y). It also gets the step, beyond which f must not be asked.</summary>
     public abstract Action<double, double, AlignedArray, AlignedArray> CreateTimeDerivative();
 
     public abstract IStageFunction CreateStageFunction();

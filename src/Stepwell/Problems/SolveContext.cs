@@ -3,7 +3,9 @@ using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Problems;
 
-/// <summary>What all parts of one integrator share: settings, the two ends of the step, the error scale, the counts.</summary>
+/// <summary>
+/// What all parts of one integrator share: settings, the two ends of the step, the error scale, the counts.
+/// </summary>
 internal sealed class SolveContext
 {
     private const int ThreadedSize = 10_000;
@@ -52,7 +54,9 @@ internal sealed class SolveContext
     /// <summary>The times between the listed jumps around the step. A delegate is asked only within them.</summary>
     public (double First, double Last) Window { get; set; } = (double.NegativeInfinity, double.PositiveInfinity);
 
-    /// <summary>Whether the host has only moved the state, so that the factors of a linear problem may outlive the reset.</summary>
+    /// <summary>
+    /// Whether the host has only moved the state, so that the factors of a linear problem may outlive the reset.
+    /// </summary>
     public bool MayKeepFactors { get; set; }
 
     public ref Counters Counters => ref counters;

@@ -25,7 +25,9 @@ public sealed record SolveOptions
     /// <summary>The error of a step is held under <see cref="AbsoluteTolerance"/> plus this times |y|.</summary>
     public double RelativeTolerance { get; init; } = 1e-6;
 
-    /// <summary>The size below which a state's digits do not matter. By default 1e-9, or what suits a mechanism.</summary>
+    /// <summary>
+    /// The size below which a state's digits do not matter. By default 1e-9, or what suits a mechanism.
+    /// </summary>
     public double? AbsoluteTolerance { get; init; }
 
     /// <summary>One absolute tolerance per state, in place of all others.</summary>
@@ -40,7 +42,9 @@ public sealed record SolveOptions
     /// <summary>The longest step allowed.</summary>
     public double? MaxStep { get; init; }
 
-    /// <summary>The most steps in a run, or in one call of a host. By default ten million, unless steps are fixed.</summary>
+    /// <summary>
+    /// The most steps in a run, or in one call of a host. By default ten million, unless steps are fixed.
+    /// </summary>
     public long? MaxSteps { get; init; }
 
     /// <summary>The substeps per step of a split-explicit method. By default they follow from the fast part.</summary>
@@ -55,7 +59,9 @@ public sealed record SolveOptions
     /// <summary>The number of threads. By default one below 10,000 unknowns, and all cores from there on.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>When kernels are compiled. By default at once for an integrator, and when worthwhile in a solve.</summary>
+    /// <summary>
+    /// When kernels are compiled. By default at once for an integrator, and when worthwhile in a solve.
+    /// </summary>
     public Compilation? Compilation { get; init; }
 
     /// <summary>Gives rows at exactly these times, in the order of the run, in place of every step.</summary>

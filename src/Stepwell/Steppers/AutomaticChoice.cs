@@ -28,11 +28,13 @@ internal static class AutomaticChoice
         return system.Mass.IsSingular ? stiff : new SwitchingStepper(system, stiff, takesRadau ? radau : ndf, end);
     }
 
-    /// <summary>At equal true error, as measured on chemical kinetics, circuits and reaction-diffusion problems.</summary>
+    /// <summary>At equal true error, measured on chemical kinetics, circuits and reaction-diffusion problems.</summary>
     private static double NdfStepsPerRadauStep(double tolerance) =>
         6.5 * Math.Pow(Math.Max(tolerance, 1e-12) / 1e-4, -0.1);
 
-    /// <summary>Little more than one iteration a step, and new factors every few steps, or less often if they are dear.</summary>
+    /// <summary>
+    /// Little more than one iteration a step, and new factors every few steps, or less often if they are dear.
+    /// </summary>
     private static double NdfStepCost(Linearization jacobian)
     {
         double iteration = jacobian.System.EvaluationCost + jacobian.SolveCost + jacobian.Context.Size;
@@ -58,12 +60,16 @@ internal static class AutomaticChoice
 
         OdeSystem system = jacobian.System;
         double registers = Vector512.IsHardwareAccelerated ? 1 : Vector<double>.Count >= 4 ? 1.5 : 3;
-        double evaluation = system.LaneCost is double lanes ? registers * lanes : Stages * (system.EvaluationCost + jacobian.Context.Size);
+        int size = jacobian.Context.Size;
+        double evaluation = system.LaneCost is double lanes
+            ? registers * lanes
+            : Stages * (system.EvaluationCost + size);
 
         // Complex arithmetic costs about three times as much as real, for each of two or three pairs of stages.
         (double factor, double solve) = jacobian.StaticLu is StaticLu lu
             ? (0.8 * registers * (lu.MultiplyAdds + (2 * lu.FactorEntries)), 0.6 * registers * lu.FactorEntries)
             : (6 * jacobian.FactorCost, 8 * jacobian.SolveCost);
-        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * (evaluation + solve + (4 * registers * jacobian.Context.Size)));
+        double iteration = evaluation + solve + (4 * registers * size);
+        return 150 + system.JacobianCost + factor + ((Iterations + 0.5) * iteration);
     }
 }

@@ -26,7 +26,8 @@ internal sealed unsafe class BackwardDifferences
     }
 
     /// <summary>predicted = Σ ∇^j y and offset = scale · Σ weight_j ∇^j y.</summary>
-    public void Predict(int order, ReadOnlySpan<double> weights, double scale, AlignedArray predicted, AlignedArray offset)
+    public void Predict(
+        int order, ReadOnlySpan<double> weights, double scale, AlignedArray predicted, AlignedArray offset)
     {
         double** rows = stackalloc double*[order + 1];
         double* scaled = stackalloc double[order + 1];

@@ -97,8 +97,9 @@ internal sealed class NdfStepper : Stepper
         }
 
         memory.HasClimbed |= order > 1;
-        double lower = order > 1 ? (isLow ? 0.7 : 0.95) * Growth(ErrorConstant(order - 1) * below, order - 1) : 0;
-        double higher = order < HighestOrder ? (isLow ? 1.1 : 1) * Growth(ErrorConstant(order + 1) * above, order + 1) : 0;
+        double lowerBias = isLow ? 0.7 : 0.95, higherBias = isLow ? 1.1 : 1;
+        double lower = order > 1 ? lowerBias * Growth(ErrorConstant(order - 1) * below, order - 1) : 0;
+        double higher = order < HighestOrder ? higherBias * Growth(ErrorConstant(order + 1) * above, order + 1) : 0;
         int choice = lower > best && lower >= higher ? order - 1 : higher > best ? order + 1 : order;
         best = Math.Max(best, Math.Max(lower, higher));
         if (best > 1.15 || best < 0.85 || choice != order)
@@ -122,7 +123,7 @@ internal sealed class NdfStepper : Stepper
 
     private static double ErrorConstant(int order) => (Kappa[order] * Gamma[order]) + (1.0 / (order + 1));
 
-    /// <summary>Aims well under the tolerance, since the errors of the many steps of a multistep method add up.</summary>
+    /// <summary>Aims well under the tolerance, since the errors of a multistep method's many steps add up.</summary>
     private static double Growth(double error, int order) => StepSizeRule.Factor(16 * error, order + 1);
 
     private void AdjustHistory(double t, double h)

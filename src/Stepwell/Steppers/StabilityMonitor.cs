@@ -57,7 +57,9 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
         }
     }
 
-    /// <summary>Estimates ρ at the start of the step from a rough vector. Infinite where f has no value nearby.</summary>
+    /// <summary>
+    /// Estimates ρ at the start of the step from a rough vector. Infinite where f has no value nearby.
+    /// </summary>
     public double Measure(double t, AlignedArray slope)
     {
         system.Evaluate(t, context.Start, slope);

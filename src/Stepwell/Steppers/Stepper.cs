@@ -18,7 +18,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>What the statistics call it.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The q of an error estimate O(h^(q+1)) right after a restart, from which the first step is guessed.</summary>
+    /// <summary>
+    /// The q of an error estimate O(h^(q+1)) right after a restart, from which the first step is guessed.
+    /// </summary>
     public abstract int StartingOrder { get; }
 
     /// <summary>The degree of <see cref="Interpolate"/> as a polynomial in θ, or of one that is as good.</summary>
@@ -27,7 +29,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>The signed step to try after a failed attempt or an <see cref="Accept"/>.</summary>
     public double NextStep { get; protected set; }
 
-    /// <summary>Whether the ends of its steps are so much better than its interpolant that it should stop at rows.</summary>
+    /// <summary>
+    /// Whether the ends of its steps are so much better than its interpolant that it should stop at rows.
+    /// </summary>
     public virtual bool PrefersToLand => false;
 
     /// <summary>Whether stability, not accuracy, has been limiting the step.</summary>

@@ -161,8 +161,12 @@ internal sealed class SwitchingStepper : Stepper
         active.Reset();
     }
 
-    /// <summary>In a stiff problem a calm spell is mostly a short transient, and has to last before it is believed.</summary>
-    private void NoteStiffness() => (memory.Wait, memory.CalmLooksNeeded) = (Math.Min(2 * memory.Wait, LongestWait), 3);
+    /// <summary>In a stiff problem a calm spell is mostly a short transient, so it must last to be believed.</summary>
+    private void NoteStiffness()
+    {
+        memory.Wait = Math.Min(2 * memory.Wait, LongestWait);
+        memory.CalmLooksNeeded = 3;
+    }
 
     private void ReturnToStiff()
     {

@@ -55,7 +55,8 @@ public class AccuracyTests
     [MemberData(nameof(Methods))]
     public void TheSolutionBetweenStepsFollowsAStiffForcing(string method)
     {
-        var problem = new OdeProblem([1], (t, y, dy) => dy[0] = (-1e8 * (y[0] - Math.Cos(5 * t))) - (5 * Math.Sin(5 * t)));
+        var problem = new OdeProblem(
+            [1], (t, y, dy) => dy[0] = (-1e8 * (y[0] - Math.Cos(5 * t))) - (5 * Math.Sin(5 * t)));
 
         Solution solution = problem.Solve(0, 20, Using(method));
 
@@ -69,7 +70,8 @@ public class AccuracyTests
     [MemberData(nameof(Methods))]
     public void RunsBackward(string method)
     {
-        Solution solution = OdeProblem.Parse("state x = 1\nx' = 1e4*(x - cos(t)) - sin(t)\ntime 0 to -3").Solve(Using(method));
+        OdeProblem problem = OdeProblem.Parse("state x = 1\nx' = 1e4*(x - cos(t)) - sin(t)\ntime 0 to -3");
+        Solution solution = problem.Solve(Using(method));
 
         Assert.Equal(-3, solution.Times[^1]);
         Assert.Equal(Math.Cos(1.234), solution.At(-1.234)[0], 1e-7);
@@ -108,7 +110,8 @@ public class AccuracyTests
     [InlineData("0 = log(z) - x", 0, 54.598150033144)]
     public void AGuessFarOffIsMadeConsistent(string equation, double guess, double expected)
     {
-        Solution solution = Solve(FormattableString.Invariant($"state x = 4, z = {guess}\nx' = -x\n{equation}\ntime 0 to 0"), "auto");
+        string model = FormattableString.Invariant($"state x = 4, z = {guess}\nx' = -x\n{equation}\ntime 0 to 0");
+        Solution solution = Solve(model, "auto");
 
         Near(expected, solution.Final[1], 1e-8);
     }
@@ -137,8 +140,10 @@ public class AccuracyTests
     public void AGrowingModeBelowAtolIgnitesOnTime(string method)
     {
         // Logistic growth from a seed that is given, and from one that a slow leak supplies.
-        Solution given = Solve("state u = 1e-14, v = 1e-14\nu' = 1e3*u*(1-u)\nv' = 1e3*v*(1-v)\ntime 0 to 100", method, 0.030, 0.035);
-        Solution leaked = Solve("state s = 1, u = 0\ns' = -s/1e3\nu' = 1e-16*s + 1e3*u*(1-u)\ntime 0 to 100", method, 1);
+        const string Seeded = "state u = 1e-14, v = 1e-14\nu' = 1e3*u*(1-u)\nv' = 1e3*v*(1-v)\ntime 0 to 100";
+        const string Leaking = "state s = 1, u = 0\ns' = -s/1e3\nu' = 1e-16*s + 1e3*u*(1-u)\ntime 0 to 100";
+        Solution given = Solve(Seeded, method, 0.030, 0.035);
+        Solution leaked = Solve(Leaking, method, 1);
 
         Assert.InRange(given.States[0][0], 0.07, 0.13);
         Assert.InRange(given.States[1][1], 0.92, 0.96);
@@ -181,12 +186,15 @@ public class AccuracyTests
     [MemberData(nameof(Methods))]
     public void ATransientFinerThanTheClockIsResolved(string method)
     {
-        Solution solution = Solve("state a = 1, b = 0\na' = -1e10*a\nb' = 1e10*a - b/100\ntime 1.7e9 to 1.7e9 + 300", method);
+        const string Chain = "state a = 1, b = 0\na' = -1e10*a\nb' = 1e10*a - b/100\ntime 1.7e9 to 1.7e9 + 300";
+        Solution solution = Solve(Chain, method);
 
         Solution slower = Solve("state a = 1\na' = -1e6*a\ntime 1.7e9 to 1.7e9 + 1", method);
 
         Near(Math.Exp(-3), solution.Final[1], 1e-4);
-        Assert.All(slower.Times.Zip(slower.States), row => Assert.Equal(Math.Exp(-1e6 * (row.First - 1.7e9)), row.Second[0], 1e-5));
+        Assert.All(
+            slower.Times.Zip(slower.States),
+            row => Assert.Equal(Math.Exp(-1e6 * (row.First - 1.7e9)), row.Second[0], 1e-5));
     }
 
     [Theory]
@@ -227,7 +235,8 @@ public class AccuracyTests
             (slow, fast, fastFirst, choice) =>
             {
                 (double a, double b) = (Math.Pow(10, fastFirst ? fast : slow), Math.Pow(10, fastFirst ? slow : fast));
-                var problem = new OdeProblem([1, 0], (t, y, dy) => (dy[0], dy[1]) = (-a * y[0], (a * y[0]) - (b * y[1])));
+                var problem = new OdeProblem(
+                    [1, 0], (t, y, dy) => (dy[0], dy[1]) = (-a * y[0], (a * y[0]) - (b * y[1])));
 
                 double daughter = problem.Solve(0, 1, Using(Names[choice], 1e-8, 1e-20)).At(0.7)[1];
 

@@ -11,7 +11,7 @@ internal static class Check
         new() { Method = Method.Named(method), RelativeTolerance = rtol, AbsoluteTolerance = atol };
 
     public static Solution Solve(string model, string method, params double[] at) =>
-        OdeProblem.Parse(model).Solve(new SolveOptions { Method = Method.Named(method), OutputTimes = at.Length > 0 ? at : null });
+        OdeProblem.Parse(model).Solve(new() { Method = Method.Named(method), OutputTimes = at.Length > 0 ? at : null });
 
     public static void Near(double expected, double actual, double relative) =>
         Assert.Equal(expected, actual, relative * Math.Abs(expected));

@@ -52,7 +52,8 @@ public class EventTests
     [MemberData(nameof(Methods))]
     public void AConditionThatTurnsAndTurnsBackWithinAStepFires(string method)
     {
-        const string Model = "state h = 0, v = 30, seen = 0\nh' = v\nv' = -10\nseen' = 0\nwhen h > 44.99: seen = t\ntime 0 to 50";
+        const string Model =
+            "state h = 0, v = 30, seen = 0\nh' = v\nv' = -10\nseen' = 0\nwhen h > 44.99: seen = t\ntime 0 to 50";
 
         Assert.Equal(3 - Math.Sqrt(0.002), Solve(Model, method).Final[2], 1e-3);
     }
@@ -79,7 +80,8 @@ public class EventTests
     [InlineData("mod(t + 0.7, 1) == 0")]
     public void ARowAtAnEventShowsTheValuesAfterIt(string condition)
     {
-        Solution solution = Solve($"state n = 0\nn' = 0\nwhen {condition}: n = n + 1\ntime 0 to 1", "auto", 0.2, 0.3, 1);
+        string model = $"state n = 0\nn' = 0\nwhen {condition}: n = n + 1\ntime 0 to 1";
+        Solution solution = Solve(model, "auto", 0.2, 0.3, 1);
 
         Assert.Equal([0, 1, 1], solution.States.Select(state => state[0]));
     }
@@ -144,7 +146,8 @@ public class EventTests
     {
         foreach (string method in (string[])["auto", "radau", "bdf"])
         {
-            Solution solution = Solve(FormattableString.Invariant($"{Ball}when h < 0: v = -{restitution}*v\ntime 0 to 50"), method);
+            string model = FormattableString.Invariant($"{Ball}when h < 0: v = -{restitution}*v\ntime 0 to 50");
+            Solution solution = Solve(model, method);
 
             Assert.Equal(SolveStatus.Chattering, solution.Status);
             Near(Fall * (1 + restitution) / (1 - restitution), solution.Failure.Time, 1e-3);
@@ -192,7 +195,7 @@ public class EventTests
     [Fact]
     public void SwitchingThatQuickensWithoutEndIsReported()
     {
-        Solution solution = OdeProblem.Parse("state x = 1, v = 0\nx' = v\nv' = -sign(x) - v\ntime 0 to 100").Solve(new() { OutputTimes = [100] });
+        Solution solution = Solve("state x = 1, v = 0\nx' = v\nv' = -sign(x) - v\ntime 0 to 100", "auto", 100);
 
         Assert.Equal(SolveStatus.Chattering, solution.Status);
         Assert.InRange(solution.Statistics.Steps, 1, 500_000);
@@ -219,7 +222,8 @@ public class EventTests
     [Fact]
     public void EventsThatFireEachOtherForEverAreReported()
     {
-        const string Model = "state x = 0\nx' = 0\nwhen t > 1: x = 1\nwhen x > 0.5: x = -1\nwhen x < -0.5: x = 1\ntime 0 to 2";
+        const string Model =
+            "state x = 0\nx' = 0\nwhen t > 1: x = 1\nwhen x > 0.5: x = -1\nwhen x < -0.5: x = 1\ntime 0 to 2";
 
         Assert.Equal(SolveStatus.Chattering, Solve(Model, "auto").Status);
     }
@@ -244,7 +248,10 @@ public class EventTests
     [MemberData(nameof(Methods))]
     public void ADelegateIsAskedOnlyOnTheStepsSideOfAListedJump(string method)
     {
-        var problem = new OdeProblem([0], (t, y, dy) => dy[0] = t is >= 5e6 and <= 5e6 + 1 ? 1 : 0) { JumpTimes = [5e6, 5e6 + 1] };
+        var problem = new OdeProblem([0], (t, y, dy) => dy[0] = t is >= 5e6 and <= 5e6 + 1 ? 1 : 0)
+        {
+            JumpTimes = [5e6, 5e6 + 1],
+        };
 
         foreach ((double from, double to) in (ReadOnlySpan<(double, double)>)[(0, 1e7), (1e7, 0)])
         {

@@ -105,7 +105,8 @@ public class FailureTests
     {
         var problem = new OdeProblem([1, 0, 0], Robertson);
 
-        Assert.Contains("17.5", Assert.Throws<ArgumentException>(() => problem.Solve(0, 9, new() { OutputTimes = [17.5] })).Message);
+        var outside = Assert.Throws<ArgumentException>(() => problem.Solve(0, 9, new() { OutputTimes = [17.5] }));
+        Assert.Contains("17.5", outside.Message);
         Assert.Throws<ArgumentException>(() => problem.Solve(0, 1, new() { RelativeTolerance = -1 }));
         Assert.Throws<ArgumentException>(() => problem.Solve(0, 1, new() { AbsoluteTolerances = [1] }));
         Assert.Throws<ArgumentException>(() => problem.Solve(double.NaN, 1));

@@ -16,7 +16,9 @@ public class IntegratorTests
         """;
 
     public static MatrixTheoryData<string, string> Runs =>
-        new(["delegate", "events", "pollution", "transistor", "brusselator1d", "brusselator2d"], ["auto", "radau", "bdf"]);
+        new(
+            ["delegate", "events", "pollution", "transistor", "brusselator1d", "brusselator2d"],
+            ["auto", "radau", "bdf"]);
 
     [Theory]
     [MemberData(nameof(Runs))]
@@ -58,7 +60,8 @@ public class IntegratorTests
     [InlineData("bdf")]
     public void TheTapeAndCompiledKernelsGiveTheSameRun(string method)
     {
-        double[] Final(Compilation compilation) => Bundled("hires").Solve(Using(method) with { Compilation = compilation }).Final;
+        double[] Final(Compilation compilation) =>
+            Bundled("hires").Solve(Using(method) with { Compilation = compilation }).Final;
 
         Assert.Equal(Final(Compilation.Never), Final(Compilation.Eager));
     }
@@ -84,7 +87,8 @@ public class IntegratorTests
     [InlineData("bdf")]
     public void AHostAdvancesAndChangesParametersAndStateWithoutAllocating(string method)
     {
-        Integrator integrator = OdeProblem.Parse("param k = 1\nstate x = 1\nx' = -k*x").CreateIntegrator(0, options: Using(method));
+        OdeProblem problem = OdeProblem.Parse("param k = 1\nstate x = 1\nx' = -k*x");
+        Integrator integrator = problem.CreateIntegrator(0, options: Using(method));
         integrator.AdvanceTo(1);
 
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -116,7 +120,8 @@ public class IntegratorTests
     [Fact]
     public void RowsAtAnIntervalAreRoundAndReachTheEndOnce()
     {
-        Solution solution = OdeProblem.Parse("state x = 0\nx' = (0.7 - t)^2.5\ntime 0 to 0.7").Solve(new() { OutputInterval = 0.1 });
+        OdeProblem problem = OdeProblem.Parse("state x = 0\nx' = (0.7 - t)^2.5\ntime 0 to 0.7");
+        Solution solution = problem.Solve(new() { OutputInterval = 0.1 });
 
         Assert.Equal([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7], solution.Times);
         Near(Math.Pow(0.7, 3.5) / 3.5, solution.Final[0], 1e-5);
@@ -130,11 +135,13 @@ public class IntegratorTests
             dy[0] = (-1e6 * Math.Exp(-Math.Pow((t - 100) / 10, 2)) * (y[0] - Math.Cos(t))) - Math.Sin(t));
         Integrator integrator = problem.CreateIntegrator(0, 600, Using("auto"));
 
-        foreach ((double time, bool isExplicit) in (ReadOnlySpan<(double, bool)>)[(50, true), (100, false), (600, true)])
+        (double, bool)[] looks = [(50, true), (100, false), (600, true)];
+        foreach ((double time, bool isExplicit) in looks)
         {
             integrator.AdvanceTo(time);
 
-            Assert.Equal(isExplicit, Method.Named(integrator.Statistics.Method) is RungeKuttaMethod { IsExplicit: true });
+            Method inUse = Method.Named(integrator.Statistics.Method);
+            Assert.Equal(isExplicit, inUse is RungeKuttaMethod { IsExplicit: true });
             Assert.Equal(Math.Cos(time), integrator.State[0], 1e-6);
         }
 
@@ -159,7 +166,8 @@ public class IntegratorTests
             "delegate" => new OdeProblem([1, 0, 0], Robertson) { Interval = (0, 1e4) },
             "events" => OdeProblem.Parse(Dosing),
             "brusselator2d" => OdeProblem.Load(
-                Repository.File("models/brusselator2d.ivp"), new() { Values = new Dictionary<string, double> { ["N"] = 20 } }),
+                Repository.File("models/brusselator2d.ivp"),
+                new() { Values = new Dictionary<string, double> { ["N"] = 20 } }),
             _ => Bundled(name),
         };
         double end = problem.Interval.Value.To;

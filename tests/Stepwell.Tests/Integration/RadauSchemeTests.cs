@@ -22,7 +22,8 @@ public unsafe class RadauSchemeTests
             for (int lane = 0; lane < 8; lane++)
             {
                 // T⁻¹ D A = T⁻¹, and T⁻¹ D = Λ T⁻¹ in complex arithmetic.
-                double product = Enumerable.Range(0, stages).Sum(i => scheme.SlopeToModes[(8 * i) + lane] * table.A[i][j]);
+                double product = Enumerable.Range(0, stages)
+                    .Sum(i => scheme.SlopeToModes[(8 * i) + lane] * table.A[i][j]);
                 double rotated = (scheme.Eigenvalues[lane % 4] * scheme.ToModes[(8 * j) + lane])
                     + ((lane < 4 ? -1 : 1) * scheme.Eigenvalues[4 + (lane % 4)] * scheme.ToModes[(8 * j) + (lane ^ 4)]);
                 Assert.Equal(scheme.ToModes[(8 * j) + lane], product, 1e-10);
@@ -45,12 +46,15 @@ public unsafe class RadauSchemeTests
             a[0][j] = Cubic(from.Nodes[j]);
         }
 
-        foreach (StageArithmetic arithmetic in (StageArithmetic[])[new StageArithmetic<Wide>(), new StageArithmetic<Narrow>()])
+        StageArithmetic[] widths = [new StageArithmetic<Wide>(), new StageArithmetic<Narrow>()];
+        foreach (StageArithmetic arithmetic in widths)
         {
             a[2].Span.Clear();
             arithmetic.Extrapolate(from, a[0].Pointer, to, 0.7, a[1].Pointer, a[2].Pointer, a[3].Pointer, 1);
 
-            Assert.All(Enumerable.Range(0, 8), j => Assert.Equal(Cubic(1 + (0.7 * to.Nodes[j])) - Cubic(1), a[2][j], 1e-11));
+            Assert.All(
+                Enumerable.Range(0, 8),
+                j => Assert.Equal(Cubic(1 + (0.7 * to.Nodes[j])) - Cubic(1), a[2][j], 1e-11));
         }
     }
 
@@ -59,7 +63,9 @@ public unsafe class RadauSchemeTests
     {
         for (double x = 1e-12; x < 1e12; x *= 1.37)
         {
-            Assert.All(new[] { -0.5, -0.125, 0.2 }, p => Check.Near(Math.Pow(x, p), StepSizeRule.RoughPower(x, p), 0.02));
+            Assert.All(
+                new[] { -0.5, -0.125, 0.2 },
+                p => Check.Near(Math.Pow(x, p), StepSizeRule.RoughPower(x, p), 0.02));
         }
     }
 }

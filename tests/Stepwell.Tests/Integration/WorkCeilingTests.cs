@@ -21,7 +21,8 @@ public class WorkCeilingTests
     [InlineData("saprc99", 1e-6, 270, 5800, 270)]
     [InlineData("transistor", 1e-7, 490, 16000, 490)]
     [InlineData("vanderpol", 1e-7, 220, 5400, 220)]
-    public void AutoStaysUnderItsCeilings(string name, double error, long attempts, long evaluations, long factorizations)
+    public void AutoStaysUnderItsCeilings(
+        string name, double error, long attempts, long evaluations, long factorizations)
     {
         (Solution solution, double reached) = Race(name, "auto", 1e-6);
 

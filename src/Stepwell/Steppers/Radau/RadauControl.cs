@@ -95,7 +95,7 @@ internal sealed class RadauControl
         }
 
         int left = MostIterations - iteration - 1;
-        bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > 1 * newtonTolerance * (1 - rate);
+        bool isHopeless = rate >= 0.99 || size * StepSizeRule.RoughPower(rate, left + 1) > newtonTolerance * (1 - rate);
         return left <= 0 || (isHopeless && (iteration > 1 || rate >= 2)) ? StepResult.NewtonFailed : null;
     }
 
@@ -159,7 +159,9 @@ internal sealed class RadauControl
     {
         bool errorLimits = memory.Error > 0.02 && memory.Rate < 0.1;
         bool newtonLimits = memory.Error < 0.002 && memory.Iterations > 2;
-        memory.Leaning = errorLimits ? Math.Max(memory.Leaning, 0) + 1 : newtonLimits ? Math.Min(memory.Leaning, 0) - 1 : 0;
+        memory.Leaning = errorLimits ? Math.Max(memory.Leaning, 0) + 1
+            : newtonLimits ? Math.Min(memory.Leaning, 0) - 1
+            : 0;
         if (memory.Leaning >= 2 || memory.Leaning <= -2)
         {
             memory.Choice = Math.Clamp(memory.Choice + Math.Sign(memory.Leaning), 0, schemes.Length - 1);

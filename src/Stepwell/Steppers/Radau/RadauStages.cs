@@ -24,7 +24,8 @@ internal sealed unsafe class RadauStages(OdeSystem system)
     public void Predict(RadauScheme previous, RadauScheme scheme, double ratio, double t, double h)
     {
         arithmetic.Line(t, h, scheme.Nodes.Pointer, times.Pointer);
-        arithmetic.Extrapolate(previous, previousZ.Pointer, scheme, ratio, context.Start.Pointer, z.Pointer, y.Pointer, size);
+        arithmetic.Extrapolate(
+            previous, previousZ.Pointer, scheme, ratio, context.Start.Pointer, z.Pointer, y.Pointer, size);
     }
 
     /// <summary>Puts the residual of M D Z / h = f(y0 + Z) into <see cref="Modes"/>.</summary>
@@ -79,7 +80,8 @@ internal sealed unsafe class RadauStages(OdeSystem system)
 
     private static AlignedArray NewLanes(OdeSystem system) => new(Width * system.Context.Size);
 
-    private void AddCombination(double* lanes, double* weights, int stages, double scale, AlignedArray start, AlignedArray result)
+    private void AddCombination(
+        double* lanes, double* weights, int stages, double scale, AlignedArray start, AlignedArray result)
     {
         for (int i = 0; i < size; i++, lanes += Width)
         {

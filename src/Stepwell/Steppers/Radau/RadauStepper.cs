@@ -125,7 +125,7 @@ internal sealed unsafe class RadauStepper : Stepper
         matrices.Persist(archive);
     }
 
-    /// <summary>Renews the Jacobian and the factors where they no longer serve. False if a matrix is singular.</summary>
+    /// <summary>Renews Jacobian and factors where they no longer serve. False if a matrix is singular.</summary>
     private bool Prepare(RadauScheme scheme, double t, double h, bool hasPrediction)
     {
         if (!memory.KeepsJacobian)
@@ -184,7 +184,9 @@ internal sealed unsafe class RadauStepper : Stepper
         return Math.Abs(h) * Context.Norm(scratch) < 1e120 ? StepResult.Success : StepResult.NewtonFailed;
     }
 
-    /// <summary>The defect of the polynomial at the start of the step, filtered by (shift·M − J)⁻¹ to stay bounded.</summary>
+    /// <summary>
+    /// The defect of the polynomial at the start of the step, filtered by (shift·M − J)⁻¹ to stay bounded.
+    /// </summary>
     private double EstimateError(RadauScheme scheme, double t, double h)
     {
         stages.CopySlope(scheme.Stages, error);

@@ -10,14 +10,17 @@ internal abstract unsafe class StageArithmetic
     public static StageArithmetic Widest { get; } =
         Wide.IsSupported ? new StageArithmetic<Wide>() : new StageArithmetic<Narrow>();
 
-    /// <summary>Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.</summary>
+    /// <summary>
+    /// Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.
+    /// </summary>
     public abstract void Extrapolate(
         RadauScheme from, double* oldZ, RadauScheme to, double ratio, double* start, double* z, double* y, int size);
 
     /// <summary>modes = T⁻¹ (f − D·massZ / h).</summary>
-    public abstract void Residual(RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size);
+    public abstract void Residual(
+        RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size);
 
-    /// <summary>Adds T·modes to z, sets y = start + z, and returns the sum of the squared weighted increments.</summary>
+    /// <summary>Adds T·modes to z, sets y = start + z, and returns the sum of squared weighted increments.</summary>
     public abstract double Update(
         RadauScheme scheme, double* modes, double* weights, double* start, double* z, double* y, int size);
 
@@ -28,7 +31,9 @@ internal abstract unsafe class StageArithmetic
     public abstract void Line(double constant, double factor, double* lanes, double* result);
 }
 
-/// <summary>Each pass takes as many lanes at a time as a register holds, and keeps that slice of its matrix in registers.</summary>
+/// <summary>
+/// Each pass takes as many lanes at a time as a register holds, and keeps that slice of its matrix in registers.
+/// </summary>
 internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     where T : unmanaged, ISimd<T>
 {
@@ -43,7 +48,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
         int stages = from.Stages;
         for (int lane = 0; lane <= to.Stages; lane += T.Count)
         {
-            // Column j is ℓ_j(1 + ratio·c) − ℓ_j(1), exactly 0 where c = 0, since the factor θ − 1 is formed as ratio·c.
+            // Column j is ℓ_j(1 + ratio·c) − ℓ_j(1), exactly 0 where c = 0, since θ − 1 is formed as ratio·c.
             T beyond = T.All(ratio) * T.Load(to.Nodes.Pointer + lane), theta = T.All(1) + beyond;
             T before = theta, after = beyond;
             for (int j = 0; j < stages - 1; j++)
@@ -74,7 +79,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Residual(RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size)
+    public override void Residual(
+        RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size)
     {
         int stages = scheme.Stages;
         T scale = T.All(-inverseStep);
@@ -89,7 +95,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
             var slopes = new Columns(scheme.SlopeToModes.Pointer + lane, stages);
             for (nint i = 0; i < Width * size; i += Width)
             {
-                Store(modes + i + lane, T.MultiplyAdd(slopes.Times(massZ + i, stages), scale, values.Times(f + i, stages)));
+                T residual = T.MultiplyAdd(slopes.Times(massZ + i, stages), scale, values.Times(f + i, stages));
+                Store(modes + i + lane, residual);
             }
         }
     }
