@@ -19,7 +19,7 @@ internal sealed class ConsistentValues
     private readonly (int Entry, int Source, double Factor)[] terms;
     private readonly SparsityPattern pattern;
     private readonly FullAccuracySolver solver;
-    private readonly AlignedArray jacobian, matrix, step, nextStep, trial, f;
+    private readonly AlignedArray jacobian, matrix, step, nextStep, guess, trial, f;
 
     public ConsistentValues(OdeSystem system)
     {
@@ -37,7 +37,7 @@ internal sealed class ConsistentValues
         solver = new FullAccuracySolver(pattern, context.Space.Workers);
         (jacobian, matrix) = (new AlignedArray(structure.Pattern.Count), new AlignedArray(pattern.Count));
         (step, nextStep) = (new AlignedArray(Spaces.Dimension), new AlignedArray(Spaces.Dimension));
-        (trial, f) = (context.NewVector(), context.NewVector());
+        (guess, trial, f) = (context.NewVector(), context.NewVector(), context.NewVector());
     }
 
     public NullSpaces Spaces { get; }
@@ -47,6 +47,26 @@ internal sealed class ConsistentValues
 
     /// <summary>Corrects y in place. Returns Success, HighIndex or Inconsistent.</summary>
     public SolveStatus Enforce(double t, AlignedArray y)
+    {
+        y.Span.CopyTo(guess);
+        SolveStatus status = Iterate(t, y, passesPoles: false);
+        for (int retry = 0; retry < 2 && status != SolveStatus.Success; retry++)
+        {
+            // The last resort is 0, since a guess may be so far out that its equation is flat or overflows.
+            for (int column = 0; column < step.Length; column++)
+            {
+                step[column] = -retry * guess[StateOf(column)] / Spaces.Directions[column][0].Value;
+            }
+
+            Move(guess, 1, y);
+            SolveStatus next = Iterate(t, y, passesPoles: true);
+            status = next == SolveStatus.HighIndex ? status : next;
+        }
+
+        return status;
+    }
+
+    private SolveStatus Iterate(double t, AlignedArray y, bool passesPoles)
     {
         solver.Reset();
         bool wasRegular = false;
@@ -62,7 +82,7 @@ internal sealed class ConsistentValues
                 return SolveStatus.Success;
             }
 
-            if (double.IsFinite(size) && DampedStep(t, y, size))
+            if (double.IsFinite(size) && DampedStep(t, y, size, passesPoles))
             {
                 continue;
             }
@@ -140,10 +160,15 @@ internal sealed class ConsistentValues
         Math.Abs(z[column] * Spaces.Directions[column][0].Value) * context.Weights[StateOf(column)];
 
     /// <summary>Halves the step until the next correction is smaller than this one (Deuflhard's monotonicity test).</summary>
-    private bool DampedStep(double t, AlignedArray y, double size)
+    private bool DampedStep(double t, AlignedArray y, double size, bool passesPoles)
     {
         for (double damping = 1; damping * size > 1e-6; damping /= 2)
         {
+            if (!passesPoles && LeapsOverPole(t, y, damping))
+            {
+                continue;
+            }
+
             Move(y, damping, trial);
             double next = Correction(t, trial, nextStep);
 
@@ -156,6 +181,25 @@ internal sealed class ConsistentValues
         }
 
         return false;
+    }
+
+    /// <summary>Whether a state would change its sign although f is infinite at its zero.</summary>
+    private bool LeapsOverPole(double t, AlignedArray y, double damping)
+    {
+        Move(y, damping, trial);
+        bool changesSign = false;
+        for (int column = 0; column < step.Length; column++)
+        {
+            int state = StateOf(column);
+            (trial[state], changesSign) = trial[state] * y[state] < 0 ? (0, true) : (trial[state], changesSign);
+        }
+
+        if (changesSign)
+        {
+            system.Evaluate(t, trial, f);
+        }
+
+        return changesSign && f.Span.ContainsAny(double.PositiveInfinity, double.NegativeInfinity);
     }
 
     /// <summary>Leaves a guess at which the equations happen to be flat or undefined, such as 0 in z² = x.</summary>

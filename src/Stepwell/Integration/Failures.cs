@@ -61,7 +61,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         SolveStatus.Chattering, t, Largest(lastError), Invariant(
             $"steps of {Math.Abs(h):G3} keep failing in {Describe(Largest(lastError))}, and the run would never end. ")
         + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event. "
-        + "Or the tolerance is below the noise in the right side: loosen it.");
+        + "Or the tolerance is below the noise in the right side: loosen it. "
+        + "If this is only a long transient, raise the limit on steps (--max-steps, MaxSteps).");
 
     public SolveException Chattering(double t, Jump jump) => !jump.ChangesEquations ? PileUp(t, jump) : Fail(
         SolveStatus.Chattering, t, Fastest(t),

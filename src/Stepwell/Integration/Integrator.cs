@@ -164,7 +164,7 @@ public sealed unsafe partial class Integrator
         }
     }
 
-    /// <summary>Replaces the state at the present time, as an event would. A run that an event stopped goes on.</summary>
+    /// <summary>Replaces the state at the present time, as an event would. A stopped run then goes on.</summary>
     /// <param name="state">The new state. Algebraic states are made consistent.</param>
     public void SetState(ReadOnlySpan<double> state)
     {

@@ -184,8 +184,8 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
     }
 
     /// <summary>
-    /// An algebraic state cannot pass through a pole at zero, as of K/h in a charge balance, but Newton can leap over it
-    /// to another root. Lets go of the negative states unless there is a pole, and says whether it let go of any.
+    /// An algebraic state cannot pass through a pole at zero, as of K/h in a charge balance, but Newton can leap
+    /// to a root beyond it. Lets go of the negative states unless there is a pole, and says whether there were any.
     /// </summary>
     private bool ReleasesRealCrossings(double t)
     {
@@ -218,7 +218,7 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         system.Evaluate(t, clipped, slopes);
     }
 
-    /// <summary>Whether some watched state that is negative would be driven there from zero. Leaves the slopes.</summary>
+    /// <summary>Whether a watched state that is negative would be driven there from zero.</summary>
     private bool CrossingIsReal(double t, double timeLeft)
     {
         AlignedArray y = context.End;

@@ -13,7 +13,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
     // Steps below the resolution of the time are fine for a transient, but not for ever.
     private const int MostTinySteps = 1000;
-    private const int StepsBetweenReviews = 1 << 14;
+    private const int StepsBetweenReviews = 1 << 14, MostBadReviews = 32;
     private const long MillisecondsBetweenReports = 100;
 
     private readonly long mostSteps = context.Options.MaxSteps ?? (context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
@@ -118,7 +118,10 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
             throw failures.TooManySteps(t, h, mostSteps, isStiff: true, stepper.LastError);
         }
 
-        if (stepsToGo > 100.0 * Math.Max(mostSteps, DefaultMostSteps) && rejections > StepsBetweenReviews / 5)
+        bool isHopeless = stepsToGo > 100.0 * Math.Max(mostSteps, DefaultMostSteps);
+        memory.BadReviews = isHopeless && context.Options.MaxSteps is null ? memory.BadReviews + 1 : 0;
+        bool keepsFailing = rejections > StepsBetweenReviews / (memory.BadReviews > MostBadReviews ? 200 : 5);
+        if (isHopeless && keepsFailing)
         {
             throw memory.LastFailure == StepResult.NotFinite ? Stalled(t, h) : failures.Crawling(t, h, stepper.LastError);
         }
@@ -127,7 +130,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     private struct Memory
     {
         public long BudgetStart, RejectedAtReview, HeldBack;
-        public int TinySteps;
+        public int TinySteps, BadReviews;
         public StepResult LastFailure;
         public double LastReview, LastRestart;
     }

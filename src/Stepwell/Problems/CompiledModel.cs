@@ -33,7 +33,7 @@ internal sealed class CompiledModel
 
     public double[] InitialState { get; }
 
-    /// <summary>The states that matter far below their atol: they can come back, or in a DAE have a pole at 0.</summary>
+    /// <summary>The states that matter far below their atol: populations, or in a DAE those with a pole.</summary>
     public int[] Populations { get; }
 
     public (double From, double To)? Interval { get; }

@@ -28,7 +28,7 @@ internal sealed class FrozenModel
         int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition));
         if (isForced)
         {
-            extraction.AddLandmarks(rightSide);
+            extraction.AddLandmarks([.. rightSide, .. extraction.Arguments]);
             int[] phases = extraction.Waves(rightSide);
             WaveCount = phases.Length;
             Waves = WaveCount > 0 ? new GraphFunction(graph, [.. phases, .. Derivatives.ByTime(graph, phases)]) : null;

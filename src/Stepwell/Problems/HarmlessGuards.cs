@@ -3,8 +3,8 @@ using Stepwell.Expressions;
 namespace Stepwell.Problems;
 
 /// <summary>
-/// In x' = −if(x > 0, k·x, 0) nothing jumps, as both branches vanish with x. Once x has died out its sign is noise, and
-/// stepping to every change of it would never end. Such a condition is marked smooth.
+/// In x' = −if(x > 0, k·x, 0) nothing jumps, as both branches vanish with x. Once x has died out its sign is noise,
+/// and stepping to every change of it would never end. Such a condition is marked smooth.
 /// </summary>
 internal static class HarmlessGuards
 {
@@ -13,12 +13,14 @@ internal static class HarmlessGuards
     public static int[] Smooth(ExpressionGraph graph, int[] rightSide)
     {
         Dictionary<int, HashSet<int>> termsOfEquation = [];
-        return graph.Rewrite(rightSide, (old, node) => node.Op == Op.Select && IsHarmless(graph[old].A, old, DeepestLook)
-            ? graph.Apply(Op.Select, graph.Apply(Op.Smooth, node.A), node.B, node.C) : -1);
+        return graph.Rewrite(rightSide, (old, node) =>
+            node.Op == Op.Select && IsHarmless(graph[old].A, old, DeepestLook)
+                ? graph.Apply(Op.Select, graph.Apply(Op.Smooth, node.A), node.B, node.C) : -1);
 
         bool IsHarmless(int condition, int choice, int depth) => depth > 0 && graph[condition] switch
         {
-            { Op: Op.And or Op.Or } both => IsHarmless(both.A, choice, depth - 1) && IsHarmless(both.B, choice, depth - 1),
+            { Op: Op.And or Op.Or } both =>
+                IsHarmless(both.A, choice, depth - 1) && IsHarmless(both.B, choice, depth - 1),
             { Op: Op.Less or Op.LessOrEqual } test => (test.A == graph.Zero && Guards(test.B, choice))
                 || (test.B == graph.Zero && Guards(test.A, choice)),
             _ => false,
@@ -40,7 +42,8 @@ internal static class HarmlessGuards
         {
             Op.Negate => Does(node.A),
             Op.Multiply => Does(node.A) || Does(node.B),
-            Op.Divide => Does(node.A) && (graph.DependenceOf(node.B) <= Dependence.Parameter || graph[node.B].Op == Op.Add),
+            Op.Divide => Does(node.A)
+                && (graph.DependenceOf(node.B) <= Dependence.Parameter || graph[node.B].Op == Op.Add),
             Op.Add or Op.Subtract => Does(node.A) && Does(node.B),
             Op.Select => Does(node.B) && Does(node.C),
             _ => false,

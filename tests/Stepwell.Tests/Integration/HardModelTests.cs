@@ -29,7 +29,8 @@ public class HardModelTests
     [InlineData(108, 455, 9.25, 2.6e-4, 101, 2.6e-8)]
     [InlineData(8.56, 27500, 0.268, 1.4333e-6, 548, 0)]
     [InlineData(41.9, 40100, 0.413, 1.287e-6, 168, 0)]
-    public void ARectifierHoldsNearlyThePeak(double peak, double omega, double source, double c, double load, double stray)
+    public void ARectifierHoldsNearlyThePeak(
+        double peak, double omega, double source, double c, double load, double stray)
     {
         string model = FormattableString.Invariant($"""
             state v = 0, a = 0
@@ -87,7 +88,8 @@ public class HardModelTests
 
     [Fact]
     public void AFixedStepMayFollowAStateThroughZero() => Assert.Null(
-        OdeProblem.Parse("state x = 1, v = 0\nx' = v\nv' = -sin(x)").Solve(0, 30, Using("rk4") with { FixedStep = 0.5 }).Warning);
+        OdeProblem.Parse("state x = 1, v = 0\nx' = v\nv' = -sin(x)")
+            .Solve(0, 30, Using("rk4") with { FixedStep = 0.5 }).Warning);
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -99,6 +101,31 @@ public class HardModelTests
                 + $"0 = h - 1e-14/h + a - 0.1*{k}/({k} + h)";
             Near(1e-14 / 1.9, Final(model, method), 3e-3);
         }
+    }
+
+    [Theory]
+    [InlineData("z = 1", "z - 1e-14/z + 0.1", 1e-13)]
+    [InlineData("z = 50", "tanh(z) - 0.5", 0.5493061443)]
+    [InlineData("z = 500", "exp(z) - 2", 0.6931471806)]
+    [InlineData("z = 30", "1e-12*exp(z/0.026) - 1", 0.7184065490)]
+    public void AGuessFarOffLeadsToTheRootOnItsSide(string guess, string equation, double root) =>
+        Near(root, Final($"state {guess}, x = 0; x' = 1; 0 = {equation}; time 0 to 1", "auto"), 1e-5);
+
+    [Fact]
+    public void AConditionOnANarrowPulseIsSeen() => Near(
+        2 * Math.Sqrt(Math.Log(2)),
+        Final("state x = 0; x' = if(exp(-(t - 1e6)^2) > 0.5, 1, 0); time 0 to 3e7", "auto"),
+        1e-6);
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("bdf")]
+    public void SlidingAlongAHiddenJumpIsNamed(string method)
+    {
+        OdeProblem block = OdeProblem.Parse("state v = 1\nv' = -v/abs(v)");
+        Solution solution = block.Solve(0, 20, Using(method, 1e-6, 1e-9) with { OutputTimes = [20] });
+        Assert.Equal(SolveStatus.Chattering, solution.Status);
+        Near(1, solution.Failure!.Time, 0.01);
     }
 
     [Fact]
@@ -122,7 +149,8 @@ public class HardModelTests
     [MemberData(nameof(Methods))]
     public void ABallDoesNotFallThroughAFloorFarFromZero(string method)
     {
-        Solution solution = Run("state h = 101, v = 0; h' = v; v' = -9.81; when h < 100: v = -v/2; time 0 to 3", method);
+        Solution solution =
+            Run("state h = 101, v = 0; h' = v; v' = -9.81; when h < 100: v = -v/2; time 0 to 3", method);
         Assert.Equal(SolveStatus.Chattering, solution.Status);
         Near(3 * Math.Sqrt(2 / 9.81), solution.Failure!.Time, 0.01);
     }
@@ -149,13 +177,15 @@ public class HardModelTests
 
     [Fact]
     public void ASearchedJumpMayFallOnTheEnd() => Near(
-        Enumerable.Range(1, 99).Sum(k => 10 - Math.Sqrt(k)), Final("state c = 0; c' = floor(t^2); time 0 to 10", "auto"), 1e-9);
+        Enumerable.Range(1, 99).Sum(k => 10 - Math.Sqrt(k)),
+        Final("state c = 0; c' = floor(t^2); time 0 to 10", "auto"),
+        1e-9);
 
     private static Solution Run(string model, string method) => Solve(model.Replace(';', '\n'), method);
 
     private static double Final(string model, string method)
     {
         OdeProblem problem = OdeProblem.Parse(model.Replace(';', '\n'));
-        return problem.Solve(new SolveOptions { Method = Method.Named(method), OutputTimes = [problem.Interval!.Value.To] }).Final[0];
+        return problem.Solve(Using(method, 1e-6, 1e-9) with { OutputTimes = [problem.Interval!.Value.To] }).Final[0];
     }
 }
