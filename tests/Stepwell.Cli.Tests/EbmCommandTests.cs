@@ -5,15 +5,15 @@ namespace Stepwell.Cli.Tests;
 
 public sealed class EbmCommandTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    private string Map => _scratch.Write("map.dat", "22222222\n51155115\n55155515\n55555155\n33333333\n");
+    private string Map => scratch.Write("map.dat", "22222222\n51155115\n55155515\n55555155\n33333333\n");
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     private static double[] Numbers(JsonElement array) => [.. array.EnumerateArray().Select(item => item.GetDouble())];
 
-    private double[][] RowsOf(string file) => new ToolResult(0, File.ReadAllText(_scratch[file]), "").Rows;
+    private double[][] RowsOf(string file) => new ToolResult(0, File.ReadAllText(scratch[file]), "").Rows;
 
     [Fact]
     public void RunsWithNoArgumentsOnAnEarthLikeEarth()
@@ -42,14 +42,14 @@ public sealed class EbmCommandTests : IDisposable
     {
         string[] run = ["ebm", "--geography", Map, "--steps-per-year", "12", "--json"];
         JsonElement json =
-            Tool.Run([.. run, "--out", _scratch["a.csv"], "--map", _scratch["map.csv"], "--plot", _scratch["a.svg"]])
+            Tool.Run([.. run, "--out", scratch["a.csv"], "--map", scratch["map.csv"], "--plot", scratch["a.svg"]])
             .Succeeded().Json;
         Assert.Equal(Numbers(json.GetProperty("cycle")), RowsOf("a.csv").Select(row => row[1]));
         Assert.Equal([-90, 135, 3], RowsOf("map.csv")[^1][..3]);
-        Assert.Contains("Seasonal range", File.ReadAllText(_scratch["a.svg"]));
+        Assert.Contains("Seasonal range", File.ReadAllText(scratch["a.svg"]));
 
-        Tool.Run([.. run, "--out", _scratch["a.nc"]]).Succeeded();
-        string dump = Tool.NcDump("-v", "global_mean", "-p", "8,8", _scratch["a.nc"]);
+        Tool.Run([.. run, "--out", scratch["a.nc"]]).Succeeded();
+        string dump = Tool.NcDump("-v", "global_mean", "-p", "8,8", scratch["a.nc"]);
         Assert.Contains("temperature(time, lat, lon)", dump);
         Assert.Contains($"global_mean = {json.GetProperty("cycle")[0].GetDouble():G8}", dump);
     }
@@ -58,7 +58,7 @@ public sealed class EbmCommandTests : IDisposable
     public void BadInputIsRefusedWithItsCause()
     {
         Tool.Run("ebm", "--method", "forward-euler").Refused("unstable", "70.", "backward-euler");
-        Tool.Run("ebm", "--geography", _scratch.Write("bad.dat", "2222\n1571\n3333")).Refused("bad.dat:2:3", "'7'");
+        Tool.Run("ebm", "--geography", scratch.Write("bad.dat", "2222\n1571\n3333")).Refused("bad.dat:2:3", "'7'");
         Tool.Run("ebm", "--co2", "400", "--co2-series", Map).Refused("do not go together");
         Tool.Run("ebm", "--co2", "0").Refused("positive");
     }
@@ -66,21 +66,21 @@ public sealed class EbmCommandTests : IDisposable
     [Fact]
     public void ARunThatIsKilledAndResumedGivesTheSameFile()
     {
-        string record = _scratch.Write("co2.csv", "year,ppm\n1700,280\n2300,900\n");
+        string record = scratch.Write("co2.csv", "year,ppm\n1700,280\n2300,900\n");
         string[] run =
             ["ebm", "--geography", Map, "--co2-series", record, "--search", "spin-up", "--checkpoint-every", "0"];
-        string checkpoint = _scratch["run.ckpt"];
-        using (Process process = Tool.Start(_scratch.Folder, [.. run, "--checkpoint", checkpoint]))
+        string checkpoint = scratch["run.ckpt"];
+        using (Process process = Tool.Start(scratch.Folder, [.. run, "--checkpoint", checkpoint]))
         {
             SpinWait.SpinUntil(() => File.Exists(checkpoint) || process.HasExited);
             process.Kill();
             process.WaitForExit();
         }
 
-        Tool.Run([.. run[..^2], "--resume", checkpoint, "--out", _scratch["resumed.csv"]]).Succeeded();
-        Tool.Run([.. run[..^2], "--out", _scratch["whole.csv"]]).Succeeded();
+        Tool.Run([.. run[..^2], "--resume", checkpoint, "--out", scratch["resumed.csv"]]).Succeeded();
+        Tool.Run([.. run[..^2], "--out", scratch["whole.csv"]]).Succeeded();
         Assert.Equal(601, RowsOf("whole.csv").Length);
-        Assert.Equal(File.ReadAllText(_scratch["whole.csv"]), File.ReadAllText(_scratch["resumed.csv"]));
+        Assert.Equal(File.ReadAllText(scratch["whole.csv"]), File.ReadAllText(scratch["resumed.csv"]));
         Tool.Run([.. run, "--resume", checkpoint, "--obliquity", "22"]).Refused("another geography, sun, orbit or CO2");
     }
 }

@@ -16,29 +16,29 @@ internal sealed class Checkpointer
     /// <summary>Unless told otherwise, a run works at least this many times as long as it spends on saving.</summary>
     private const double WorkPerSave = 20;
 
-    private readonly Flag<string?> _checkpoint;
-    private readonly Flag<double?> _interval;
-    private readonly Flag<string?> _resume;
-    private string _identity = "";
-    private Checkpoint? _resumed;
-    private OutputFile? _output;
-    private double _pause = FirstSeconds;
-    private long _dueAt;
+    private readonly Flag<string?> checkpoint;
+    private readonly Flag<double?> interval;
+    private readonly Flag<string?> resume;
+    private string runIdentity = "";
+    private Checkpoint? resumed;
+    private OutputFile? output;
+    private double pause = FirstSeconds;
+    private long dueAt;
 
     public Checkpointer(Flags flags)
     {
-        _checkpoint = flags.OutputFile("--checkpoint", "Save the run here as it goes, and when it is interrupted.");
-        _interval = flags.Number(
+        checkpoint = flags.OutputFile("--checkpoint", "Save the run here as it goes, and when it is interrupted.");
+        interval = flags.Number(
             "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
             Bounds.NonNegative);
-        _resume = flags.InputFile(
-            "--resume", "Go on from this checkpoint, with the same flags, and keep saving to it.", _checkpoint);
+        resume = flags.InputFile(
+            "--resume", "Go on from this checkpoint, with the same flags, and keep saving to it.", checkpoint);
     }
 
     /// <summary>Where the run is saved, if anywhere.</summary>
-    public string? Path => _checkpoint.Value ?? _resume.Value;
+    public string? Path => checkpoint.Value ?? resume.Value;
 
-    public bool IsDue => Path is not null && Environment.TickCount64 >= _dueAt;
+    public bool IsDue => Path is not null && Environment.TickCount64 >= dueAt;
 
     /// <summary>What to tell the user of an interrupted run.</summary>
     public string HowToGoOn => Path is null
@@ -61,15 +61,15 @@ internal sealed class Checkpointer
     /// <summary>Refuses a command line that has <paramref name="other"/> as well as a checkpoint.</summary>
     public void Exclude(Flag other, string reason)
     {
-        _checkpoint.Exclude(other, reason);
-        _resume.Exclude(other, reason);
+        checkpoint.Exclude(other, reason);
+        resume.Exclude(other, reason);
     }
 
     /// <summary>Returns what <see cref="Save"/> wrote if the run is resumed, and null if it starts afresh.</summary>
     /// <param name="identity">All that decides the result, as lines like "--step 600". It must stay the same.</param>
     public BinaryReader? Begin(params string[] identity)
     {
-        if (_interval.IsGiven && Path is null)
+        if (interval.IsGiven && Path is null)
         {
             throw new UsageException("--checkpoint-every needs --checkpoint FILE.");
         }
@@ -79,21 +79,21 @@ internal sealed class Checkpointer
             throw new UsageException($"a checkpoint needs an ordinary file, and '{Path}' is a device.");
         }
 
-        _identity = string.Join('\n', identity);
-        if (_resume.Value is not { } path)
+        runIdentity = string.Join('\n', identity);
+        if (resume.Value is not { } path)
         {
             return null;
         }
 
-        _resumed = Checkpoint.Read(path);
-        RefuseAnotherRun(path, _resumed.Identity.Split('\n'), _identity.Split('\n'));
-        return new BinaryReader(new MemoryStream(_resumed.State));
+        resumed = Checkpoint.Read(path);
+        RefuseAnotherRun(path, resumed.Identity.Split('\n'), runIdentity.Split('\n'));
+        return new BinaryReader(new MemoryStream(resumed.State));
     }
 
     /// <summary>Opens the run's output, or standard output; a resumed run goes on after its saved rows.</summary>
-    public OutputFile OpenOutput(string? path, Terminal terminal) => _output = _resumed is null
+    public OutputFile OpenOutput(string? path, Terminal terminal) => output = resumed is null
         ? OutputFile.Create(path, terminal)
-        : OutputFile.Continue(path, terminal, _resumed.Output);
+        : OutputFile.Continue(path, terminal, resumed.Output);
 
     /// <summary>Puts the output on the disk, then the checkpoint. Does nothing if none was asked for.</summary>
     public void Save(Action<BinaryWriter> writeState)
@@ -110,7 +110,7 @@ internal sealed class Checkpointer
             writeState(writer);
         }
 
-        new Checkpoint(_identity, _output?.Commit() ?? _resumed?.Output ?? default, state.ToArray()).Write(Path);
+        new Checkpoint(runIdentity, output?.Commit() ?? resumed?.Output ?? default, state.ToArray()).Write(Path);
         Schedule(Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
@@ -128,8 +128,8 @@ internal sealed class Checkpointer
 
     private void Schedule(double secondsSpent)
     {
-        double seconds = _interval.Value ?? Math.Max(_pause, WorkPerSave * secondsSpent);
-        _dueAt = Environment.TickCount64 + (long)Math.Min(seconds * 1000, int.MaxValue);
-        _pause = Math.Min(2 * _pause, UsualSeconds);
+        double seconds = interval.Value ?? Math.Max(pause, WorkPerSave * secondsSpent);
+        dueAt = Environment.TickCount64 + (long)Math.Min(seconds * 1000, int.MaxValue);
+        pause = Math.Min(2 * pause, UsualSeconds);
     }
 }

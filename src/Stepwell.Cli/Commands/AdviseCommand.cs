@@ -8,22 +8,22 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell advise</c>: which scheme suits a model's processes.</summary>
 internal sealed class AdviseCommand(Flags flags) : ICommand
 {
-    private readonly Flag<string> _file = flags.Argument(
+    private readonly Flag<string> file = flags.Argument(
         "FILE", "JSON: {\"step\": 600, \"processes\": [{\"kind\": \"wave\", \"speed\": 313, \"spacing\": 25e3}, ...]}. "
         + "The kinds are advection, wave, vertical-wave, and relaxation with a \"time\".");
 
-    private readonly Flag<double?> _step =
+    private readonly Flag<double?> step =
         flags.Number("--step", "H", "The wanted step, in place of the file's.", Bounds.Positive);
-    private readonly Flag<bool> _noElliptic =
+    private readonly Flag<bool> noElliptic =
         flags.Switch("--no-elliptic-solve", "Rule out schemes with a global solve.");
 
-    private readonly Flag<double?> _phase =
+    private readonly Flag<double?> phase =
         flags.Number("--max-phase-error", "X", "The largest relative error in a wave's speed.", Bounds.Positive);
 
-    private readonly Flag<double?> _damping =
+    private readonly Flag<double?> damping =
         flags.Number("--max-damping", "X", "The largest share of a wave's amplitude lost in a step.", Bounds.Positive);
 
-    private readonly Flag<bool> _json = flags.Json();
+    private readonly Flag<bool> json = flags.Json();
 
     public string[] Examples =>
     [
@@ -33,16 +33,16 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        var written = Scenario.Load(BundledModels.Resolve(_file.Value));
+        var written = Scenario.Load(BundledModels.Resolve(file.Value));
         Scenario scenario = written with
         {
-            Step = _step.Value ?? written.Step,
-            AllowsEllipticSolve = written.AllowsEllipticSolve && !_noElliptic.Value,
-            MaxPhaseError = _phase.Value ?? written.MaxPhaseError,
-            MaxDamping = _damping.Value ?? written.MaxDamping,
+            Step = step.Value ?? written.Step,
+            AllowsEllipticSolve = written.AllowsEllipticSolve && !noElliptic.Value,
+            MaxPhaseError = phase.Value ?? written.MaxPhaseError,
+            MaxDamping = damping.Value ?? written.MaxDamping,
         };
         var advice = SchemeAdvice.For(scenario);
-        if (_json.Value)
+        if (json.Value)
         {
             terminal.PrintJson(json => Write(json, scenario, advice));
         }

@@ -8,13 +8,13 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell atmosphere</c>: the compressible vertical slice.</summary>
 internal sealed class AtmosphereCommand(Flags flags) : FlowCommand<Atmosphere>(flags)
 {
-    private readonly Flag<string?> _case = flags.Choice(
+    private readonly Flag<string?> testCase = flags.Choice(
         "--case", "The test case. Default: gravity-wave.", "gravity-wave", "density-current");
 
-    private readonly Flag<double?> _dx = flags.Number(
+    private readonly Flag<double?> dx = flags.Number(
         "--dx", "METRES", "The width of a cell. Default: 1000 for the wave, 100 for the current.", Bounds.Positive);
 
-    private readonly Flag<double?> _dz = flags.Number(
+    private readonly Flag<double?> dz = flags.Number(
         "--dz", "METRES", "The height of a cell. Default: 250 for the wave, the width for the current.",
         Bounds.Positive);
 
@@ -24,11 +24,11 @@ internal sealed class AtmosphereCommand(Flags flags) : FlowCommand<Atmosphere>(f
         "stepwell atmosphere --method ark2 --to 600 --out wave.nc",
     ];
 
-    private bool IsCurrent => _case.Value == "density-current";
+    private bool IsCurrent => testCase.Value == "density-current";
 
     protected override Atmosphere CreateModel(int? threads) => IsCurrent
-        ? Atmosphere.DensityCurrent(_dx.Value ?? 100, _dz.Value ?? _dx.Value ?? 100, threads)
-        : Atmosphere.GravityWave(_dx.Value ?? 1000, _dz.Value ?? 250, threads);
+        ? Atmosphere.DensityCurrent(dx.Value ?? 100, dz.Value ?? dx.Value ?? 100, threads)
+        : Atmosphere.GravityWave(dx.Value ?? 1000, dz.Value ?? 250, threads);
 
     protected override Measure[] Measure(Atmosphere model, Integrator end)
     {

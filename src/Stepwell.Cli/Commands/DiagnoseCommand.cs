@@ -8,21 +8,21 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell diagnose</c>: how stiff a model is, because of what, and which method suits it.</summary>
 internal sealed class DiagnoseCommand(Flags flags) : ICommand
 {
-    private readonly ModelFlags _model = new(flags);
-    private readonly Flag<double?> _at =
+    private readonly ModelFlags model = new(flags);
+    private readonly Flag<double?> atTime =
         flags.Number("--at", "T", "Look at this time. Default: the stiffest.", Bounds.Any);
 
-    private readonly Flag<string?> _method =
+    private readonly Flag<string?> methodName =
         flags.Text("--method", "NAME", "The method whose largest stable step is wanted. Default: forward-euler.");
 
-    private readonly Flag<double?> _theta = flags.Number("--theta", "X", "For --method theta.", Bounds.Between(0, 1));
+    private readonly Flag<double?> theta = flags.Number("--theta", "X", "For --method theta.", Bounds.Between(0, 1));
 
-    private readonly Flag<double?> _step =
+    private readonly Flag<double?> step =
         flags.Number("--step", "H", "The step that scales the plot. Default: the largest stable one.", Bounds.Positive);
 
-    private readonly ToleranceFlags _tolerances = new(flags);
-    private readonly Flag<bool> _json = flags.Json();
-    private readonly Flag<string?> _plot = flags.Plot("the spectrum over the stability region, and the timescales");
+    private readonly ToleranceFlags tolerances = new(flags);
+    private readonly Flag<bool> json = flags.Json();
+    private readonly Flag<string?> plot = flags.Plot("the spectrum over the stability region, and the timescales");
 
     public string[] Examples =>
     [
@@ -32,27 +32,27 @@ internal sealed class DiagnoseCommand(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        string name = _method.Value ?? (_theta.IsGiven ? "theta" : "forward-euler");
-        Method method = MethodChoice.List(name, _theta.Value) is [var one]
+        string name = methodName.Value ?? (theta.IsGiven ? "theta" : "forward-euler");
+        Method method = MethodChoice.List(name, theta.Value) is [var one]
             ? one
             : throw new UsageException("--method takes one method here.");
         var region = StabilityRegion.Of(method);
-        OdeProblem problem = _model.Load();
-        (double from, double to) = _model.Interval(problem, _at.Value is { } at ? [at] : null);
-        var diagnosis = Diagnosis.Of(problem, from, to, _tolerances.AddTo(new SolveOptions()), _at.Value);
+        OdeProblem problem = model.Load();
+        (double from, double to) = model.Interval(problem, atTime.Value is { } at ? [at] : null);
+        var diagnosis = Diagnosis.Of(problem, from, to, tolerances.AddTo(new SolveOptions()), atTime.Value);
         var report = new DiagnosisReport(diagnosis, problem.StateNames, method.Name, region);
-        if (_json.Value)
+        if (json.Value)
         {
             terminal.PrintJson(report.WriteJson);
         }
         else
         {
-            terminal.Print(report.ToTable(isStiffest: !_at.IsGiven));
+            terminal.Print(report.ToTable(isStiffest: !atTime.IsGiven));
         }
 
-        if (_plot.Value is { } path)
+        if (plot.Value is { } path)
         {
-            report.ToFigure(_model.Name, _step.Value).Save(path);
+            report.ToFigure(model.Name, step.Value).Save(path);
         }
 
         if (diagnosis.Point.Spectrum.IsEstimate)

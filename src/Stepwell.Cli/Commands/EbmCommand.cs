@@ -13,17 +13,17 @@ namespace Stepwell.Cli.Commands;
 /// </summary>
 internal sealed class EbmCommand(Flags flags) : ICommand
 {
-    private readonly EbmFlags _settings = new(flags);
+    private readonly EbmFlags settings = new(flags);
 
-    private readonly Flag<string?> _out = flags.OutputFile(
+    private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the area means to a .csv file, or the maps as well to a .nc (NetCDF) file.", ".csv", ".nc");
 
-    private readonly Flag<string?> _map = flags.OutputFile(
+    private readonly Flag<string?> map = flags.OutputFile(
         "--map", "Write each point's annual mean and extremes to a .csv file.", ".csv");
 
-    private readonly Flag<string?> _plot = flags.Plot("the annual cycle, the convergence and the maps");
-    private readonly Flag<bool> _json = flags.Json();
-    private readonly Checkpointer _checkpoints = new(flags);
+    private readonly Flag<string?> plot = flags.Plot("the annual cycle, the convergence and the maps");
+    private readonly Flag<bool> json = flags.Json();
+    private readonly Checkpointer checkpoints = new(flags);
 
     public string[] Examples =>
     [
@@ -34,8 +34,8 @@ internal sealed class EbmCommand(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        EnergyBalanceModel model = _settings.Model();
-        EnergyBalanceOptions options = _settings.Options() with { CancellationToken = terminal.CatchInterrupt() };
+        EnergyBalanceModel model = settings.Model();
+        EnergyBalanceOptions options = settings.Options() with { CancellationToken = terminal.CatchInterrupt() };
         foreach (string remark in options.Co2Series?.Remarks ?? [])
         {
             terminal.Tell($"CO2 record: {remark}");
@@ -43,7 +43,7 @@ internal sealed class EbmCommand(Flags flags) : ICommand
 
         long start = Stopwatch.GetTimestamp();
         var run = new EnergyBalanceRun(model, options);
-        using (BinaryReader? saved = _checkpoints.Begin(["stepwell ebm", .. _settings.Identity(model, options)]))
+        using (BinaryReader? saved = checkpoints.Begin(["stepwell ebm", .. settings.Identity(model, options)]))
         {
             if (saved is not null)
             {
@@ -53,7 +53,7 @@ internal sealed class EbmCommand(Flags flags) : ICommand
 
         if (!Finish(run, options, terminal))
         {
-            terminal.Tell(_checkpoints.HowToGoOn);
+            terminal.Tell(checkpoints.HowToGoOn);
             return ExitCode.Failed;
         }
 
@@ -77,9 +77,9 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             {
                 bar.Label = $"year {run.YearsIntegrated + 1}";
                 bar.Report(Progress(run, options.Co2Series));
-                if (_checkpoints.IsDue)
+                if (checkpoints.IsDue)
                 {
-                    _checkpoints.Save(writer => run.Save(writer.BaseStream));
+                    checkpoints.Save(writer => run.Save(writer.BaseStream));
                 }
             }
         }
@@ -88,7 +88,7 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             isInterrupted = true;
         }
 
-        _checkpoints.Save(writer => run.Save(writer.BaseStream));
+        checkpoints.Save(writer => run.Save(writer.BaseStream));
         return !isInterrupted;
     }
 
@@ -99,7 +99,7 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             terminal.Warn(warning);
         }
 
-        if (_out.Value is { } path)
+        if (outFile.Value is { } path)
         {
             using OutputFile file = OutputFile.Create(path);
             Action<OutputFile, EbmResult> write =
@@ -107,19 +107,19 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             write(file, result);
         }
 
-        if (_map.Value is { } mapPath)
+        if (map.Value is { } mapPath)
         {
             using OutputFile file = OutputFile.Create(mapPath);
             EbmFiles.WriteMap(file, result);
         }
 
-        if (_plot.Value is { } plotPath)
+        if (plot.Value is { } plotPath)
         {
             EbmPlot.Of(result).Save(plotPath);
         }
 
         terminal.Tell(result.Summary());
-        if (_json.Value)
+        if (json.Value)
         {
             terminal.PrintJson(result.WriteFields);
         }

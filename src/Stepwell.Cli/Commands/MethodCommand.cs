@@ -11,22 +11,22 @@ namespace Stepwell.Cli.Commands;
 /// </summary>
 internal sealed class MethodCommand(Flags flags) : ICommand
 {
-    private readonly Flag<string> _names =
+    private readonly Flag<string> names =
         flags.Argument("METHOD", "A name from 'stepwell methods' or a method file; several with commas between them.");
 
-    private readonly Flag<double?> _theta =
+    private readonly Flag<double?> theta =
         flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
 
-    private readonly Flag<bool> _courant =
+    private readonly Flag<bool> courant =
         flags.Switch("--courant", "Also the Courant limits for advection of orders 1 to 6, and for diffusion.");
 
-    private readonly Flag<double[]?> _stencil = flags.Numbers(
+    private readonly Flag<double[]?> stencil = flags.Numbers(
         "--stencil", "W,W,...", "Also the Courant limit of these weights, with that of u_j in the middle.", Bounds.Any);
 
-    private readonly Flag<bool> _json = flags.Json();
-    private readonly Flag<string?> _plot = flags.Plot("the stability regions");
+    private readonly Flag<bool> json = flags.Json();
+    private readonly Flag<string?> plot = flags.Plot("the stability regions");
 
-    private readonly Flag<string?> _wavePlot =
+    private readonly Flag<string?> wavePlot =
         flags.OutputFile("--wave-plot", "Draw the amplitude and speed of a wave against ωΔt.", ".png", ".svg");
 
     public string[] Examples =>
@@ -39,10 +39,10 @@ internal sealed class MethodCommand(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        (string, Stencil)[] stencils = [.. _courant.Value ? UsualStencils() : [], .. OwnStencil()];
+        (string, Stencil)[] stencils = [.. courant.Value ? UsualStencils() : [], .. OwnStencil()];
         MethodReport[] reports =
-            [.. MethodChoice.List(_names.Value, _theta.Value).Select(m => new MethodReport(m, stencils))];
-        if (!_json.Value)
+            [.. MethodChoice.List(names.Value, theta.Value).Select(m => new MethodReport(m, stencils))];
+        if (!json.Value)
         {
             terminal.Print(string.Join("\n\n", reports.Select(report => report.ToTable().Render(terminal.Width))));
         }
@@ -56,12 +56,12 @@ internal sealed class MethodCommand(Flags flags) : ICommand
         }
 
         (string, StabilityRegion)[] regions = [.. reports.SelectMany(report => report.Regions)];
-        if (_plot.Value is { } regionPath)
+        if (plot.Value is { } regionPath)
         {
             StabilityPlots.Regions(regions).Save(regionPath);
         }
 
-        if (_wavePlot.Value is { } wavePath)
+        if (wavePlot.Value is { } wavePath)
         {
             StabilityPlots.Waves(regions).Save(wavePath);
         }
@@ -73,10 +73,10 @@ internal sealed class MethodCommand(Flags flags) : ICommand
         .Select(order => ($"{(order % 2 == 0 ? "centred" : "upwind")} {order}", Stencil.Advection(order)))
         .Append(("diffusion", Stencil.Diffusion));
 
-    private (string, Stencil)[] OwnStencil() => _stencil.Value switch
+    private (string, Stencil)[] OwnStencil() => stencil.Value switch
     {
         null => [],
-        var weights when weights.Length % 2 == 1 => [(_stencil.Name, new Stencil(-weights.Length / 2, weights))],
+        var weights when weights.Length % 2 == 1 => [(stencil.Name, new Stencil(-weights.Length / 2, weights))],
         _ => throw new UsageException("--stencil needs an odd number of weights, centred on u_j. Pad it with 0."),
     };
 }

@@ -7,14 +7,14 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell methods</c>: the catalogue.</summary>
 internal sealed class MethodsCommand(Flags flags) : ICommand
 {
-    private readonly Flag<bool> _json = flags.Json();
+    private readonly Flag<bool> json = flags.Json();
 
     public string[] Examples => ["stepwell methods", "stepwell methods | grep L-stable"];
 
     public ExitCode Run(Terminal terminal)
     {
         (Method Method, MethodGuide Guide)[] entries = [.. Method.Catalogue.Select(m => (m, MethodGuide.For(m)))];
-        if (_json.Value)
+        if (json.Value)
         {
             terminal.PrintJson(json => json.Objects("methods", entries, entry =>
             {

@@ -7,13 +7,13 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell models</c>: the bundled models.</summary>
 internal sealed class ModelsCommand(Flags flags) : ICommand
 {
-    private readonly Flag<string?> _name = flags.OptionalArgument("NAME", "The model to print.");
+    private readonly Flag<string?> modelName = flags.OptionalArgument("NAME", "The model to print.");
 
     public string[] Examples => ["stepwell models", "stepwell models robertson > mine.ivp"];
 
     public ExitCode Run(Terminal terminal)
     {
-        if (_name.Value is { } name)
+        if (modelName.Value is { } name)
         {
             terminal.Write(File.ReadAllBytes(BundledModels.Find(name) ?? throw NoSuchModel(name)));
             return ExitCode.Success;

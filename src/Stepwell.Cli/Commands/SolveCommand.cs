@@ -10,19 +10,19 @@ namespace Stepwell.Cli.Commands;
 /// <summary><c>stepwell solve</c>: integrates a model and streams its rows.</summary>
 internal sealed class SolveCommand(Flags flags) : ICommand
 {
-    private readonly ModelFlags _model = new(flags);
-    private readonly RowFlags _rows = new(flags);
+    private readonly ModelFlags model = new(flags);
+    private readonly RowFlags rows = new(flags);
 
-    private readonly Flag<string?> _out = flags.OutputFile(
+    private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
 
-    private readonly Flag<string?> _plot = flags.Plot("the solution");
-    private readonly SolverFlags _solver = new(flags);
-    private readonly PeriodicFlags _periodic = new(flags);
-    private readonly Verification _verification = new(flags);
-    private readonly Checkpointer _checkpoints = new(flags);
-    private readonly Flag<string?> _stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
-    private readonly Flag<int?> _repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
+    private readonly Flag<string?> plot = flags.Plot("the solution");
+    private readonly SolverFlags solver = new(flags);
+    private readonly PeriodicFlags periodic = new(flags);
+    private readonly Verification verification = new(flags);
+    private readonly Checkpointer checkpoints = new(flags);
+    private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
+    private readonly Flag<int?> repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
 
     public string[] Examples =>
     [
@@ -32,26 +32,26 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        _checkpoints.Exclude(_repeat, "a repeated solve always starts from the beginning");
-        int repeats = _repeat.Value ?? 1;
-        using ProgressBar bar = terminal.StartProgress(_model.Name);
+        checkpoints.Exclude(repeat, "a repeated solve always starts from the beginning");
+        int repeats = repeat.Value ?? 1;
+        using ProgressBar bar = terminal.StartProgress(model.Name);
 
         long start = Stopwatch.GetTimestamp();
-        SolveOptions options = _solver.ToOptions();
-        OdeProblem problem = _model.Load();
+        SolveOptions options = solver.ToOptions();
+        OdeProblem problem = model.Load();
         (double From, double To) interval =
-            _periodic.Period.IsGiven
-                ? _model.Interval(problem, _periodic.Period) : _model.Interval(problem, _rows.Times);
-        options = _rows.AddTo(options, problem) with
+            periodic.Period.IsGiven
+                ? model.Interval(problem, periodic.Period) : model.Interval(problem, rows.Times);
+        options = rows.AddTo(options, problem) with
         {
             Compilation = repeats > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
             CancellationToken = terminal.CatchInterrupt(),
         };
         var run =
-            new SolveRun(problem, interval, options, bar) { Cycle = _periodic.Wanted(problem, interval.From, options) };
+            new SolveRun(problem, interval, options, bar) { Cycle = periodic.Wanted(problem, interval.From, options) };
         double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
 
-        double firstSeconds = Solve(run, _rows.Columns(problem), options, terminal);
+        double firstSeconds = Solve(run, rows.Columns(problem), options, terminal);
         double fastestSeconds = Math.Min(firstSeconds, run.Repeat(repeats - 1));
         var report = new SolveReport(run.Status, run.Integrator.Statistics)
         {
@@ -62,17 +62,17 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         };
         if (run.Search?.Failure is null)
         {
-            terminal.Tell(report.Summary(_model.Name, interval.From, run.Integrator.Time));
+            terminal.Tell(report.Summary(model.Name, interval.From, run.Integrator.Time));
         }
 
         if (report.Status == SolveStatus.Success)
         {
             GlobalError Error() =>
                 run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, options);
-            report = report with { EstimatedError = _verification.Estimate(problem, Error, terminal) };
+            report = report with { EstimatedError = verification.Estimate(problem, Error, terminal) };
         }
 
-        if (_stats.Value is { } path)
+        if (stats.Value is { } path)
         {
             OutputFile.WriteAll(path, Json.Object(report.WriteFields));
         }
@@ -82,20 +82,20 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
     private double Solve(SolveRun run, Columns columns, SolveOptions options, Terminal terminal)
     {
-        using var output = new SolutionOutput(terminal, _checkpoints, columns, _model.Name)
+        using var output = new SolutionOutput(terminal, checkpoints, columns, model.Name)
         {
-            RowsPath = _out.Value,
-            PlotPath = _plot.Value,
+            RowsPath = outFile.Value,
+            PlotPath = plot.Value,
             Search = run.Search,
             DrawsWithinSteps = options is { OutputTimes: null, OutputInterval: null, FixedStep: null },
         };
-        output.Resume(run.Integrator, [.. _model.Identity, .. _solver.Identity, .. _periodic.Identity]);
+        output.Resume(run.Integrator, [.. model.Identity, .. solver.Identity, .. periodic.Identity]);
         double seconds = run.WriteTo(output);
         if (run.Status is SolveStatus.Success or SolveStatus.Cancelled)
         {
             output.Save(run.Integrator);
         }
-        else if (run.Integrator.Statistics.Steps > 0 || !_out.IsGiven)
+        else if (run.Integrator.Statistics.Steps > 0 || !outFile.IsGiven)
         {
             // The rows of an earlier run must not pass for this one's.
             output.Open();
@@ -127,7 +127,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
                 return ExitCode.Success;
             case SolveStatus.Cancelled:
-                terminal.Tell(_checkpoints.HowToGoOn);
+                terminal.Tell(checkpoints.HowToGoOn);
                 return ExitCode.Failed;
             default:
                 terminal.Error(run.Failure!.Message);

@@ -14,24 +14,24 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     private const int FewestMembersPerThread = 16;
     private const double MostNumbersPerThread = 1 << 20;
 
-    private readonly ModelFlags _model = new(flags);
+    private readonly ModelFlags modelFlags = new(flags);
 
-    private readonly Flag<string?> _members = flags.InputFile(
+    private readonly Flag<string?> members = flags.InputFile(
         "--members", "A table with a member in each row. Its header names params or states.");
 
-    private readonly Flag<string[]> _vary = flags.Repeated<string[]>(
+    private readonly Flag<string[]> vary = flags.Repeated<string[]>(
         "--vary", "NAME=RANGE",
             "FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C. Repeat it for all combinations.", [], all => all);
 
-    private readonly RowFlags _rows = new(flags);
+    private readonly RowFlags rowFlags = new(flags);
 
-    private readonly Flag<string?> _out = flags.OutputFile(
+    private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
 
-    private readonly Flag<string?> _plot = flags.Plot("the spread of the members");
-    private readonly SolverFlags _solver = new(flags, threadsByDefault: "all cores");
-    private readonly Flag<string?> _stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
-    private readonly Flag<int?> _repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
+    private readonly Flag<string?> plotFile = flags.Plot("the spread of the members");
+    private readonly SolverFlags solverFlags = new(flags, threadsByDefault: "all cores");
+    private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
+    private readonly Flag<int?> repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
 
     public string[] Examples =>
     [
@@ -42,7 +42,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     public ExitCode Run(Terminal terminal) => Ranks.Run(ranks =>
     {
         long start = Stopwatch.GetTimestamp();
-        using ProgressBar bar = ranks.IsFirst ? terminal.StartProgress(_model.Name) : new("", isVisible: false);
+        using ProgressBar bar = ranks.IsFirst ? terminal.StartProgress(modelFlags.Name) : new("", isVisible: false);
         using MemberSource source = ranks.Together(OpenMembers);
         if (ranks.IsFirst && source is MemberFile { Labels: [_, ..] labels })
         {
@@ -51,11 +51,12 @@ internal sealed class SweepCommand(Flags flags) : ICommand
 
         var progress = new BatchProgress(bar, source.Count);
         BatchSolver solver = ranks.Together(() =>
-            new BatchSolver(_model, _rows, source, Options(terminal, progress)) { Repeats = _repeat.Value ?? 1 });
+            new BatchSolver(modelFlags, rowFlags, source, Options(terminal, progress)) { Repeats = repeat.Value ?? 1 });
         double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
 
-        using var output = new SweepOutput(terminal, _out.Value, _model.Name, solver.Columns, Echoed(source, solver));
-        SpreadPlot? plot = _plot.IsGiven ? new SpreadPlot(solver.Columns, source.Names) : null;
+        using var output = new SweepOutput(
+            terminal, outFile.Value, modelFlags.Name, solver.Columns, Echoed(source, solver));
+        SpreadPlot? plot = plotFile.IsGiven ? new SpreadPlot(solver.Columns, source.Names) : null;
         double[] buffer = new double[BatchSize(solver, ranks) * source.Names.Length];
         while (ranks.Together(() => source.Read(buffer)) is int count and > 0)
         {
@@ -85,15 +86,15 @@ internal sealed class SweepCommand(Flags flags) : ICommand
 
     private MemberSource OpenMembers()
     {
-        _members.Exclude(_vary, "each of them says what the members are");
-        return _members.Value is { } path ? new MemberFile(path, name => VariedNames.IsKnown(_model, name))
-            : _vary.IsGiven ? new MemberGrid(_vary.Value)
+        members.Exclude(vary, "each of them says what the members are");
+        return members.Value is { } path ? new MemberFile(path, name => VariedNames.IsKnown(modelFlags, name))
+            : vary.IsGiven ? new MemberGrid(vary.Value)
             : throw new UsageException("say what the members are, with --members FILE or --vary NAME=FROM:TO:COUNT.");
     }
 
-    private SolveOptions Options(Terminal terminal, IProgress<double> progress) => _solver.ToOptions() with
+    private SolveOptions Options(Terminal terminal, IProgress<double> progress) => solverFlags.ToOptions() with
     {
-        Compilation = _repeat.Value > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
+        Compilation = repeat.Value > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
         CancellationToken = terminal.CatchInterrupt(),
         Progress = progress,
     };
@@ -101,18 +102,18 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     /// <summary>
     /// The values of <c>--vary</c> stand nowhere else, so they end each row. A state's is called y(0).
     /// </summary>
-    private string[] Echoed(MemberSource source, BatchSolver solver) => !_vary.IsGiven ? [] : Array.ConvertAll(
+    private string[] Echoed(MemberSource source, BatchSolver solver) => !vary.IsGiven ? [] : Array.ConvertAll(
         source.Names, name => solver.Problem.StateNames.Contains(name) ? $"{name}(0)" : name);
 
     /// <summary>The same on all ranks.</summary>
     private int BatchSize(BatchSolver solver, Ranks ranks)
     {
-        (double from, double to) = _model.Interval(solver.Problem, _rows.Times);
-        double? spacing = _rows.PickTimes ? _rows.AddTo(new SolveOptions(), solver.Problem).OutputInterval : null;
-        double rows = _rows.Times?.Length ?? 1 + (Math.Abs(to - from) / spacing) ?? 1;
+        (double from, double to) = modelFlags.Interval(solver.Problem, rowFlags.Times);
+        double? spacing = rowFlags.PickTimes ? rowFlags.AddTo(new SolveOptions(), solver.Problem).OutputInterval : null;
+        double rows = rowFlags.Times?.Length ?? 1 + (Math.Abs(to - from) / spacing) ?? 1;
         double each = Math.Clamp(
             MostNumbersPerThread / (rows * (1 + solver.Problem.Size)), FewestMembersPerThread, MembersPerThread);
-        Span<double> threads = [_solver.ToOptions().Threads ?? Environment.ProcessorCount];
+        Span<double> threads = [solverFlags.ToOptions().Threads ?? Environment.ProcessorCount];
         ranks.Sum(threads);
         return (int)each * (int)threads[0];
     }
@@ -120,10 +121,10 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     private ExitCode Conclude(
         SweepWork work, SweepOutput output, SpreadPlot? plot, double setupSeconds, Terminal terminal)
     {
-        terminal.Tell(work.Summary(_model.Name));
+        terminal.Tell(work.Summary(modelFlags.Name));
         if (plot is { IsEmpty: false })
         {
-            plot.Draw(_plot.Value!, _model.Name);
+            plot.Draw(plotFile.Value!, modelFlags.Name);
         }
 
         string? omission = plot switch
@@ -133,7 +134,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
             _ => null,
         };
         Array.ForEach([.. new[] { work.Warning, omission }.OfType<string>()], terminal.Warn);
-        if (_stats.Value is { } path)
+        if (stats.Value is { } path)
         {
             OutputFile.WriteAll(path, Json.Object(json =>
             {
@@ -155,10 +156,10 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     /// <summary>Turns the fraction of a batch into the fraction of the sweep.</summary>
     private sealed class BatchProgress(ProgressBar bar, long? total) : IProgress<double>
     {
-        private long _before, _batch;
+        private long before, batch;
 
-        public void Next(int members) => (_before, _batch) = (_before + _batch, members);
+        public void Next(int members) => (before, batch) = (before + batch, members);
 
-        public void Report(double value) => bar.Report((_before + (value * _batch)) / total ?? 0);
+        public void Report(double value) => bar.Report((before + (value * batch)) / total ?? 0);
     }
 }

@@ -9,13 +9,13 @@ internal sealed class CsvWriter
 {
     private const int LongestNumber = 32;
 
-    private readonly OutputFile _file;
-    private bool _rowHasCells;
+    private readonly OutputFile file;
+    private bool rowHasCells;
 
     /// <summary>Writes the header, unless the file goes on from a checkpoint.</summary>
     public CsvWriter(OutputFile file, IEnumerable<string> header)
     {
-        _file = file;
+        this.file = file;
         if (!file.IsContinued)
         {
             foreach (string name in header)
@@ -32,8 +32,8 @@ internal sealed class CsvWriter
         StartCell();
         if (double.IsFinite(value))
         {
-            value.TryFormat(_file.Buffer.GetSpan(LongestNumber), out int length, default, CultureInfo.InvariantCulture);
-            _file.Buffer.Advance(length);
+            value.TryFormat(file.Buffer.GetSpan(LongestNumber), out int length, default, CultureInfo.InvariantCulture);
+            file.Buffer.Advance(length);
         }
 
         return this;
@@ -59,24 +59,24 @@ internal sealed class CsvWriter
             cell = $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
         }
 
-        Encoding.UTF8.GetBytes(cell, _file.Buffer);
+        Encoding.UTF8.GetBytes(cell, file.Buffer);
         return this;
     }
 
     public void EndRow()
     {
-        _file.Buffer.Write("\n"u8);
-        _rowHasCells = false;
-        _file.EndRow();
+        file.Buffer.Write("\n"u8);
+        rowHasCells = false;
+        file.EndRow();
     }
 
     private void StartCell()
     {
-        if (_rowHasCells)
+        if (rowHasCells)
         {
-            _file.Buffer.Write(","u8);
+            file.Buffer.Write(","u8);
         }
 
-        _rowHasCells = true;
+        rowHasCells = true;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class NetCdfLayout(string title)
 {
     private const int LongestName = 60;
 
-    private readonly HashSet<string> _names = [];
+    private readonly HashSet<string> names = [];
 
     public List<(string Name, object Value)> Attributes { get; } =
         [("Conventions", "CF-1.8"), ("title", title), ("source", "Stepwell")];
@@ -67,7 +67,7 @@ internal sealed class NetCdfLayout(string title)
         // Names that begin with an underscore are reserved for the NetCDF library.
         string stem = text.Length > 0 && text[0] != '_' && !char.IsDigit(text[0]) ? $"{text}" : $"v{text}";
         string unique = stem;
-        for (int copy = 2; !_names.Add(unique); copy++)
+        for (int copy = 2; !names.Add(unique); copy++)
         {
             unique = $"{stem}_{copy}";
         }

@@ -12,15 +12,15 @@ internal sealed class NetCdfWriter
 {
     private const int RecordCountOffset = 4;
 
-    private readonly OutputFile _file;
-    private readonly long _recordsStart;
-    private readonly long _recordBytes;
-    private int _records;
+    private readonly OutputFile file;
+    private readonly long recordsStart;
+    private readonly long recordBytes;
+    private int records;
 
     /// <summary>Writes the header and the fixed variables, unless the file goes on from a checkpoint.</summary>
     public NetCdfWriter(OutputFile file, NetCdfLayout layout)
     {
-        _file = file;
+        this.file = file;
 
         // The header holds offsets that depend on its own length, so it is laid out twice.
         ArrayBufferWriter<byte> start = Header(layout, Header(layout, 0).WrittenCount);
@@ -28,16 +28,16 @@ internal sealed class NetCdfWriter
         {
             Require(variable.Values is null || variable.Values.Length == variable.Count, variable.Name);
             Put(start, variable.Values);
-            _recordBytes += variable.Values is null ? variable.Count * sizeof(double) : 0;
+            recordBytes += variable.Values is null ? variable.Count * sizeof(double) : 0;
         }
 
-        _recordsStart = start.WrittenCount;
+        recordsStart = start.WrittenCount;
         if (!file.IsContinued)
         {
             file.Buffer.Write(start.WrittenSpan);
         }
 
-        _records = (int)((file.Length - _recordsStart) / Math.Max(_recordBytes, 1));
+        records = (int)((file.Length - recordsStart) / Math.Max(recordBytes, 1));
         WriteRecordCount();
     }
 
@@ -53,14 +53,14 @@ internal sealed class NetCdfWriter
 
     public NetCdfWriter Write(params ReadOnlySpan<double> values)
     {
-        Put(_file.Buffer, values);
+        Put(file.Buffer, values);
         return this;
     }
 
     public void EndRecord()
     {
-        _records++;
-        Require(_file.Length == _recordsStart + (_records * _recordBytes), "a record");
+        records++;
+        Require(file.Length == recordsStart + (records * recordBytes), "a record");
         WriteRecordCount();
     }
 
@@ -169,7 +169,7 @@ internal sealed class NetCdfWriter
     private void WriteRecordCount()
     {
         Span<byte> count = stackalloc byte[sizeof(int)];
-        BinaryPrimitives.WriteInt32BigEndian(count, _records);
-        _file.Rewrite(RecordCountOffset, count);
+        BinaryPrimitives.WriteInt32BigEndian(count, records);
+        file.Rewrite(RecordCountOffset, count);
     }
 }

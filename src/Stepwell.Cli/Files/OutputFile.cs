@@ -18,14 +18,14 @@ internal sealed class OutputFile : IDisposable
     private const int BufferBytes = 1 << 16;
     private const int FlushMilliseconds = 250;
 
-    private readonly FileStream? _file;
-    private readonly Terminal? _terminal;
-    private OutputMark _written;
-    private long _flushAt = Environment.TickCount64 + FlushMilliseconds;
+    private readonly FileStream? file;
+    private readonly Terminal? terminal;
+    private OutputMark written;
+    private long flushAt = Environment.TickCount64 + FlushMilliseconds;
 
     private OutputFile(FileStream? file, Terminal? terminal, OutputMark written)
     {
-        (_file, _terminal, _written) = (file, terminal, written);
+        (this.file, this.terminal, this.written) = (file, terminal, written);
         IsContinued = written.Length > 0;
     }
 
@@ -35,7 +35,7 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Whether an earlier run has written the header and the first rows.</summary>
     public bool IsContinued { get; }
 
-    public long Length => _written.Length + Buffer.WrittenCount;
+    public long Length => written.Length + Buffer.WrittenCount;
 
     /// <summary>Starts the file anew. With no path, writes to standard output.</summary>
     public static OutputFile Create(string? path, Terminal terminal) =>
@@ -84,7 +84,7 @@ internal sealed class OutputFile : IDisposable
     /// <summary>Says that the buffer ends on a whole row. It is written once it is full or has waited.</summary>
     public void EndRow()
     {
-        if (Buffer.WrittenCount >= BufferBytes || Environment.TickCount64 >= _flushAt)
+        if (Buffer.WrittenCount >= BufferBytes || Environment.TickCount64 >= flushAt)
         {
             Flush();
         }
@@ -95,8 +95,8 @@ internal sealed class OutputFile : IDisposable
         ReadOnlySpan<byte> rows = Buffer.WrittenSpan;
         Buffer.ResetWrittenCount();
         Write(rows, offset: null);
-        _written = Extend(_written, rows);
-        _flushAt = Environment.TickCount64 + FlushMilliseconds;
+        written = Extend(written, rows);
+        flushAt = Environment.TickCount64 + FlushMilliseconds;
     }
 
     /// <summary>Replaces some of the file's first eight bytes.</summary>
@@ -110,13 +110,13 @@ internal sealed class OutputFile : IDisposable
     public OutputMark Commit()
     {
         Flush();
-        _file?.Flush(flushToDisk: true);
-        return _written;
+        file?.Flush(flushToDisk: true);
+        return written;
     }
 
     public void Dispose()
     {
-        using FileStream? file = _file;
+        using FileStream? closing = file;
         Flush();
     }
 
@@ -152,9 +152,9 @@ internal sealed class OutputFile : IDisposable
 
     private void Write(ReadOnlySpan<byte> bytes, int? offset)
     {
-        if (_file is null)
+        if (file is null)
         {
-            _terminal!.Write(bytes);
+            terminal!.Write(bytes);
             return;
         }
 
@@ -162,16 +162,16 @@ internal sealed class OutputFile : IDisposable
         {
             if (offset is { } position)
             {
-                RandomAccess.Write(_file.SafeFileHandle, bytes, position);
+                RandomAccess.Write(file.SafeFileHandle, bytes, position);
             }
             else
             {
-                _file.Write(bytes);
+                file.Write(bytes);
             }
         }
         catch (Exception failure) when (failure is IOException or ArgumentOutOfRangeException)
         {
-            throw new IOException($"cannot write '{_file.Name}': {OutputPath.Reason(failure)}.", failure);
+            throw new IOException($"cannot write '{file.Name}': {OutputPath.Reason(failure)}.", failure);
         }
     }
 }

@@ -13,7 +13,7 @@ namespace Stepwell.Cli.Flow;
 /// </summary>
 internal sealed class Comparison
 {
-    private readonly List<Entry> _entries = [];
+    private readonly List<Entry> entries = [];
 
     public Comparison(FlowModel model, double duration, SolveOptions options, Terminal terminal)
     {
@@ -30,7 +30,7 @@ internal sealed class Comparison
             FlowReport report = method == "rk4" && options.FixedStep is null && reference is not null ? reference
                 : Finish(method, options.FixedStep, method == "split-explicit" ? options.Substeps : null);
             bool isSound = report.Run.Status == SolveStatus.Success;
-            _entries.Add(new Entry(scheme, report, isSound ? report.Run.Departure(reference?.Run) : null));
+            entries.Add(new Entry(scheme, report, isSound ? report.Run.Departure(reference?.Run) : null));
         }
 
         terminal.Tell($"{model.Title}, {FlowReport.Describe(model)}, at t = {Wording.Number(duration, 8)} s. "
@@ -42,7 +42,7 @@ internal sealed class Comparison
         var table = new Table(
             "scheme", "method", "step (s)", "CFL limit", "outcome", "cost (s)", "amplitude error", "phase error (rad)",
             "mass drift", "energy drift");
-        foreach ((string scheme, FlowReport report, (double Amplitude, double Phase)? error) in _entries)
+        foreach ((string scheme, FlowReport report, (double Amplitude, double Phase)? error) in entries)
         {
             FlowRun run = report.Run;
             string? Short(double? value) => error is null ? null : Wording.Number(value!.Value, 2);
@@ -57,7 +57,7 @@ internal sealed class Comparison
         return table;
     }
 
-    public void WriteFields(Utf8JsonWriter json) => json.Objects("schemes", _entries, entry =>
+    public void WriteFields(Utf8JsonWriter json) => json.Objects("schemes", entries, entry =>
     {
         json.Field("scheme", entry.Scheme);
         entry.Report.WriteFields(json);

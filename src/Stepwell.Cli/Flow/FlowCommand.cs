@@ -17,22 +17,23 @@ internal sealed record Measure(string Field, string Label, double? Value);
 internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     where TModel : FlowModel
 {
-    private readonly Flag<double?> _to = flags.Number(
+    private readonly Flag<double?> to = flags.Number(
         "--to", "T", "End after this many seconds. Default: the case's.", Bounds.Between(0, 1e12));
 
-    private readonly FlowSolverFlags _solver = new(flags);
+    private readonly FlowSolverFlags solver = new(flags);
 
-    private readonly Flag<bool> _compare = flags.Switch(
+    private readonly Flag<bool> compare = flags.Switch(
         "--compare", "Run one scheme of each kind, and tabulate their costs and errors.");
 
-    private readonly Flag<string?> _out = flags.OutputFile("--out", "Write the fields to a .nc (NetCDF) file.", ".nc");
+    private readonly Flag<string?> outFile =
+        flags.OutputFile("--out", "Write the fields to a .nc (NetCDF) file.", ".nc");
 
-    private readonly Flag<double?> _every = flags.Number(
+    private readonly Flag<double?> every = flags.Number(
         "--every", "DT", "Seconds between the records of --out. Default: a tenth of the run.", Bounds.Positive);
 
-    private readonly Flag<string?> _plot = flags.Plot("the fields at the end");
-    private readonly Checkpointer _checkpoints = new(flags);
-    private readonly Flag<bool> _json = flags.Json();
+    private readonly Flag<string?> plot = flags.Plot("the fields at the end");
+    private readonly Checkpointer checkpoints = new(flags);
+    private readonly Flag<bool> json = flags.Json();
 
     public abstract string[] Examples { get; }
 
@@ -41,15 +42,15 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
 
     public ExitCode Run(Terminal terminal)
     {
-        if (_every.IsGiven && !_out.IsGiven)
+        if (every.IsGiven && !outFile.IsGiven)
         {
             throw new UsageException("--every needs --out FILE.nc.");
         }
 
-        TModel model = CreateModel(_solver.Threads);
-        double duration = _to.Value ?? model.Duration;
-        SolveOptions options = _solver.ToOptions() with { CancellationToken = terminal.CatchInterrupt() };
-        return _compare.Value
+        TModel model = CreateModel(solver.Threads);
+        double duration = to.Value ?? model.Duration;
+        SolveOptions options = solver.ToOptions() with { CancellationToken = terminal.CatchInterrupt() };
+        return compare.Value
             ? Compare(model, duration, options, terminal)
             : RunOne(model, duration, options, terminal);
     }
@@ -62,12 +63,12 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
 
     private ExitCode Compare(TModel model, double duration, SolveOptions options, Terminal terminal)
     {
-        _compare.Exclude(_out, "a comparison has many runs");
-        _compare.Exclude(_plot, "a comparison has many runs");
-        _checkpoints.Exclude(_compare, "a comparison has many runs");
-        _solver.ExcludeMethod(_compare, "a comparison chooses its own methods");
+        compare.Exclude(outFile, "a comparison has many runs");
+        compare.Exclude(plot, "a comparison has many runs");
+        checkpoints.Exclude(compare, "a comparison has many runs");
+        solver.ExcludeMethod(compare, "a comparison chooses its own methods");
         var comparison = new Comparison(model, duration, options, terminal);
-        if (_json.Value)
+        if (json.Value)
         {
             terminal.PrintJson(comparison.WriteFields);
         }
@@ -82,8 +83,8 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     private ExitCode RunOne(TModel model, double duration, SolveOptions options, Terminal terminal)
     {
         var run = new FlowRun(model, options, duration);
-        using var output = new FlowOutput(run, _checkpoints, _out.Value, _every.Value ?? (duration / 10));
-        output.Begin(terminal, [.. Identity, .. _solver.Identity]);
+        using var output = new FlowOutput(run, checkpoints, outFile.Value, every.Value ?? (duration / 10));
+        output.Begin(terminal, [.. Identity, .. solver.Identity]);
         if (run.Warning is { } warning)
         {
             terminal.Warn(warning);
@@ -95,7 +96,7 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
             output.Save();
         }
 
-        if (_plot.Value is { } path)
+        if (plot.Value is { } path)
         {
             Draw(model, run.Integrator).Save(path);
         }
@@ -123,7 +124,7 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
 
     private void Print(FlowReport report, Measure[] measures, Terminal terminal)
     {
-        if (!_json.Value)
+        if (!json.Value)
         {
             Table table = report.ToTable();
             Array.ForEach(measures, measure => table.Add(measure.Label, measure.Value));
@@ -142,7 +143,7 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     {
         if (run.Status == SolveStatus.Cancelled)
         {
-            terminal.Tell(_checkpoints.HowToGoOn);
+            terminal.Tell(checkpoints.HowToGoOn);
         }
         else if (run.Failure is { } failure)
         {

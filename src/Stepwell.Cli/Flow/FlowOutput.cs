@@ -12,14 +12,14 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
 {
     private const double MostRecords = 1e6;
 
-    private OutputFile? _file;
-    private NetCdfWriter? _netCdf;
-    private long _records;
+    private OutputFile? file;
+    private NetCdfWriter? netCdf;
+    private long records;
 
     /// <summary>The number of the record at the end of the run.</summary>
     private double LastRecord => run.Duration == 0 ? 0 : Math.Ceiling(run.Duration / interval * (1 - 1e-9));
 
-    private double NextTime => _records == LastRecord ? run.Duration : _records * interval;
+    private double NextTime => records == LastRecord ? run.Duration : records * interval;
 
     /// <summary>Puts the run where the checkpoint has it, if there is one, and opens the file.</summary>
     public void Begin(Terminal terminal, string[] identity)
@@ -40,24 +40,24 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
         if (saved is not null)
         {
             Checkpointer.Restore(run.Integrator, saved);
-            _records = saved.ReadInt64();
+            records = saved.ReadInt64();
         }
 
         if (path is not null)
         {
-            _file = checkpoints.OpenOutput(path, terminal);
-            _netCdf = new NetCdfWriter(_file, Layout());
+            file = checkpoints.OpenOutput(path, terminal);
+            netCdf = new NetCdfWriter(file, Layout());
         }
     }
 
     /// <summary>Writes the records that the last step has passed, and saves the run if that is due.</summary>
     public void KeepUp()
     {
-        for (; _records <= LastRecord && NextTime <= run.Integrator.Time; _records++)
+        for (; records <= LastRecord && NextTime <= run.Integrator.Time; records++)
         {
-            if (_netCdf is not null)
+            if (netCdf is not null)
             {
-                WriteRecord(_netCdf, NextTime);
+                WriteRecord(netCdf, NextTime);
             }
         }
 
@@ -70,10 +70,10 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
     public void Save() => checkpoints.Save(writer =>
     {
         run.Integrator.Save(writer.BaseStream);
-        writer.Write(_records);
+        writer.Write(records);
     });
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose() => file?.Dispose();
 
     private void WriteRecord(NetCdfWriter netCdf, double time)
     {

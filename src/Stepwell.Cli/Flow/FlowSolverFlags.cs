@@ -6,30 +6,30 @@ namespace Stepwell.Cli.Flow;
 /// <summary>The flags that say how to step a flow. Its steps are always fixed, so there are no tolerances.</summary>
 internal sealed class FlowSolverFlags(Flags flags)
 {
-    private readonly MethodFlags _method = new(flags, byDefault: "split-explicit");
+    private readonly MethodFlags method = new(flags, byDefault: "split-explicit");
 
-    private readonly Flag<double?> _step = flags.Number(
+    private readonly Flag<double?> step = flags.Number(
         "--step", "S", "The step in seconds. Default: one that is stable and resolves the flow.", Bounds.Positive);
 
-    private readonly Flag<int?> _substeps = flags.Count(
+    private readonly Flag<int?> substeps = flags.Count(
         "--substeps", "Fast substeps in a step of a split-explicit method. Default: enough to be stable.");
 
-    private readonly Flag<NewtonKind?> _newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
+    private readonly Flag<NewtonKind?> newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
 
-    private readonly Flag<int?> _threads = flags.Count(
+    private readonly Flag<int?> threads = flags.Count(
         "--threads", "Threads to use. Default: as many as the grid keeps busy.", most: 1024);
 
-    public int? Threads => _threads.Value;
+    public int? Threads => threads.Value;
 
-    public string[] Identity => _method.Identity;
+    public string[] Identity => method.Identity;
 
-    public void ExcludeMethod(Flag other, string reason) => _method.Exclude(other, reason);
+    public void ExcludeMethod(Flag other, string reason) => method.Exclude(other, reason);
 
     public SolveOptions ToOptions() => new()
     {
-        Method = _method.Chosen() ?? Method.Auto,
-        FixedStep = _step.Value,
-        Substeps = _substeps.Value,
-        Newton = _newton.Value ?? NewtonKind.Auto,
+        Method = method.Chosen() ?? Method.Auto,
+        FixedStep = step.Value,
+        Substeps = substeps.Value,
+        Newton = newton.Value ?? NewtonKind.Auto,
     };
 }

@@ -13,13 +13,13 @@ internal sealed class EmbeddedFont : IFontResolver
         return true;
     });
 
-    private readonly SKTypeface _typeface =
+    private readonly SKTypeface typeface =
         SKTypeface.FromStream(typeof(EmbeddedFont).Assembly.GetManifestResourceStream("DejaVuSans.ttf"));
 
     public static void Install() => _ = Installed.Value;
 
-    public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => _typeface;
+    public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => typeface;
 
     public SKTypeface CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
-        _typeface;
+        typeface;
 }

@@ -10,28 +10,28 @@ internal sealed class StreamedCurve(string name)
 {
     private const int MostRuns = 2048;
 
-    private readonly List<Run> _runs = [];
-    private Point _first;
-    private Point _last;
-    private long _count;
-    private long _runLength = 1;
+    private readonly List<Run> runs = [];
+    private Point first;
+    private Point last;
+    private long count;
+    private long runLength = 1;
 
     public void Add(double x, double y)
     {
-        if (_count == MostRuns * _runLength)
+        if (count == MostRuns * runLength)
         {
             HalveRuns();
         }
 
-        _last = new Point(_count, x, y);
-        _first = _count == 0 ? _last : _first;
-        if (_count++ % _runLength == 0)
+        last = new Point(count, x, y);
+        first = count == 0 ? last : first;
+        if (count++ % runLength == 0)
         {
-            _runs.Add(new Run(_last, _last));
+            runs.Add(new Run(last, last));
         }
         else
         {
-            _runs[^1] = _runs[^1].Join(new Run(_last, _last));
+            runs[^1] = runs[^1].Join(new Run(last, last));
         }
     }
 
@@ -39,7 +39,7 @@ internal sealed class StreamedCurve(string name)
     {
         Point[] points =
         [
-            .. _runs.SelectMany(run => new[] { run.Lowest, run.Highest, _first, _last })
+            .. runs.SelectMany(run => new[] { run.Lowest, run.Highest, first, last })
                 .DistinctBy(point => point.Index)
                 .OrderBy(point => point.Index),
         ];
@@ -48,30 +48,30 @@ internal sealed class StreamedCurve(string name)
 
     public void Save(BinaryWriter writer)
     {
-        writer.Write(_runLength);
-        writer.Write(_count);
-        writer.Write(MemoryMarshal.AsBytes<Run>([new Run(_first, _last), .. _runs]));
+        writer.Write(runLength);
+        writer.Write(count);
+        writer.Write(MemoryMarshal.AsBytes<Run>([new Run(first, last), .. runs]));
     }
 
     public void Restore(BinaryReader reader)
     {
-        (_runLength, _count) = (reader.ReadInt64(), reader.ReadInt64());
-        var saved = new Run[1 + ((_count + _runLength - 1) / _runLength)];
+        (runLength, count) = (reader.ReadInt64(), reader.ReadInt64());
+        var saved = new Run[1 + ((count + runLength - 1) / runLength)];
         reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(saved.AsSpan()));
-        (_first, _last) = saved[0];
-        _runs.Clear();
-        _runs.AddRange(saved.AsSpan(1));
+        (first, last) = saved[0];
+        runs.Clear();
+        runs.AddRange(saved.AsSpan(1));
     }
 
     private void HalveRuns()
     {
         for (int i = 0; i < MostRuns / 2; i++)
         {
-            _runs[i] = _runs[2 * i].Join(_runs[(2 * i) + 1]);
+            runs[i] = runs[2 * i].Join(runs[(2 * i) + 1]);
         }
 
-        _runs.RemoveRange(MostRuns / 2, MostRuns / 2);
-        _runLength *= 2;
+        runs.RemoveRange(MostRuns / 2, MostRuns / 2);
+        runLength *= 2;
     }
 
     private readonly record struct Point(long Index, double X, double Y);

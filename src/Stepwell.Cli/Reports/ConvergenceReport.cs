@@ -10,17 +10,17 @@ namespace Stepwell.Cli.Reports;
 /// <summary>A convergence study as tables, as JSON and as a picture.</summary>
 internal sealed class ConvergenceReport(double errorFloor)
 {
-    private readonly List<(OrderObservation Fixed, IReadOnlyList<ConvergenceRun> Adaptive)> _methods = [];
+    private readonly List<(OrderObservation Fixed, IReadOnlyList<ConvergenceRun> Adaptive)> methods = [];
 
     public void Add(OrderObservation fixedSteps, IReadOnlyList<ConvergenceRun> adaptive) =>
-        _methods.Add((fixedSteps, adaptive));
+        methods.Add((fixedSteps, adaptive));
 
     public void Print(Terminal terminal)
     {
         var steps = new Table("method", "step", "error", "order", "");
         var work = new Table("method", "rtol", "error", "steps", "evaluations", "ms", "");
         var verdicts = new Table("method", "order", "observed", "");
-        foreach ((OrderObservation observation, IReadOnlyList<ConvergenceRun> adaptive) in _methods)
+        foreach ((OrderObservation observation, IReadOnlyList<ConvergenceRun> adaptive) in methods)
         {
             string name = observation.Method.Name;
             foreach (ConvergenceRun run in observation.Runs)
@@ -44,7 +44,7 @@ internal sealed class ConvergenceReport(double errorFloor)
     public void WriteJson(Utf8JsonWriter json)
     {
         json.Field("errorFloor", errorFloor);
-        json.Objects("methods", _methods, entry =>
+        json.Objects("methods", methods, entry =>
         {
             json.Field("name", entry.Fixed.Method.Name);
             json.Field("order", entry.Fixed.Method.Order);
@@ -71,7 +71,7 @@ internal sealed class ConvergenceReport(double errorFloor)
 
     public Figure ToFigure(string model)
     {
-        IEnumerable<Curve> orders = _methods.Select(entry => Errors(
+        IEnumerable<Curve> orders = methods.Select(entry => Errors(
             $"{entry.Fixed.Method}: order {Order(entry.Fixed.ObservedOrder)} of {entry.Fixed.Method.Order}",
             entry.Fixed.Runs,
             run => run.Setting));
@@ -84,7 +84,7 @@ internal sealed class ConvergenceReport(double errorFloor)
         };
 
         IEnumerable<Curve> Work(Func<ConvergenceRun, double> cost) =>
-            _methods.Select(entry => Errors(entry.Fixed.Method.Name, entry.Adaptive, cost));
+            methods.Select(entry => Errors(entry.Fixed.Method.Name, entry.Adaptive, cost));
 
         LineChart Chart(string title, string label, IEnumerable<Curve> curves) => new([.. curves])
         {

@@ -13,23 +13,23 @@ internal sealed class DiagnosisReport(
 {
     private const int MostShown = 3;
 
-    private readonly StiffnessSample _point = diagnosis.Point;
-    private readonly Spectrum _spectrum = diagnosis.Point.Spectrum;
-    private readonly double _stableStep = diagnosis.Point.Spectrum.LargestStableStep(region);
+    private readonly StiffnessSample point = diagnosis.Point;
+    private readonly Spectrum spectrum = diagnosis.Point.Spectrum;
+    private readonly double stableStep = diagnosis.Point.Spectrum.LargestStableStep(region);
 
     private IEnumerable<Complex> FastestModes =>
-        _spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(_spectrum.IsEstimate ? 1 : MostShown);
+        spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(spectrum.IsEstimate ? 1 : MostShown);
 
     public Table ToTable(bool isStiffest)
     {
         Table table = new Table()
-            .Add(isStiffest ? "stiffest at t" : "at t", Wording.Number(_point.Time, 6))
-            .Add("stiffness ratio", _spectrum.StiffnessRatio)
-            .Add("fastest timescale", _spectrum.FastestTimescale)
-            .Add("slowest timescale", _spectrum.SlowestTimescale)
-            .Add("conserved modes", _spectrum.Conserved)
-            .Add("growing modes", List(_spectrum.Growing))
-            .Add("oscillating modes", List(_spectrum.Oscillating));
+            .Add(isStiffest ? "stiffest at t" : "at t", Wording.Number(point.Time, 6))
+            .Add("stiffness ratio", spectrum.StiffnessRatio)
+            .Add("fastest timescale", spectrum.FastestTimescale)
+            .Add("slowest timescale", spectrum.SlowestTimescale)
+            .Add("conserved modes", spectrum.Conserved)
+            .Add("growing modes", List(spectrum.Growing))
+            .Add("oscillating modes", List(spectrum.Oscillating));
         foreach ((int rank, Complex lambda) in FastestModes.Index())
         {
             IEnumerable<string> shares = Shares(lambda)
@@ -37,25 +37,25 @@ internal sealed class DiagnosisReport(
             table.Add(rank == 0 ? "fastest modes" : "", $"λ = {Write(lambda)}: {string.Join(", ", shares)}");
         }
 
-        bool growsWaves = region.ImaginaryLimit == 0 && _spectrum.Oscillating.Count > 0;
+        bool growsWaves = region.ImaginaryLimit == 0 && spectrum.Oscillating.Count > 0;
         string caveat = growsWaves ? "; the oscillating modes grow at any step" : "";
         return table
-            .Add($"stable step of {method}", Wording.Number(_stableStep) + caveat)
-            .Add("step for accuracy alone", _point.AccuracyStep)
+            .Add($"stable step of {method}", Wording.Number(stableStep) + caveat)
+            .Add("step for accuracy alone", point.AccuracyStep)
             .Add("recommended method", $"{diagnosis.RecommendedMethod} ({diagnosis.Reason})");
     }
 
     public void WriteJson(Utf8JsonWriter json)
     {
-        WriteSample(json, _point);
+        WriteSample(json, point);
         json.Field("method", method);
-        json.Field("stableStep", _stableStep);
+        json.Field("stableStep", stableStep);
         json.Field("recommendedMethod", diagnosis.RecommendedMethod.Name);
         json.Field("reason", diagnosis.Reason);
-        json.Field("estimated", _spectrum.IsEstimate);
-        json.Field("conservedModes", _spectrum.Conserved);
-        json.Field("growingModes", _spectrum.Growing.Count);
-        json.Field("oscillatingModes", _spectrum.Oscillating.Count);
+        json.Field("estimated", spectrum.IsEstimate);
+        json.Field("conservedModes", spectrum.Conserved);
+        json.Field("growingModes", spectrum.Growing.Count);
+        json.Field("oscillatingModes", spectrum.Oscillating.Count);
         json.Objects("fastestModes", FastestModes, lambda =>
         {
             WriteEigenvalue(lambda);
@@ -65,7 +65,7 @@ internal sealed class DiagnosisReport(
                 json.Field("share", part.Share);
             });
         });
-        json.Objects("eigenvalues", _spectrum.Eigenvalues, WriteEigenvalue);
+        json.Objects("eigenvalues", spectrum.Eigenvalues, WriteEigenvalue);
         json.Objects("history", diagnosis.History, sample => WriteSample(json, sample));
 
         void WriteEigenvalue(Complex lambda)
@@ -77,12 +77,12 @@ internal sealed class DiagnosisReport(
 
     public Figure ToFigure(string model, double? step)
     {
-        double h = step ?? (_stableStep is > 0 and < double.PositiveInfinity ? _stableStep : _point.AccuracyStep);
+        double h = step ?? (stableStep is > 0 and < double.PositiveInfinity ? stableStep : point.AccuracyStep);
         double[] times = [.. diagnosis.History.Select(sample => sample.Time)];
-        Panel spectrum = StabilityPlots.Region(
-            $"{method}, h = {Wording.Number(h, 3)}, t = {Wording.Number(_point.Time)}",
+        Panel eigenvalues = StabilityPlots.Region(
+            $"{method}, h = {Wording.Number(h, 3)}, t = {Wording.Number(point.Time)}",
             region,
-            [.. _spectrum.Eigenvalues.Select(lambda => h * lambda).Where(Complex.IsFinite)]);
+            [.. spectrum.Eigenvalues.Select(lambda => h * lambda).Where(Complex.IsFinite)]);
         LineChart timescales = Chart(
             "timescale or step",
             Over("slowest decay", sample => sample.Spectrum.SlowestTimescale),
@@ -90,7 +90,7 @@ internal sealed class DiagnosisReport(
             Over("step for accuracy", sample => sample.AccuracyStep),
             Over("stable step", sample => sample.Spectrum.LargestStableStep(region)) with { Dashed = true });
         return new Figure(
-            spectrum, timescales, Chart("stiffness ratio", Over("", sample => sample.Spectrum.StiffnessRatio)))
+            eigenvalues, timescales, Chart("stiffness ratio", Over("", sample => sample.Spectrum.StiffnessRatio)))
         {
             Columns = 3,
             PanelWidth = 560,
@@ -134,7 +134,7 @@ internal sealed class DiagnosisReport(
         return modes.Count == 0 ? "0" : $"{modes.Count}: λ = {string.Join(", ", words.Take(MostShown))}{more}";
     }
 
-    private IEnumerable<(string Name, double Share)> Shares(Complex lambda) => _spectrum.Participation(lambda)
+    private IEnumerable<(string Name, double Share)> Shares(Complex lambda) => spectrum.Participation(lambda)
         .Where((part, rank) => rank == 0 || part.Share >= 0.01)
         .Take(4).Select(part => (states[part.State], part.Share));
 }

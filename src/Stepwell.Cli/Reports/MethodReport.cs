@@ -10,15 +10,15 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
 {
     private const int Digits = 6;
 
-    private readonly MethodProperties _properties = MethodProperties.Of(method);
+    private readonly MethodProperties properties = MethodProperties.Of(method);
 
     /// <summary>The method's region, or that of each part of a split method.</summary>
-    public IEnumerable<(string Name, StabilityRegion Region)> Regions => _properties.Stability is { } region
+    public IEnumerable<(string Name, StabilityRegion Region)> Regions => properties.Stability is { } region
         ? [(method.Name, region)]
         : Parts.Select(part => ($"{method.Name}, {part.Name} part", part.Properties.Stability!));
 
     private IEnumerable<(string Name, MethodProperties Properties)> Parts =>
-        (_properties.SlowPart, _properties.FastPart) switch
+        (properties.SlowPart, properties.FastPart) switch
         {
             ({ } slow, { } fast) => [("slow", slow), ("fast", fast)],
             ({ } slow, null) => [("slow", slow)],
@@ -29,7 +29,7 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
     {
         Table table = new Table().Add("method", method.Name);
         AddIfKnown(table, "source", method.Source is "" ? null : method.Source);
-        AddRows(table, _properties);
+        AddRows(table, properties);
         foreach ((string name, MethodProperties part) in Parts)
         {
             AddRows(table.Add("").Add($"{name} part alone"), part);
@@ -41,8 +41,8 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
     public void WriteJson(Utf8JsonWriter json)
     {
         json.Field("name", method.Name);
-        WriteFields(json, _properties);
-        json.Field("splitStabilityFunction", _properties.SplitStabilityFunction?.ToString());
+        WriteFields(json, properties);
+        json.Field("splitStabilityFunction", properties.SplitStabilityFunction?.ToString());
         foreach ((string name, MethodProperties part) in Parts)
         {
             json.Nested(name + "Part", part, _ => WriteFields(json, part));

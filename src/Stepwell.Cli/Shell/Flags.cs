@@ -11,10 +11,10 @@ namespace Stepwell.Cli.Shell;
 /// </summary>
 internal sealed class Flags(Command syntax)
 {
-    private readonly Dictionary<Symbol, Flag> _flags = [];
-    private readonly List<Flag<string?>> _inputs = [];
-    private readonly List<Flag<string?>> _outputs = [];
-    private readonly Dictionary<Flag, Flag?> _updaters = [];
+    private readonly Dictionary<Symbol, Flag> flags = [];
+    private readonly List<Flag<string?>> inputs = [];
+    private readonly List<Flag<string?>> outputs = [];
+    private readonly Dictionary<Flag, Flag?> updaters = [];
 
     public Command Syntax => syntax;
 
@@ -67,16 +67,16 @@ internal sealed class Flags(Command syntax)
     public Flag<string?> InputFile(string name, string help, Flag? updatedBy = null)
     {
         Flag<string?> input = Text(name, "FILE", help);
-        _inputs.Add(input);
-        _updaters[input] = updatedBy;
+        inputs.Add(input);
+        updaters[input] = updatedBy;
         return input;
     }
 
     /// <summary>A file to write, with one of the given extensions if there are any. It is checked at once.</summary>
     public Flag<string?> OutputFile(string name, string help, params string[] extensions)
     {
-        _outputs.Add(Single<string?>(name, "FILE", help, null, path => OutputPath.Check(name, path, extensions)));
-        return _outputs[^1];
+        outputs.Add(Single<string?>(name, "FILE", help, null, path => OutputPath.Check(name, path, extensions)));
+        return outputs[^1];
     }
 
     /// <summary><c>--plot</c>, for a PNG or SVG picture of <paramref name="subject"/>.</summary>
@@ -109,7 +109,7 @@ internal sealed class Flags(Command syntax)
             throw new UsageException($"{Describe(result.Errors[0])} {PointToHelp()}");
         }
 
-        foreach ((Symbol symbol, Flag flag) in _flags)
+        foreach ((Symbol symbol, Flag flag) in flags)
         {
             if (result.GetResult(symbol) is { } given and (OptionResult { Implicit: false } or { Tokens.Count: > 0 }))
             {
@@ -150,13 +150,13 @@ internal sealed class Flags(Command syntax)
         var argument = new Argument<string>(name) { Description = help, Arity = arity };
         syntax.Add(argument);
         Flag<string> flag = Bind(argument, new Flag<string>(name, absent!, words => words[0]));
-        _inputs.Add(flag!);
+        inputs.Add(flag!);
         return flag;
     }
 
     private Flag<T> Bind<T>(Symbol symbol, Flag<T> flag)
     {
-        _flags.Add(symbol, flag);
+        flags.Add(symbol, flag);
         return flag;
     }
 
@@ -176,11 +176,11 @@ internal sealed class Flags(Command syntax)
 
     private void RefuseOverwriting()
     {
-        foreach (Flag<string?> output in _outputs)
+        foreach (Flag<string?> output in outputs)
         {
             Predicate<Flag<string?>> clashes = other => other != output
-                && output != _updaters.GetValueOrDefault(other) && OutputPath.Same(output.Value, other.Value);
-            if ((_inputs.Find(clashes) ?? _outputs.Find(clashes)) is { } other)
+                && output != updaters.GetValueOrDefault(other) && OutputPath.Same(output.Value, other.Value);
+            if ((inputs.Find(clashes) ?? outputs.Find(clashes)) is { } other)
             {
                 throw new UsageException($"{output.Name} and {other.Name} both name '{output.Value}'. Change one.");
             }

@@ -11,49 +11,49 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
     private const int DelayMilliseconds = 700;
     private const int FrameMilliseconds = 100;
 
-    private readonly ManualResetEventSlim _finished = new();
-    private readonly Thread? _painter;
-    private readonly Lock _screen = new();
-    private long _hiddenUntil = Environment.TickCount64 + DelayMilliseconds;
-    private double _fraction;
+    private readonly ManualResetEventSlim finished = new();
+    private readonly Thread? painter;
+    private readonly Lock screen = new();
+    private long hiddenUntil = Environment.TickCount64 + DelayMilliseconds;
+    private double fraction;
 
     public ProgressBar(string label, bool isVisible)
     {
         Label = label;
         if (isVisible && Environment.GetEnvironmentVariable("TERM") != "dumb")
         {
-            _painter = new Thread(PaintIfLong) { IsBackground = true };
-            _painter.Start();
+            painter = new Thread(PaintIfLong) { IsBackground = true };
+            painter.Start();
         }
     }
 
     /// <summary>The text before the bar. It may change as the work goes on.</summary>
     public string Label { get; set; }
 
-    private bool IsDue => Environment.TickCount64 >= Volatile.Read(ref _hiddenUntil);
+    private bool IsDue => Environment.TickCount64 >= Volatile.Read(ref hiddenUntil);
 
     /// <summary>Sets the fraction done, from 0 to 1.</summary>
-    public void Report(double value) => Volatile.Write(ref _fraction, value);
+    public void Report(double value) => Volatile.Write(ref fraction, value);
 
     /// <summary>Clears the screen for other text. The bar returns when nothing has been written for a while.</summary>
     public void StepAside()
     {
-        Volatile.Write(ref _hiddenUntil, Environment.TickCount64 + DelayMilliseconds);
-        _screen.EnterScope().Dispose();
+        Volatile.Write(ref hiddenUntil, Environment.TickCount64 + DelayMilliseconds);
+        screen.EnterScope().Dispose();
     }
 
     /// <summary>Takes the bar off the screen for good.</summary>
     public void Dispose()
     {
-        _finished.Set();
-        _painter?.Join();
+        finished.Set();
+        painter?.Join();
     }
 
     private void PaintIfLong()
     {
-        while (!_finished.Wait(FrameMilliseconds))
+        while (!finished.Wait(FrameMilliseconds))
         {
-            lock (_screen)
+            lock (screen)
             {
                 if (IsDue)
                 {
@@ -83,9 +83,9 @@ internal sealed class ProgressBar : IProgress<double>, IDisposable
                 do
                 {
                     task.Description = Markup.Escape(Label);
-                    task.Value = Volatile.Read(ref _fraction) is >= 0 and var done ? Math.Min(done, 0.999) : 0;
+                    task.Value = Volatile.Read(ref fraction) is >= 0 and var done ? Math.Min(done, 0.999) : 0;
                 }
-                while (!_finished.Wait(FrameMilliseconds) && IsDue);
+                while (!finished.Wait(FrameMilliseconds) && IsDue);
             });
     }
 }

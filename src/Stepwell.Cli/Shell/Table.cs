@@ -9,12 +9,12 @@ internal sealed class Table(params string[] headers)
 {
     private const string Gap = "  ";
 
-    private readonly List<string[]> _rows = headers.Length > 0 ? [headers] : [];
+    private readonly List<string[]> addedRows = headers.Length > 0 ? [headers] : [];
 
     /// <summary>Adds a row. Numbers are rounded, truth reads yes or no, and null is a dash.</summary>
     public Table Add(params object?[] cells)
     {
-        _rows.Add(Array.ConvertAll(cells, cell => cell switch
+        addedRows.Add(Array.ConvertAll(cells, cell => cell switch
         {
             null => "-",
             double number => Wording.Number(number),
@@ -27,8 +27,9 @@ internal sealed class Table(params string[] headers)
     /// <summary>One line a row, unless that is too wide for the screen: then long cells are wrapped.</summary>
     public string Render(int? screenWidth = null)
     {
-        int columns = _rows.Aggregate(0, (most, row) => Math.Max(most, row.Length));
-        string[][] rows = [.. _rows.Select(row => row.Concat(Enumerable.Repeat("", columns - row.Length)).ToArray())];
+        int columns = addedRows.Aggregate(0, (most, row) => Math.Max(most, row.Length));
+        string[][] rows =
+            [.. addedRows.Select(row => row.Concat(Enumerable.Repeat("", columns - row.Length)).ToArray())];
         int[] widths = [.. Enumerable.Range(0, columns).Select(column => rows.Max(row => row[column].Length))];
         bool[] numeric = [.. Enumerable.Range(0, columns).Select(column => IsNumeric(rows, column))];
         if (widths.Sum() + (Gap.Length * (columns - 1)) > screenWidth)

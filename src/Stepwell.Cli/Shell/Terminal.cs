@@ -10,9 +10,9 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
 {
     private const int WidthOffScreen = 110;
 
-    private readonly CancellationTokenSource _interruption = new();
-    private PosixSignalRegistration[]? _signals;
-    private ProgressBar? _bar;
+    private readonly CancellationTokenSource interruption = new();
+    private PosixSignalRegistration[]? signals;
+    private ProgressBar? bar;
 
     public bool OutputIsScreen { get; private init; }
 
@@ -40,14 +40,14 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
     {
         if (HearsSignals)
         {
-            _signals ??=
+            signals ??=
             [
                 PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal),
                 PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal),
             ];
         }
 
-        return _interruption.Token;
+        return interruption.Token;
     }
 
     /// <summary>Writes part of the command's result to standard output.</summary>
@@ -60,12 +60,12 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
 
         if (OutputIsScreen)
         {
-            _bar?.StepAside();
+            bar?.StepAside();
         }
         else if (OutputIsPipe)
         {
             // The pipe's reader may be writing to the screen, as a pager does.
-            _bar?.Dispose();
+            bar?.Dispose();
         }
 
         output.Write(bytes);
@@ -82,7 +82,7 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
     /// <summary>Writes a remark to standard error.</summary>
     public void Tell(string line)
     {
-        _bar?.StepAside();
+        bar?.StepAside();
         try
         {
             messages.Write(Encoding.UTF8.GetBytes(line + "\n"));
@@ -98,23 +98,23 @@ internal sealed class Terminal(Stream output, Stream messages) : IDisposable
     public void Error(string line) => Tell("error: " + line);
 
     /// <summary>A bar that appears on a screen once the work has taken a while, and gives way to other text.</summary>
-    public ProgressBar StartProgress(string label) => _bar = new(label, isVisible: MessagesAreScreen);
+    public ProgressBar StartProgress(string label) => bar = new(label, isVisible: MessagesAreScreen);
 
     public void Dispose()
     {
-        Array.ForEach(_signals ?? [], signal => signal.Dispose());
-        _interruption.Dispose();
+        Array.ForEach(signals ?? [], signal => signal.Dispose());
+        interruption.Dispose();
     }
 
     private void OnSignal(PosixSignalContext context)
     {
-        context.Cancel = !_interruption.IsCancellationRequested;
+        context.Cancel = !interruption.IsCancellationRequested;
         if (MessagesAreScreen)
         {
             // Ends the line on which the terminal has echoed ^C.
             Tell("");
         }
 
-        _interruption.Cancel();
+        interruption.Cancel();
     }
 }

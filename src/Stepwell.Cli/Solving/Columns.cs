@@ -6,33 +6,33 @@ namespace Stepwell.Cli.Solving;
 /// <summary>The columns after the time: all states and outputs, or those that the user selects.</summary>
 internal sealed class Columns
 {
-    private readonly int _stateCount;
-    private readonly int[] _sources;
-    private readonly double[] _row;
+    private readonly int stateCount;
+    private readonly int[] sources;
+    private readonly double[] row;
 
     public Columns(IReadOnlyList<string> states, IReadOnlyList<string> outputs, string? selection)
     {
         string[] all = [.. states, .. outputs];
-        _stateCount = states.Count;
-        _sources = selection is null ? [.. Enumerable.Range(0, all.Length)] : Select(all, selection);
-        _row = new double[_sources.Length];
-        Names = selection is null ? all : Array.ConvertAll(_sources, source => all[source]);
+        stateCount = states.Count;
+        sources = selection is null ? [.. Enumerable.Range(0, all.Length)] : Select(all, selection);
+        row = new double[sources.Length];
+        Names = selection is null ? all : Array.ConvertAll(sources, source => all[source]);
     }
 
     public string[] Names { get; }
 
-    public bool IsOutput(int column) => _sources[column] >= _stateCount;
+    public bool IsOutput(int column) => sources[column] >= stateCount;
 
     /// <summary>The values of one row. They last until the next call.</summary>
     public ReadOnlySpan<double> Pick(ReadOnlySpan<double> state, ReadOnlySpan<double> outputs)
     {
-        for (int column = 0; column < _row.Length; column++)
+        for (int column = 0; column < row.Length; column++)
         {
-            int source = _sources[column];
-            _row[column] = source < _stateCount ? state[source] : outputs[source - _stateCount];
+            int source = sources[column];
+            row[column] = source < stateCount ? state[source] : outputs[source - stateCount];
         }
 
-        return _row;
+        return row;
     }
 
     private static int[] Select(string[] all, string selection)

@@ -7,25 +7,26 @@ namespace Stepwell.Cli.Solving;
 /// <summary>The flags that say what to solve: MODEL, <c>--set</c>, <c>--from</c> and <c>--to</c>.</summary>
 internal sealed class ModelFlags(Flags flags)
 {
-    private readonly Flag<string> _model = flags.Argument(
+    private readonly Flag<string> model = flags.Argument(
         "MODEL", "A model file (.ivp), a KPP mechanism (.def, .kpp), or a name from 'stepwell models'.");
 
-    private readonly Flag<Dictionary<string, double>> _values = flags.Repeated(
+    private readonly Flag<Dictionary<string, double>> settings = flags.Repeated(
         "--set", "NAME=VALUE", "Change a param or an initial value. Repeatable.", [], ParseValues);
 
-    private readonly Flag<double?> _from = flags.Number("--from", "T", "Start here. Default: the model's.", Bounds.Any);
-    private readonly Flag<double?> _to = flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any);
+    private readonly Flag<double?> fromFlag =
+        flags.Number("--from", "T", "Start here. Default: the model's.", Bounds.Any);
+    private readonly Flag<double?> toFlag = flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any);
 
     /// <summary>What titles and summaries call the model.</summary>
-    public string Name => Path.GetFileNameWithoutExtension(_model.Value);
+    public string Name => Path.GetFileNameWithoutExtension(model.Value);
 
     /// <summary>The values that were set, as lines for a checkpoint's identity.</summary>
-    public IEnumerable<string> Identity => _values.Value.Select(pair => $"--set {pair.Key}={pair.Value}").Order();
+    public IEnumerable<string> Identity => settings.Value.Select(pair => $"--set {pair.Key}={pair.Value}").Order();
 
     /// <summary>What <c>--from</c> and <c>--to</c> say.</summary>
-    public (double? From, double? To) GivenInterval => (_from.Value, _to.Value);
+    public (double? From, double? To) GivenInterval => (fromFlag.Value, toFlag.Value);
 
-    public bool Sets(string name) => _values.Value.ContainsKey(name);
+    public bool Sets(string name) => settings.Value.ContainsKey(name);
 
     /// <summary>Loads the file or, if there is none, the bundled model of that name.</summary>
     /// <param name="variableParameters">The params that may change after loading.</param>
@@ -34,8 +35,8 @@ internal sealed class ModelFlags(Flags flags)
     /// <summary>Loads with values besides those of <c>--set</c>. Null leaves all plain params variable.</summary>
     public OdeProblem Load(string[]? variableParameters, IEnumerable<KeyValuePair<string, double>> values)
     {
-        string path = BundledModels.Resolve(_model.Value);
-        Dictionary<string, double> all = new(_values.Value);
+        string path = BundledModels.Resolve(model.Value);
+        Dictionary<string, double> all = new(settings.Value);
         foreach ((string name, double value) in values)
         {
             all[name] = value;
@@ -50,8 +51,8 @@ internal sealed class ModelFlags(Flags flags)
     {
         double from = Start(problem);
         double? stated = problem.Interval?.To is { } end && double.IsFinite(end) ? end : null;
-        double to = _to.Value ?? stated ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
-            ?? throw new UsageException($"{_model.Value} does not say when to stop. "
+        double to = toFlag.Value ?? stated ?? outputTimes?.MaxBy(time => Math.Abs(time - from))
+            ?? throw new UsageException($"{model.Value} does not say when to stop. "
                 + "Give --to T, or put a line such as 'time 0 to 10' into a model file.");
         return (from, to);
     }
@@ -59,11 +60,11 @@ internal sealed class ModelFlags(Flags flags)
     /// <summary>The interval of one period.</summary>
     public (double From, double To) Interval(OdeProblem problem, Flag<double?> period)
     {
-        _to.Exclude(period, "exactly one period is written");
+        toFlag.Exclude(period, "exactly one period is written");
         return (Start(problem), Start(problem) + period.Value!.Value);
     }
 
-    private double Start(OdeProblem problem) => _from.Value ?? problem.Interval?.From ?? 0;
+    private double Start(OdeProblem problem) => fromFlag.Value ?? problem.Interval?.From ?? 0;
 
     private static Dictionary<string, double> ParseValues(string[] assignments)
     {

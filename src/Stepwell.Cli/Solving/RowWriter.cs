@@ -15,33 +15,33 @@ internal abstract class RowWriter
 
     private sealed class CsvRows(OutputFile file, string[] names) : RowWriter
     {
-        private readonly CsvWriter _csv = new(file, ["t", .. names]);
+        private readonly CsvWriter csv = new(file, ["t", .. names]);
 
-        public override void Write(double time, ReadOnlySpan<double> row) => _csv.Write(time).Write(row).EndRow();
+        public override void Write(double time, ReadOnlySpan<double> row) => csv.Write(time).Write(row).EndRow();
     }
 
     /// <summary>An array becomes one variable, with a dimension for each index.</summary>
     private sealed class NetCdfRows : RowWriter
     {
-        private readonly NetCdfWriter _netCdf;
-        private readonly int[] _order;
+        private readonly NetCdfWriter netCdf;
+        private readonly int[] order;
 
         public NetCdfRows(OutputFile file, string title, string[] names)
         {
             Quantity[] quantities = [.. Quantity.Gather(names)];
-            _order = [.. quantities.SelectMany(quantity => quantity.Columns)];
-            _netCdf = new NetCdfWriter(file, Layout(title, quantities));
+            order = [.. quantities.SelectMany(quantity => quantity.Columns)];
+            netCdf = new NetCdfWriter(file, Layout(title, quantities));
         }
 
         public override void Write(double time, ReadOnlySpan<double> row)
         {
-            _netCdf.Write(time);
-            foreach (int column in _order)
+            netCdf.Write(time);
+            foreach (int column in order)
             {
-                _netCdf.Write(row[column]);
+                netCdf.Write(row[column]);
             }
 
-            _netCdf.EndRecord();
+            netCdf.EndRecord();
         }
 
         private static NetCdfLayout Layout(string title, Quantity[] quantities)

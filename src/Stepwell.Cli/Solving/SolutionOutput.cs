@@ -11,10 +11,10 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
 {
     private const int PiecesOfAStep = 8;
 
-    private double[]? _withinStep;
-    private OutputFile? _file;
-    private RowWriter? _writer;
-    private SolutionPlot? _plot;
+    private double[]? withinStep;
+    private OutputFile? file;
+    private RowWriter? writer;
+    private SolutionPlot? plot;
 
     /// <summary>The file for the rows; null for standard output.</summary>
     public string? RowsPath { get; init; }
@@ -25,7 +25,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     public string? PlotPath
     {
         get;
-        init => (field, _plot) = (value, value is null ? null : new SolutionPlot(columns));
+        init => (field, plot) = (value, value is null ? null : new SolutionPlot(columns));
     }
 
     /// <summary>Whether the rows are steps of a free length, which are too far apart for smooth curves.</summary>
@@ -50,9 +50,9 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
 
         if (saved.ReadBoolean())
         {
-            _plot?.Restore(saved);
+            plot?.Restore(saved);
         }
-        else if (_plot is not null)
+        else if (plot is not null)
         {
             terminal.Warn("the checkpoint's run had no --plot, so the picture starts at the checkpoint.");
         }
@@ -63,23 +63,23 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     /// <summary>Writes the header, if that has not been done. Until then, an existing file is left alone.</summary>
     public RowWriter Open()
     {
-        _file ??= checkpoints.OpenOutput(RowsPath, terminal);
-        return _writer ??= RowWriter.Start(_file, RowsPath, title, columns.Names);
+        file ??= checkpoints.OpenOutput(RowsPath, terminal);
+        return writer ??= RowWriter.Start(file, RowsPath, title, columns.Names);
     }
 
     public void Write(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs)
     {
         ReadOnlySpan<double> row = columns.Pick(state, outputs);
         Open().Write(time, row);
-        _plot?.Add(time, row);
+        plot?.Add(time, row);
     }
 
     /// <summary>Writes the integrator's present row.</summary>
     public void Write(Integrator integrator)
     {
-        if (DrawsWithinSteps && _plot?.LatestTime is { } start && start != integrator.Time)
+        if (DrawsWithinSteps && plot?.LatestTime is { } start && start != integrator.Time)
         {
-            DrawStep(_plot, integrator, start);
+            DrawStep(plot, integrator, start);
         }
 
         Write(integrator.Time, integrator.State, integrator.Outputs);
@@ -88,7 +88,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     /// <summary>Does what is due between rows or steps: lets waiting rows out, and saves the run.</summary>
     public void KeepUp(Integrator integrator)
     {
-        _file?.EndRow();
+        file?.EndRow();
         if (checkpoints.IsDue)
         {
             Save(integrator);
@@ -103,39 +103,39 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
             Search?.Save(writer.BaseStream);
             integrator.Save(writer.BaseStream);
             writer.Write(ColumnsChecksum());
-            writer.Write(_plot is not null);
-            _plot?.Save(writer);
+            writer.Write(plot is not null);
+            plot?.Save(writer);
         });
     }
 
     /// <summary>Writes the last rows and draws the picture.</summary>
     public void Finish()
     {
-        _file?.Flush();
-        if (_plot is { IsEmpty: false })
+        file?.Flush();
+        if (plot is { IsEmpty: false })
         {
-            _plot.Draw(PlotPath!, title);
+            plot.Draw(PlotPath!, title);
         }
 
-        if (_plot is { IsEmpty: true } or { LeavesSomeOut: true })
+        if (plot is { IsEmpty: true } or { LeavesSomeOut: true })
         {
-            terminal.Warn(_plot.IsEmpty
+            terminal.Warn(plot.IsEmpty
                 ? "there is nothing to draw."
                 : "the picture shows only the first columns. --select picks others.");
         }
     }
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose() => file?.Dispose();
 
     private void DrawStep(SolutionPlot plot, Integrator integrator, double start)
     {
         int size = integrator.State.Length;
-        Span<double> values = _withinStep ??= new double[size + integrator.Outputs.Length];
+        Span<double> values = withinStep ??= new double[size + integrator.Outputs.Length];
         for (int piece = 1; piece < PiecesOfAStep; piece++)
         {
             double time = start + ((integrator.Time - start) * piece / PiecesOfAStep);
             integrator.Interpolate(time, values[..size], values[size..]);
-            if (Array.TrueForAll(_withinStep, double.IsFinite))
+            if (Array.TrueForAll(withinStep, double.IsFinite))
             {
                 plot.Add(time, columns.Pick(values[..size], values[size..]));
             }

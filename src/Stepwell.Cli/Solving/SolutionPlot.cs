@@ -15,18 +15,18 @@ internal sealed class SolutionPlot
     /// <summary>On a linear axis, a line this much smaller than the largest moves to another panel.</summary>
     private const double Dwarfed = 0.03;
 
-    private readonly Columns _columns;
-    private readonly (int Column, StreamedCurve Curve)[] _lines;
-    private readonly ArrayHistory[] _arrays;
+    private readonly Columns columns;
+    private readonly (int Column, StreamedCurve Curve)[] lines;
+    private readonly ArrayHistory[] arrays;
 
     public SolutionPlot(Columns columns)
     {
-        _columns = columns;
+        this.columns = columns;
         ILookup<bool, Quantity> isLarge =
             Quantity.Gather(columns.Names).ToLookup(quantity => quantity.Columns.Length > LinesPerPanel);
         int[] lone = [.. isLarge[false].SelectMany(quantity => quantity.Columns)];
-        _lines = [.. lone.Take(MostLines).Select(column => (column, new StreamedCurve(columns.Names[column])))];
-        _arrays = [.. isLarge[true].Take(MostArrays).Select(array => new ArrayHistory(array))];
+        lines = [.. lone.Take(MostLines).Select(column => (column, new StreamedCurve(columns.Names[column])))];
+        arrays = [.. isLarge[true].Take(MostArrays).Select(array => new ArrayHistory(array))];
         LeavesSomeOut = lone.Length > MostLines || isLarge[true].Count() > MostArrays;
     }
 
@@ -34,17 +34,17 @@ internal sealed class SolutionPlot
 
     public double? LatestTime { get; private set; }
 
-    public bool IsEmpty => LatestTime is null || _columns.Names.Length == 0;
+    public bool IsEmpty => LatestTime is null || columns.Names.Length == 0;
 
     public void Add(double time, ReadOnlySpan<double> row)
     {
         LatestTime = time;
-        foreach ((int column, StreamedCurve curve) in _lines)
+        foreach ((int column, StreamedCurve curve) in lines)
         {
             curve.Add(time, row[column]);
         }
 
-        foreach (ArrayHistory array in _arrays)
+        foreach (ArrayHistory array in arrays)
         {
             array.Add(time, row);
         }
@@ -52,7 +52,7 @@ internal sealed class SolutionPlot
 
     public Panel[] Panels(string title)
     {
-        ILookup<bool, Curve> isOutput = _lines.ToLookup(l => _columns.IsOutput(l.Column), l => l.Curve.ToCurve());
+        ILookup<bool, Curve> isOutput = lines.ToLookup(l => columns.IsOutput(l.Column), l => l.Curve.ToCurve());
         AxisMap time = AxisMap.ForX(AxisScale.Auto, [.. isOutput[false], .. isOutput[true]]);
         IEnumerable<Panel> charts = isOutput.SelectMany(Share).Select((lines, i) => new LineChart(lines)
         {
@@ -61,28 +61,28 @@ internal sealed class SolutionPlot
             XScale = time.IsLog ? AxisScale.Log : AxisScale.Linear,
             XLimits = time.IsLog ? (time.Floor, lines[0].X[^1]) : null,
         });
-        return [.. _arrays.SelectMany(array => array.Panels()), .. charts];
+        return [.. arrays.SelectMany(array => array.Panels()), .. charts];
     }
 
     public void Draw(string path, string title)
     {
         Panel[] panels = Panels(title);
-        bool isWide = panels.Length > 3 || (_arrays.Length > 0 && panels.Length > 1);
+        bool isWide = panels.Length > 3 || (arrays.Length > 0 && panels.Length > 1);
         new Figure(panels) { Columns = isWide ? 2 : 1, PanelWidth = isWide ? 640 : 900 }.Save(path);
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(LatestTime ?? double.NaN);
-        Array.ForEach(_lines, line => line.Curve.Save(writer));
-        Array.ForEach(_arrays, array => array.Save(writer));
+        Array.ForEach(lines, line => line.Curve.Save(writer));
+        Array.ForEach(arrays, array => array.Save(writer));
     }
 
     public void Restore(BinaryReader reader)
     {
         LatestTime = reader.ReadDouble() is not double.NaN and double time ? time : null;
-        Array.ForEach(_lines, line => line.Curve.Restore(reader));
-        Array.ForEach(_arrays, array => array.Restore(reader));
+        Array.ForEach(lines, line => line.Curve.Restore(reader));
+        Array.ForEach(arrays, array => array.Restore(reader));
     }
 
     /// <summary>Shares lines out among panels, with those of like size together.</summary>

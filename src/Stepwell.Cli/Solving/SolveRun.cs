@@ -6,15 +6,15 @@ namespace Stepwell.Cli.Solving;
 /// <summary>Drives an integrator through its interval, once into the output and then for the clock alone.</summary>
 internal sealed class SolveRun : IProgress<double>
 {
-    private readonly (double From, double To) _interval;
-    private readonly ProgressBar _bar;
-    private readonly CancellationToken _interruption;
-    private SolutionOutput? _output;
-    private long _outputTicks;
+    private readonly (double From, double To) interval;
+    private readonly ProgressBar bar;
+    private readonly CancellationToken interruption;
+    private SolutionOutput? output;
+    private long outputTicks;
 
     public SolveRun(OdeProblem problem, (double From, double To) interval, SolveOptions options, ProgressBar bar)
     {
-        (_interval, _bar, _interruption) = (interval, bar, options.CancellationToken);
+        (this.interval, this.bar, interruption) = (interval, bar, options.CancellationToken);
         Integrator = problem.CreateIntegrator(interval.From, interval.To, options with { Progress = this });
     }
 
@@ -38,23 +38,23 @@ internal sealed class SolveRun : IProgress<double>
     /// <summary>Solves and writes the rows. Returns the seconds that went into solving.</summary>
     public double WriteTo(SolutionOutput output)
     {
-        _output = output;
+        this.output = output;
         long start = Stopwatch.GetTimestamp();
         if (Search?.Status == SolveStatus.Running)
         {
             FindCycle(Search);
         }
 
-        while (Search?.Failure is null && !_interruption.IsCancellationRequested && Integrator.NextRow())
+        while (Search?.Failure is null && !interruption.IsCancellationRequested && Integrator.NextRow())
         {
             long pause = Stopwatch.GetTimestamp();
             output.Write(Integrator);
             output.KeepUp(Integrator);
-            _outputTicks += Stopwatch.GetTimestamp() - pause;
+            outputTicks += Stopwatch.GetTimestamp() - pause;
         }
 
-        _output = null;
-        return SecondsSince(start + _outputTicks);
+        this.output = null;
+        return SecondsSince(start + outputTicks);
     }
 
     /// <summary>Solves again from the initial state, so many times. Returns the seconds of the fastest.</summary>
@@ -63,7 +63,7 @@ internal sealed class SolveRun : IProgress<double>
         double fastest = double.PositiveInfinity;
         for (int done = 0; done < count && Status == SolveStatus.Success; done++)
         {
-            _bar.Report((double)done / count);
+            bar.Report((double)done / count);
             double seconds = TimeOneSolve();
             fastest = Status == SolveStatus.Success ? Math.Min(fastest, seconds) : fastest;
         }
@@ -72,16 +72,16 @@ internal sealed class SolveRun : IProgress<double>
     }
 
     /// <summary>The integrator calls this between steps, however far apart the rows are.</summary>
-    void IProgress<double>.Report(double value) => KeepUp((value - _interval.From) / (_interval.To - _interval.From));
+    void IProgress<double>.Report(double value) => KeepUp((value - interval.From) / (interval.To - interval.From));
 
     private void KeepUp(double shareDone)
     {
-        if (_output is not null)
+        if (output is not null)
         {
             long pause = Stopwatch.GetTimestamp();
-            _bar.Report(shareDone);
-            _output.KeepUp(Integrator);
-            _outputTicks += Stopwatch.GetTimestamp() - pause;
+            bar.Report(shareDone);
+            output.KeepUp(Integrator);
+            outputTicks += Stopwatch.GetTimestamp() - pause;
         }
     }
 

@@ -5,52 +5,52 @@ namespace Stepwell.Cli.Solving;
 /// <summary>The flags that say how to solve: the method, its tolerances and its steps.</summary>
 internal sealed class SolverFlags(Flags flags, string threadsByDefault = "one below 10,000 unknowns, else all cores")
 {
-    private readonly MethodFlags _method = new(flags, byDefault: "auto");
+    private readonly MethodFlags method = new(flags, byDefault: "auto");
 
-    private readonly ToleranceFlags _tolerances = new(flags);
+    private readonly ToleranceFlags tolerances = new(flags);
 
-    private readonly Flag<double?> _step = flags.Number(
+    private readonly Flag<double?> step = flags.Number(
         "--step", "H", "Take fixed steps of H, with no error control.", Bounds.Positive);
 
-    private readonly Flag<double?> _initialStep = flags.Number(
+    private readonly Flag<double?> initialStep = flags.Number(
         "--initial-step", "H", "The first step to try. Default: estimated.", Bounds.Positive);
 
-    private readonly Flag<double?> _maxStep = flags.Number("--max-step", "H", "The longest step.", Bounds.Positive);
+    private readonly Flag<double?> maxStep = flags.Number("--max-step", "H", "The longest step.", Bounds.Positive);
 
-    private readonly Flag<long?> _maxSteps = flags.Single<long?>(
+    private readonly Flag<long?> maxSteps = flags.Single<long?>(
         "--max-steps", "N", "Give up after this many steps. Default: 1e7, unless steps are fixed.", null,
         text => Bounds.AtLeast(1).ParseWhole("--max-steps", text));
 
-    private readonly Flag<int?> _substeps = flags.Count(
+    private readonly Flag<int?> substeps = flags.Count(
         "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
 
-    private readonly Flag<NewtonKind?> _newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
+    private readonly Flag<NewtonKind?> newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
 
-    private readonly Flag<LinearSolverKind?> _linearSolver = flags.Choice<LinearSolverKind>(
+    private readonly Flag<LinearSolverKind?> linearSolver = flags.Choice<LinearSolverKind>(
         "--linear-solver", "How linear systems are solved.");
 
-    private readonly Flag<int?> _threads = flags.Count(
+    private readonly Flag<int?> threads = flags.Count(
         "--threads", $"Threads to use. Default: {threadsByDefault}.", most: 1024);
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
-    public string[] Identity => _method.Identity;
+    public string[] Identity => method.Identity;
 
     /// <summary>The options that the flags ask for, on top of a command's own <paramref name="defaults"/>.</summary>
     public SolveOptions ToOptions(SolveOptions? defaults = null)
     {
-        _step.Exclude(_initialStep, "with fixed steps, the first is like the others");
+        step.Exclude(initialStep, "with fixed steps, the first is like the others");
         defaults ??= new SolveOptions();
-        return _tolerances.AddTo(defaults) with
+        return tolerances.AddTo(defaults) with
         {
-            Method = _method.Chosen() ?? defaults.Method,
-            FixedStep = _step.Value ?? defaults.FixedStep,
-            InitialStep = _initialStep.Value ?? defaults.InitialStep,
-            MaxStep = _maxStep.Value ?? defaults.MaxStep,
-            MaxSteps = _maxSteps.Value ?? defaults.MaxSteps,
-            Substeps = _substeps.Value ?? defaults.Substeps,
-            Newton = _newton.Value ?? defaults.Newton,
-            LinearSolver = _linearSolver.Value ?? defaults.LinearSolver,
-            Threads = _threads.Value ?? defaults.Threads,
+            Method = method.Chosen() ?? defaults.Method,
+            FixedStep = step.Value ?? defaults.FixedStep,
+            InitialStep = initialStep.Value ?? defaults.InitialStep,
+            MaxStep = maxStep.Value ?? defaults.MaxStep,
+            MaxSteps = maxSteps.Value ?? defaults.MaxSteps,
+            Substeps = substeps.Value ?? defaults.Substeps,
+            Newton = newton.Value ?? defaults.Newton,
+            LinearSolver = linearSolver.Value ?? defaults.LinearSolver,
+            Threads = threads.Value ?? defaults.Threads,
         };
     }
 }

@@ -5,15 +5,15 @@ namespace Stepwell.Cli.Solving;
 /// <summary><c>--rtol</c> and <c>--atol</c>.</summary>
 internal sealed class ToleranceFlags(Flags flags)
 {
-    private readonly Flag<double?> _rtol = flags.Number(
+    private readonly Flag<double?> rtol = flags.Number(
         "--rtol", "X", "Relative error allowed in a step. Default: 1e-6.", Bounds.Between(0, 1));
 
-    private readonly Flag<double?> _atol = flags.Number(
+    private readonly Flag<double?> atol = flags.Number(
         "--atol", "X", "The size below which a state's digits do not matter. Default: 1e-9.", Bounds.NonNegative);
 
     public SolveOptions AddTo(SolveOptions options) => options with
     {
-        RelativeTolerance = _rtol.Value ?? options.RelativeTolerance,
-        AbsoluteTolerance = _atol.Value ?? options.AbsoluteTolerance,
+        RelativeTolerance = rtol.Value ?? options.RelativeTolerance,
+        AbsoluteTolerance = atol.Value ?? options.AbsoluteTolerance,
     };
 }

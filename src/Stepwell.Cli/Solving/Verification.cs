@@ -6,7 +6,7 @@ namespace Stepwell.Cli.Solving;
 /// <summary><c>--verify</c>: the true error of the rows of a solve.</summary>
 internal sealed class Verification(Flags flags)
 {
-    private readonly Flag<bool> _wanted =
+    private readonly Flag<bool> wanted =
         flags.Switch("--verify", "Estimate the true error of the rows, by more accurate runs.");
 
     /// <summary>The estimate, after telling the user of it; null if it is not wanted or cannot be had.</summary>
@@ -14,7 +14,7 @@ internal sealed class Verification(Flags flags)
     {
         try
         {
-            return _wanted.Value ? Tell(estimate(), problem, terminal) : null;
+            return wanted.Value ? Tell(estimate(), problem, terminal) : null;
         }
         catch (SolveException failure)
         {

@@ -9,16 +9,16 @@ internal sealed class BatchSolver
 {
     private const int MostShapesKept = 32;
 
-    private readonly ModelFlags _model;
-    private readonly RowFlags _rows;
-    private readonly VariedNames _names;
-    private readonly SolveOptions _options;
-    private readonly Dictionary<string, Shape> _shapes = [];
-    private EnsembleSolution? _solution;
+    private readonly ModelFlags model;
+    private readonly RowFlags rows;
+    private readonly VariedNames names;
+    private readonly SolveOptions options;
+    private readonly Dictionary<string, Shape> shapes = [];
+    private EnsembleSolution? solution;
 
     public BatchSolver(ModelFlags model, RowFlags rows, MemberSource source, SolveOptions options)
     {
-        (_model, _rows, _names, _options) = (model, rows, new VariedNames(model, source), options);
+        (this.model, this.rows, names, this.options) = (model, rows, new VariedNames(model, source), options);
         Shape first = ShapeOf(source.First);
         (Columns, Problem) = (first.Columns.Names, first.Problem);
     }
@@ -42,9 +42,9 @@ internal sealed class BatchSolver
             int[] alike = [.. group];
             Shape shape = ShapeOf(members[alike[0]]);
             RequireSameColumns(shape, group.Key);
-            double[] values = _names.Changing.Length == 0
+            double[] values = names.Changing.Length == 0
                 ? Array.ConvertAll(alike, _ => shape.Problem.InitialState[0])
-                : [.. alike.SelectMany(k => _names.Changing.Select(column => members[k][column]))];
+                : [.. alike.SelectMany(k => names.Changing.Select(column => members[k][column]))];
             EnsembleSolution solution = Run(shape.Ensemble, values);
             for (int k = 0; k < alike.Length; k++)
             {
@@ -83,41 +83,41 @@ internal sealed class BatchSolver
         for (int repeat = 0; repeat < Repeats; repeat++)
         {
             long start = Stopwatch.GetTimestamp();
-            _solution = ensemble.Solve(values, _solution);
+            solution = ensemble.Solve(values, solution);
             seconds[repeat] = Stopwatch.GetElapsedTime(start).TotalSeconds;
         }
 
-        Work.Add(_solution!, seconds[0], seconds.Min());
-        return _solution!;
+        Work.Add(solution!, seconds[0], seconds.Min());
+        return solution!;
     }
 
-    private string KeyOf(double[] member) => _names.Shaping.Length == 0
+    private string KeyOf(double[] member) => names.Shaping.Length == 0
         ? ""
-        : string.Join(", ", _names.Shaping.Select(column => $"{_names.Names[column]} = {member[column]}"));
+        : string.Join(", ", names.Shaping.Select(column => $"{names.Names[column]} = {member[column]}"));
 
     private Shape ShapeOf(double[] member)
     {
-        if (_shapes.TryGetValue(KeyOf(member), out Shape? shape))
+        if (shapes.TryGetValue(KeyOf(member), out Shape? shape))
         {
             return shape;
         }
 
-        if (_shapes.Count == MostShapesKept)
+        if (shapes.Count == MostShapesKept)
         {
-            _shapes.Clear();
+            shapes.Clear();
         }
 
-        (OdeProblem problem, string[] varied) = _names.Load(member);
-        SolveOptions options = _rows.PickTimes ? _rows.AddTo(_options, problem) : _options;
-        double end = _model.Interval(problem, _rows.Times).To;
+        (OdeProblem problem, string[] varied) = names.Load(member);
+        SolveOptions options = rows.PickTimes ? rows.AddTo(this.options, problem) : this.options;
+        double end = model.Interval(problem, rows.Times).To;
 
         // An end that the model states may differ between members. With nothing else to vary, a state is set as it is.
         var ensemble = new Ensemble(problem, varied is [] ? [problem.StateNames[0]] : varied, options)
         {
-            From = _model.GivenInterval.From,
-            To = _model.GivenInterval.To ?? (end == problem.Interval?.To ? null : end),
+            From = model.GivenInterval.From,
+            To = model.GivenInterval.To ?? (end == problem.Interval?.To ? null : end),
         };
-        return _shapes[KeyOf(member)] = new Shape(problem, ensemble, _rows.Columns(problem));
+        return shapes[KeyOf(member)] = new Shape(problem, ensemble, rows.Columns(problem));
     }
 
     private void RequireSameColumns(Shape shape, string key)

@@ -7,31 +7,31 @@ internal sealed class MemberFile : MemberSource
 {
     private const int RowsBetweenCollections = 1024;
 
-    private readonly string _path;
-    private readonly TableReader _table;
-    private readonly InputException[] _headerCells;
-    private readonly int[] _columns;
-    private bool _hasRow = true;
+    private readonly string path;
+    private readonly TableReader table;
+    private readonly InputException[] headerCells;
+    private readonly int[] columns;
+    private bool hasRow = true;
 
     /// <param name="path">The file.</param>
     /// <param name="isKnown">Whether the model has a name. If not, a column of text or of numbering is a label.</param>
     public MemberFile(string path, Predicate<string> isKnown)
     {
-        (_path, _table) = (path, new TableReader(path));
+        (this.path, table) = (path, new TableReader(path));
         try
         {
-            string[] header = [.. _table.Header.Select(name => name.Replace(" ", "", StringComparison.Ordinal))];
-            _headerCells = [.. header.Select((_, column) => _table.Error(column, ""))];
+            string[] header = [.. table.Header.Select(name => name.Replace(" ", "", StringComparison.Ordinal))];
+            headerCells = [.. header.Select((_, column) => table.Error(column, ""))];
             MoveToFirstRow();
-            _columns = [.. Enumerable.Range(0, header.Length).Where(k => !MayBeLabel(k) || isKnown(header[k]))];
-            Names = _columns is [] ? throw NoHeader() : Array.ConvertAll(_columns, column => header[column]);
-            Labels = [.. _table.Header.Where((name, column) => name.Length > 0 && !_columns.Contains(column))];
-            First = Array.ConvertAll(_columns, _table.Number);
+            columns = [.. Enumerable.Range(0, header.Length).Where(k => !MayBeLabel(k) || isKnown(header[k]))];
+            Names = columns is [] ? throw NoHeader() : Array.ConvertAll(columns, column => header[column]);
+            Labels = [.. table.Header.Where((name, column) => name.Length > 0 && !columns.Contains(column))];
+            First = Array.ConvertAll(columns, table.Number);
             Count = OutputPath.IsDevice(path) ? null : CountRows();
         }
         catch
         {
-            _table.Dispose();
+            table.Dispose();
             throw;
         }
     }
@@ -48,33 +48,33 @@ internal sealed class MemberFile : MemberSource
     public override int Read(Span<double> values)
     {
         int count = 0;
-        for (; _hasRow && values.Length >= Names.Length; count++, values = values[Names.Length..])
+        for (; hasRow && values.Length >= Names.Length; count++, values = values[Names.Length..])
         {
-            ReadRow(_table, values);
-            _hasRow = _table.Read();
+            ReadRow(table, values);
+            hasRow = table.Read();
         }
 
         return count;
     }
 
     public override Exception Blame(int column, string message) =>
-        new InputException(message, _path, _headerCells[_columns[column]].Line, _headerCells[_columns[column]].Column);
+        new InputException(message, path, headerCells[columns[column]].Line, headerCells[columns[column]].Column);
 
-    public override void Dispose() => _table.Dispose();
+    public override void Dispose() => table.Dispose();
 
     private InputException NoHeader() =>
-        new("Each column needs a header that names a param or a state, such as 'k1,k2'.", _path);
+        new("Each column needs a header that names a param or a state, such as 'k1,k2'.", path);
 
     private void MoveToFirstRow()
     {
-        if (_table.Header.Count != _table.ColumnCount || _table.ColumnCount == 0)
+        if (table.Header.Count != table.ColumnCount || table.ColumnCount == 0)
         {
             throw NoHeader();
         }
 
-        if (!_table.Read())
+        if (!table.Read())
         {
-            throw new InputException("There are no members. Put a row of values under the header.", _path);
+            throw new InputException("There are no members. Put a row of values under the header.", path);
         }
     }
 
@@ -82,9 +82,9 @@ internal sealed class MemberFile : MemberSource
     {
         try
         {
-            _table.Number(column);
-            return _table.Header[column].ToUpperInvariant() is "MEMBER" or "ID"
-                || (column, _table.Header[0]) is (0, "");
+            table.Number(column);
+            return table.Header[column].ToUpperInvariant() is "MEMBER" or "ID"
+                || (column, table.Header[0]) is (0, "");
         }
         catch (InputException)
         {
@@ -94,8 +94,8 @@ internal sealed class MemberFile : MemberSource
 
     private long CountRows()
     {
-        using var table = new TableReader(_path);
-        (double[] values, long count) = (new double[_columns.Length], 0);
+        using var table = new TableReader(path);
+        (double[] values, long count) = (new double[columns.Length], 0);
         for (; table.Read(); count++)
         {
             ReadRow(table, values);
@@ -110,9 +110,9 @@ internal sealed class MemberFile : MemberSource
 
     private void ReadRow(TableReader table, Span<double> values)
     {
-        for (int k = 0; k < _columns.Length; k++)
+        for (int k = 0; k < columns.Length; k++)
         {
-            values[k] = table.Number(_columns[k]);
+            values[k] = table.Number(columns[k]);
         }
     }
 }

@@ -8,14 +8,14 @@ internal sealed class MemberGrid : MemberSource
 {
     private const double MostMembers = 1e15;
 
-    private readonly Axis[] _axes;
-    private long _next;
+    private readonly Axis[] axes;
+    private long next;
 
     public MemberGrid(string[] ranges)
     {
-        _axes = Array.ConvertAll(ranges, Parse);
-        Names = Array.ConvertAll(_axes, axis => axis.Name);
-        double count = _axes.Aggregate(1.0, (product, axis) => product * axis.Count);
+        axes = Array.ConvertAll(ranges, Parse);
+        Names = Array.ConvertAll(axes, axis => axis.Name);
+        double count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
         Count = count <= MostMembers
             ? (long)count
             : throw new UsageException($"--vary asks for {Wording.Number(count)} members. Take fewer values.");
@@ -25,18 +25,18 @@ internal sealed class MemberGrid : MemberSource
 
     public override long? Count { get; }
 
-    public override double[] First => Array.ConvertAll(_axes, axis => axis.Value(0));
+    public override double[] First => Array.ConvertAll(axes, axis => axis.Value(0));
 
     public override int Read(Span<double> values)
     {
-        int count = (int)Math.Min(values.Length / _axes.Length, Count!.Value - _next);
+        int count = (int)Math.Min(values.Length / axes.Length, Count!.Value - next);
         for (int member = 0; member < count; member++)
         {
-            long rest = _next++;
-            for (int k = _axes.Length - 1; k >= 0; k--)
+            long rest = next++;
+            for (int k = axes.Length - 1; k >= 0; k--)
             {
-                (rest, long place) = Math.DivRem(rest, _axes[k].Count);
-                values[(member * _axes.Length) + k] = _axes[k].Value(place);
+                (rest, long place) = Math.DivRem(rest, axes[k].Count);
+                values[(member * axes.Length) + k] = axes[k].Value(place);
             }
         }
 

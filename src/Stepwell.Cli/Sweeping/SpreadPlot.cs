@@ -18,13 +18,13 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
         ("lowest", 0, "#A0A0A0"),
     ];
 
-    private readonly List<(double Varied, double[][] Rows)> _sample = [];
-    private readonly Random _random = new(1);
-    private readonly int _panels = Math.Min(columns.Length, MostPanels);
-    private long _seen;
-    private int? _rowSpacing;
+    private readonly List<(double Varied, double[][] Rows)> sample = [];
+    private readonly Random random = new(1);
+    private readonly int panelCount = Math.Min(columns.Length, MostPanels);
+    private long seen;
+    private int? rowSpacing;
 
-    public bool IsEmpty => _sample.Count == 0 || _panels == 0;
+    public bool IsEmpty => sample.Count == 0 || panelCount == 0;
 
     public bool LeavesSomeOut => columns.Length > MostPanels;
 
@@ -36,26 +36,26 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
         }
 
         // Reservoir sampling: each member so far is in the sample with the same chance.
-        long place = _seen++ < MostMembers ? _sample.Count : _random.NextInt64(_seen);
-        if (place == _sample.Count && place < MostMembers)
+        long place = seen++ < MostMembers ? sample.Count : random.NextInt64(seen);
+        if (place == sample.Count && place < MostMembers)
         {
-            _sample.Add((values[0], Thin(result.Rows)));
+            sample.Add((values[0], Thin(result.Rows)));
         }
         else if (place < MostMembers)
         {
-            _sample[(int)place] = (values[0], Thin(result.Rows));
+            sample[(int)place] = (values[0], Thin(result.Rows));
         }
     }
 
     public void Draw(string path, string model)
     {
-        bool hasHistory = _sample.Exists(member => member.Rows.Length > 1);
-        string title = _seen > _sample.Count
-            ? $"{model}: {_sample.Count:N0} of {_seen:N0} members"
-            : $"{model}: {_seen:N0} members";
+        bool hasHistory = sample.Exists(member => member.Rows.Length > 1);
+        string title = seen > sample.Count
+            ? $"{model}: {sample.Count:N0} of {seen:N0} members"
+            : $"{model}: {seen:N0} members";
         Panel[] panels =
         [
-            .. Enumerable.Range(1, _panels).Select(column =>
+            .. Enumerable.Range(1, panelCount).Select(column =>
                 new LineChart(hasHistory ? OverTime(column)
                     : [varied.Length == 1 ? Response(column) : Distribution(column)])
                 {
@@ -65,33 +65,33 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
                     XScale = hasHistory ? AxisScale.Auto : SpansDecades() ? AxisScale.Log : AxisScale.Linear,
                 }),
         ];
-        int across = _panels > 6 ? 3 : _panels > 3 ? 2 : 1;
+        int across = panelCount > 6 ? 3 : panelCount > 3 ? 2 : 1;
         new Figure(panels) { Columns = across, PanelWidth = across > 1 ? 560 : 900 }.Save(path);
     }
 
     /// <summary>Whether the values of the one varied name crowd near zero on a linear axis.</summary>
     private bool SpansDecades()
     {
-        double[] values = [.. _sample.Select(member => member.Varied).Order()];
+        double[] values = [.. sample.Select(member => member.Varied).Order()];
         return varied.Length == 1 && values[0] > 0 && values[values.Length / 2] < 0.25 * values[^1];
     }
 
     private double[][] Thin(double[] all)
     {
         double[][] rows = [.. all.Chunk(1 + columns.Length)];
-        _rowSpacing ??= 1 + (rows.Length / MostTimes);
-        return [.. rows.Where((_, k) => k % _rowSpacing == 0 || k == rows.Length - 1)
-            .Select(row => row[..(1 + _panels)])];
+        rowSpacing ??= 1 + (rows.Length / MostTimes);
+        return [.. rows.Where((_, k) => k % rowSpacing == 0 || k == rows.Length - 1)
+            .Select(row => row[..(1 + panelCount)])];
     }
 
     /// <summary>Members may end at times of their own, which few others share and which are left out.</summary>
     private Curve[] OverTime(int column)
     {
         IGrouping<double, double>[] all =
-            [.. _sample.SelectMany(member => member.Rows).GroupBy(row => row[0], row => row[column])];
+            [.. sample.SelectMany(member => member.Rows).GroupBy(row => row[0], row => row[column])];
         (double Time, double[] Values)[] times =
         [
-            .. all.Where(time => time.Count() > _sample.Count / 10)
+            .. all.Where(time => time.Count() > sample.Count / 10)
                 .OrderBy(time => time.Key)
                 .Select(time => (time.Key, time.Order().ToArray())),
         ];
@@ -107,12 +107,12 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
 
     private Curve Response(int column)
     {
-        (double Varied, double[][] Rows)[] sorted = [.. _sample.OrderBy(member => member.Varied)];
+        (double Varied, double[][] Rows)[] sorted = [.. sample.OrderBy(member => member.Varied)];
         return new Curve("", Array.ConvertAll(sorted, m => m.Varied), Array.ConvertAll(sorted, m => m.Rows[0][column]));
     }
 
     private Curve Distribution(int column) => new(
         "",
-        [.. _sample.Select((_, k) => 100 * (k + 0.5) / _sample.Count)],
-        [.. _sample.Select(member => member.Rows[0][column]).Order()]);
+        [.. sample.Select((_, k) => 100 * (k + 0.5) / sample.Count)],
+        [.. sample.Select(member => member.Rows[0][column]).Order()]);
 }

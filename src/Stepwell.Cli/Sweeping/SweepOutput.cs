@@ -15,10 +15,10 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
 {
     private const int MostFailuresTold = 5;
 
-    private OutputFile? _file;
-    private CsvWriter? _csv;
-    private NetCdfWriter? _netCdf;
-    private long _members, _rows;
+    private OutputFile? file;
+    private CsvWriter? csv;
+    private NetCdfWriter? netCdf;
+    private long members, rows;
 
     public long Failed { get; private set; }
 
@@ -27,28 +27,28 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
 
     public void Write(double[] values, MemberResult result)
     {
-        _file ??= Open();
-        _members++;
+        file ??= Open();
+        members++;
         string word = result.Status == SolveStatus.Success ? "success" : SolveReport.Word(result.Status);
         for (int at = 0; at < result.Rows.Length; at += 1 + columns.Length)
         {
             ReadOnlySpan<double> row = result.Rows.AsSpan(at, 1 + columns.Length);
             ReadOnlySpan<double> own = values.AsSpan(0, echoed.Length);
-            _csv?.Write(_members).Write(word).Write(row).Write(own).EndRow();
-            _netCdf?.Write(++_rows, _members, result.Status == SolveStatus.Success ? 0 : 1)
+            csv?.Write(members).Write(word).Write(row).Write(own).EndRow();
+            netCdf?.Write(++rows, members, result.Status == SolveStatus.Success ? 0 : 1)
                 .Write(row).Write(own).EndRecord();
         }
 
         if (result.Status != SolveStatus.Success && ++Failed <= MostFailuresTold)
         {
             Status = Failed == 1 ? result.Status : Status;
-            terminal.Error($"member {_members}: {result.Message}");
+            terminal.Error($"member {members}: {result.Message}");
         }
     }
 
-    public void Flush() => _file?.Flush();
+    public void Flush() => file?.Flush();
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose() => file?.Dispose();
 
     private OutputFile Open()
     {
@@ -56,14 +56,14 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
         string[] names = ["t", .. columns, .. echoed];
         if (!RowWriter.IsNetCdf(path))
         {
-            _csv = new CsvWriter(file, ["member", "status", .. names]);
+            csv = new CsvWriter(file, ["member", "status", .. names]);
             return file;
         }
 
         var layout = new NetCdfLayout(title);
         NetCdfDimension row = layout.AddTime("row");
         Array.ForEach(["member", "failed", .. names], name => layout.AddRecorded(name, [row], ("long_name", name)));
-        _netCdf = new NetCdfWriter(file, layout);
+        netCdf = new NetCdfWriter(file, layout);
         return file;
     }
 }

@@ -8,19 +8,19 @@ namespace Stepwell.Cli.Sweeping;
 /// </summary>
 internal sealed class VariedNames
 {
-    private readonly ModelFlags _model;
-    private readonly MemberSource _source;
-    private readonly KeyValuePair<string, double>[] _needed = [];
+    private readonly ModelFlags model;
+    private readonly MemberSource source;
+    private readonly KeyValuePair<string, double>[] needed = [];
 
     public VariedNames(ModelFlags model, MemberSource source)
     {
-        (_model, _source, Names) = (model, source, [.. source.Names]);
+        (this.model, this.source, Names) = (model, source, [.. source.Names]);
         int[] columns = [.. Enumerable.Range(0, Names.Length)];
         if (TryLoad(Names) is null && TryLoad([]) is null)
         {
             // A mechanism may leave a value to the user. If the model has another fault, this reports it.
-            _needed = Pairs(columns, source.First);
-            model.Load([], _needed);
+            needed = Pairs(columns, source.First);
+            model.Load([], needed);
         }
 
         bool allCanChange = TryLoad(Names) is { } whole
@@ -45,7 +45,7 @@ internal sealed class VariedNames
     public (OdeProblem Problem, string[] Varied) Load(double[] member)
     {
         string[] changing = Array.ConvertAll(Changing, column => Names[column]);
-        OdeProblem problem = _model.Load(changing, [.. _needed, .. Pairs(Shaping, member)]);
+        OdeProblem problem = model.Load(changing, [.. needed, .. Pairs(Shaping, member)]);
         return (problem, Array.ConvertAll(changing, name => Spelling(name, problem) ?? name));
     }
 
@@ -86,25 +86,25 @@ internal sealed class VariedNames
 
         try
         {
-            _model.Load([], [.. _needed, .. Pairs([column], _source.First)]);
+            model.Load([], [.. needed, .. Pairs([column], source.First)]);
             return true;
         }
         catch (InputException mistake)
         {
-            Names[column] = Spelling(Names[column], _model.Load(null, _needed))
-                ?? throw _source.Blame(column, mistake.Message);
+            Names[column] = Spelling(Names[column], model.Load(null, needed))
+                ?? throw source.Blame(column, mistake.Message);
             return false;
         }
     }
 
     private void RefuseRepeat(int column)
     {
-        if (Array.IndexOf(Names, Names[column]) < column || _model.Sets(Names[column]))
+        if (Array.IndexOf(Names, Names[column]) < column || model.Sets(Names[column]))
         {
-            string where = _model.Sets(Names[column]) ? "also given by --set" : "named twice";
-            throw _source.Blame(column, $"'{Names[column]}' is {where}. Keep one.");
+            string where = model.Sets(Names[column]) ? "also given by --set" : "named twice";
+            throw source.Blame(column, $"'{Names[column]}' is {where}. Keep one.");
         }
     }
 
-    private OdeProblem? TryLoad(string[] variable) => Try(() => _model.Load(variable, _needed));
+    private OdeProblem? TryLoad(string[] variable) => Try(() => model.Load(variable, needed));
 }

@@ -6,28 +6,28 @@ namespace Stepwell.Cli.Tests;
 
 public sealed class CheckpointFileTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
-    private readonly Checkpoint _sample = new("stepwell solve\nθ", new OutputMark(1L << 40, 7), [1, 2, 3]);
+    private readonly Scratch scratch = new();
+    private readonly Checkpoint sample = new("stepwell solve\nθ", new OutputMark(1L << 40, 7), [1, 2, 3]);
 
-    private string Path => _scratch["run.ckpt"];
+    private string Path => scratch["run.ckpt"];
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Fact]
     public void ACheckpointReadsBackAndLeavesNoOtherFile()
     {
-        _sample.Write(Path);
+        sample.Write(Path);
 
         Checkpoint read = Checkpoint.Read(Path);
-        Assert.Equal((_sample.Identity, _sample.Output), (read.Identity, read.Output));
-        Assert.Equal(_sample.State, read.State);
-        Assert.Equal([Path], Directory.GetFiles(_scratch.Folder));
+        Assert.Equal((sample.Identity, sample.Output), (read.Identity, read.Output));
+        Assert.Equal(sample.State, read.State);
+        Assert.Equal([Path], Directory.GetFiles(scratch.Folder));
     }
 
     [Fact]
     public void AnyChangedByteAndAnyLostEndIsNoticed()
     {
-        _sample.Write(Path);
+        sample.Write(Path);
         byte[] whole = File.ReadAllBytes(Path);
         for (int i = 0; i < whole.Length; i++)
         {

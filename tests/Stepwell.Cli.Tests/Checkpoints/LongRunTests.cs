@@ -15,15 +15,15 @@ public sealed class LongRunTests : IDisposable
         when x < 0: laps = laps + 1
         """;
 
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    public LongRunTests() => _scratch.Write("model.ivp", Oscillator);
+    public LongRunTests() => scratch.Write("model.ivp", Oscillator);
 
-    private string[] Solve => ["solve", _scratch["model.ivp"]];
+    private string[] Solve => ["solve", scratch["model.ivp"]];
 
-    private string Checkpoint => _scratch["run.ckpt"];
+    private string Checkpoint => scratch["run.ckpt"];
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Theory]
     [InlineData(".csv", "--to 600")]
@@ -31,16 +31,16 @@ public sealed class LongRunTests : IDisposable
     public void ARunThatIsKilledAgainAndAgainWritesTheSameBytes(string format, string flags)
     {
         string[] Command(string name) =>
-            [.. Solve, .. flags.Split(' '), "--out", _scratch[name + format], "--plot", _scratch[name + ".png"]];
+            [.. Solve, .. flags.Split(' '), "--out", scratch[name + format], "--plot", scratch[name + ".png"]];
 
         Tool.Run(Command("whole")).Succeeded();
-        long length = new FileInfo(_scratch["whole" + format]).Length;
+        long length = new FileInfo(scratch["whole" + format]).Length;
         var random = new Random(1);
         for (int kill = 0; kill < 4; kill++)
         {
             // With a save after every row, most kills land in the middle of one.
             using Process run = Tool.Start(
-                _scratch.Folder,
+                scratch.Folder,
                 [.. Command("cut"), kill == 0 ? "--checkpoint" : "--resume", Checkpoint, "--checkpoint-every", "0"]);
             long goal = Size("cut" + format) + random.Next(200, 1000);
             WaitUntil(run, () => Size("cut" + format) > goal && File.Exists(Checkpoint));
@@ -50,8 +50,8 @@ public sealed class LongRunTests : IDisposable
 
         Assert.InRange(Size("cut" + format), 1, length - 1);
         Tool.Run([.. Command("cut"), "--resume", Checkpoint]).Succeeded();
-        Assert.Equal(File.ReadAllBytes(_scratch["whole" + format]), File.ReadAllBytes(_scratch["cut" + format]));
-        Assert.Equal(File.ReadAllBytes(_scratch["whole.png"]), File.ReadAllBytes(_scratch["cut.png"]));
+        Assert.Equal(File.ReadAllBytes(scratch["whole" + format]), File.ReadAllBytes(scratch["cut" + format]));
+        Assert.Equal(File.ReadAllBytes(scratch["whole.png"]), File.ReadAllBytes(scratch["cut.png"]));
     }
 
     [Theory]
@@ -78,7 +78,7 @@ public sealed class LongRunTests : IDisposable
     public void ARunIsSavedEvenWhereRowsAreFarApart()
     {
         using Process run = Tool.Start(
-            _scratch.Folder, [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint]);
+            scratch.Folder, [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint]);
 
         WaitUntil(run, () => File.Exists(Checkpoint));
         byte[] first = File.ReadAllBytes(Checkpoint);
@@ -110,13 +110,13 @@ public sealed class LongRunTests : IDisposable
     [Fact]
     public void ResumingAFinishedRunChangesNothing()
     {
-        string[] command = [.. Solve, "--to", "50", "--out", _scratch["rows.csv"]];
+        string[] command = [.. Solve, "--to", "50", "--out", scratch["rows.csv"]];
         Tool.Run([.. command, "--checkpoint", Checkpoint]).Succeeded();
-        string rows = File.ReadAllText(_scratch["rows.csv"]);
+        string rows = File.ReadAllText(scratch["rows.csv"]);
 
         Tool.Run([.. command, "--resume", Checkpoint]).Succeeded();
 
-        Assert.Equal(rows, File.ReadAllText(_scratch["rows.csv"]));
+        Assert.Equal(rows, File.ReadAllText(scratch["rows.csv"]));
     }
 
     [Theory]
@@ -128,13 +128,13 @@ public sealed class LongRunTests : IDisposable
     [InlineData("--to 40")]
     public void ACheckpointIsRefusedForAnotherRun(string flags)
     {
-        string[] output = ["--out", _scratch["rows.csv"]];
+        string[] output = ["--out", scratch["rows.csv"]];
         Tool.Run([.. Solve, .. output, "--to", "50", "--checkpoint", Checkpoint]).Succeeded();
-        string rows = File.ReadAllText(_scratch["rows.csv"]);
+        string rows = File.ReadAllText(scratch["rows.csv"]);
 
         Tool.Run([.. Solve, .. output, .. flags.Split(' '), "--resume", Checkpoint]).Refused("checkpoint");
 
-        Assert.Equal(rows, File.ReadAllText(_scratch["rows.csv"]));
+        Assert.Equal(rows, File.ReadAllText(scratch["rows.csv"]));
     }
 
     [Fact]
@@ -149,8 +149,8 @@ public sealed class LongRunTests : IDisposable
     [Fact]
     public void ResumingHarmsNoOtherFile()
     {
-        Tool.Run([.. Solve, "--to", "1", "--out", _scratch["rows.csv"], "--checkpoint", Checkpoint]).Succeeded();
-        string other = _scratch.Write("other.csv", new string('x', 100_000));
+        Tool.Run([.. Solve, "--to", "1", "--out", scratch["rows.csv"], "--checkpoint", Checkpoint]).Succeeded();
+        string other = scratch.Write("other.csv", new string('x', 100_000));
 
         Tool.Run([.. Solve, "--to", "1", "--out", other, "--resume", Checkpoint]).Refused("does not hold the rows");
         Tool.Run([.. Solve, "--to", "1", "--resume", other]).Refused("not a Stepwell checkpoint");
@@ -163,7 +163,7 @@ public sealed class LongRunTests : IDisposable
     public void AClosedPipeEndsTheRunQuietly()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "needs Unix pipes");
-        using Process run = Tool.Start(_scratch.Folder, [.. Solve, "--to", "1e15", "--max-steps", "1e15"]);
+        using Process run = Tool.Start(scratch.Folder, [.. Solve, "--to", "1e15", "--max-steps", "1e15"]);
 
         Assert.Equal("t,x,v,laps", run.StandardOutput.ReadLine());
         run.StandardOutput.Close();
@@ -206,8 +206,8 @@ public sealed class LongRunTests : IDisposable
     // A script's background jobs ignore SIGINT, and so do all their children.
     private Process StartHearingCtrlC(string[] args) =>
         OperatingSystem.IsLinux() && Regex.IsMatch(File.ReadAllText("/proc/self/status"), @"SigIgn:\s*\w*[2367abef]\n")
-            ? Tool.Launch(_scratch.Folder, "env", ["--default-signal=INT", "dotnet", Tool.Assembly, .. args])
-            : Tool.Start(_scratch.Folder, args);
+            ? Tool.Launch(scratch.Folder, "env", ["--default-signal=INT", "dotnet", Tool.Assembly, .. args])
+            : Tool.Start(scratch.Folder, args);
 
-    private long Size(string name) => File.Exists(_scratch[name]) ? new FileInfo(_scratch[name]).Length : 0;
+    private long Size(string name) => File.Exists(scratch[name]) ? new FileInfo(scratch[name]).Length : 0;
 }

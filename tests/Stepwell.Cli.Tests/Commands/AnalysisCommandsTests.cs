@@ -4,9 +4,9 @@ namespace Stepwell.Cli.Tests;
 
 public sealed class AnalysisCommandsTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Fact]
     public void EveryMethodIsListedWithItsUse()
@@ -21,7 +21,7 @@ public sealed class AnalysisCommandsTests : IDisposable
     [Fact]
     public void AMethodFileIsAnalysedWithNullForWhatIsUnboundedOrMeaningless()
     {
-        string file = _scratch.Write("ralston.json", """{"A": [[0, 0], ["2/3", 0]], "b": [0.25, 0.75]}""");
+        string file = scratch.Write("ralston.json", """{"A": [[0, 0], ["2/3", 0]], "b": [0.25, 0.75]}""");
         JsonElement json = Tool.Run("method", file, "--json", "--stencil", "1,-1,0").Succeeded().Json;
         Assert.Equal(2, json.GetProperty("order").GetInt32());
         Assert.Equal(0.5, json.GetProperty("sspCoefficient").GetDouble());
@@ -37,12 +37,12 @@ public sealed class AnalysisCommandsTests : IDisposable
     {
         string output = Tool.Run(
             "method", "theta,leapfrog,imex-euler", "--theta", "0.75",
-            "--plot", _scratch["r.svg"], "--wave-plot", _scratch["w.svg"])
+            "--plot", scratch["r.svg"], "--wave-plot", scratch["w.svg"])
             .Succeeded().Output;
         Assert.Contains("(1 + z/4) / (1 - 3 z/4)", output);
         Assert.Contains("(1 + z_slow) / (1 - z_fast)", output);
-        Assert.Contains("imex-euler, fast part", File.ReadAllText(_scratch["r.svg"]));
-        Assert.Contains("leapfrog", File.ReadAllText(_scratch["w.svg"]));
+        Assert.Contains("imex-euler, fast part", File.ReadAllText(scratch["r.svg"]));
+        Assert.Contains("leapfrog", File.ReadAllText(scratch["w.svg"]));
     }
 
     [Theory]
@@ -59,8 +59,8 @@ public sealed class AnalysisCommandsTests : IDisposable
     [Fact]
     public void DiagnoseGivesTheFieldsThatScriptsRead()
     {
-        string model = _scratch.Write("two.ivp", "state x = 1, y = 1\nx' = -1000*x + y\ny' = -y\ntime 0 to 100");
-        JsonElement json = Tool.Run("diagnose", model, "--json", "--at", "2", "--plot", _scratch["d.svg"])
+        string model = scratch.Write("two.ivp", "state x = 1, y = 1\nx' = -1000*x + y\ny' = -y\ntime 0 to 100");
+        JsonElement json = Tool.Run("diagnose", model, "--json", "--at", "2", "--plot", scratch["d.svg"])
             .Succeeded().Json;
         string[] fields = ["time", "stiffnessRatio", "fastestTimescale", "slowestTimescale", "explicitStepLimit"];
         Assert.Equal(
@@ -73,15 +73,15 @@ public sealed class AnalysisCommandsTests : IDisposable
     public void ConvergeFlagsOrderReduction() => Assert.Matches(
         @"gauss4 +4 +2\.0\d +order reduction",
         Tool.Run("converge", "prothero-robinson", "--method", "gauss4,radau",
-            "--halvings", "3", "--plot", _scratch["c.svg"]).Succeeded().Output);
+            "--halvings", "3", "--plot", scratch["c.svg"]).Succeeded().Output);
 
     [Fact]
     public void VerifyPutsTheTrueErrorIntoTheStats()
     {
-        string model = _scratch.Write("decay.ivp", "state x = 1\nx' = -x\ntime 0 to 1");
+        string model = scratch.Write("decay.ivp", "state x = 1\nx' = -x\ntime 0 to 1");
         Tool.Run("solve", model, "--method", "forward-euler", "--step",
-            "0.1", "--verify", "--stats", _scratch["s.json"]).Succeeded();
-        using var stats = JsonDocument.Parse(File.ReadAllText(_scratch["s.json"]));
+            "0.1", "--verify", "--stats", scratch["s.json"]).Succeeded();
+        using var stats = JsonDocument.Parse(File.ReadAllText(scratch["s.json"]));
         double estimate = stats.RootElement.GetProperty("estimatedError").GetDouble();
         Assert.Equal((Math.Exp(-1) - Math.Pow(0.9, 10)) / (1e-3 + Math.Exp(-1)), estimate, 1e-7);
     }
@@ -93,7 +93,7 @@ public sealed class AnalysisCommandsTests : IDisposable
         Assert.Contains("Advice: vertically-implicit", Tool.Run("advise", file, "--step", "100").Succeeded().Output);
         JsonElement json = Tool.Run("advise", file, "--step", "1e4", "--no-elliptic-solve", "--json").Succeeded().Json;
         Assert.Equal(JsonValueKind.Null, json.GetProperty("recommendedScheme").ValueKind);
-        Tool.Run("advise", _scratch.Write(
+        Tool.Run("advise", scratch.Write(
             "a.json", """{"step": 1, "processes": [{"kind": "wave", "speed": 0, "spacing": 1}]}"""))
             .Refused("a.json:1", "\"speed\" must be above 0");
     }

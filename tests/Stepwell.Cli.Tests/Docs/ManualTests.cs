@@ -29,27 +29,27 @@ public sealed partial class ManualTests : IDisposable
             .Select(path => MetadataReference.CreateFromFile(path)),
     ]);
 
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
     public static TheoryData<string> Pages => [.. Manual.Pages];
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Theory]
     [MemberData(nameof(Pages))]
     public void ExamplesRun(string page)
     {
-        Directory.CreateDirectory(_scratch["models"]);
+        Directory.CreateDirectory(scratch["models"]);
         foreach (FileInfo model in new DirectoryInfo(Repository.File("models")).EnumerateFiles())
         {
-            model.CopyTo(_scratch[$"models/{model.Name}"]);
+            model.CopyTo(scratch[$"models/{model.Name}"]);
         }
 
         foreach (Manual.Block block in Manual.Blocks(page))
         {
             if (block.FileName != "")
             {
-                _scratch.Write(block.FileName, block.Text);
+                scratch.Write(block.FileName, block.Text);
             }
 
             foreach ((string what, ToolResult result) in Run(block))
@@ -84,10 +84,10 @@ public sealed partial class ManualTests : IDisposable
     {
         string[] words = [.. ShellWord().Matches(line).Select(word => word.Value)];
         string[] args = [.. words.Skip(1).TakeWhile(word => word[0] is not ('#' or '|' or '>'))];
-        ToolResult result = Tool.Start(_scratch.Folder, [.. args.Select(Unquote)]).Finish();
+        ToolResult result = Tool.Start(scratch.Folder, [.. args.Select(Unquote)]).Finish();
         if (words[(1 + args.Length)..] is [">", string file, ..] && !Path.IsPathRooted(file))
         {
-            _scratch.Write(file, result.Output);
+            scratch.Write(file, result.Output);
         }
 
         return result;
@@ -97,8 +97,8 @@ public sealed partial class ManualTests : IDisposable
 
     private ToolResult RunProgram(string source)
     {
-        string program = _scratch["program/Example.dll"];
-        Directory.CreateDirectory(_scratch["program"]);
+        string program = scratch["program/Example.dll"];
+        Directory.CreateDirectory(scratch["program"]);
         EmitResult compiled = CSharpCompilation.Create(
             "Example",
             [CSharpSyntaxTree.ParseText(source), CSharpSyntaxTree.ParseText(ImplicitUsings)],
@@ -113,11 +113,11 @@ public sealed partial class ManualTests : IDisposable
 
         foreach (string library in Assemblies.Where(IsOurs))
         {
-            File.Copy(library, _scratch[$"program/{Path.GetFileName(library)}"], overwrite: true);
+            File.Copy(library, scratch[$"program/{Path.GetFileName(library)}"], overwrite: true);
         }
 
         string settings = Path.ChangeExtension(Tool.Assembly, "runtimeconfig.json");
-        return Tool.Launch(_scratch.Folder, "dotnet", "exec", "--runtimeconfig", settings, program).Finish();
+        return Tool.Launch(scratch.Folder, "dotnet", "exec", "--runtimeconfig", settings, program).Finish();
 
         static bool IsOurs(string path) => path.StartsWith(AppContext.BaseDirectory, StringComparison.Ordinal)
             && ForUsers().IsMatch(Path.GetFileName(path));

@@ -8,13 +8,13 @@ namespace Stepwell.Cli.Tests;
 
 public sealed class OutputTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
-    private readonly Terminal _terminal = new(Stream.Null, Stream.Null);
+    private readonly Scratch scratch = new();
+    private readonly Terminal terminal = new(Stream.Null, Stream.Null);
 
     public void Dispose()
     {
-        _scratch.Dispose();
-        _terminal.Dispose();
+        scratch.Dispose();
+        terminal.Dispose();
     }
 
     [Fact]
@@ -49,17 +49,17 @@ public sealed class OutputTests : IDisposable
     [Fact]
     public void CheckingAPathHarmsNothing()
     {
-        OutputPath.Check("--out", _scratch.Write("old.csv", "precious"), [".csv"]);
-        OutputPath.Check("--out", _scratch["new.csv"], [".csv"]);
+        OutputPath.Check("--out", scratch.Write("old.csv", "precious"), [".csv"]);
+        OutputPath.Check("--out", scratch["new.csv"], [".csv"]);
 
-        Assert.Equal([_scratch["old.csv"]], Directory.GetFiles(_scratch.Folder));
-        Assert.Equal("precious", File.ReadAllText(_scratch["old.csv"]));
+        Assert.Equal([scratch["old.csv"]], Directory.GetFiles(scratch.Folder));
+        Assert.Equal("precious", File.ReadAllText(scratch["old.csv"]));
     }
 
     [Fact]
     public void NetCdfGoesOnFromAMarkAndNcdumpReadsIt()
     {
-        string path = _scratch["field.nc"];
+        string path = scratch["field.nc"];
         OutputMark mark;
         using (OutputFile file = OutputFile.Create(path))
         {
@@ -70,7 +70,7 @@ public sealed class OutputTests : IDisposable
             writer.Write(99).Write(9, 9, 9, 9, 9, 9).Write(9).EndRecord();
         }
 
-        using (OutputFile file = OutputFile.Continue(path, _terminal, mark))
+        using (OutputFile file = OutputFile.Continue(path, terminal, mark))
         {
             new NetCdfWriter(file, Layout()).Write(0.5).Write(7, 8, 9, 10, 11, 12).Write(-2).EndRecord();
         }

@@ -10,9 +10,9 @@ public sealed class PlotTests : IDisposable
     private static readonly double[] Even = [.. Enumerable.Range(0, 201).Select(i => i / 10.0)];
     private static readonly double[] Geometric = [0, .. Enumerable.Range(-60, 111).Select(i => Math.Pow(10, i / 10.0))];
 
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Fact]
     public void TimeIsLogarithmicOnlyWhereTheChangeIsEarly()
@@ -58,9 +58,9 @@ public sealed class PlotTests : IDisposable
     [Fact]
     public void AHeatMapHasItsFirstRowAtTheBottom()
     {
-        new Figure(new HeatMap([-1, -1, 1, 1], columns: 2) { Diverging = true }).Save(_scratch["map.png"]);
+        new Figure(new HeatMap([-1, -1, 1, 1], columns: 2) { Diverging = true }).Save(scratch["map.png"]);
 
-        using SKBitmap picture = SKBitmap.Decode(_scratch["map.png"]);
+        using SKBitmap picture = SKBitmap.Decode(scratch["map.png"]);
         SKColor top = picture.GetPixel(picture.Width / 3, picture.Height / 4);
         SKColor bottom = picture.GetPixel(picture.Width / 3, 3 * picture.Height / 4);
         Assert.True(top.Red > top.Blue + 50 && bottom.Blue > bottom.Red + 50, $"{top} over {bottom}");
@@ -69,9 +69,9 @@ public sealed class PlotTests : IDisposable
     [Fact]
     public void NamesStayTextInSvg()
     {
-        new Figure(new LineChart(Line(Even, Math.Sin) with { Name = "<θ&[1]>" })).Save(_scratch["line.svg"]);
+        new Figure(new LineChart(Line(Even, Math.Sin) with { Name = "<θ&[1]>" })).Save(scratch["line.svg"]);
 
-        Assert.Contains("<θ&[1]>", XDocument.Load(_scratch["line.svg"]).Root.Value);
+        Assert.Contains("<θ&[1]>", XDocument.Load(scratch["line.svg"]).Root.Value);
     }
 
     [Theory]
@@ -90,9 +90,9 @@ public sealed class PlotTests : IDisposable
             new LineChart(new Curve("auto", x, values)),
             new LineChart(new Curve("log", values, values)) { XScale = AxisScale.Log, YScale = AxisScale.Log },
             new HeatMap([.. values, 0], columns: 1))
-        { PanelWidth = 300, PanelHeight = 200 }.Save(_scratch["awkward.png"]);
+        { PanelWidth = 300, PanelHeight = 200 }.Save(scratch["awkward.png"]);
 
-        using SKBitmap picture = SKBitmap.Decode(_scratch["awkward.png"]);
+        using SKBitmap picture = SKBitmap.Decode(scratch["awkward.png"]);
         Assert.Contains(picture.Pixels, pixel => pixel.Red < 100);
     }
 

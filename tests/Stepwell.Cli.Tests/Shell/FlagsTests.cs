@@ -77,13 +77,13 @@ public sealed class FlagsTests
 
     private sealed class EchoCommand(Flags flags) : ICommand
     {
-        private readonly Flag<string> _model = flags.Argument("MODEL", "");
-        private readonly Flag<double?> _step = flags.Number("--step", "H", "", Bounds.Positive);
-        private readonly Flag<int?> _count = flags.Count("--count", "");
-        private readonly Flag<double[]> _at = flags.Numbers("--at", "T", "", Bounds.Any);
-        private readonly Flag<Case?> _case = flags.Choice<Case>("--case", "");
-        private readonly Flag<bool> _loud = flags.Switch("--loud", "");
-        private readonly Flag<string> _out = flags.OutputFile("--out", "", ".csv", ".nc");
+        private readonly Flag<string> model = flags.Argument("MODEL", "");
+        private readonly Flag<double?> step = flags.Number("--step", "H", "", Bounds.Positive);
+        private readonly Flag<int?> count = flags.Count("--count", "");
+        private readonly Flag<double[]> at = flags.Numbers("--at", "T", "", Bounds.Any);
+        private readonly Flag<Case?> choice = flags.Choice<Case>("--case", "");
+        private readonly Flag<bool> loud = flags.Switch("--loud", "");
+        private readonly Flag<string> outFile = flags.OutputFile("--out", "", ".csv", ".nc");
 
         public string[] Examples => [];
 
@@ -91,13 +91,13 @@ public sealed class FlagsTests
         {
             terminal.PrintJson(json =>
             {
-                json.Field("model", _model.Value);
-                json.Field("step", _step.Value);
-                json.Field("count", _count.Value);
-                json.Field("at", _at.Value);
-                json.Field("case", _case.Value?.ToString());
-                json.Field("loud", _loud.Value);
-                json.Field("out", _out.Value);
+                json.Field("model", model.Value);
+                json.Field("step", step.Value);
+                json.Field("count", count.Value);
+                json.Field("at", at.Value);
+                json.Field("case", choice.Value?.ToString());
+                json.Field("loud", loud.Value);
+                json.Field("out", outFile.Value);
             });
             return ExitCode.Success;
         }

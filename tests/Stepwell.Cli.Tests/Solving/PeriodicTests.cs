@@ -5,13 +5,13 @@ namespace Stepwell.Cli.Tests;
 
 public sealed class PeriodicTests : IDisposable
 {
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    private string Lake => _scratch.Write("lake.ivp", "param k = 0.001\nstate x = 0\nx' = k*(5 - x) + sin(t)\n");
+    private string Lake => scratch.Write("lake.ivp", "param k = 0.001\nstate x = 0\nx' = k*(5 - x) + sin(t)\n");
 
     private static string Period => $"{Math.Tau}";
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     private static double Cycle(double t) => 5 + (((0.001 * Math.Sin(t)) - Math.Cos(t)) / 1.000001);
 
@@ -29,8 +29,8 @@ public sealed class PeriodicTests : IDisposable
     {
         string[] run =
             ["solve", Lake, "--periodic", Period, "--method", "backward-euler", "--step", $"{Math.Tau / 50}"];
-        double[][] rows = Tool.Run([.. run, "--verify", "--stats", _scratch["stats.json"]]).Succeeded().Rows;
-        JsonElement stats = JsonDocument.Parse(File.ReadAllText(_scratch["stats.json"])).RootElement;
+        double[][] rows = Tool.Run([.. run, "--verify", "--stats", scratch["stats.json"]]).Succeeded().Rows;
+        JsonElement stats = JsonDocument.Parse(File.ReadAllText(scratch["stats.json"])).RootElement;
         double error = rows.Max(row => Math.Abs(row[1] - Cycle(row[0])) / (1e-3 + Cycle(row[0])));
         Assert.Equal(50 * (stats.GetProperty("periods").GetInt32() + 1), stats.GetProperty("steps").GetInt32());
         Assert.Equal(1, stats.GetProperty("estimatedError").GetDouble() / error, 0.01);
@@ -39,7 +39,7 @@ public sealed class PeriodicTests : IDisposable
     [Fact]
     public void WithNoStableCycleItFailsAndLeavesTheOutputAlone()
     {
-        string earlier = _scratch.Write("out.csv", "kept");
+        string earlier = scratch.Write("out.csv", "kept");
         ToolResult result = Tool.Run("solve", Lake, "--periodic", Period, "--set", "k=-0.01", "--out", earlier);
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("no stable cycle", result.Messages);
@@ -58,9 +58,9 @@ public sealed class PeriodicTests : IDisposable
     public void ASearchThatIsKilledAndResumedGivesTheSameFile()
     {
         string[] run = ["solve", Lake, "--periodic", Period, "--periodic-search", "spin-up", "--set", "k=0.003"];
-        (string checkpoint, string resumed) = (_scratch["run.ckpt"], _scratch["resumed.csv"]);
+        (string checkpoint, string resumed) = (scratch["run.ckpt"], scratch["resumed.csv"]);
         using (Process process = Tool.Start(
-            _scratch.Folder, [.. run, "--out", resumed, "--checkpoint", checkpoint, "--checkpoint-every", "0"]))
+            scratch.Folder, [.. run, "--out", resumed, "--checkpoint", checkpoint, "--checkpoint-every", "0"]))
         {
             SpinWait.SpinUntil(() => File.Exists(checkpoint) || process.HasExited);
             process.Kill();

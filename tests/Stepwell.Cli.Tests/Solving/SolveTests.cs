@@ -25,11 +25,11 @@ public sealed class SolveTests : IDisposable
         time 0 to 1
         """;
 
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
     public static TheoryData<string> Bundled => [.. BundledModels.Names];
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Theory]
     [InlineData("--at 0.5,1", 2, 1, new[] { 0.5, 1 })]
@@ -63,7 +63,7 @@ public sealed class SolveTests : IDisposable
     [Fact]
     public void AMethodMayComeFromAFile()
     {
-        string heun = _scratch.Write("heun.json", """{"A": [[0, 0], [1, 0]], "b": ["1/2", "1/2"]}""");
+        string heun = scratch.Write("heun.json", """{"A": [[0, 0], [1, 0]], "b": ["1/2", "1/2"]}""");
 
         Assert.Equal(0.625, Solve(Decay, "--step 0.25 --method", heun).Succeeded().Rows[1][1], 1e-15);
     }
@@ -89,8 +89,8 @@ public sealed class SolveTests : IDisposable
     [Fact]
     public void RepeatsChangeNeitherRowsNorWork()
     {
-        ToolResult once = Tool.Run("solve", "robertson", "--stats", _scratch["once.json"]).Succeeded();
-        ToolResult often = Tool.Run("solve", "robertson", "--stats", _scratch["often.json"], "--repeat", "3");
+        ToolResult once = Tool.Run("solve", "robertson", "--stats", scratch["once.json"]).Succeeded();
+        ToolResult often = Tool.Run("solve", "robertson", "--stats", scratch["often.json"], "--repeat", "3");
 
         Assert.Equal(once.Output, often.Output);
         (JsonElement first, JsonElement third) = (Stats("once.json"), Stats("often.json"));
@@ -107,7 +107,7 @@ public sealed class SolveTests : IDisposable
     [Fact]
     public void AFailureKeepsTheRowsBeforeIt()
     {
-        ToolResult result = Solve(BlowUp, "--at 0.5,1.5 --stats", _scratch["stats.json"]);
+        ToolResult result = Solve(BlowUp, "--at 0.5,1.5 --stats", scratch["stats.json"]);
 
         Assert.Equal(1, result.ExitCode);
         Assert.Equal(2, Assert.Single(result.Rows)[1], 1e-4);
@@ -130,18 +130,18 @@ public sealed class SolveTests : IDisposable
     [InlineData("--plot missing/picture.png", "folder does not exist")]
     public void BadUsageLeavesAnExistingOutputAlone(string flags, string explanation)
     {
-        Solve(Decay, flags + " --out", _scratch.Write("rows.csv", "precious")).Refused(explanation);
+        Solve(Decay, flags + " --out", scratch.Write("rows.csv", "precious")).Refused(explanation);
 
-        Assert.Equal("precious", File.ReadAllText(_scratch["rows.csv"]));
+        Assert.Equal("precious", File.ReadAllText(scratch["rows.csv"]));
     }
 
     [Fact]
     public void AStartThatFailsLeavesAnExistingOutputAlone()
     {
-        ToolResult result = Solve("state x = 1\n0 = x^2 + 1", "--to 1 --out", _scratch.Write("rows.csv", "precious"));
+        ToolResult result = Solve("state x = 1\n0 = x^2 + 1", "--to 1 --out", scratch.Write("rows.csv", "precious"));
 
         Assert.NotEqual(0, result.ExitCode);
-        Assert.Equal("precious", File.ReadAllText(_scratch["rows.csv"]));
+        Assert.Equal("precious", File.ReadAllText(scratch["rows.csv"]));
     }
 
     [Fact]
@@ -149,7 +149,7 @@ public sealed class SolveTests : IDisposable
     {
         Solve("state x = 1\nx' = -y", "--to 1").Refused("model.ivp", "x' = -y");
         Solve("state x = 1\nx' = -x", "--rtol 1e-3").Refused("--to");
-        Tool.Run("solve", _scratch["model"]).Refused("Did you mean", "model.ivp");
+        Tool.Run("solve", scratch["model"]).Refused("Did you mean", "model.ivp");
         Tool.Run("solve", "robertsen").Refused("Did you mean 'robertson'?");
     }
 
@@ -161,9 +161,9 @@ public sealed class SolveTests : IDisposable
     [Fact]
     public void InNetCdfAnArrayIsOneVariable()
     {
-        Solve(Grid, "--at 0,1 --out", _scratch["grid.nc"]).Succeeded();
+        Solve(Grid, "--at 0,1 --out", scratch["grid.nc"]).Succeeded();
 
-        string dump = string.Concat(Tool.NcDump("-p", "6,6", _scratch["grid.nc"]).Split());
+        string dump = string.Concat(Tool.NcDump("-p", "6,6", scratch["grid.nc"]).Split());
         string[] expected =
             ["doublew(t,i,j);", "t=0,1;", "j=0,1,2;", "w=10,11,12,20,21,22,10,", "z=0,0,0,0,0,0,1,1,1,1,1,1;"];
         Assert.All(expected, part => Assert.Contains(part, dump));
@@ -177,9 +177,9 @@ public sealed class SolveTests : IDisposable
         + "u[i,j,k]' = j for i in 1..3, j in 1..3, k in 1..3", "u[i,j,2] at t = 1")]
     public void PicturesSuitTheShapeOfTheModel(string model, string label)
     {
-        Solve(model, "--to 1 --plot", _scratch["picture.svg"]).Succeeded();
+        Solve(model, "--to 1 --plot", scratch["picture.svg"]).Succeeded();
 
-        Assert.Contains(label, XDocument.Load(_scratch["picture.svg"]).Root.Value);
+        Assert.Contains(label, XDocument.Load(scratch["picture.svg"]).Root.Value);
     }
 
     [Fact]
@@ -196,7 +196,7 @@ public sealed class SolveTests : IDisposable
     }
 
     private ToolResult Solve(string model, string flags, params string[] paths) =>
-        Tool.Run(["solve", _scratch.Write("model.ivp", model), .. flags.Split(' '), .. paths]);
+        Tool.Run(["solve", scratch.Write("model.ivp", model), .. flags.Split(' '), .. paths]);
 
-    private JsonElement Stats(string name) => JsonDocument.Parse(File.ReadAllText(_scratch[name])).RootElement;
+    private JsonElement Stats(string name) => JsonDocument.Parse(File.ReadAllText(scratch[name])).RootElement;
 }

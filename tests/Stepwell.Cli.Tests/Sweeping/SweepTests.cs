@@ -15,11 +15,11 @@ public sealed class SweepTests : IDisposable
         time 0 to 1
         """;
 
-    private readonly Scratch _scratch = new();
+    private readonly Scratch scratch = new();
 
-    private string Decay => _scratch.Write("decay.ivp", "param k = 1\nstate y = 1\ny' = -k*y^2\ntime 0 to 1");
+    private string Decay => scratch.Write("decay.ivp", "param k = 1\nstate y = 1\ny' = -k*y^2\ntime 0 to 1");
 
-    public void Dispose() => _scratch.Dispose();
+    public void Dispose() => scratch.Dispose();
 
     [Theory]
     [InlineData("k,y\n0.5,2\n3,1\n")]
@@ -27,7 +27,7 @@ public sealed class SweepTests : IDisposable
     [InlineData("id,k,note,y\n7,0.5,slow,2\n8,3,fast,1\n")]
     public void EachRowOfTheFileIsAMember(string table)
     {
-        ToolResult result = Tool.Run("sweep", Decay, "--members", _scratch.Write("m.csv", table)).Succeeded();
+        ToolResult result = Tool.Run("sweep", Decay, "--members", scratch.Write("m.csv", table)).Succeeded();
 
         Assert.Equal("member,status,t,y", result.Lines[0]);
         Assert.Equal(["1,success,1", "2,success,1"], result.Lines[1..].Select(line => line[..line.LastIndexOf(',')]));
@@ -47,8 +47,8 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void ColumnsMayBeElementsComputedParamsAndSizes()
     {
-        string members = _scratch.Write("m.csv", "N,g[2],u,half\n2,3,5,1\n4,3,7,0.5\n2,1,1,2\n");
-        string model = _scratch.Write("chain.ivp", Chain);
+        string members = scratch.Write("m.csv", "N,g[2],u,half\n2,3,5,1\n4,3,7,0.5\n2,1,1,2\n");
+        string model = scratch.Write("chain.ivp", Chain);
         ToolResult result =
             Tool.Run("sweep", model, "--members", members, "--select", "last", "--rtol", "1e-8").Succeeded();
 
@@ -59,13 +59,13 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void AMemberThatFailsHasARowAndSetsTheExitStatus()
     {
-        ToolResult result = Tool.Run("sweep", Decay, "--vary", "k=1,-2,3", "--stats", _scratch["s.json"]);
+        ToolResult result = Tool.Run("sweep", Decay, "--vary", "k=1,-2,3", "--stats", scratch["s.json"]);
 
         Assert.Equal(1, result.ExitCode);
         Assert.Equal(["success", "blow-up", "success"], result.Lines[1..].Select(line => line.Split(',')[1]));
         AssertColumn(result, 2, 1, 0.5, 1);
         Assert.Contains("member 2:", result.Messages);
-        JsonElement stats = JsonDocument.Parse(File.ReadAllText(_scratch["s.json"])).RootElement;
+        JsonElement stats = JsonDocument.Parse(File.ReadAllText(scratch["s.json"])).RootElement;
         Assert.Equal((3, 1), (stats.GetProperty("members").GetInt32(), stats.GetProperty("failed").GetInt32()));
     }
 
@@ -78,8 +78,8 @@ public sealed class SweepTests : IDisposable
     [InlineData("k,y\n", "m.csv", "no members")]
     public void ABadTableIsRefusedAndHarmsNoFile(string table, string place, string cause)
     {
-        string rows = _scratch.Write("rows.csv", "kept");
-        Tool.Run("sweep", Decay, "--members", _scratch.Write("m.csv", table), "--out", rows).Refused(place, cause);
+        string rows = scratch.Write("rows.csv", "kept");
+        Tool.Run("sweep", Decay, "--members", scratch.Write("m.csv", table), "--out", rows).Refused(place, cause);
         Assert.Equal("kept", File.ReadAllText(rows));
     }
 
@@ -94,11 +94,11 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void TheSpreadIsDrawnAndTheRowsMayBeNetCdf()
     {
-        string[] files = ["--plot", _scratch["p.svg"], "--out", _scratch["r.nc"]];
+        string[] files = ["--plot", scratch["p.svg"], "--out", scratch["r.nc"]];
         Tool.Run(["sweep", Decay, "--vary", "k=1:3:3", "--every", "0.5", .. files]).Succeeded();
 
-        Assert.Contains("median", File.ReadAllText(_scratch["p.svg"]));
-        Assert.Contains("member = 1, 1, 1, 2, 2, 2, 3, 3, 3 ;", Tool.NcDump(_scratch["r.nc"]));
+        Assert.Contains("median", File.ReadAllText(scratch["p.svg"]));
+        Assert.Contains("member = 1, 1, 1, 2, 2, 2, 3, 3, 3 ;", Tool.NcDump(scratch["r.nc"]));
     }
 
     [Fact]
@@ -132,6 +132,6 @@ public sealed class SweepTests : IDisposable
     {
         Assert.SkipUnless(MpiLauncher.IsInstalled, "needs Open MPI's mpirun");
         string[] launch = [.. MpiLauncher.Command(3).Select(word => word.Replace("TERM=dumb", "TERM=xterm"))];
-        return Tool.Launch(_scratch.Folder, launch[0], [.. launch[1..], "dotnet", Tool.Assembly, .. args]).Finish();
+        return Tool.Launch(scratch.Folder, launch[0], [.. launch[1..], "dotnet", Tool.Assembly, .. args]).Finish();
     }
 }
