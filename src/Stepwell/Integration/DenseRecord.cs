@@ -41,7 +41,8 @@ internal sealed class DenseRecord(int size, double direction)
         for (int k = 0; k <= degree; k++)
         {
             double distance = theta - pointsOfDegree[degree][k];
-            double weight = (k % 2 == 0 ? 1 : -1) * (k == 0 || k == degree ? 0.5 : 1) / (distance == 0 ? 1e-30 : distance);
+            double sign = k % 2 == 0 ? 1 : -1, share = k == 0 || k == degree ? 0.5 : 1;
+            double weight = sign * share / (distance == 0 ? 1e-30 : distance);
             total += weight;
             for (int i = 0; i < size; i++)
             {

@@ -3,13 +3,17 @@ using Stepwell.Problems;
 
 namespace Stepwell.Integration;
 
-/// <summary>Guesses the step to start with, from the slope and how fast it turns, in a way that no unit of time affects.</summary>
+/// <summary>
+/// Guesses the step to start with, from the slope and how fast it turns, in a way that no unit of time affects.
+/// </summary>
 internal sealed class FirstStep(OdeSystem system)
 {
     private readonly SolveContext context = system.Context;
     private readonly AlignedArray[] work = AlignedArray.Many(3, system.Context.Size);
 
-    /// <summary>The length of a step from the context's Start, at most that of the signed <paramref name="longest"/>.</summary>
+    /// <summary>
+    /// The length of a step from the context's Start, at most that of the signed <paramref name="longest"/>.
+    /// </summary>
     public double Estimate(double t, double longest, int order)
     {
         double limit = Math.Abs(longest);

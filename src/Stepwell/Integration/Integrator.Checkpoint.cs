@@ -6,7 +6,7 @@ using Stepwell.Foundation;
 namespace Stepwell;
 
 // A saved run has two parts, each a length, the bytes and their checksum.
-// The first is the format, and every later release reads it: the run's identity, its time, state, parameters and counts.
+// The first is the format, and every later release reads it: the run's identity, time, state, parameters and counts.
 // The second is the memory of the steppers. Only the build that wrote it reads it; any other restarts from the first.
 public sealed partial class Integrator
 {
@@ -33,7 +33,9 @@ public sealed partial class Integrator
     /// processor it gives the bits of a run that never stopped, and otherwise agrees with it to the tolerance.
     /// </summary>
     /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
-    /// <exception cref="InvalidDataException">The bytes are damaged, or are of another problem or a later release.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The bytes are damaged, or are of another problem or a later release.
+    /// </exception>
     public void Restore(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
@@ -42,7 +44,8 @@ public sealed partial class Integrator
             var header = new Archive(stream, isLoading: true);
             if (header.Sync(Magic) != Magic || header.Sync(FormatVersion) > FormatVersion)
             {
-                throw new InvalidDataException("This is not a saved run, or it was saved by a later release of Stepwell.");
+                throw new InvalidDataException(
+                    "This is not a saved run, or it was saved by a later release of Stepwell.");
             }
 
             (Archive position, Archive memory) = (CheckedBlock.Read(stream), CheckedBlock.Read(stream));
@@ -68,10 +71,12 @@ public sealed partial class Integrator
     private Position PersistPosition(Archive archive)
     {
         Require(archive, ProblemIdentity(), "another problem");
-        Require(archive, SettingsIdentity(context.Options), "another interval, method, tolerance, step or set of output times");
+        Require(
+            archive, SettingsIdentity(context.Options), "another interval, method, tolerance, step or set of output times");
         archive.Sync(scratch);
         archive.Sync(context.Bindings.Parameters.AsSpan());
-        bool[] due = rows.IsBehindLoop ? new bool[loop.Discontinuities.DueEvents.Length] : [.. loop.Discontinuities.DueEvents];
+        Span<bool> dueInLoop = loop.Discontinuities.DueEvents;
+        bool[] due = rows.IsBehindLoop ? new bool[dueInLoop.Length] : [.. dueInLoop];
         archive.Sync(due.AsSpan());
         return new Position(
             archive.Sync(Time),
@@ -124,7 +129,8 @@ public sealed partial class Integrator
     {
         if (archive.Sync(identity) != identity)
         {
-            throw new InvalidDataException($"The run was saved with {difference}. Resume it with what it was started with.");
+            throw new InvalidDataException(
+                $"The run was saved with {difference}. Resume it with what it was started with.");
         }
     }
 

@@ -6,7 +6,8 @@ namespace Stepwell.Integration;
 /// <summary>Follows a NaN or an infinity down the graph to the operation that made it.</summary>
 internal static class NotFiniteCause
 {
-    public static string? Of(ExpressionGraph graph, int node, double t, ReadOnlySpan<double> y, ReadOnlySpan<double> parameters)
+    public static string? Of(
+        ExpressionGraph graph, int node, double t, ReadOnlySpan<double> y, ReadOnlySpan<double> parameters)
     {
         double[] values = GraphValues.Of(graph, t, y, parameters);
         if (double.IsFinite(values[node]))

@@ -30,7 +30,8 @@ public sealed partial record OdeProblem
     /// <param name="from">The time of the initial state.</param>
     /// <param name="to">The time beyond which nothing is evaluated. It also gives the direction of the run.</param>
     /// <param name="options">The method, tolerances and output times.</param>
-    public Integrator CreateIntegrator(double from, double to = double.PositiveInfinity, SolveOptions? options = null) =>
+    public Integrator CreateIntegrator(
+        double from, double to = double.PositiveInfinity, SolveOptions? options = null) =>
         new(this, from, to, options ?? new SolveOptions());
 
     /// <summary>Computes f(t, y). It sets up anew in each call, so it is for analysis and not for a loop.</summary>
@@ -66,7 +67,8 @@ public sealed partial record OdeProblem
     private OdeSystem SystemAt(ReadOnlySpan<double> y)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(y.Length, Size);
-        var context = new SolveContext(this, new SolveOptions { FixedStep = 1, Threads = 1, Compilation = Compilation.Never });
+        var options = new SolveOptions { FixedStep = 1, Threads = 1, Compilation = Compilation.Never };
+        var context = new SolveContext(this, options);
         y.CopyTo(context.Start);
         return CreateSystem(context);
     }

@@ -92,7 +92,8 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
         {
             // A row at the time of an event, to rounding, shows the values after it.
             double ahead = (next - loop.Time) * loop.Direction;
-            double rounding = loop.Discontinuities.IsPending || memory.IsAtEvent ? 8 * Clock.Resolution * Math.Abs(loop.Time) : 0;
+            bool isAtEvent = loop.Discontinuities.IsPending || memory.IsAtEvent;
+            double rounding = isAtEvent ? 8 * Clock.Resolution * Math.Abs(loop.Time) : 0;
             if (ahead < -rounding)
             {
                 loop.Interpolate(next, interpolated);
@@ -116,8 +117,10 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
             else
             {
                 memory.IsAtEvent = false;
-                double after = memory.Rows + 1 < times.Count ? times[memory.Rows + 1] : loop.Direction * double.PositiveInfinity;
-                loop.Advance(double.IsFinite(next) && loop.LandsOnRows(Math.Abs(after - next)) ? next : loop.End, needed: next);
+                bool hasAnother = memory.Rows + 1 < times.Count;
+                double after = hasAnother ? times[memory.Rows + 1] : loop.Direction * double.PositiveInfinity;
+                bool lands = double.IsFinite(next) && loop.LandsOnRows(Math.Abs(after - next));
+                loop.Advance(lands ? next : loop.End, needed: next);
             }
         }
     }

@@ -19,7 +19,8 @@ internal sealed class RowSchedule
         double intervals = Math.Ceiling((Math.Abs(to - from) / spacing) - Math.Min(rounding, 0.1));
         if (double.IsFinite(to) && intervals > 1e15)
         {
-            throw new ArgumentException(Invariant($"An output interval of {spacing} gives {intervals:G3} rows. Widen it."));
+            throw new ArgumentException(
+                Invariant($"An output interval of {spacing} gives {intervals:G3} rows. Widen it."));
         }
 
         Count = double.IsFinite(to) ? (long)Math.Max(intervals, from == to ? 0 : 1) + 1 : long.MaxValue;
@@ -42,8 +43,9 @@ internal sealed class RowSchedule
         {
             if (!(time >= Math.Min(from, to) && time <= Math.Max(from, to)))
             {
-                throw new ArgumentException(Invariant(
-                    $"The output time {time} is outside the interval from {from} to {to}. Drop it, or extend the interval."));
+                throw new ArgumentException(
+                    Invariant($"The output time {time} is outside the interval from {from} to {to}. ")
+                    + "Drop it, or extend the interval.");
             }
         }
 

@@ -88,7 +88,8 @@ public sealed class Solution
         if (row < 0 || row == times.Count - 1 || dense is null)
         {
             throw new ArgumentOutOfRangeException(nameof(time), dense is null
-                ? Invariant($"{time} is not an output time. Solve without output times to keep the solution between them.")
+                ? Invariant($"{time} is not an output time. ")
+                    + "Solve without output times to keep the solution between them."
                 : Invariant($"{time} is outside the run, from {times[0]} to {times[^1]}."));
         }
 

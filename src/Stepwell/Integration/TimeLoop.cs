@@ -38,7 +38,8 @@ internal sealed class TimeLoop
 
         // A quiet start says nothing of what a forcing will do later, so it is looked at in at least ten places.
         double span = Math.Abs(to - from);
-        maxStep = context.Options.MaxStep ?? (system.IsAutonomous || span == 0 ? double.PositiveInfinity : 0.1001 * span);
+        bool isFree = system.IsAutonomous || span == 0;
+        maxStep = context.Options.MaxStep ?? (isFree ? double.PositiveInfinity : 0.1001 * span);
         if (problem.Compiled?.Frozen(context.IsFixedStep) is { Waves: { } waves } model)
         {
             crests = new Crests(context, waves, model.WaveCount, span);
@@ -65,7 +66,9 @@ internal sealed class TimeLoop
 
     public bool IsOver => memory.IsStopped || (Time == End && memory.Clock.Remainder * Direction >= 0);
 
-    /// <summary>Whether the last step, a very short one, ended between two doubles, so that no row can name its time.</summary>
+    /// <summary>
+    /// Whether the last step, a very short one, ended between two doubles, so that no row can name its time.
+    /// </summary>
     public bool IsBetweenTicks =>
         fixedStep is null && !memory.NeedsRestart && Math.Abs(memory.Clock.Remainder) > 1e-6 * Math.Abs(memory.Step);
 
@@ -79,7 +82,7 @@ internal sealed class TimeLoop
 
     /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>
     public bool LandsOnRows(double spacing) => fixedStep is null
-        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= 1 * StepLength));
+        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= StepLength));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)
@@ -116,7 +119,9 @@ internal sealed class TimeLoop
         return restarts;
     }
 
-    /// <summary>Takes one step, not beyond the limit. Its interpolant is checked if it reaches past <paramref name="needed"/>.</summary>
+    /// <summary>
+    /// Takes one step, not beyond the limit. Its interpolant is checked if it reaches past <paramref name="needed"/>.
+    /// </summary>
     public void Advance(double limit, double needed)
     {
         Watchdog.BetweenSteps(Time);
@@ -187,7 +192,8 @@ internal sealed class TimeLoop
 
             // A step that was shortened to end on a stop is no reason to go on with short ones.
             double next = Math.Abs(Stepper.NextStep);
-            next = memory.WasShortened && next >= Math.Abs(memory.Step) && Stepper.PrefersToLand ? Math.Max(next, StepLength) : next;
+            bool keepsLength = memory.WasShortened && next >= Math.Abs(memory.Step) && Stepper.PrefersToLand;
+            next = keepsLength ? Math.Max(next, StepLength) : next;
             memory.Wanted = Direction * (fixedStep ?? Math.Min(next, memory.InterpolantLimit));
         }
 
@@ -204,10 +210,12 @@ internal sealed class TimeLoop
     {
         Stepper.Restart();
         Watchdog.NoteRestart(Time);
-        double room = Math.Abs(stop - Time), span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
+        double room = Math.Abs(stop - Time);
+        double span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
 
         // Each bounce may be far shorter than the last, and all of it below atol: the first step must not span it.
-        double longest = Math.Min(room, Discontinuities.NeedsSearch ? 1e-5 * Math.Min(span, Discontinuities.LastSpacing) : 1e-2 * span);
+        double reach = Discontinuities.NeedsSearch ? 1e-5 * Math.Min(span, Discontinuities.LastSpacing) : 1e-2 * span;
+        double longest = Math.Min(room, reach);
         double? given = fixedStep ?? (context.Counters.Steps == 0 ? context.Options.InitialStep : null);
         memory.Wanted = Direction * (given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder));
         memory.NeedsRestart = false;
@@ -239,7 +247,9 @@ internal sealed class TimeLoop
         }
     }
 
-    /// <summary>The wanted step, stretched or shortened so that it neither passes the stop nor leaves a sliver before it.</summary>
+    /// <summary>
+    /// The wanted step, stretched or shortened so that it neither passes the stop nor leaves a sliver before it.
+    /// </summary>
     private double FitStep(double stop)
     {
         double wanted = fixedStep ?? Math.Min(StepLength, maxStep), room = Math.Abs(memory.Clock.DistanceTo(stop));
@@ -256,7 +266,8 @@ internal sealed class TimeLoop
         }
 
         // A fixed step that fits but for rounding keeps its length, and so its factors.
-        bool fits = fixedStep is not null && Math.Abs(room - wanted) <= Math.Min(rounding + (1e-15 * wanted), 1e-9 * wanted);
+        bool fits = fixedStep is not null
+            && Math.Abs(room - wanted) <= Math.Min(rounding + (1e-15 * wanted), 1e-9 * wanted);
         double h = Direction * (fits ? wanted : room);
         memory.WasShortened = room < wanted;
         while ((Time + h - stop) * Direction > 0 && (!fits || stop == End))
@@ -291,14 +302,16 @@ internal sealed class TimeLoop
         }
 
         memory.InterpolantLimit = double.PositiveInfinity;
-        bool isNeeded = Discontinuities.NeedsSearch || (Time + h - needed) * Direction > 4 * Clock.Resolution * Math.Abs(needed);
+        bool passesNeeded = (Time + h - needed) * Direction > 4 * Clock.Resolution * Math.Abs(needed);
+        bool isNeeded = Discontinuities.NeedsSearch || passesNeeded;
         if (fixedStep is not null || !isNeeded)
         {
             return StepResult.Success;
         }
 
         double error = Stepper.InterpolationError(Time, h);
-        double factor = double.IsNaN(error) ? 0.4 : Math.Max(0.1, 0.85 * StepSizeRule.Factor(error, Stepper.InterpolantDegree + 1));
+        int order = Stepper.InterpolantDegree + 1;
+        double factor = double.IsNaN(error) ? 0.4 : Math.Max(0.1, 0.85 * StepSizeRule.Factor(error, order));
         (retry, memory.InterpolantLimit) = (factor * h, error == 0 ? double.PositiveInfinity : factor * Math.Abs(h));
         return error <= 1 ? StepResult.Success : double.IsNaN(error) ? StepResult.NotFinite : StepResult.ErrorTooLarge;
     }

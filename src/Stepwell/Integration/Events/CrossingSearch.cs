@@ -49,7 +49,9 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
         }
     }
 
-    /// <summary>The first crossing at or after θ = from, or null. Leaves the jumps' current arguments at its result.</summary>
+    /// <summary>
+    /// The first crossing at or after θ = from, or null. Leaves the jumps' current arguments at its result.
+    /// </summary>
     public double? Find(double from)
     {
         if (from == 0 && LeavesBoundaryAtOnce())
@@ -72,26 +74,36 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
             {
                 if (FirstToLeave(samples[i], from + (Points[i] * width)) >= 0)
                 {
-                    return Refine(from + (Points[i - 1] * width), samples[i - 1], from + (Points[i] * width), samples[i]);
+                    double near = from + (Points[i - 1] * width), far = from + (Points[i] * width);
+                    return Refine(near, samples[i - 1], far, samples[i]);
                 }
 
                 bounces.See(samples[i][bounces.Jump]);
             }
 
             samples[^1].Span.CopyTo(jumps.Current);
-            (from, unresolved) = width == 1 - from ? (1, 0) : (from + width, Math.Max(0, unresolved - (width > 1e-7 ? 1 : 0)));
+            bool isLastPiece = width == 1 - from;
+            from = isLastPiece ? 1 : from + width;
+            unresolved = isLastPiece ? 0 : Math.Max(0, unresolved - (width > 1e-7 ? 1 : 0));
         }
 
         return null;
     }
 
-    /// <summary>The side that jump k enters at the last find. On the boundary itself, what comes after decides.</summary>
-    public double SideEntered(int k, double theta) => jumps[k].SideOf(
-        (theta == 0 && startsOnBoundary[k]) || (AtCrossing[k] == 0 && jumps[k].Kind == JumpKind.Sign) ? beyond[k] : AtCrossing[k]);
+    /// <summary>The side that jump k enters at the last find. On the boundary, what comes after decides.</summary>
+    public double SideEntered(int k, double theta)
+    {
+        bool isOnBoundary = (theta == 0 && startsOnBoundary[k])
+            || (AtCrossing[k] == 0 && jumps[k].Kind == JumpKind.Sign);
+        return jumps[k].SideOf(isOnBoundary ? beyond[k] : AtCrossing[k]);
+    }
 
     /// <summary>Whether jump k is one of those that the last find is about.</summary>
-    public bool Crosses(int k, double theta) => jumps.HasLeft(k, theta == 0 && startsOnBoundary[k] ? beyond[k] : AtCrossing[k])
-        && (theta == 0 || !IsIgnored(k, theta));
+    public bool Crosses(int k, double theta)
+    {
+        double argument = theta == 0 && startsOnBoundary[k] ? beyond[k] : AtCrossing[k];
+        return jumps.HasLeft(k, argument) && (theta == 0 || !IsIgnored(k, theta));
+    }
 
     public void Persist(Archive archive)
     {
@@ -176,7 +188,7 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
         return -1;
     }
 
-    /// <summary>Narrows the bracket by the Illinois method, and returns its far end, where the crossing has happened.</summary>
+    /// <summary>Narrows the bracket by the Illinois method, and returns its far end, past the crossing.</summary>
     private double Refine(double near, AlignedArray atNear, double far, AlignedArray atFar)
     {
         atFar.Span.CopyTo(beyond);
@@ -194,7 +206,8 @@ internal sealed class CrossingSearch(SolveContext context, WatchedJumps jumps, S
             trial.Span.CopyTo(moved > 0 ? AtCrossing : atNear);
             (near, far) = moved > 0 ? (near, theta) : (theta, far);
             double fading = moved == lastMoved ? 0.5 : 1;
-            (nearWeight, farWeight, lastMoved) = moved > 0 ? (fading * nearWeight, 1.0, 1) : (1, fading * farWeight, -1);
+            (nearWeight, farWeight) = moved > 0 ? (fading * nearWeight, 1.0) : (1, fading * farWeight);
+            lastMoved = moved > 0 ? 1 : -1;
         }
 
         AtCrossing.Span.CopyTo(jumps.Current);

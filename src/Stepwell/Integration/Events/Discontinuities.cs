@@ -4,7 +4,9 @@ using Stepwell.Steppers;
 
 namespace Stepwell.Integration.Events;
 
-/// <summary>Everything that interrupts a smooth solution: finds where a step must end, and carries the run across.</summary>
+/// <summary>
+/// Everything that interrupts a smooth solution: finds where a step must end, and carries the run across.
+/// </summary>
 internal sealed class Discontinuities
 {
     private const int MostRounds = 1000;
@@ -47,7 +49,9 @@ internal sealed class Discontinuities
     /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
     public bool IsPending => equationsChanged || rules.AnyIsDue;
 
-    /// <summary>If the last interruption by a watched jump was an event, the time since the one before; else infinity.</summary>
+    /// <summary>
+    /// If the last interruption by a watched jump was an event, the time since the one before; else infinity.
+    /// </summary>
     public double LastSpacing => lastWasEvent ? rhythm.Spacing : double.PositiveInfinity;
 
     public Span<bool> DueEvents => rules.Due;
@@ -84,7 +88,9 @@ internal sealed class Discontinuities
         }
     }
 
-    /// <summary>The run has come to <see cref="NextKnown"/>. At the very end, what holds only after it does not count.</summary>
+    /// <summary>
+    /// The run has come to <see cref="NextKnown"/>. At the very end, what holds only after it does not count.
+    /// </summary>
     public void ReachKnown(double t, bool goesOn)
     {
         equationsChanged |= timetable.NextIsListed && goesOn;
@@ -140,7 +146,9 @@ internal sealed class Discontinuities
             ? throw failures.PileUp(search.Bounces.Time, watched[bouncing]) : 1;
     }
 
-    /// <summary>Fires what is due, and what that makes due in turn, until the state in the context's End is at rest.</summary>
+    /// <summary>
+    /// Fires what is due, and what that makes due in turn, until the state in the context's End is at rest.
+    /// </summary>
     public (bool Restarts, bool Stops) Resolve(double t, bool goesOn, bool stateIsNew)
     {
         (bool restarts, bool stops) = (equationsChanged || stateIsNew, false);
@@ -243,7 +251,7 @@ internal sealed class Discontinuities
         rules.Detect(time);
     }
 
-    /// <summary>Algebraic states depend on the switches, and switches on them, so the two are settled in turn.</summary>
+    /// <summary>Algebraic states depend on the switches, and switches on them, so they are settled in turn.</summary>
     private void Settle(double t, bool justAfter, bool stateIsNew)
     {
         MoveSwitches(t, justAfter);
@@ -258,7 +266,9 @@ internal sealed class Discontinuities
         }
     }
 
-    /// <summary>Repeats until none moves, since an argument may hold other switches. True if the equations changed.</summary>
+    /// <summary>
+    /// Repeats until none moves, since an argument may hold other switches. True if the equations changed.
+    /// </summary>
     private bool MoveSwitches(double t, bool justAfter)
     {
         bool changed = false;

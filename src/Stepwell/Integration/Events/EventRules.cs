@@ -25,7 +25,8 @@ internal sealed unsafe class EventRules
         (written, given) = (problem.Compiled?.Model.Events ?? [], [.. problem.Events]);
         if (written.Length > 0)
         {
-            (conditions, newValues) = (context.Bindings.Scalar(model!.Conditions!), context.Bindings.Scalar(model.NewValues!));
+            conditions = context.Bindings.Scalar(model!.Conditions!);
+            newValues = context.Bindings.Scalar(model.NewValues!);
         }
 
         truths = new AlignedArray(written.Length);

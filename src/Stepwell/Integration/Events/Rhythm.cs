@@ -15,10 +15,12 @@ internal struct Rhythm(double start)
     /// <summary>The time between the last two, or infinity.</summary>
     public double Spacing { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>Bounces that die away sink below atol, where they would be lost: the tolerance has to follow them.</summary>
+    /// <summary>Bounces that die away sink below atol, where they would be lost: the tolerance follows them.</summary>
     public readonly double Zoom => shrinking < 2 ? 1 : Math.Max(Math.Pow(Spacing / widest, 2), 1e-30);
 
-    /// <summary>Counts an interruption. False if at this pace the end would not be reached in a hundred million.</summary>
+    /// <summary>
+    /// Counts an interruption. False if at this pace the end would not be reached in a hundred million.
+    /// </summary>
     public bool Add(double time, double end)
     {
         double spacing = Math.Abs(time - last);

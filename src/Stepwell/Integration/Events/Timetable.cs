@@ -4,7 +4,9 @@ using Stepwell.Problems;
 
 namespace Stepwell.Integration.Events;
 
-/// <summary>The jumps whose times are known ahead: those with an argument linear in t, and those that the user lists.</summary>
+/// <summary>
+/// The jumps whose times are known ahead: those with an argument linear in t, and those that the user lists.
+/// </summary>
 internal sealed unsafe class Timetable
 {
     private readonly SolveContext context;
@@ -84,7 +86,8 @@ internal sealed unsafe class Timetable
     private double SideAt(Jump jump, double offset, double slope, double t, bool justAfter)
     {
         double value = offset + (slope * t);
-        double rounding = slope == 0 ? 0 : (Clock.Resolution * (Math.Abs(offset) + Math.Abs(slope * t))) + double.Epsilon;
+        double magnitude = Math.Abs(offset) + Math.Abs(slope * t);
+        double rounding = slope == 0 ? 0 : (Clock.Resolution * magnitude) + double.Epsilon;
         double below = jump.SideOf(value - rounding), above = jump.SideOf(value + rounding);
         return below == above ? below
             : justAfter ? (slope * direction > 0 ? above : below)

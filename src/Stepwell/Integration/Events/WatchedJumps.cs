@@ -4,7 +4,9 @@ using Stepwell.Problems;
 
 namespace Stepwell.Integration.Events;
 
-/// <summary>The jumps that depend on the solution, a model's and then the user's event functions, and their sides.</summary>
+/// <summary>
+/// The jumps that depend on the solution, a model's and then the user's event functions, and their sides.
+/// </summary>
 internal sealed unsafe class WatchedJumps
 {
     private readonly (int Switch, Jump Jump)[] jumps;
@@ -61,7 +63,9 @@ internal sealed unsafe class WatchedJumps
         return Math.Min(argument - lower, upper - argument);
     }
 
-    /// <summary>Notes that the run stops on this jump, which stays crossed while its argument moves less than the distance.</summary>
+    /// <summary>
+    /// Notes that the run stops on this jump, which stays crossed while its argument moves less than the distance.
+    /// </summary>
     public void StopOn(int k, double distance) => (isJustCrossed[k], slack[k]) = (true, distance);
 
     /// <summary>Whether the argument is on its boundary but for rounding. Asked once, at the start of a step.</summary>
