@@ -132,7 +132,7 @@ internal sealed class ConsistentValues
         return solver.Factor(matrix);
     }
 
-    /// <summary>Computes the Newton correction at y with the present factors, and returns its size in tolerances.</summary>
+    /// <summary>Finds the Newton correction at y with the present factors. Returns its size in tolerances.</summary>
     private double Correction(double t, AlignedArray y, AlignedArray z)
     {
         context.Counters.NewtonIterations++;
@@ -159,7 +159,9 @@ internal sealed class ConsistentValues
     private double SizeOf(AlignedArray z, int column) =>
         Math.Abs(z[column] * Spaces.Directions[column][0].Value) * context.Weights[StateOf(column)];
 
-    /// <summary>Halves the step until the next correction is smaller than this one (Deuflhard's monotonicity test).</summary>
+    /// <summary>
+    /// Halves the step until the next correction is smaller than this one (Deuflhard's monotonicity test).
+    /// </summary>
     private bool DampedStep(double t, AlignedArray y, double size, bool passesPoles)
     {
         for (double damping = 1; damping * size > 1e-6; damping /= 2)

@@ -10,7 +10,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
 {
     private readonly SolveContext context = system.Context;
 
-    /// <summary>The run cannot get past the context's Start, where the last attempt at a step h ended as given.</summary>
+    /// <summary>The run cannot get past the context's Start, where the last attempt at h ended as given.</summary>
     public SolveException Stalled(double t, double h, double elapsed, StepResult result, AlignedArray lastError)
     {
         AlignedArray slope = context.NewVector();
@@ -27,16 +27,18 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
 
         int state = Largest(result == StepResult.NotFinite ? slope : lastError);
         string shorter = context.IsFixedStep ? "Try a shorter step, or let the solver choose the steps."
-            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or magnify rounding above "
-                + "the tolerance; or the index is above 1."
+            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or magnify rounding "
+                + "above the tolerance; or the index is above 1."
             : "Look for a pole or a jump in its equation here, or for noise in the right side above the tolerance.";
         return result switch
         {
             StepResult.NotFinite => Fail(SolveStatus.NotFinite, t, state,
                 $"every step leads to values that are not finite, with {Describe(state)} changing fastest. "
                 + "Check where the right side and its Jacobian are defined, or try a shorter step."),
-            StepResult.Singular => Fail(SolveStatus.SingularMatrix, t, null, "the matrix of the implicit step is singular. "
-                + (context.IsFixedStep ? "Try another step." : "Look for equations that repeat each other, or a state in none.")),
+            StepResult.Singular => Fail(SolveStatus.SingularMatrix, t, null,
+                "the matrix of the implicit step is singular. " + (context.IsFixedStep
+                    ? "Try another step."
+                    : "Look for equations that repeat each other, or a state in none.")),
             StepResult.NewtonFailed => Fail(SolveStatus.NewtonFailed, t, state,
                 $"Newton's iteration does not converge, least of all for {Describe(state)}. {shorter}"
                 + (problem.Jacobian is null ? "" : " Check the Jacobian function too, by leaving it out.")),
@@ -51,7 +53,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         return isStiff
             ? Fail(SolveStatus.Stiff, t, state, Invariant(
                 $"the problem is stiff: stability holds the explicit method to steps of {Math.Abs(h):G3}, most of all ")
-                + Invariant($"through {Describe(state)}, and {limit} steps will not do. Use the method auto, radau or bdf."))
+                + Invariant($"through {Describe(state)}, and {limit} steps will not do. ")
+                + "Use the method auto, radau or bdf.")
             : Fail(SolveStatus.TooManySteps, t, state, Invariant(
                 $"the limit of {limit} steps is reached, with steps of {Math.Abs(h):G3} set by {Describe(state)}. ")
                 + "Raise the limit (--max-steps, MaxSteps), loosen the tolerances, or shorten the interval.");
@@ -78,8 +81,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
 
     public SolveException Inconsistent(double t, SolveStatus status, int state) => Fail(status, t, state,
         status == SolveStatus.HighIndex
-            ? $"the algebraic equations do not determine {problem.StateNames[state]}: their Jacobian is singular, so the "
-                + "index is above 1. Differentiate the constraint until that state appears in it."
+            ? $"the algebraic equations do not determine {problem.StateNames[state]}: their Jacobian is singular, "
+                + "so the index is above 1. Differentiate the constraint until that state appears in it."
             : $"no value of {problem.StateNames[state]} was found that satisfies the algebraic equations. "
                 + "Give a guess closer to the solution, and check that there is one.");
 
@@ -92,14 +95,21 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         $"the tolerance for {Describe(Largest(context.Start))} is finer than a double can hold. "
         + "Raise the relative tolerance (rtol) to 1e-15 or more.");
 
-    public SolveException OutputNotFinite(double t, int output, ReadOnlySpan<double> y) => Fail(SolveStatus.NotFinite, t, null,
-        $"the output {problem.OutputNames[output]} has no finite value{Cause(problem.Compiled!.Model.Outputs[output], t, y)}. "
-        + "Guard it with if(...).");
+    public SolveException OutputNotFinite(double t, int output, ReadOnlySpan<double> y)
+    {
+        string cause = Cause(problem.Compiled!.Model.Outputs[output], t, y);
+        return Fail(SolveStatus.NotFinite, t, null,
+            $"the output {problem.OutputNames[output]} has no finite value{cause}. Guard it with if(...).");
+    }
 
     public static SolveException Cancelled(double t) => Fail(SolveStatus.Cancelled, t, null, "the run was cancelled.");
 
-    public static SolveFailure FromUser(double t, Exception exception) => new(SolveStatus.UserException, t, null, Invariant(
-        $"At t = {t:G8}, a function of the problem threw {exception.GetType().Name}: {exception.Message}"), exception);
+    public static SolveFailure FromUser(double t, Exception exception)
+    {
+        string thrown = $"{exception.GetType().Name}: {exception.Message}";
+        string message = Invariant($"At t = {t:G8}, a function of the problem threw {thrown}");
+        return new SolveFailure(SolveStatus.UserException, t, null, message, exception);
+    }
 
     /// <summary>Throws unless the state that an event left in the context's End is finite.</summary>
     public void RequireFinite(double t, string origin)
@@ -133,7 +143,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 + "implicit method. 'stepwell diagnose' gives the limit."
             : "The solution ends here: check the signs in its equation, or stop before this time."));
 
-    /// <summary>Looks for a point without a finite f, at the start of the step or a little way along its slope.</summary>
+    /// <summary>Looks for a point without a finite f, at the start of the step or a little along its slope.</summary>
     private SolveException? UndefinedAhead(double t, double h, double elapsed, AlignedArray slope)
     {
         AlignedArray y = context.NewVector(), ahead = context.NewVector();
@@ -149,15 +159,16 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 string cause = problem.Compiled?.Model.RightSide[state] is not int node ? ""
                     : Cause(node, t + reach, y) is { Length: > 0 } here ? here
                     : Cause(node, t + Math.CopySign(1e-9 * (1 + Math.Abs(t)), h), y);
-                return Fail(SolveStatus.NotFinite, t, state, $"the equation of {Describe(state)} has no finite value{cause}. "
-                    + "Guard the expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
+                return Fail(SolveStatus.NotFinite, t, state,
+                    $"the equation of {Describe(state)} has no finite value{cause}. Guard the expression, "
+                    + "as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
             }
         }
 
         return null;
     }
 
-    /// <summary>A state far above where it began, and growing on a time scale that is nothing next to the run's.</summary>
+    /// <summary>A state far above where it began, growing on a time scale that is nothing next to the run's.</summary>
     private int? RunawayState(AlignedArray slope, double h, double elapsed)
     {
         AlignedArray y = context.Start;
@@ -168,8 +179,11 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             .MaxBy(i => Math.Abs(y[i!.Value]));
     }
 
-    private string Cause(int node, double t, ReadOnlySpan<double> y) =>
-        NotFiniteCause.Of(problem.Compiled!.Model.Graph, node, t, y, context.Bindings.Parameters) is { } cause ? $": {cause}" : "";
+    private string Cause(int node, double t, ReadOnlySpan<double> y)
+    {
+        string? cause = NotFiniteCause.Of(problem.Compiled!.Model.Graph, node, t, y, context.Bindings.Parameters);
+        return cause is null ? "" : $": {cause}";
+    }
 
     private int Fastest(double t)
     {

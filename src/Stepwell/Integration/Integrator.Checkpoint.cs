@@ -71,8 +71,8 @@ public sealed partial class Integrator
     private Position PersistPosition(Archive archive)
     {
         Require(archive, ProblemIdentity(), "another problem");
-        Require(
-            archive, SettingsIdentity(context.Options), "another interval, method, tolerance, step or set of output times");
+        const string OtherSettings = "another interval, method, tolerance, step or set of output times";
+        Require(archive, SettingsIdentity(context.Options), OtherSettings);
         archive.Sync(scratch);
         archive.Sync(context.Bindings.Parameters.AsSpan());
         Span<bool> dueInLoop = loop.Discontinuities.DueEvents;

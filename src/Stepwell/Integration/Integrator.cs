@@ -101,7 +101,8 @@ public sealed unsafe partial class Integrator
     {
         if (!double.IsFinite(time) || (time - Time) * loop.Direction < 0 || (time - loop.End) * loop.Direction > 0)
         {
-            throw new ArgumentOutOfRangeException(nameof(time), Invariant($"{time} is not between {Time} and {loop.End}."));
+            throw new ArgumentOutOfRangeException(
+                nameof(time), Invariant($"{time} is not between {Time} and {loop.End}."));
         }
 
         if ((time - loop.Time) * loop.Direction < 0)
@@ -180,8 +181,10 @@ public sealed unsafe partial class Integrator
         int index = Array.IndexOf(problem.Compiled?.Model.ParameterNames ?? [], name);
         if (index < 0 || !double.IsFinite(value))
         {
-            throw new ArgumentException(index >= 0 ? $"{name} must be a finite number."
-                : $"'{name}' is not a parameter that can change. These are: {string.Join(", ", problem.ParameterNames)}.");
+            string known = string.Join(", ", problem.ParameterNames);
+            throw new ArgumentException(index >= 0
+                ? $"{name} must be a finite number."
+                : $"'{name}' is not a parameter that can change. These are: {known}.");
         }
 
         context.Bindings.Parameters[index] = value;
@@ -190,7 +193,9 @@ public sealed unsafe partial class Integrator
         Change(scratch);
     }
 
-    /// <summary>Goes back to the start, remembering nothing but the parameters, on which the initial state may depend.</summary>
+    /// <summary>
+    /// Goes back to the start, remembering nothing but the parameters, on which the initial state may depend.
+    /// </summary>
     public void Reset()
     {
         problem.InitialState.CopyTo(context.End);

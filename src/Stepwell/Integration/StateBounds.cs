@@ -99,7 +99,9 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         return context.Space.All(isValid);
     }
 
-    /// <summary>Judges the context's End, at time t with the signed time that is left, after so many failed attempts.</summary>
+    /// <summary>
+    /// Judges the context's End, at time t with the signed time that is left, after so many failed attempts.
+    /// </summary>
     public BoundsVerdict Check(double t, double timeLeft, int failures)
     {
         double violations = context.Space.Run(new ViolationLoop(context.End.Pointer, floors.Pointer));
@@ -166,7 +168,9 @@ internal sealed unsafe class StateBounds(OdeSystem system, IReadOnlyList<int> no
         return verdict;
     }
 
-    /// <summary>What may be set to 0: rounding in a conserved sum, or anything under atol where no retry is possible.</summary>
+    /// <summary>
+    /// What may be set to 0: rounding in a conserved sum, or anything under atol where no retry is possible.
+    /// </summary>
     private double Negligible(int state) => context.IsFixedStep
         ? context.Scale.Absolute[state]
         : Math.Max(Math.Min(1e-3 * context.Scale.Absolute[state], 2e-16 * largestState), 1e-200);

@@ -5,7 +5,9 @@ using Stepwell.Steppers;
 
 namespace Stepwell.Integration;
 
-/// <summary>Ends a run that is getting nowhere or has been cancelled, and reports the progress of one that goes on.</summary>
+/// <summary>
+/// Ends a run that is getting nowhere or has been cancelled, and reports the progress of one that goes on.
+/// </summary>
 internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures failures, double end)
 {
     private const long DefaultMostSteps = 10_000_000;
@@ -16,7 +18,8 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     private const int StepsBetweenReviews = 1 << 14, MostBadReviews = 32;
     private const long MillisecondsBetweenReports = 100;
 
-    private readonly long mostSteps = context.Options.MaxSteps ?? (context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
+    private readonly long mostSteps =
+        context.Options.MaxSteps ?? (context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
     private readonly IProgress<double>? progress = context.Options.Progress;
     private readonly CancellationToken cancellation = context.Options.CancellationToken;
     private Memory memory;
@@ -102,7 +105,9 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     private SolveException Stalled(double t, double h) =>
         failures.Stalled(t, h, Math.Abs(t - memory.LastRestart), memory.LastFailure, stepper.LastError);
 
-    /// <summary>Gives up early where the pace shows that the limit on steps will be hit for a reason that stays.</summary>
+    /// <summary>
+    /// Gives up early where the pace shows that the limit on steps will be hit for a reason that stays.
+    /// </summary>
     private void Review(double t, double h)
     {
         double stepsToGo = StepsBetweenReviews * Math.Abs((end - t) / (t - memory.LastReview));
@@ -123,7 +128,9 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         bool keepsFailing = rejections > StepsBetweenReviews / (memory.BadReviews > MostBadReviews ? 200 : 5);
         if (isHopeless && keepsFailing)
         {
-            throw memory.LastFailure == StepResult.NotFinite ? Stalled(t, h) : failures.Crawling(t, h, stepper.LastError);
+            throw memory.LastFailure == StepResult.NotFinite
+                ? Stalled(t, h)
+                : failures.Crawling(t, h, stepper.LastError);
         }
     }
 

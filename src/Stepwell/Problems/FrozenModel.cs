@@ -10,7 +10,8 @@ internal sealed class FrozenModel
     /// <param name="asWritten">Its right side with nothing frozen.</param>
     /// <param name="mass">The pattern of M.</param>
     /// <param name="freezeEquations">False with fixed steps, where only events are located.</param>
-    public FrozenModel(SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool freezeEquations)
+    public FrozenModel(
+        SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool freezeEquations)
     {
         bool isForced = freezeEquations
             && Array.Exists(model.RightSide, node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time));
@@ -57,7 +58,9 @@ internal sealed class FrozenModel
     /// <summary>Jump k owns switch k.</summary>
     public Jump[] Jumps { get; } = [];
 
-    /// <summary>The arguments of the timed jumps, then their slopes in t. Like the rest, null with no jump or event.</summary>
+    /// <summary>
+    /// The arguments of the timed jumps, then their slopes in t. Like the rest, null with no jump or event.
+    /// </summary>
     public GraphFunction? TimedLines { get; }
 
     /// <summary>The phases of the sines and cosines of time, in half periods, then their rates; or null.</summary>
