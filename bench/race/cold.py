@@ -64,9 +64,9 @@ def _script(problem: race.Problem, atol: float) -> str:
     return "\n".join([
         "import math, sys, numpy", "from scipy.integrate import solve_ivp",
         f"places = numpy.array({[size * i + j for i, j, _ in entries]})",
-        "def f(t, y):", *body(model.rhs), f"    return [{', '.join(map(text, model.rhs))}]",
+        "def f(t, y):", *body(model.rhs), f"    return [{', '.join(map(graph.spelled, model.rhs))}]",
         "def jacobian(t, y):", *body(nodes), f"    result = numpy.zeros({size * size})",
-        f"    result[places] = [{', '.join(map(text, nodes))}]", f"    return result.reshape({size}, {size})",
+        f"    result[places] = [{', '.join(map(graph.spelled, nodes))}]", f"    return result.reshape({size}, {size})",
         f"run = solve_ivp(f, ({model.start!r}, {model.end!r}), {model.initial}, sys.argv[1], {problem.times},",
         f"                jac=jacobian, rtol=1e-6, atol={atol!r})",
         "assert run.success", "numpy.savetxt(sys.stdout, numpy.vstack([run.t, run.y]).T, delimiter=',')", ""])
