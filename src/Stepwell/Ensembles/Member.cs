@@ -106,4 +106,6 @@ internal sealed unsafe class Member
     /// </summary>
     public Discontinuities CreateDiscontinuities() =>
         new(problem, system, stepper: null!, new Failures(problem, system), direction: 1);
+
+    public Crests? CreateCrests() => Crests.For(problem, context);
 }

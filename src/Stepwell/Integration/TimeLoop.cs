@@ -18,7 +18,7 @@ internal sealed class TimeLoop
     private readonly StepEquations equations;
     private readonly Crests? crests;
     private readonly double? fixedStep;
-    private readonly double maxStep;
+    private readonly double maxStep, runLength;
     private readonly AlignedArray cut;
     private Memory memory;
 
@@ -37,13 +37,10 @@ internal sealed class TimeLoop
         fixedStep = context.Options.FixedStep;
 
         // A quiet start says nothing of what a forcing will do later, so it is looked at in at least ten places.
-        double span = Math.Abs(to - from);
-        bool isFree = system.IsAutonomous || span == 0;
-        maxStep = context.Options.MaxStep ?? (isFree ? double.PositiveInfinity : 0.1001 * span);
-        if (problem.Compiled?.Frozen(context.IsFixedStep) is { Waves: { } waves } model)
-        {
-            crests = new Crests(context, waves, model.WaveCount, span);
-        }
+        runLength = Math.Abs(to - from);
+        bool isForced = !system.IsAutonomous && runLength > 0;
+        maxStep = context.Options.MaxStep ?? (isForced ? 0.1001 * runLength : double.PositiveInfinity);
+        crests = Crests.For(problem, context);
     }
 
     public double Time => memory.Clock.Time;
@@ -253,7 +250,7 @@ internal sealed class TimeLoop
     private double FitStep(double stop)
     {
         double wanted = fixedStep ?? Math.Min(StepLength, maxStep), room = Math.Abs(memory.Clock.DistanceTo(stop));
-        wanted = crests?.Limit(Time, Direction * wanted) ?? wanted;
+        wanted = crests?.Limit(Time, Direction * wanted, double.IsFinite(runLength) ? runLength : room) ?? wanted;
         double rounding = 4 * Clock.Resolution * Math.Abs(Time);
         double stretch = fixedStep is not null ? (1e-6 * wanted) + Math.Min(rounding, 0.01 * wanted)
             : Math.Min(0.05 * wanted, maxStep - wanted + Math.Min(rounding, 0.01 * wanted));

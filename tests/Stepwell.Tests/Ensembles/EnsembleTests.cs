@@ -81,6 +81,19 @@ public class EnsembleTests
     }
 
     [Fact]
+    public void DaylightIsNeverSteppedOver()
+    {
+        // Each of the 100 days gives the integral of sin x − 0.9 between asin 0.9 and its mirror image.
+        double day = 24 / Math.PI * (Math.Sqrt(0.19) - (0.9 * Math.Acos(0.9)));
+
+        EnsembleSolution solution = Solve(
+            "param k = 1\nstate y = 0\ny' = k*max(0, sin(2*pi*t/24) - 0.9)\ntime 0 to 2400", ["k"], [1, 2, 3]);
+
+        Assert.Equal(0, solution.SolvedAlone);
+        Assert.All([0, 1, 2], member => Near(100 * (member + 1) * day, solution.State(member)[0], 1e-4));
+    }
+
+    [Fact]
     public void OnlyAMemberThatMeetsItsEventLeavesTheLanes()
     {
         EnsembleSolution solution = Solve(

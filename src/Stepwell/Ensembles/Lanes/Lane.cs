@@ -19,6 +19,7 @@ internal sealed class Lane
     private readonly LaneStepper stepper;
     private readonly SolveOptions options;
     private readonly Discontinuities discontinuities;
+    private readonly Crests? crests;
     private readonly long mostSteps;
     private readonly bool hasMass, isWatched;
     private Memory memory;
@@ -28,6 +29,7 @@ internal sealed class Lane
         (this.number, this.stepper, options) = (number, stepper, stepper.Plan.Options);
         Member = new Member(stepper.Plan.Problem, options);
         discontinuities = Member.CreateDiscontinuities();
+        crests = Member.CreateCrests();
         isWatched = stepper.Watch.Arguments.Length > 0;
         (mostSteps, hasMass) = (options.MaxSteps ?? DefaultMostSteps, stepper.Plan.Problem.Mass is not null);
     }
@@ -93,6 +95,7 @@ internal sealed class Lane
     public void PlanStep()
     {
         double wanted = double.MinNative(memory.Wanted, memory.Longest), room = memory.Clock.DistanceTo(memory.Stop);
+        wanted = crests?.Limit(Time, wanted, Member.Interval.To - Member.Interval.From) ?? wanted;
         (memory.HasArrived, memory.EndsOnStop) = (false, false);
         stepper.Steps[number] = room > 3 * wanted ? wanted : Approach(wanted, room);
     }
