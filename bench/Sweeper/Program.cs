@@ -11,7 +11,7 @@ OdeProblem problem = args[1] == "delegate"
     ? Delegates.Named(Path.GetFileNameWithoutExtension(args[0]))
     : OdeProblem.Load(args[0], new ModelOptions { VariableParameters = [] });
 double[] times = Numbers(args[3], ',');
-double warmUp = 1;
+HashSet<string> warmMethods = [];
 while (Console.ReadLine() is string line && Numbers(line, ' ') is [double rtol, double atol, double budget, double cap])
 {
     using var limit = new CancellationTokenSource();
@@ -30,13 +30,15 @@ while (Console.ReadLine() is string line && Numbers(line, ' ') is [double rtol, 
     var total = Stopwatch.StartNew();
     double seconds = Solve(integrator, values);
     limit.CancelAfter(Timeout.Infinite);
+
+    // The JIT needs a while for each stepper that auto has not used before.
+    double warmUp = warmMethods.Add(integrator.Statistics.Method) ? 0.8 : 0;
     double allowed = warmUp + (3 * budget);
     for (int repeat = 0; integrator.Failure is null && (repeat < 1 || total.Elapsed.TotalSeconds < allowed); repeat++)
     {
         seconds = Math.Min(seconds, Solve(integrator, values));
     }
 
-    warmUp = 0;
     Console.WriteLine(integrator.Failure is null
         ? JsonSerializer.Serialize(new { seconds, steps = integrator.Statistics.Steps, values })
         : JsonSerializer.Serialize(new { failure = integrator.Status.ToString() }));
