@@ -83,7 +83,9 @@ internal sealed class Workers(int count)
 
     private sealed class Helper(int part, int parts)
     {
-        private static readonly TimeSpan SpinTime = TimeSpan.FromMicroseconds(200);
+        // A thread that sleeps is often woken on the core of the one that wakes it, and is then of no use. So it stays
+        // awake, yielding, through the serial stretches of a step.
+        private static readonly TimeSpan SpinTime = TimeSpan.FromMilliseconds(50);
         private static readonly TimeSpan IdleLifetime = TimeSpan.FromSeconds(2);
 
         private readonly object gate = new();

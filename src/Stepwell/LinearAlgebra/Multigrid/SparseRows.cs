@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -58,9 +59,9 @@ internal sealed class RowAccumulator(int columnCount)
     private readonly double[] sums = new double[columnCount];
     private readonly bool[] isUsed = new bool[columnCount];
     private readonly int[] used = new int[columnCount + 1];
-    private int count;
+    private OwnCacheLine count;
 
-    public Span<int> Columns => used.AsSpan(0, count);
+    public Span<int> Columns => used.AsSpan(0, count.Value);
 
     public double this[int column] => sums[column];
 
@@ -70,7 +71,7 @@ internal sealed class RowAccumulator(int columnCount)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<int> columns, ReadOnlySpan<double> terms, double factor)
     {
-        (double[] totals, bool[] isKnown, int[] known, int length) = (sums, isUsed, used, count);
+        (double[] totals, bool[] isKnown, int[] known, int length) = (sums, isUsed, used, count.Value);
         for (int k = 0; k < columns.Length; k++)
         {
             int column = known[length] = columns[k];
@@ -79,7 +80,7 @@ internal sealed class RowAccumulator(int columnCount)
             totals[column] += factor * terms[k];
         }
 
-        count = length;
+        count.Value = length;
     }
 
     public void Clear()
@@ -89,6 +90,14 @@ internal sealed class RowAccumulator(int columnCount)
             (sums[column], isUsed[column]) = (0, false);
         }
 
-        count = 0;
+        count.Value = 0;
+    }
+
+    /// <summary>Each thread has an accumulator, and their counts would otherwise share a cache line.</summary>
+    [StructLayout(LayoutKind.Explicit, Size = 256)]
+    private struct OwnCacheLine
+    {
+        [FieldOffset(128)]
+        public int Value;
     }
 }
