@@ -10,7 +10,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
 {
     private const string Remedy = "Use an implicit method such as backward-euler or crank-nicolson";
     private const int PowerIterations = 1500;
-    
+
     /// <summary>Every method that is of any use on decay is stable on y' = −y with this step.</summary>
     private const double ShortStep = 0.1;
 

@@ -1,6 +1,6 @@
-using Gen = CsCheck.Gen;
 using static CsCheck.Check;
 using static Stepwell.Tests.Integration.Check;
+using Gen = CsCheck.Gen;
 
 namespace Stepwell.Tests.Integration;
 

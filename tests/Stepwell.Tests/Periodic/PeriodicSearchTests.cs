@@ -78,8 +78,13 @@ public sealed class PeriodicSearchTests
     [InlineData("rodas4")]
     public void FixedStepsGiveTheCycleOfAnUnbrokenRun(string method)
     {
-        SolveOptions solver = new() { Method = Method.Named(method), FixedStep = 0.1, RelativeTolerance = 1e-11,
-            AbsoluteTolerance = 1e-12 };
+        SolveOptions solver = new()
+        {
+            Method = Method.Named(method),
+            FixedStep = 0.1,
+            RelativeTolerance = 1e-11,
+            AbsoluteTolerance = 1e-12
+        };
         Solution cycle = new PeriodicSearch(Relaxation(0.5), 1, new() { Solver = solver }).Solve();
         Assert.Equal(LongRun(Relaxation(0.5), 70.3, solver)[0], cycle.States[3][0], 1e-9);
         Assert.Equal(cycle.States[0][0], cycle.Final[0], 1e-9);
