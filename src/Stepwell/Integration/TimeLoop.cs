@@ -14,6 +14,7 @@ internal sealed class TimeLoop
 {
     private readonly SolveContext context;
     private readonly StateBounds bounds;
+    private readonly GrowthGuard? growth;
     private readonly FirstStep firstStep;
     private readonly StepEquations equations;
     private readonly Crests? crests;
@@ -31,6 +32,7 @@ internal sealed class TimeLoop
         Discontinuities = new Discontinuities(problem, system, Stepper, Failures, Direction);
         Watchdog = new Watchdog(context, Stepper, Failures, to);
         bounds = new StateBounds(system, problem.NonNegative);
+        growth = Stepper.Factors?.Jacobian.Structure is null ? null : new GrowthGuard(Stepper.Factors.Jacobian.System);
         firstStep = new FirstStep(system);
         equations = new StepEquations(context, Stepper);
         cut = Discontinuities.NeedsSearch ? context.NewVector() : default;
@@ -279,6 +281,12 @@ internal sealed class TimeLoop
     private StepResult Inspect(double h, double needed, int failures, out double retry)
     {
         (retry, memory.IsBelowZero) = (0.4 * h, false);
+        if (growth?.StepIsTooLong(Stepper.Factors) == true)
+        {
+            Stepper.Overrule();
+            retry = 0.25 * h;
+            return StepResult.ErrorTooLarge;
+        }
         switch (bounds.Check(Time + h, double.IsFinite(End) ? End - Time : 1e6 * h, failures))
         {
             case BoundsVerdict.Within:

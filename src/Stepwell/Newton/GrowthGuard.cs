@@ -10,7 +10,7 @@ namespace Stepwell.Newton;
 /// </summary>
 internal sealed class GrowthGuard
 {
-    private readonly ShiftedMatrix matrix;
+    private ShiftedMatrix matrix = null!;
     private readonly SolveContext context;
     private readonly int[] blocks = [];
     private readonly int[] blockSizes = [];
@@ -18,14 +18,13 @@ internal sealed class GrowthGuard
     private readonly int[] loners = [];
     private (double Shift, long Version) lastHarmless;
 
-    public GrowthGuard(ShiftedMatrix matrix)
+    public GrowthGuard(OdeSystem system)
     {
-        this.matrix = matrix;
-        context = matrix.Jacobian.Context;
-        MassOperator mass = matrix.Jacobian.System.Mass;
+        context = system.Context;
+        MassOperator mass = system.Mass;
         bool signsHaveMeaning = mass.IsIdentity
             || (mass.Matrix!.IsDiagonal && !mass.IsSingular && Array.TrueForAll(mass.Matrix.Values, m => m > 0));
-        if (matrix.Jacobian.Structure is not { } structure || !signsHaveMeaning
+        if (system.Structure is not { } structure || !signsHaveMeaning
             || context.IsFixedStep || context.Space.Distribution is not null)
         {
             return;
@@ -38,8 +37,14 @@ internal sealed class GrowthGuard
     }
 
     /// <summary>Whether the step just solved outran an excited mode. Its states are then marked as seeds.</summary>
-    public bool StepIsTooLong()
+    public bool StepIsTooLong(ShiftedMatrix? used)
     {
+        if (used?.Jacobian.Structure is null)
+        {
+            return false;
+        }
+
+        matrix = used;
         (double, long) factors = (matrix.Shift, matrix.Jacobian.Version);
         if (blocks.Length == 0 || (matrix.Shift > 0 && matrix.AllPivotsArePositive) || factors == lastHarmless)
         {

@@ -14,7 +14,6 @@ internal sealed class NdfStepper : Stepper
     private const int HighestOrder = 5;
 
     private readonly StageSolver newton;
-    private readonly GrowthGuard growth;
     private readonly BackwardDifferences history;
     private readonly AlignedArray predicted, offset, correction;
     private Memory memory;
@@ -23,7 +22,6 @@ internal sealed class NdfStepper : Stepper
         : base(jacobian.System)
     {
         newton = StageSolver.For(jacobian);
-        growth = new GrowthGuard(newton.Matrix);
         history = new BackwardDifferences(Context, HighestOrder);
         (predicted, offset, correction) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
     }
@@ -33,6 +31,8 @@ internal sealed class NdfStepper : Stepper
     public override int StartingOrder => 1;
 
     public override int InterpolantDegree => memory.Order;
+
+    public override ShiftedMatrix Factors => newton.Matrix;
 
     public override AlignedArray LastError => correction;
 
@@ -61,10 +61,10 @@ internal sealed class NdfStepper : Stepper
 
         var equation = new StageEquation(t + h, leading / h, predicted, offset);
         StepResult result = newton.Solve(equation, correction, Context.End, 0.05);
-        if (result != StepResult.Success || growth.StepIsTooLong())
+        if (result != StepResult.Success)
         {
             NextStep = 0.3 * h;
-            return result == StepResult.Success ? StepResult.ErrorTooLarge : result;
+            return result;
         }
 
         memory.Error = ErrorConstant(order) * Context.Norm(correction);

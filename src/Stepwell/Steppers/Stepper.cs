@@ -40,6 +40,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>Something for the user to know about how it treats the problem, or null.</summary>
     public virtual string? Warning => null;
 
+    /// <summary>The real matrix shift·M − J that the last attempt solved with; null if it had none.</summary>
+    public virtual ShiftedMatrix? Factors => null;
+
     /// <summary>The last error estimate or Newton increment, to find the state to blame for a failure.</summary>
     public abstract AlignedArray LastError { get; }
 
@@ -55,6 +58,11 @@ internal abstract class Stepper(OdeSystem system)
 
     /// <summary>Steps from t to t + h; h is negative in a backward run. f is asked only within the step.</summary>
     public abstract StepResult Attempt(double t, double h);
+
+    /// <summary>A guard has turned down the last attempt, so the step after the retry is not to grow.</summary>
+    public virtual void Overrule()
+    {
+    }
 
     /// <summary>Keeps the last attempt. Start and End are still the two ends of that step.</summary>
     public abstract void Accept();

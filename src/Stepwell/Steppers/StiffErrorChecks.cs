@@ -10,12 +10,11 @@ namespace Stepwell.Steppers;
 internal sealed class StiffErrorChecks(ShiftedMatrix matrix)
 {
     private readonly OdeSystem system = matrix.Jacobian.System;
-    private readonly GrowthGuard growth = new(matrix);
     private readonly InterpolantCheck interpolant = new(matrix.Jacobian.System);
     private readonly AlignedArray scratch =
         matrix.Jacobian.System.Mass.IsIdentity ? default : matrix.Jacobian.Context.NewVector();
 
-    public bool OutrunsGrowth() => growth.StepIsTooLong();
+    public ShiftedMatrix Matrix => matrix;
 
     /// <summary>Multiplies an estimate by (M − J / shift)⁻¹ M, which damps its stiff part and keeps the rest.</summary>
     public void Filter(AlignedArray error)

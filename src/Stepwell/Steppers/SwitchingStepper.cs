@@ -52,6 +52,8 @@ internal sealed class SwitchingStepper : Stepper
 
     public override bool PrefersToLand => active.PrefersToLand;
 
+    public override ShiftedMatrix? Factors => active.Factors;
+
     public override AlignedArray LastError => active.LastError;
 
     private ExplicitStepper NonStiff =>
@@ -85,6 +87,8 @@ internal sealed class SwitchingStepper : Stepper
 
         return result;
     }
+
+    public override void Overrule() => active.Overrule();
 
     public override void Accept()
     {

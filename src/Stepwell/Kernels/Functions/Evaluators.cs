@@ -101,6 +101,10 @@ internal sealed unsafe class ScalarEvaluator : FunctionEvaluator
     /// <summary>Writes every output. The two arrays need no alignment or padding, and must not overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(double t, double* y, double* result) => RunRegister(&t, y, result, 0, 1);
+
+    /// <summary>Writes every output. The two arrays must not overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(double t, AlignedArray y, AlignedArray result) => RunRegister(&t, y.Pointer, result.Pointer, 0, 1);
 }
 
 /// <summary>Evaluates at up to eight points at once.</summary>

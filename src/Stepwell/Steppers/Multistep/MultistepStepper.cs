@@ -19,7 +19,6 @@ internal sealed class MultistepStepper : Stepper
     private readonly History history;
     private readonly Stepper? starter;
     private readonly StageSolver? newton;
-    private readonly StiffErrorChecks? checks;
     private readonly StabilityMonitor? stability;
     private readonly AlignedArray guess, offset, error;
     private readonly double[] valueWeights, slopeWeights, guessWeights;
@@ -38,7 +37,6 @@ internal sealed class MultistepStepper : Stepper
         history = new History(Context, fullHistory, formula.UsesSlopes);
         starter = leastHistory > 1 ? StepperFactory.ForTable(system, formula.Starter(Context.IsFixedStep)) : null;
         newton = method.IsExplicit ? null : StageSolver.For(new Linearization(system));
-        checks = newton is null || Context.IsFixedStep ? null : new StiffErrorChecks(newton.Matrix);
         stability = method.IsExplicit ? new StabilityMonitor(system, formula.StabilityLimit()) : null;
         (guess, offset, error) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
         (valueWeights, slopeWeights, guessWeights) = (NewWeights(), NewWeights(), NewWeights());
@@ -56,6 +54,8 @@ internal sealed class MultistepStepper : Stepper
     public override int InterpolantDegree => memory.IsStarting ? starter!.InterpolantDegree : Degree;
 
     public override bool IsHeldBackByStability => stability?.IsAtLimit ?? false;
+
+    public override ShiftedMatrix? Factors => memory.IsStarting ? starter!.Factors : newton?.Matrix;
 
     public override AlignedArray LastError => memory.IsStarting ? starter!.LastError : error;
 
@@ -98,9 +98,7 @@ internal sealed class MultistepStepper : Stepper
             return result;
         }
 
-        return result != StepResult.Success ? Reject(0.3, result)
-            : checks?.OutrunsGrowth() == true ? Reject(0.3, StepResult.ErrorTooLarge)
-            : TestError();
+        return result != StepResult.Success ? Reject(0.3, result) : TestError();
     }
 
     public override void Accept()

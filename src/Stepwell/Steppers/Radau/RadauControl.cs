@@ -122,6 +122,8 @@ internal sealed class RadauControl
         return 0.5 * h;
     }
 
+    public void NoteFailure() => memory.HasFailed = true;
+
     public double AfterRejection(double h)
     {
         memory.HasFailed = true;

@@ -14,7 +14,6 @@ internal sealed unsafe class RadauStepper : Stepper
     private readonly StageMatrices matrices;
     private readonly RadauStages stages;
     private readonly RadauControl control;
-    private readonly GrowthGuard growth;
     private readonly InterpolantCheck interpolantCheck;
     private readonly AlignedArray shifts = new(LaneLayout.Width);
     private readonly AlignedArray error, scratch;
@@ -33,7 +32,6 @@ internal sealed unsafe class RadauStepper : Stepper
         control = new RadauControl(Context, fixedStages, keepsFactors: !renewsEveryStep);
         matrices = StageMatrices.For(jacobian, control.Highest.Shifts);
         stages = new RadauStages(System);
-        growth = new GrowthGuard(matrices);
         interpolantCheck = new InterpolantCheck(System);
         (error, scratch) = (Context.NewVector(), Context.NewVector());
     }
@@ -45,6 +43,8 @@ internal sealed unsafe class RadauStepper : Stepper
     public override int InterpolantDegree => control.Scheme.Stages;
 
     public override bool PrefersToLand => true;
+
+    public override ShiftedMatrix Factors => matrices;
 
     public override AlignedArray LastError => error;
 
@@ -83,11 +83,6 @@ internal sealed unsafe class RadauStepper : Stepper
         }
 
         stages.CopyStage(scheme.Stages - 1, Context.End);
-        if (growth.StepIsTooLong())
-        {
-            NextStep = 0.25 * h;
-            return StepResult.ErrorTooLarge;
-        }
 
         if (control.Passes(EstimateError(scheme, t, h), h))
         {
@@ -97,6 +92,8 @@ internal sealed unsafe class RadauStepper : Stepper
         NextStep = control.AfterRejection(h);
         return StepResult.ErrorTooLarge;
     }
+
+    public override void Overrule() => control.NoteFailure();
 
     public override void Accept()
     {

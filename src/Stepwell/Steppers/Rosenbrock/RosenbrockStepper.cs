@@ -41,6 +41,8 @@ internal sealed class RosenbrockStepper : Stepper
 
     public override bool PrefersToLand => true;
 
+    public override ShiftedMatrix Factors => matrix;
+
     public override AlignedArray LastError => error;
 
     public override void Restart()
@@ -71,16 +73,18 @@ internal sealed class RosenbrockStepper : Stepper
             Context.Space.Combine(error, method.E, stages);
         }
 
-        if (result != StepResult.Success || checks?.OutrunsGrowth() == true)
+        if (result != StepResult.Success)
         {
             NextStep = control.AfterFailure(h);
-            return result == StepResult.Success ? StepResult.ErrorTooLarge : result;
+            return result;
         }
 
         result = control.Judge(Context.IsFixedStep ? 0 : Context.Norm(error), h, out double retry);
         NextStep = retry;
         return result;
     }
+
+    public override void Overrule() => control.AfterFailure(memory.Step);
 
     public override void Accept() => (memory.HasStart, NextStep) = (false, control.AfterAcceptance());
 

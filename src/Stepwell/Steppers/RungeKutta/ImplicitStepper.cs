@@ -37,6 +37,8 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
 
     public override bool PrefersToLand => true;
 
+    public override ShiftedMatrix? Factors => checks?.Matrix;
+
     public static ImplicitStepper For(Linearization jacobian, RungeKuttaMethod method)
     {
         Tableau table = Tableau.For(method, jacobian.Context.IsFixedStep);
@@ -186,12 +188,6 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
 
     private StepResult TestError(StiffErrorChecks stiff, double h)
     {
-        if (stiff.OutrunsGrowth())
-        {
-            NextStep = Control.AfterFailure(h);
-            return StepResult.ErrorTooLarge;
-        }
-
         // The true error of a stiffly accurate method falls with 1/|λ|, but its embedded formula's need not.
         Sum(default, Table.Error, Error);
         if (Table.EndsOnLastStage && !Table.IsDoubled)

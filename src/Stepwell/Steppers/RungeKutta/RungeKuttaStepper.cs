@@ -57,6 +57,8 @@ internal abstract class RungeKuttaStepper : Stepper
         Control.Restart();
     }
 
+    public sealed override void Overrule() => Control.AfterFailure(memory.Step);
+
     public override void Accept()
     {
         memory.HasFirstSlope = endStage >= 0 && (endStage < Table.Stages || memory.HasExtraStages);

@@ -14,7 +14,6 @@ internal sealed class ImexStepper : Stepper
     private readonly SplitSystem parts;
     private readonly ImexTableau table;
     private readonly StepSizeControl control;
-    private readonly StiffErrorChecks? checks;
     private readonly InterpolantCheck? interpolant;
     private readonly AlignedArray[] slopes;
     private readonly AlignedArray known, error;
@@ -31,7 +30,7 @@ internal sealed class ImexStepper : Stepper
         (known, error, weights) = (Context.NewVector(), Context.NewVector(), new double[slopes.Length]);
         if (!Context.IsFixedStep)
         {
-            (checks, interpolant) = (new StiffErrorChecks(Solver.Matrix), new InterpolantCheck(parts.Whole));
+            interpolant = new InterpolantCheck(parts.Whole);
         }
     }
 
@@ -42,6 +41,8 @@ internal sealed class ImexStepper : Stepper
     public override int InterpolantDegree => Math.Max(table.Dense[0].Length, table.Dense[^1].Length);
 
     public override bool PrefersToLand => true;
+
+    public override ShiftedMatrix Factors => Solver.Matrix;
 
     public override AlignedArray LastError => error;
 
@@ -76,8 +77,10 @@ internal sealed class ImexStepper : Stepper
         }
 
         Sum(Context.Start, table.Result, Context.End);
-        return checks is null ? StepResult.Success : TestError(checks, h);
+        return Context.IsFixedStep ? StepResult.Success : TestError(h);
     }
+
+    public override void Overrule() => control.AfterFailure(step);
 
     public override void Accept() => NextStep = Context.IsFixedStep ? step : control.AfterAcceptance();
 
@@ -134,14 +137,8 @@ internal sealed class ImexStepper : Stepper
         return StepResult.Success;
     }
 
-    private StepResult TestError(StiffErrorChecks stiff, double h)
+    private StepResult TestError(double h)
     {
-        if (stiff.OutrunsGrowth())
-        {
-            NextStep = control.AfterFailure(h);
-            return StepResult.ErrorTooLarge;
-        }
-
         // The estimate is not filtered: the slow terms that follow the last solve leave a true error in stiff states.
         StepResult result = control.Judge(Context.Norm(Sum(default, table.Error, error)), h, out double retry);
         NextStep = retry;
