@@ -1,14 +1,13 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
-internal readonly unsafe struct DotLoop(double* a, double* b) : IVectorLoop
+internal readonly unsafe struct DotLoop(double* a, double* b) : ILaneLoop
 {
-    public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Run<V>(nint start, nint end)
-        where V : unmanaged, ISimd<V>
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
         V sum = default;
         for (nint i = start; i < end; i += V.Count)
@@ -20,13 +19,11 @@ internal readonly unsafe struct DotLoop(double* a, double* b) : IVectorLoop
     }
 }
 
-internal readonly unsafe struct WeightedSquaresLoop(double* values, double* weights) : IVectorLoop
+internal readonly unsafe struct WeightedSquaresLoop(double* values, double* weights) : ILaneLoop
 {
-    public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Run<V>(nint start, nint end)
-        where V : unmanaged, ISimd<V>
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
         V sum = default;
         for (nint i = start; i < end; i += V.Count)
@@ -39,13 +36,11 @@ internal readonly unsafe struct WeightedSquaresLoop(double* values, double* weig
     }
 }
 
-internal readonly unsafe struct ScaleLoop(double a, double* x, double* result) : IVectorLoop
+internal readonly unsafe struct ScaleLoop(double a, double* x, double* result) : ILaneLoop
 {
-    public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Run<V>(nint start, nint end)
-        where V : unmanaged, ISimd<V>
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
         V factor = V.All(a);
         for (nint i = start; i < end; i += V.Count)
@@ -57,13 +52,11 @@ internal readonly unsafe struct ScaleLoop(double a, double* x, double* result) :
     }
 }
 
-internal readonly unsafe struct AddScaledLoop(double a, double* x, double* y) : IVectorLoop
+internal readonly unsafe struct AddScaledLoop(double a, double* x, double* y) : ILaneLoop
 {
-    public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Run<V>(nint start, nint end)
-        where V : unmanaged, ISimd<V>
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
         V factor = V.All(a);
         for (nint i = start; i < end; i += V.Count)
@@ -77,13 +70,11 @@ internal readonly unsafe struct AddScaledLoop(double a, double* x, double* y) : 
 
 /// <summary>The terms are summed before the origin, if any, is added: small increments then round only once.</summary>
 internal readonly unsafe struct CombineLoop(double* result, double* origin, CombineLoop.Term* terms, int count)
-    : IVectorLoop
+    : ILaneLoop
 {
-    public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Run<V>(nint start, nint end)
-        where V : unmanaged, ISimd<V>
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
         Term* last = terms + count;
         for (nint i = start; i < end; i += V.Count)

@@ -3,13 +3,6 @@ using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
-/// <summary>A loop over a range of indices whose ends are multiples of <see cref="AlignedArray.Block"/>.</summary>
-internal interface IVectorLoop
-{
-    /// <summary>Returns this range's share of a sum, or 0 if the loop forms none.</summary>
-    double Run(int start, int end);
-}
-
 /// <summary>
 /// All work on vectors as long as the state: vectorised, shared among threads, and summed over processes.
 /// The padding of every argument is zero, and stays so while the coefficients are finite.
@@ -65,6 +58,11 @@ internal sealed unsafe class VectorSpace : IParallelWork
         where TLoop : struct, IVectorLoop =>
         Parts == 1 ? Unsafe.AsRef(in loop).Run(0, paddedLength) : RunInParts(loop);
 
+    /// <inheritdoc cref="Run"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double RunInLanes<TLoop>(TLoop loop)
+        where TLoop : struct, ILaneLoop => Run(new Widest<TLoop>(loop));
+
     public double Sum(double value) => Distribution is null ? value : SumOverProcesses(value);
 
     public double Max(double value) => Distribution is null ? value : MaxOverProcesses(value);
@@ -72,19 +70,20 @@ internal sealed unsafe class VectorSpace : IParallelWork
     /// <summary>Whether a condition holds on every process.</summary>
     public bool All(bool condition) => Distribution is null ? condition : SumOverProcesses(condition ? 0 : 1) == 0;
 
-    public double Dot(AlignedArray a, AlignedArray b) => Sum(Run(new DotLoop(a.Pointer, b.Pointer)));
+    public double Dot(AlignedArray a, AlignedArray b) => Sum(RunInLanes(new DotLoop(a.Pointer, b.Pointer)));
 
     /// <summary>The root mean square of weight times value, over the whole state.</summary>
     public double Norm(AlignedArray v, AlignedArray weights) =>
-        Math.Sqrt(Sum(Run(new WeightedSquaresLoop(v.Pointer, weights.Pointer))) * inverseGlobalLength);
+        Math.Sqrt(Sum(RunInLanes(new WeightedSquaresLoop(v.Pointer, weights.Pointer))) * inverseGlobalLength);
 
     public void Copy(AlignedArray from, AlignedArray to) => Scale(1, from, to);
 
     public void Scale(double a, AlignedArray x, AlignedArray result) =>
-        Run(new ScaleLoop(a, x.Pointer, result.Pointer));
+        RunInLanes(new ScaleLoop(a, x.Pointer, result.Pointer));
 
     /// <summary>y += a x.</summary>
-    public void AddScaled(double a, AlignedArray x, AlignedArray y) => Run(new AddScaledLoop(a, x.Pointer, y.Pointer));
+    public void AddScaled(double a, AlignedArray x, AlignedArray y) =>
+        RunInLanes(new AddScaledLoop(a, x.Pointer, y.Pointer));
 
     /// <summary>result = the sum of coefficient times vector. The result may be one of the vectors.</summary>
     public void Combine(AlignedArray result, ReadOnlySpan<double> coefficients, ReadOnlySpan<AlignedArray> vectors) =>
@@ -105,7 +104,7 @@ internal sealed unsafe class VectorSpace : IParallelWork
             }
         }
 
-        Run(new CombineLoop(result.Pointer, start.Pointer, terms, count));
+        RunInLanes(new CombineLoop(result.Pointer, start.Pointer, terms, count));
     }
 
     void IParallelWork.Run(int part, int parts) =>

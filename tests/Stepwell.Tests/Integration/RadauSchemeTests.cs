@@ -1,5 +1,4 @@
 using Stepwell.Foundation;
-using Stepwell.LinearAlgebra;
 using Stepwell.Steppers;
 using Stepwell.Steppers.Radau;
 
@@ -46,7 +45,8 @@ public unsafe class RadauSchemeTests
             a[0][j] = Cubic(from.Nodes[j]);
         }
 
-        StageArithmetic[] widths = [new StageArithmetic<Wide>(), new StageArithmetic<Narrow>()];
+        StageArithmetic[] widths =
+            [new StageArithmetic<Lanes8>(), new StageArithmetic<Lanes4>(), new StageArithmetic<Lanes2>()];
         foreach (StageArithmetic arithmetic in widths)
         {
             a[2].Span.Clear();

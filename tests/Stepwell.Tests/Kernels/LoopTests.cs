@@ -1,4 +1,5 @@
 using Stepwell.Expressions;
+using Stepwell.Foundation;
 using Stepwell.Kernels;
 
 namespace Stepwell.Tests.Kernels;

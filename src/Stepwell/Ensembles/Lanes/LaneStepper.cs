@@ -91,7 +91,7 @@ internal abstract unsafe class LaneStepper
 
 /// <inheritdoc/>
 internal sealed unsafe class LaneStepper<T> : LaneStepper
-    where T : unmanaged, Kernels.ILanes<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly RosenbrockMethod method;
     private readonly SparsityPattern? mass;

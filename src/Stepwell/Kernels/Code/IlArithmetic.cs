@@ -4,6 +4,7 @@ using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Stepwell.Expressions;
+using Stepwell.Foundation;
 using static System.Diagnostics.CodeAnalysis.DynamicallyAccessedMemberTypes;
 
 namespace Stepwell.Kernels;

@@ -1,3 +1,4 @@
+using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Kernels;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 

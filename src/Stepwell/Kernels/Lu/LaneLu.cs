@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Stepwell.Foundation;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Stepwell.Kernels;

@@ -1,3 +1,5 @@
+using Stepwell.Foundation;
+
 namespace Stepwell.Kernels;
 
 /// <summary>

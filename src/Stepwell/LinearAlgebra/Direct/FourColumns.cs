@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
 
@@ -9,7 +11,7 @@ namespace Stepwell.LinearAlgebra;
 internal static unsafe class FourColumns<T>
     where T : unmanaged, IScalar<T>
 {
-    private static bool FillsWideRegister => T.IsComplex && Wide.IsSupported;
+    private static bool FillsWideRegister => T.IsComplex && Vector512.IsHardwareAccelerated;
 
     /// <summary>
     /// For each i, adds to the four numbers at target + offsetOf[rows[i]] the product of row i of the left factor with
@@ -30,13 +32,21 @@ internal static unsafe class FourColumns<T>
 
         if (FillsWideRegister)
         {
-            AddProduct<Wide>(target, offsetOf, rows, count, left, width, (T*)&spread);
-            return;
+            AddProduct<Lanes8>(target, offsetOf, rows, count, left, width, (T*)&spread);
         }
-
-        for (int lane = 0; lane < 4; lane += Narrow.Count / Columns<T>.Doubles)
+        else if (Vector256.IsHardwareAccelerated)
         {
-            AddProduct<Narrow>(target + lane, offsetOf, rows, count, left, width, (T*)&spread + lane);
+            for (int lane = 0; lane < 4; lane += Lanes4.Count / Columns<T>.Doubles)
+            {
+                AddProduct<Lanes4>(target + lane, offsetOf, rows, count, left, width, (T*)&spread + lane);
+            }
+        }
+        else
+        {
+            for (int lane = 0; lane < 4; lane += Lanes2.Count / Columns<T>.Doubles)
+            {
+                AddProduct<Lanes2>(target + lane, offsetOf, rows, count, left, width, (T*)&spread + lane);
+            }
         }
     }
 
@@ -98,13 +108,20 @@ internal static unsafe class FourColumns<T>
     {
         if (FillsWideRegister)
         {
-            SubtractColumns<Wide>(own, x, upper, rows, count);
+            SubtractColumns<Lanes8>(own, x, upper, rows, count);
+        }
+        else if (Vector256.IsHardwareAccelerated)
+        {
+            for (int lane = 0; lane < 4; lane += Lanes4.Count / Columns<T>.Doubles)
+            {
+                SubtractColumns<Lanes4>(own + lane, x, upper + lane, rows, count);
+            }
         }
         else
         {
-            for (int lane = 0; lane < 4; lane += Narrow.Count / Columns<T>.Doubles)
+            for (int lane = 0; lane < 4; lane += Lanes2.Count / Columns<T>.Doubles)
             {
-                SubtractColumns<Narrow>(own + lane, x, upper + lane, rows, count);
+                SubtractColumns<Lanes2>(own + lane, x, upper + lane, rows, count);
             }
         }
 
@@ -130,7 +147,7 @@ internal static unsafe class FourColumns<T>
     // From the last column to the first, which holds the unknowns that were found most recently.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void SubtractColumns<V>(T* own, T* x, T* upper, int* rows, nint count)
-        where V : unmanaged, ISimd<V>
+        where V : unmanaged, IComplexLanes<V>
     {
         V even = default, odd = default;
         nint k = count - 1;
@@ -150,7 +167,7 @@ internal static unsafe class FourColumns<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddProduct<V>(T* target, int* offsetOf, int* rows, int count, T* left, int width, T* right)
-        where V : unmanaged, ISimd<V>
+        where V : unmanaged, IComplexLanes<V>
     {
         V r0 = V.Load((double*)right), r1 = V.Load((double*)(right + 4));
         V r2 = V.Load((double*)(right + 8)), r3 = V.Load((double*)(right + 12));

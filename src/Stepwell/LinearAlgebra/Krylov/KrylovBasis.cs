@@ -64,7 +64,7 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
 
     private Span<double> ProductsWith(int k, AlignedArray weights)
     {
-        space.Run(new ProductsLoop(space, vectors, k, weights.Pointer, partialProducts));
+        space.RunInLanes(new ProductsLoop(space, vectors, k, weights.Pointer, partialProducts));
         Span<double> products = partialProducts[0].Span[..(k + 1)];
         for (int j = 0; j <= k; j++)
         {
@@ -81,23 +81,21 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
     }
 
     private readonly struct ProductsLoop(
-        VectorSpace space, AlignedArray[] vectors, int k, double* weights, AlignedArray[] results) : IVectorLoop
+        VectorSpace space, AlignedArray[] vectors, int k, double* weights, AlignedArray[] results) : ILaneLoop
     {
         /// <summary>A stretch of the new vector that stays in the first cache while the others stream past.</summary>
         private const int Stretch = 1024;
 
-        public double Run(int start, int end) => Wide.IsSupported ? Run<Wide>(start, end) : Run<Narrow>(start, end);
-
         [SkipLocalsInit]
-        private double Run<V>(int start, int end)
-            where V : unmanaged, ISimd<V>
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            Span<double> products = results[space.PartAt(start)].Span[..(k + 1)];
+            Span<double> products = results[space.PartAt((int)start)].Span[..(k + 1)];
             products.Clear();
             double* weighted = stackalloc double[Stretch];
-            for (int first = start; first < end; first += Stretch)
+            for (nint first = start; first < end; first += Stretch)
             {
-                int length = Math.Min(Stretch, end - first);
+                nint length = Math.Min(Stretch, end - first);
                 double* newest = vectors[k].Pointer + first;
                 for (int i = 0; i < length; i += V.Count)
                 {
@@ -107,7 +105,7 @@ internal sealed unsafe class KrylovBasis(VectorSpace space, int capacity)
 
                 for (int j = 0; j <= k; j++)
                 {
-                    products[j] += new DotLoop(weighted, vectors[j].Pointer + first).Run(0, length);
+                    products[j] += new DotLoop(weighted, vectors[j].Pointer + first).Run<V>(0, length);
                 }
             }
 

@@ -7,7 +7,7 @@ namespace Stepwell.LinearAlgebra;
 internal interface IProductSink
 {
     void Take<V>(nint row, V product)
-        where V : unmanaged, ISimd<V>;
+        where V : unmanaged, ILanes<V>;
 }
 
 /// <summary>A copy of a sparse matrix that is laid out for fast products.</summary>
@@ -58,7 +58,7 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
     /// <summary>The product with this process's own columns.</summary>
     public void Multiply<TSink>(AlignedArray x, TSink sink)
         where TSink : struct, IProductSink =>
-        space.Run(new ProductLoop<TSink>(layout, entries.Pointer, x.Pointer, sink));
+        space.RunInLanes(new ProductLoop<TSink>(layout, entries.Pointer, x.Pointer, sink));
 
     private readonly struct LoadLoop(SlicedLayout layout, double* values, double* entries) : IVectorLoop
     {
@@ -76,26 +76,25 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
     }
 
     private readonly struct ProductLoop<TSink>(SlicedLayout layout, double* entries, double* x, TSink sink)
-        : IVectorLoop
+        : ILaneLoop
         where TSink : struct, IProductSink
     {
         private const int Lanes = SlicedLayout.Lanes;
 
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
             fixed (SlicedLayout.Slice* slices = layout.Slices)
             fixed (int* indices = layout.Indices)
             {
-                return Wide.IsSupported
-                    ? Run<Wide>(start, end, slices + (start / Lanes), indices, entries, x, sink)
-                    : Run<Narrow>(start, end, slices + (start / Lanes), indices, entries, x, sink);
+                return Run<V>(start, end, slices + (start / Lanes), indices, entries, x, sink);
             }
         }
 
         [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
         private static double Run<V>(
             nint start, nint end, SlicedLayout.Slice* slice, int* indices, double* entries, double* x, TSink sink)
-            where V : unmanaged, ISimd<V>
+            where V : unmanaged, ILanes<V>
         {
             for (nint row = start; row < end; row += Lanes, slice++)
             {
@@ -125,20 +124,20 @@ internal sealed unsafe class SlicedMatrix(SlicedLayout layout, VectorSpace space
     private readonly struct Assign(double* result) : IProductSink
     {
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V> => product.Store(result + row);
+            where V : unmanaged, ILanes<V> => product.Store(result + row);
     }
 
     private readonly struct SubtractFrom(double* b, double* result) : IProductSink
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V> => (V.Load(b + row) - product).Store(result + row);
+            where V : unmanaged, ILanes<V> => (V.Load(b + row) - product).Store(result + row);
     }
 
     private readonly struct AddTo(double* y) : IProductSink
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V> => (V.Load(y + row) + product).Store(y + row);
+            where V : unmanaged, ILanes<V> => (V.Load(y + row) + product).Store(y + row);
     }
 }

@@ -107,7 +107,7 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
         }
         else
         {
-            space.Run(new StartLoop(inverse.Diagonal.Pointer, b.Pointer, new Scaled(x.Pointer, factor)));
+            space.RunInLanes(new StartLoop(inverse.Diagonal.Pointer, b.Pointer, new Scaled(x.Pointer, factor)));
         }
     }
 
@@ -130,7 +130,7 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V>
+            where V : unmanaged, ILanes<V>
         {
             V past = V.MultiplyAdd(V.All(ofX), V.Load(x + row), V.All(ofEarlier) * V.Load(earlier + row));
             V.MultiplyAdd(V.All(gain), product, past).Store(next + row);
@@ -141,23 +141,24 @@ internal sealed unsafe class ChebyshevSmoother(GridStructure grid, SlicedMatrix 
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V> => step.Take(row, V.Load(scales + row) * (V.Load(b + row) - product));
+            where V : unmanaged, ILanes<V> => step.Take(row, V.Load(scales + row) * (V.Load(b + row) - product));
     }
 
     private readonly struct Scaled(double* result, double factor) : IProductSink
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Take<V>(nint row, V product)
-            where V : unmanaged, ISimd<V> => (V.All(factor) * product).Store(result + row);
+            where V : unmanaged, ILanes<V> => (V.All(factor) * product).Store(result + row);
     }
 
-    private readonly struct StartLoop(double* scales, double* b, Scaled sink) : IVectorLoop
+    private readonly struct StartLoop(double* scales, double* b, Scaled sink) : ILaneLoop
     {
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            for (nint i = start; i < end; i += Narrow.Count)
+            for (nint i = start; i < end; i += V.Count)
             {
-                sink.Take(i, Narrow.Load(scales + i) * Narrow.Load(b + i));
+                sink.Take(i, V.Load(scales + i) * V.Load(b + i));
             }
 
             return 0;

@@ -1,14 +1,17 @@
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
-using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Steppers.Radau;
 
 /// <summary>The passes of a Radau step over arrays that hold the stages of each state in 8 lanes.</summary>
 internal abstract unsafe class StageArithmetic
 {
-    public static StageArithmetic Widest { get; } =
-        Wide.IsSupported ? new StageArithmetic<Wide>() : new StageArithmetic<Narrow>();
+    public static StageArithmetic Widest { get; } = Hardware.Width switch
+    {
+        8 => new StageArithmetic<Lanes8>(),
+        4 => new StageArithmetic<Lanes4>(),
+        _ => new StageArithmetic<Lanes2>(),
+    };
 
     /// <summary>
     /// Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.
@@ -35,7 +38,7 @@ internal abstract unsafe class StageArithmetic
 /// Each pass takes as many lanes at a time as a register holds, and keeps that slice of its matrix in registers.
 /// </summary>
 internal sealed unsafe class StageArithmetic<T> : StageArithmetic
-    where T : unmanaged, ISimd<T>
+    where T : unmanaged, ILanes<T>
 {
     private const int Width = LaneLayout.Width;
 

@@ -1,10 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace Stepwell.Kernels;
+namespace Stepwell.Foundation;
 
 /// <summary>A plain double.</summary>
-internal readonly struct Lanes1(double value) : ILanes<Lanes1>
+internal readonly unsafe struct Lanes1(double value) : ILanes<Lanes1>
 {
     public readonly double Value = value;
 
@@ -21,6 +21,11 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 operator -(Lanes1 a) => new(-a.Value);
 
     public static Lanes1 All(double value) => new(value);
+
+    public static Lanes1 Load(double* source) => new(*source);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 Gather(double* source, int* indices) => new(source[*indices]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 MultiplyAdd(Lanes1 a, Lanes1 b, Lanes1 c) =>
@@ -42,10 +47,14 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes1 x, double limit) => Math.Abs(x.Value) <= limit;
+
+    public void Store(double* destination) => *destination = Value;
+
+    public double Sum() => Value;
 }
 
 /// <summary>A register of 128 bits.</summary>
-internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
+internal readonly unsafe struct Lanes2(Vector128<double> value) : IComplexLanes<Lanes2>
 {
     public readonly Vector128<double> Value = value;
 
@@ -62,6 +71,12 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 operator -(Lanes2 a) => new(-a.Value);
 
     public static Lanes2 All(double value) => new(Vector128.Create(value));
+
+    public static Lanes2 Load(double* source) => new(Vector128.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 Gather(double* source, int* indices) =>
+        new(Vector128.Create(source[indices[0]], source[indices[1]]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 MultiplyAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>
@@ -84,10 +99,18 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes2 x, double limit) =>
         Vector128.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+
+    public void Store(double* destination) => Value.Store(destination);
+
+    public double Sum() => Vector128.Sum(Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes2 TimesI() => new(Vector128.Shuffle(Value, Vector128.Create(1, 0))
+        ^ Vector128.Create(-0.0, 0));
 }
 
 /// <summary>A register of 256 bits.</summary>
-internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
+internal readonly unsafe struct Lanes4(Vector256<double> value) : IComplexLanes<Lanes4>
 {
     public readonly Vector256<double> Value = value;
 
@@ -104,6 +127,12 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 operator -(Lanes4 a) => new(-a.Value);
 
     public static Lanes4 All(double value) => new(Vector256.Create(value));
+
+    public static Lanes4 Load(double* source) => new(Vector256.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Gather(double* source, int* indices) =>
+        new(Vector256.Create(source[indices[0]], source[indices[1]], source[indices[2]], source[indices[3]]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 MultiplyAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>
@@ -126,10 +155,18 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes4 x, double limit) =>
         Vector256.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+
+    public void Store(double* destination) => Value.Store(destination);
+
+    public double Sum() => Vector256.Sum(Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes4 TimesI() => new(Vector256.Shuffle(Value, Vector256.Create(1, 0, 3, 2))
+        ^ Vector256.Create(-0.0, 0, -0.0, 0));
 }
 
 /// <summary>A register of 512 bits.</summary>
-internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
+internal readonly unsafe struct Lanes8(Vector512<double> value) : IComplexLanes<Lanes8>
 {
     public readonly Vector512<double> Value = value;
 
@@ -146,6 +183,12 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 operator -(Lanes8 a) => new(-a.Value);
 
     public static Lanes8 All(double value) => new(Vector512.Create(value));
+
+    public static Lanes8 Load(double* source) => new(Vector512.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Gather(double* source, int* indices) =>
+        new(Vector512.Create(Lanes4.Gather(source, indices).Value, Lanes4.Gather(source, indices + 4).Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>
@@ -168,4 +211,12 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AllWithin(Lanes8 x, double limit) =>
         Vector512.LessThanOrEqualAll(Abs(x).Value, All(limit).Value);
+
+    public void Store(double* destination) => Value.Store(destination);
+
+    public double Sum() => Vector512.Sum(Value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes8 TimesI() => new(Vector512.Shuffle(Value, Vector512.Create(1, 0, 3, 2, 5, 4, 7, 6))
+        ^ Vector512.Create(-0.0, 0, -0.0, 0, -0.0, 0, -0.0, 0));
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Stepwell.Expressions;
+using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 

@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 
-namespace Stepwell.Kernels;
+namespace Stepwell.Foundation;
 
 /// <summary>What this processor does in one instruction. The JIT folds each answer to a constant.</summary>
 internal static class Hardware
