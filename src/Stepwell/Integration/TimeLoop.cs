@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Integration.Events;
 using Stepwell.Newton;
@@ -315,8 +316,7 @@ internal sealed class TimeLoop
         }
 
         double error = Stepper.InterpolationError(Time, h);
-        int order = Stepper.InterpolantDegree + 1;
-        double factor = double.IsNaN(error) ? 0.4 : Math.Max(0.1, 0.85 * StepSizeRule.Factor(error, order));
+        double factor = StepSizeRule.ForInterpolant(error, Stepper.InterpolantDegree);
         (retry, memory.InterpolantLimit) = (factor * h, error == 0 ? double.PositiveInfinity : factor * Math.Abs(h));
         return error <= 1 ? StepResult.Success : double.IsNaN(error) ? StepResult.NotFinite : StepResult.ErrorTooLarge;
     }

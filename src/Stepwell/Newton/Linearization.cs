@@ -97,6 +97,9 @@ internal sealed class Linearization
 
     private bool IsDistributed => Context.Space.Distribution is not null;
 
+    /// <summary>Whether a factorisation costs enough to hold the step for. All processes must ask together.</summary>
+    public bool FactorsAreWorthKeeping() => Context.Space.Max(FactorCost / (SolveCost + System.EvaluationCost)) > 4;
+
     public void Update(double t, AlignedArray y)
     {
         (version, massAtUpdate) = (version + 1, System.Mass.Matrix);

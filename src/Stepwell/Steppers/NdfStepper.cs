@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -11,18 +12,23 @@ namespace Stepwell.Steppers;
 /// </summary>
 internal sealed class NdfStepper : Stepper
 {
-    private const int HighestOrder = 5;
+    // In tolerances.
+    private const double NewtonTolerance = 0.05;
 
     private readonly StageSolver newton;
     private readonly BackwardDifferences history;
     private readonly AlignedArray predicted, offset, correction;
-    private Memory memory;
+    private NdfOrderChoice orders;
+
+    // The spacing of the history; 0 before the first attempt.
+    private double step;
 
     public NdfStepper(Linearization jacobian)
         : base(jacobian.System)
     {
+        Controller = new StepSizeController(StepSizeRule.Ndf);
         newton = StageSolver.For(jacobian);
-        history = new BackwardDifferences(Context, HighestOrder);
+        history = new BackwardDifferences(Context, NdfOrderChoice.Highest);
         (predicted, offset, correction) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
     }
 
@@ -30,7 +36,7 @@ internal sealed class NdfStepper : Stepper
 
     public override int StartingOrder => 1;
 
-    public override int InterpolantDegree => memory.Order;
+    public override int InterpolantDegree => orders.Order;
 
     public override ShiftedMatrix Factors => newton.Matrix;
 
@@ -42,7 +48,9 @@ internal sealed class NdfStepper : Stepper
 
     public override void Restart()
     {
-        memory = new Memory { Order = 1 };
+        orders = new NdfOrderChoice();
+        step = 0;
+        Controller.Restart();
         newton.Restart();
     }
 
@@ -55,67 +63,42 @@ internal sealed class NdfStepper : Stepper
     public override StepResult Attempt(double t, double h)
     {
         AdjustHistory(t, h);
-        int order = memory.Order;
+        int order = orders.Order;
         double leading = (1 - Kappa[order]) * Gamma[order];
         history.Predict(order, Gamma, 1 / leading, predicted, offset);
 
         var equation = new StageEquation(t + h, leading / h, predicted, offset);
-        StepResult result = newton.Solve(equation, correction, Context.End, 0.05);
+        StepResult result = newton.Solve(equation, correction, Context.End, NewtonTolerance);
         if (result != StepResult.Success)
         {
-            NextStep = 0.3 * h;
-            return result;
+            return Fail(result, h);
         }
 
-        memory.Error = ErrorConstant(order) * Context.Norm(correction);
-        if (memory.Error > 1 && !Context.IsFixedStep)
+        if (Controller.Passes(ErrorConstant(order) * Context.Norm(correction), h, order + 1))
         {
-            Retreat(h);
-            return StepResult.ErrorTooLarge;
+            return StepResult.Success;
         }
 
-        return StepResult.Success;
+        NextStep = orders.AfterRejection(ref Controller, h);
+        return StepResult.ErrorTooLarge;
     }
 
     public override void Accept()
     {
-        int order = memory.Order;
+        int order = orders.Order;
         (double below, double above) = history.Advance(order, correction);
-
-        // A difference that is only passing through zero must not make the lower order look good.
-        (below, memory.Below) = (Math.Max(below, memory.EqualSteps > 0 ? memory.Below : 0), below);
-        (memory.Rejections, NextStep) = (0, memory.Step);
-        double best = Growth(memory.Error, order);
-
-        // Differences of higher order mean something only after enough equal steps. At orders 1 and 2 each change
-        // stirs up a transient of its own that can trap the method there, so it waits longer and leans upward.
-        bool isLow = order < 3;
-        if (++memory.EqualSteps <= (isLow && memory.HasClimbed ? order + 2 : order))
-        {
-            NextStep *= best < 0.85 ? best : 1;
-            return;
-        }
-
-        memory.HasClimbed |= order > 1;
-        double lowerBias = isLow ? 0.7 : 0.95, higherBias = isLow ? 1.1 : 1;
-        double lower = order > 1 ? lowerBias * Growth(ErrorConstant(order - 1) * below, order - 1) : 0;
-        double higher = order < HighestOrder ? higherBias * Growth(ErrorConstant(order + 1) * above, order + 1) : 0;
-        int choice = lower > best && lower >= higher ? order - 1 : higher > best ? order + 1 : order;
-        best = Math.Max(best, Math.Max(lower, higher));
-        if (best > 1.15 || best < 0.85 || choice != order)
-        {
-            (memory.Order, memory.EqualSteps) = (choice, 0);
-            NextStep *= Math.Min(best, 10);
-        }
+        double errorAbove = order < NdfOrderChoice.Highest ? ErrorConstant(order + 1) * above : 0;
+        NextStep = orders.AfterAcceptance(ref Controller, ErrorConstant(order - 1) * below, errorAbove);
     }
 
     public override void Interpolate(double theta, AlignedArray y) =>
-        history.Interpolate(memory.Order, correction, theta, y);
+        history.Interpolate(orders.Order, correction, theta, y);
 
     public override void Persist(Archive archive)
     {
         base.Persist(archive);
-        archive.Sync(ref memory);
+        archive.Sync(ref orders);
+        archive.Sync(ref step);
         archive.Sync(correction);
         history.Persist(archive);
         newton.Persist(archive);
@@ -123,12 +106,9 @@ internal sealed class NdfStepper : Stepper
 
     private static double ErrorConstant(int order) => (Kappa[order] * Gamma[order]) + (1.0 / (order + 1));
 
-    /// <summary>Aims well under the tolerance, since the errors of a multistep method's many steps add up.</summary>
-    private static double Growth(double error, int order) => StepSizeRule.Factor(16 * error, order + 1);
-
     private void AdjustHistory(double t, double h)
     {
-        if (memory.Step == 0)
+        if (step == 0)
         {
             // With a singular M the slope is unknown, and the first step is as short as that requires.
             System.Evaluate(t, Context.Start, offset);
@@ -139,35 +119,12 @@ internal sealed class NdfStepper : Stepper
 
             history.Begin(System.Mass.IsSingular ? 0 : h, offset);
         }
-        else if (h != memory.Step)
+        else if (h != step)
         {
-            history.Rescale(memory.Order, h / memory.Step);
-            memory.EqualSteps = 0;
+            history.Rescale(orders.Order, h / step);
+            orders.NoteNewStepSize();
         }
 
-        memory.Step = h;
-    }
-
-    private void Retreat(double h)
-    {
-        NextStep = h * Math.Max(0.1, Growth(memory.Error, memory.Order));
-
-        // Repeated failure means that the history no longer describes the solution.
-        if (++memory.Rejections >= 2)
-        {
-            memory.Order = Math.Max(1, memory.Order - 1);
-            NextStep = h * Math.Min(NextStep / h, 0.5);
-        }
-    }
-
-    private struct Memory
-    {
-        public int Order;
-        public bool HasClimbed;
-        public int EqualSteps;
-        public int Rejections;
-        public double Step;
-        public double Error;
-        public double Below;
+        step = h;
     }
 }

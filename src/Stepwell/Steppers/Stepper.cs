@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -15,6 +16,8 @@ namespace Stepwell.Steppers;
 /// </remarks>
 internal abstract class Stepper(OdeSystem system)
 {
+    private StepSizeController controller;
+
     /// <summary>What the statistics call it.</summary>
     public abstract string Name { get; }
 
@@ -50,6 +53,9 @@ internal abstract class Stepper(OdeSystem system)
 
     protected SolveContext Context { get; } = system.Context;
 
+    /// <summary>A stepper with error control gives it a rule in its constructor.</summary>
+    protected ref StepSizeController Controller => ref controller;
+
     /// <summary>Forgets the past solution, because the state or the equations have jumped.</summary>
     public abstract void Restart();
 
@@ -60,9 +66,7 @@ internal abstract class Stepper(OdeSystem system)
     public abstract StepResult Attempt(double t, double h);
 
     /// <summary>A guard has turned down the last attempt, so the step after the retry is not to grow.</summary>
-    public virtual void Overrule()
-    {
-    }
+    public virtual void Overrule() => controller.NoteFailure();
 
     /// <summary>Keeps the last attempt. Start and End are still the two ends of that step.</summary>
     public abstract void Accept();
@@ -77,5 +81,31 @@ internal abstract class Stepper(OdeSystem system)
     public virtual double InterpolationError(double t, double h) => 0;
 
     /// <summary>Saves or restores all that the last attempt's interpolant and the next steps depend on.</summary>
-    public virtual void Persist(Archive archive) => NextStep = archive.Sync(NextStep);
+    public virtual void Persist(Archive archive)
+    {
+        NextStep = archive.Sync(NextStep);
+        archive.Sync(ref controller);
+    }
+
+    /// <summary>Ends an attempt of h that never came to its error test.</summary>
+    protected StepResult Fail(StepResult reason, double h)
+    {
+        NextStep = controller.AfterFailure(h);
+        return reason;
+    }
+
+    /// <summary>Ends an attempt of h by the test of its error, which is in tolerances and O(h^exponent).</summary>
+    protected StepResult TestError(double error, double h, int exponent)
+    {
+        if (controller.Passes(error, h, exponent))
+        {
+            return StepResult.Success;
+        }
+
+        NextStep = controller.AfterRejection();
+        return double.IsFinite(error) ? StepResult.ErrorTooLarge : StepResult.NotFinite;
+    }
+
+    /// <summary>Sets the step that follows an accepted one of h.</summary>
+    protected void ChooseNextStep(double h) => NextStep = Context.IsFixedStep ? h : controller.AfterAcceptance();
 }

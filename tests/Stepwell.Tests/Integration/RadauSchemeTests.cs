@@ -1,5 +1,6 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
-using Stepwell.Steppers;
+using Stepwell.LinearAlgebra;
 using Stepwell.Steppers.Radau;
 
 namespace Stepwell.Tests.Integration;
@@ -65,7 +66,7 @@ public unsafe class RadauSchemeTests
         {
             Assert.All(
                 new[] { -0.5, -0.125, 0.2 },
-                p => Check.Near(Math.Pow(x, p), StepSizeRule.RoughPower(x, p), 0.02));
+                p => Check.Near(Math.Pow(x, p), RoughPower.Of(x, p), 0.02));
         }
     }
 }

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Methods;
 using Stepwell.Newton;
@@ -13,6 +14,9 @@ namespace Stepwell.Steppers.Multistep;
 internal sealed class MultistepStepper : Stepper
 {
     private const double NewtonTolerance = 0.05;
+
+    // This many rejections in a row mean that the history no longer describes the solution.
+    private const int RejectionsToRestart = 3;
 
     private readonly MultistepFormula formula;
     private readonly TimeFilter? filter;
@@ -32,6 +36,7 @@ internal sealed class MultistepStepper : Stepper
     {
         (Name, formula, filter) = (method.Name, new MultistepFormula(method), method.Filter);
         (errorConstant, mayResample) = (formula.ErrorConstant(), formula.DampsParasiticModes());
+        Controller = new StepSizeController(StepSizeRule.Multistep(formula.Order));
         fullHistory = Math.Max(formula.Steps, formula.Order + 1);
         leastHistory = Context.IsFixedStep ? Math.Max(formula.Steps, formula.Order - 1) : fullHistory;
         history = new History(Context, fullHistory, formula.UsesSlopes);
@@ -98,7 +103,21 @@ internal sealed class MultistepStepper : Stepper
             return result;
         }
 
-        return result != StepResult.Success ? Reject(0.3, result) : TestError();
+        result = result == StepResult.Success ? TestError(EstimateError(), h, formula.Order + 1) : Fail(result, h);
+        if (result != StepResult.Success)
+        {
+            memory.EqualSteps = 0;
+            history.Truncate(++memory.Rejections < RejectionsToRestart ? fullHistory : 1);
+        }
+
+        return result;
+    }
+
+    public override void Overrule()
+    {
+        base.Overrule();
+        starter?.Overrule();
+        memory.EqualSteps = 0;
     }
 
     public override void Accept()
@@ -119,9 +138,9 @@ internal sealed class MultistepStepper : Stepper
         }
 
         // Frequent changes of step would spoil the formula's stability.
-        double factor = Math.Min(Growth(), 2);
-        bool changes = factor < 0.85 || (factor > 1.25 && memory.EqualSteps >= fullHistory);
-        (NextStep, memory.EqualSteps) = changes ? (factor * memory.Step, 0) : (memory.Step, memory.EqualSteps);
+        double mostFactor = memory.EqualSteps >= fullHistory ? double.PositiveInfinity : 1;
+        NextStep = Context.IsFixedStep ? memory.Step : Controller.AfterAcceptance(mostFactor);
+        memory.EqualSteps = NextStep == memory.Step ? memory.EqualSteps : 0;
     }
 
     public override void Interpolate(double theta, AlignedArray y)
@@ -155,6 +174,7 @@ internal sealed class MultistepStepper : Stepper
     private void ForgetSteps()
     {
         memory = default;
+        Controller.Restart();
         history.Truncate(0);
     }
 
@@ -271,32 +291,12 @@ internal sealed class MultistepStepper : Stepper
         return result;
     }
 
-    private StepResult TestError()
-    {
-        memory.Error = errorConstant * Context.Norm(error)
-            + (filter is null ? 0 : ((2 * filter.Alpha) - 1) * Context.Norm(offset));
-        return memory.Error <= 1 ? StepResult.Success
-            : double.IsFinite(memory.Error) ? Reject(Math.Max(Growth(), 0.1), StepResult.ErrorTooLarge)
-            : Reject(0.1, StepResult.NotFinite);
-    }
-
-    private StepResult Reject(double factor, StepResult reason)
-    {
-        (NextStep, memory.EqualSteps) = (factor * memory.Step, 0);
-
-        // Repeated failure means that the history no longer describes the solution.
-        history.Truncate(++memory.Rejections < 3 ? fullHistory : 1);
-        return reason;
-    }
-
-    /// <summary>
-    /// Aims well under the tolerance, since the errors of the steps add up, and the lower the order, the more of them.
-    /// </summary>
-    private double Growth() => StepSizeRule.Factor(Math.Max(4, 16.0 / formula.Order) * memory.Error, formula.Order + 1);
+    private double EstimateError() =>
+        (errorConstant * Context.Norm(error)) + (filter is null ? 0 : ((2 * filter.Alpha) - 1) * Context.Norm(offset));
 
     private struct Memory
     {
-        public double Step, Error;
+        public double Step;
         public int EqualSteps, Rejections;
         public bool HasStart, IsStarting;
     }

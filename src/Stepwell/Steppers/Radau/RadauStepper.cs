@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -10,6 +11,12 @@ namespace Stepwell.Steppers.Radau;
 /// </summary>
 internal sealed unsafe class RadauStepper : Stepper
 {
+    // The next step is kept to where Newton would contract at this rate, but is not cut by more than this for it.
+    private const double AimedContraction = 0.2, LeastFactorForNewton = 0.8;
+
+    // In lengths of the last step: how far its polynomial still predicts better than a constant.
+    private const double LongestExtrapolation = 12;
+
     private readonly Linearization jacobian;
     private readonly StageMatrices matrices;
     private readonly RadauStages stages;
@@ -18,6 +25,8 @@ internal sealed unsafe class RadauStepper : Stepper
     private readonly AlignedArray shifts = new(LaneLayout.Width);
     private readonly AlignedArray error, scratch;
     private readonly bool renewsEveryStep;
+    private readonly RadauScheme[] schemes = new RadauScheme[RadauOrderChoice.MostStages + 1];
+    private RadauOrderChoice orders;
     private Memory memory;
 
     /// <param name="jacobian">The system to step, with the choice of its linear solver.</param>
@@ -29,8 +38,17 @@ internal sealed unsafe class RadauStepper : Stepper
         Name = fixedStages is int count ? $"radau{(2 * count) - 1}" : "radau";
         double iteration = (System.LaneCost ?? 3 * System.EvaluationCost) + jacobian.SolveCost + (2 * Context.Size);
         renewsEveryStep = Context.Space.All(System.JacobianCost + jacobian.FactorCost < 6 * iteration);
-        control = new RadauControl(Context, fixedStages, keepsFactors: !renewsEveryStep);
-        matrices = StageMatrices.For(jacobian, control.Highest.Shifts);
+        var rule = StepSizeRule.Radau(Context.Scale.Relative);
+        Controller = new StepSizeController(rule);
+        orders = new RadauOrderChoice(Context.Scale.Relative, fixedStages);
+        control = new RadauControl(Context, rule.Margin);
+        int mostStages = fixedStages ?? RadauOrderChoice.MostStages;
+        for (int s = fixedStages ?? RadauOrderChoice.FewestStages; s <= mostStages; s += 2)
+        {
+            schemes[s] = RadauScheme.With(s);
+        }
+
+        matrices = StageMatrices.For(jacobian, schemes[mostStages].Shifts);
         stages = new RadauStages(System);
         interpolantCheck = new InterpolantCheck(System);
         (error, scratch) = (Context.NewVector(), Context.NewVector());
@@ -38,9 +56,9 @@ internal sealed unsafe class RadauStepper : Stepper
 
     public override string Name { get; }
 
-    public override int StartingOrder => control.Scheme.Stages;
+    public override int StartingOrder => orders.Stages;
 
-    public override int InterpolantDegree => control.Scheme.Stages;
+    public override int InterpolantDegree => orders.Stages;
 
     public override bool PrefersToLand => true;
 
@@ -48,9 +66,13 @@ internal sealed unsafe class RadauStepper : Stepper
 
     public override AlignedArray LastError => error;
 
+    private RadauScheme Scheme => schemes[orders.Stages];
+
     public override void Restart()
     {
         memory = default;
+        Controller.Restart();
+        orders.Restart();
         control.Restart();
         stages.Forget();
     }
@@ -63,9 +85,9 @@ internal sealed unsafe class RadauStepper : Stepper
 
     public override StepResult Attempt(double t, double h)
     {
-        RadauScheme scheme = control.Scheme;
-        double ratio = control.ExtrapolationRatio(h);
-        stages.Predict(control.LastScheme, scheme, ratio, t, h);
+        RadauScheme scheme = Scheme;
+        double ratio = ExtrapolationRatio(h);
+        stages.Predict(schemes[orders.LastStages], scheme, ratio, t, h);
 
         StepResult result = Prepare(scheme, t, h, ratio != 0) ? SolveStages(scheme, h) : StepResult.Singular;
         if (result == StepResult.Success && ratio != 0 && !System.IsLinear)
@@ -75,39 +97,30 @@ internal sealed unsafe class RadauStepper : Stepper
 
         if (result != StepResult.Success)
         {
-            LaneLayout.Extract(stages.Modes, 0, error);
-            matrices.Distrust();
-            NextStep = control.AfterNewtonFailure(h, hadFreshJacobian: memory.JacobianAge == 0);
-            memory.KeepsJacobian = false;
-            return result;
+            return RecoverFromNewton(result, h);
         }
 
         stages.CopyStage(scheme.Stages - 1, Context.End);
-
-        if (control.Passes(EstimateError(scheme, t, h), h))
-        {
-            return StepResult.Success;
-        }
-
-        NextStep = control.AfterRejection(h);
-        return StepResult.ErrorTooLarge;
+        return TestError(EstimateError(scheme, t, h), h, scheme.Stages + 1);
     }
-
-    public override void Overrule() => control.NoteFailure();
 
     public override void Accept()
     {
         stages.Accept();
         memory.JacobianAge++;
         memory.KeepsJacobian = System.IsLinear || (!renewsEveryStep && control.JacobianStillServes);
-        NextStep = control.AfterAcceptance(memory.KeepsJacobian);
+
+        // The contraction rate grows in proportion to the step.
+        double mostFactor = Math.Max(AimedContraction / control.Rate, LeastFactorForNewton);
+        NextStep = Controller.AfterAcceptance(mostFactor, mayHold: memory.KeepsJacobian && !renewsEveryStep);
+        orders.AfterAcceptance(Controller.Error, control.Rate, control.Iterations);
     }
 
-    public override void Interpolate(double theta, AlignedArray y) => stages.Interpolate(control.Scheme, theta, y);
+    public override void Interpolate(double theta, AlignedArray y) => stages.Interpolate(Scheme, theta, y);
 
     public override double InterpolationError(double t, double h)
     {
-        RadauScheme scheme = control.Scheme;
+        RadauScheme scheme = Scheme;
         stages.Probe(scheme, interpolantCheck.Value, interpolantCheck.Slope);
         return interpolantCheck.Error(matrices, t + (scheme.Probe * h), h);
     }
@@ -116,10 +129,32 @@ internal sealed unsafe class RadauStepper : Stepper
     {
         base.Persist(archive);
         archive.Sync(ref memory);
+        archive.Sync(ref orders);
         control.Persist(archive);
         stages.Persist(archive);
         jacobian.Persist(archive);
         matrices.Persist(archive);
+    }
+
+    /// <summary>How far to continue the last step's polynomial, in lengths of that step; 0 for not at all.</summary>
+    private double ExtrapolationRatio(double h) =>
+        Math.Abs(h) < LongestExtrapolation * Math.Abs(Controller.LastStep) ? h / Controller.LastStep : 0;
+
+    /// <summary>An old Jacobian is renewed for the same step. With a fresh one the step is too long.</summary>
+    private StepResult RecoverFromNewton(StepResult failure, double h)
+    {
+        LaneLayout.Extract(stages.Modes, 0, error);
+        matrices.Distrust();
+        memory.KeepsJacobian = false;
+        if (memory.JacobianAge == 0)
+        {
+            orders.AfterNewtonFailure();
+            return Fail(failure, h);
+        }
+
+        Controller.NoteFailure();
+        NextStep = h;
+        return failure;
     }
 
     /// <summary>Renews Jacobian and factors where they no longer serve. False if a matrix is singular.</summary>
@@ -153,7 +188,8 @@ internal sealed unsafe class RadauStepper : Stepper
             stages.FormResidual(scheme, 1 / h, isFirst: iteration == 0);
             bool solved = matrices.SolveLanes(stages.Modes, control.LinearTolerance);
             double size = Math.Sqrt(stages.Update(scheme));
-            if (control.JudgeIteration(iteration, size, memory.JacobianAge == 0 || System.IsLinear) is { } verdict)
+            bool isFresh = memory.JacobianAge == 0 || System.IsLinear;
+            if (control.JudgeIteration(iteration, scheme.Stages, size, isFresh) is { } verdict)
             {
                 return solved || verdict != StepResult.Success ? verdict : StepResult.NewtonFailed;
             }
@@ -188,7 +224,7 @@ internal sealed unsafe class RadauStepper : Stepper
     {
         stages.CopySlope(scheme.Stages, error);
         double size = FilteredDefect(scheme, h);
-        if (control.IsInDoubt && !control.Passes(size, h))
+        if (Controller.IsInDoubt && !Controller.Passes(size, h, scheme.Stages + 1))
         {
             // A start slightly off the slow manifold would fail at any step: look again from the corrected start.
             Context.Space.Combine(scratch, Context.Start, [1], [error]);

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 
@@ -12,7 +13,6 @@ internal sealed class RosenbrockStepper : Stepper
     private readonly RosenbrockMethod method;
     private readonly RosenbrockInterpolant interpolant;
     private readonly IterationMatrix matrix;
-    private readonly StepSizeControl control;
     private readonly StiffErrorChecks? checks;
     private readonly Action<double, double, AlignedArray, AlignedArray>? differentiateInTime;
     private readonly AlignedArray[] stages;
@@ -24,8 +24,9 @@ internal sealed class RosenbrockStepper : Stepper
         : base(jacobian.System)
     {
         (this.method, interpolant) = (method, new RosenbrockInterpolant(method));
+        StartingOrder = Math.Min(method.Order, method.EmbeddedOrder ?? method.Order);
         matrix = IterationMatrix.For(jacobian);
-        control = new StepSizeControl(StartingOrder + 1, System.IsLinear ? jacobian : null, isExplicit: false);
+        Controller = new(StepSizeRule.Implicit(System.IsLinear && jacobian.FactorsAreWorthKeeping()));
         checks = Context.IsFixedStep ? null : new StiffErrorChecks(matrix);
         differentiateInTime = System.IsAutonomous ? null : System.CreateTimeDerivative();
         (stages, weights) = (AlignedArray.Many(method.M.Length, Context.Size), new double[method.M.Length]);
@@ -35,7 +36,7 @@ internal sealed class RosenbrockStepper : Stepper
 
     public override string Name => method.Name;
 
-    public override int StartingOrder => Math.Min(method.Order, method.EmbeddedOrder ?? method.Order);
+    public override int StartingOrder { get; }
 
     public override int InterpolantDegree => interpolant.Degree;
 
@@ -48,7 +49,7 @@ internal sealed class RosenbrockStepper : Stepper
     public override void Restart()
     {
         (memory.HasStart, memory.IsInDoubt) = (false, true);
-        control.Restart();
+        Controller.Restart();
     }
 
     public override void Reset()
@@ -64,29 +65,26 @@ internal sealed class RosenbrockStepper : Stepper
     public override StepResult Attempt(double t, double h)
     {
         (memory.Time, memory.Step, memory.Stages) = (t, h, 0);
-        StepResult result = !Linearize(t, h) ? StepResult.Singular
-            : !SolveStages(method.Stages) ? StepResult.NewtonFailed
-            : StepResult.Success;
-        if (result == StepResult.Success)
+        if (!Linearize(t, h))
         {
-            Context.Space.Combine(Context.End, Context.Start, method.M, stages);
-            Context.Space.Combine(error, method.E, stages);
+            return Fail(StepResult.Singular, h);
         }
 
-        if (result != StepResult.Success)
+        if (!SolveStages(method.Stages))
         {
-            NextStep = control.AfterFailure(h);
-            return result;
+            return Fail(StepResult.NewtonFailed, h);
         }
 
-        result = control.Judge(Context.IsFixedStep ? 0 : Context.Norm(error), h, out double retry);
-        NextStep = retry;
-        return result;
+        Context.Space.Combine(Context.End, Context.Start, method.M, stages);
+        Context.Space.Combine(error, method.E, stages);
+        return Context.IsFixedStep ? StepResult.Success : TestError(Context.Norm(error), h, StartingOrder + 1);
     }
 
-    public override void Overrule() => control.AfterFailure(memory.Step);
-
-    public override void Accept() => (memory.HasStart, NextStep) = (false, control.AfterAcceptance());
+    public override void Accept()
+    {
+        memory.HasStart = false;
+        ChooseNextStep(memory.Step);
+    }
 
     public override void Interpolate(double theta, AlignedArray y)
     {
@@ -102,7 +100,6 @@ internal sealed class RosenbrockStepper : Stepper
         base.Persist(archive);
         archive.Sync(ref memory);
         archive.Sync([.. stages, timeDerivative]);
-        control.Persist(archive);
         matrix.Jacobian.Persist(archive);
         matrix.Persist(archive);
     }

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Methods;
@@ -15,7 +16,7 @@ internal sealed class ExplicitStepper : RungeKuttaStepper
     }
 
     private ExplicitStepper(OdeSystem system, RungeKuttaMethod method, Tableau table)
-        : base(system, method.Name, table, Interpolant(method, table), jacobian: null) =>
+        : base(system, method.Name, table, Interpolant(method, table), StepSizeRule.Explicit) =>
         Stability = new StabilityMonitor(system, RealStabilityLimit(method.Table.A, method.Table.B));
 
     /// <summary>The estimate of the spectral radius, and the limit that h times it must keep.</summary>
@@ -51,7 +52,7 @@ internal sealed class ExplicitStepper : RungeKuttaStepper
         }
 
         Sum(default, Table.Error, Error);
-        return JudgeError(h);
+        return TestError(h);
     }
 
     public override void Accept()

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Methods;
 using Stepwell.Newton;
@@ -23,7 +24,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
     private double step;
 
     private ImplicitStepper(Linearization jacobian, RungeKuttaMethod method, Tableau table, StageGroup[] groups)
-        : base(jacobian.System, method.Name, table, Interpolant(method, table, groups), jacobian)
+        : base(jacobian.System, method.Name, table, Interpolant(method, table, groups), RuleFor(jacobian))
     {
         this.groups = groups;
         predictors = [.. table.C.Select((_, stage) => StagePredictor.For(table, groups, stage, Context.IsFixedStep))];
@@ -75,13 +76,12 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
             else if (Solve(groups[g], workspace, t, h) is not StepResult.Success and var failure)
             {
                 Context.Space.Copy(workspace.Newton.Residual, Error);
-                NextStep = Control.AfterFailure(h);
-                return failure;
+                return Fail(failure, h);
             }
         }
 
         Close();
-        return checks is null ? StepResult.Success : TestError(checks, h);
+        return checks is null ? StepResult.Success : TestFilteredError(checks, h);
     }
 
     public override void Accept()
@@ -109,6 +109,9 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
     private static DenseFormula Interpolant(RungeKuttaMethod method, Tableau table, StageGroup[] groups) =>
         (groups.Length == 1 ? method.Dense : null)
         ?? DenseOutput.FromValues(table, stage => !StageGroup.Holding(groups, stage).IsExplicit);
+
+    private static StepSizeRule RuleFor(Linearization jacobian) =>
+        StepSizeRule.Implicit(jacobian.FactorsAreWorthKeeping());
 
     private void ForgetSteps()
     {
@@ -186,7 +189,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
         }
     }
 
-    private StepResult TestError(StiffErrorChecks stiff, double h)
+    private StepResult TestFilteredError(StiffErrorChecks stiff, double h)
     {
         // The true error of a stiffly accurate method falls with 1/|λ|, but its embedded formula's need not.
         Sum(default, Table.Error, Error);
@@ -195,7 +198,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
             stiff.Filter(Error);
         }
 
-        return JudgeError(h);
+        return TestError(h);
     }
 
     /// <summary>The solver for one block of A, with the vectors of its equation.</summary>

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Methods;
 using Stepwell.Newton;
@@ -18,12 +19,11 @@ internal abstract class RungeKuttaStepper : Stepper
     private readonly int endStage;
     private Memory memory;
 
-    protected RungeKuttaStepper(
-        OdeSystem system, string name, Tableau table, DenseFormula dense, Linearization? jacobian)
+    protected RungeKuttaStepper(OdeSystem system, string name, Tableau table, DenseFormula dense, StepSizeRule rule)
         : base(system)
     {
         (Name, Table, this.dense) = (name, table, dense);
-        Control = new StepSizeControl(table.ErrorExponent, jacobian, isExplicit: jacobian is null);
+        Controller = new StepSizeController(table.LacksLocalExtrapolation ? rule.WithoutLocalExtrapolation() : rule);
         Slopes = AlignedArray.Many(dense.B.Length, Context.Size);
         weights = new double[Slopes.Length];
         (stageValue, Error) = (Context.NewVector(), Context.NewVector());
@@ -44,8 +44,6 @@ internal abstract class RungeKuttaStepper : Stepper
 
     protected Tableau Table { get; }
 
-    protected StepSizeControl Control { get; }
-
     /// <summary>The K_i, which are derivatives of the state: M K_i = f.</summary>
     protected AlignedArray[] Slopes { get; }
 
@@ -54,10 +52,8 @@ internal abstract class RungeKuttaStepper : Stepper
     public override void Restart()
     {
         memory = default;
-        Control.Restart();
+        Controller.Restart();
     }
-
-    public sealed override void Overrule() => Control.AfterFailure(memory.Step);
 
     public override void Accept()
     {
@@ -67,7 +63,7 @@ internal abstract class RungeKuttaStepper : Stepper
             (Slopes[0], Slopes[endStage]) = (Slopes[endStage], Slopes[0]);
         }
 
-        NextStep = Context.IsFixedStep ? memory.Step : Control.AfterAcceptance();
+        ChooseNextStep(memory.Step);
     }
 
     public sealed override void Interpolate(double theta, AlignedArray y)
@@ -92,7 +88,6 @@ internal abstract class RungeKuttaStepper : Stepper
         archive.Sync(ref memory);
         archive.Sync(Slopes);
         archive.Sync(Error);
-        Control.Persist(archive);
     }
 
     /// <summary>Starts an attempt, with the slope at the start if the table uses it.</summary>
@@ -139,12 +134,7 @@ internal abstract class RungeKuttaStepper : Stepper
         }
     }
 
-    protected StepResult JudgeError(double h)
-    {
-        StepResult result = Control.Judge(Context.Norm(Error), h, out double retry);
-        NextStep = retry;
-        return result;
-    }
+    protected StepResult TestError(double h) => TestError(Context.Norm(Error), h, Table.ErrorExponent);
 
     private struct Memory
     {

@@ -12,6 +12,9 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
 
     public int ErrorExponent { get; private init; } = Order + 1;
 
+    /// <summary>Whether the result comes from the formula of the lower order.</summary>
+    public bool LacksLocalExtrapolation { get; private init; }
+
     /// <summary>Whether this is one step of a method set against two of half the length.</summary>
     public bool IsDoubled { get; private init; }
 
@@ -39,11 +42,10 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
             return plain.Doubled(sharesStages: true);
         }
 
-        // Where the result is the worse of the two formulas, each step really adds the estimate, and they add up.
-        double margin = embedded > method.Order ? 4 : 1;
         return plain with
         {
-            Error = Array.ConvertAll(error, weight => margin * weight),
+            Error = error,
+            LacksLocalExtrapolation = embedded > method.Order,
             ErrorExponent = Math.Min(method.Order, embedded) + 1,
         };
     }

@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -13,7 +14,6 @@ internal sealed class ImexStepper : Stepper
 {
     private readonly SplitSystem parts;
     private readonly ImexTableau table;
-    private readonly StepSizeControl control;
     private readonly InterpolantCheck? interpolant;
     private readonly AlignedArray[] slopes;
     private readonly AlignedArray known, error;
@@ -25,7 +25,7 @@ internal sealed class ImexStepper : Stepper
     {
         (this.parts, Name, table) = (parts, method.Name, new ImexTableau(method, Context.IsFixedStep));
         Solver = new FastStages(parts.Fast!);
-        control = new StepSizeControl(table.ErrorExponent, Solver.Matrix.Jacobian, isExplicit: false);
+        Controller = new StepSizeController(StepSizeRule.Implicit(Solver.Matrix.Jacobian.FactorsAreWorthKeeping()));
         slopes = Array.ConvertAll(table.IsUsed, isUsed => isUsed ? Context.NewVector() : default);
         (known, error, weights) = (Context.NewVector(), Context.NewVector(), new double[slopes.Length]);
         if (!Context.IsFixedStep)
@@ -53,13 +53,13 @@ internal sealed class ImexStepper : Stepper
     public override void Restart()
     {
         Solver.Restart();
-        control.Restart();
+        Controller.Restart();
     }
 
     public override void Reset()
     {
         Solver.Reset();
-        control.Restart();
+        Controller.Restart();
     }
 
     public override StepResult Attempt(double t, double h)
@@ -71,18 +71,15 @@ internal sealed class ImexStepper : Stepper
             if (TakeStage(stage, t, h) is not StepResult.Success and var failure)
             {
                 Context.Space.Copy(Solver.Residual, error);
-                NextStep = control.AfterFailure(h);
-                return failure;
+                return Fail(failure, h);
             }
         }
 
         Sum(Context.Start, table.Result, Context.End);
-        return Context.IsFixedStep ? StepResult.Success : TestError(h);
+        return Context.IsFixedStep ? StepResult.Success : TestError(EstimateError(), h, table.ErrorExponent);
     }
 
-    public override void Overrule() => control.AfterFailure(step);
-
-    public override void Accept() => NextStep = Context.IsFixedStep ? step : control.AfterAcceptance();
+    public override void Accept() => ChooseNextStep(step);
 
     public override void Interpolate(double theta, AlignedArray y)
     {
@@ -104,7 +101,6 @@ internal sealed class ImexStepper : Stepper
         archive.Sync(ref step);
         archive.Sync(slopes);
         archive.Sync(error);
-        control.Persist(archive);
         Solver.Persist(archive);
     }
 
@@ -137,13 +133,8 @@ internal sealed class ImexStepper : Stepper
         return StepResult.Success;
     }
 
-    private StepResult TestError(double h)
-    {
-        // The estimate is not filtered: the slow terms that follow the last solve leave a true error in stiff states.
-        StepResult result = control.Judge(Context.Norm(Sum(default, table.Error, error)), h, out double retry);
-        NextStep = retry;
-        return result;
-    }
+    /// <summary>It is not filtered: the slow terms after the last solve leave a true error in stiff states.</summary>
+    private double EstimateError() => Context.Norm(Sum(default, table.Error, error));
 
     /// <summary>
     /// result = start + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The start may be left out.

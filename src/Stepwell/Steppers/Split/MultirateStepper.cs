@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -15,7 +16,6 @@ internal sealed class MultirateStepper : Stepper
     private readonly MultirateStage? embedded;
     private readonly Subcycle subcycle;
     private readonly SubstepControl substeps;
-    private readonly StepSizeControl control;
     private readonly AlignedArray[] slow, values;
     private readonly AlignedArray forcing, forcingChange, error, middle;
     private readonly double[] weights;
@@ -27,7 +27,7 @@ internal sealed class MultirateStepper : Stepper
         (this.parts, Name, subcycle, substeps) = (parts, method.Name, new Subcycle(parts), new SubstepControl(parts));
         (stages, embedded) = MultirateStage.Of(method);
         StartingOrder = Math.Min(method.Order, (method as MultirateMethod)?.EmbeddedOrder ?? method.Order);
-        control = new StepSizeControl(StartingOrder + 1, jacobian: null, isExplicit: true);
+        Controller = new StepSizeController(StepSizeRule.Explicit);
         (slow, values) = (AlignedArray.Many(stages.Length, Context.Size), AlignedArray.Many(2, Context.Size));
         (forcing, forcingChange, weights) = (Context.NewVector(), Context.NewVector(), new double[stages.Length]);
         (error, middle) = (Context.NewVector(), IsDoubled ? Context.NewVector() : default);
@@ -51,13 +51,13 @@ internal sealed class MultirateStepper : Stepper
     public override void Restart()
     {
         substeps.Restart();
-        control.Restart();
+        Controller.Restart();
     }
 
     public override void Reset()
     {
         substeps.Reset();
-        control.Restart();
+        Controller.Restart();
     }
 
     public override StepResult Attempt(double t, double h)
@@ -69,13 +69,13 @@ internal sealed class MultirateStepper : Stepper
         }
         while (substeps.Review(h, memory.Substeps, subcycle.Error));
 
-        return Context.IsFixedStep ? StepResult.Success : TestError(t, h);
+        return Context.IsFixedStep ? StepResult.Success : TestError(EstimateError(t, h), h, StartingOrder + 1);
     }
 
     public override void Accept()
     {
         substeps.Accept();
-        NextStep = Context.IsFixedStep ? memory.Step : control.AfterAcceptance();
+        ChooseNextStep(memory.Step);
     }
 
     /// <summary>No polynomial could follow the fast part, so the step is taken again, as far as θ.</summary>
@@ -96,7 +96,6 @@ internal sealed class MultirateStepper : Stepper
         archive.Sync(ref memory);
         archive.Sync(error);
         substeps.Persist(archive);
-        control.Persist(archive);
     }
 
     /// <summary>
@@ -155,7 +154,7 @@ internal sealed class MultirateStepper : Stepper
         return result;
     }
 
-    private StepResult TestError(double t, double h)
+    private double EstimateError(double t, double h)
     {
         double ofSubsteps = subcycle.Error;
         if (IsDoubled)
@@ -169,10 +168,7 @@ internal sealed class MultirateStepper : Stepper
         }
 
         Context.Space.AddScaled(-1, Context.End, error);
-        StepResult result = control.Judge(
-            Math.Max(Context.Norm(error), ofSubsteps > 1 ? ofSubsteps : 0), h, out double retry);
-        NextStep = retry;
-        return result;
+        return Math.Max(Context.Norm(error), ofSubsteps > 1 ? ofSubsteps : 0);
     }
 
     private readonly record struct Memory(double Time, double Step, int Substeps);

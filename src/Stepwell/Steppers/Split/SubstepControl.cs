@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -12,6 +13,7 @@ namespace Stepwell.Steppers.Split;
 internal sealed class SubstepControl
 {
     private const int MostSubsteps = 1 << 20;
+    private const int ErrorExponent = 4;
     private const int StepsBetweenEstimates = 20;
     private const double RungeKuttaLimit = 2.83;
 
@@ -70,8 +72,9 @@ internal sealed class SubstepControl
             return false;
         }
 
-        memory.RateForAccuracy = count / Math.Abs(h) / Math.Clamp(0.8 * StepSizeRule.Factor(error, 4), 0.1, 5);
-        memory.RateForAccuracy = count == 1 && error <= 1 ? 0 : memory.RateForAccuracy;
+        StepSizeRule rule = StepSizeRule.Substeps;
+        double growth = rule.Growth(rule.Headroom(error, ErrorExponent), mayGrow: true);
+        memory.RateForAccuracy = count == 1 && error <= 1 ? 0 : count / Math.Abs(h) / growth;
         return error > 1 && count < MostSubsteps;
     }
 

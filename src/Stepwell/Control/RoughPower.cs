@@ -1,13 +1,10 @@
-namespace Stepwell.Steppers;
+namespace Stepwell.Control;
 
-/// <summary>The arithmetic of step size control.</summary>
-internal static class StepSizeRule
+/// <summary>Powers to about 1 %, from the bits of a double. Math.Pow would cost a tenth of a small step.</summary>
+internal static class RoughPower
 {
-    /// <summary>The factor on h that would bring an error of size O(h^exponent) to 1.</summary>
-    public static double Factor(double error, int exponent) => RoughPower(Math.Max(error, 1e-30), -1.0 / exponent);
-
-    /// <summary>x^p to about 1 %, from the bits of the double. Math.Pow would cost a tenth of a small step.</summary>
-    public static double RoughPower(double x, double p)
+    /// <summary>x^p for a positive x.</summary>
+    public static double Of(double x, double p)
     {
         // Between powers of two, log2(1 + m) ≈ m + Bend·m(1 − m).
         const double Bend = 0.3466, Unit = 1L << 52;
