@@ -1,4 +1,5 @@
 using Stepwell.Ensembles;
+using Stepwell.Foundation;
 using static System.FormattableString;
 
 namespace Stepwell;
@@ -7,7 +8,7 @@ namespace Stepwell;
 /// The same equations in every cell of a host model, advanced by one coupling step after the other in the host's own
 /// array. Each cell in a lane keeps its step size from call to call. It belongs to one thread at a time.
 /// </summary>
-public sealed unsafe class CellEnsemble
+public sealed class CellEnsemble
 {
     private readonly Crew crew;
     private readonly Cells cells;
@@ -68,14 +69,8 @@ public sealed unsafe class CellEnsemble
         ArgumentOutOfRangeException.ThrowIfNotEqual(states.Length, (long)Count * cells.Size);
         ArgumentOutOfRangeException.ThrowIfNotEqual(parameters.Length, (long)Count * cells.Varied.Count);
         Array.Clear(cells.Failures);
-        fixed (double* y = states, values = parameters)
-        {
-            cells.Interval = (from, to);
-            cells.States = y;
-            cells.Values = values;
-            crew.Run(cells, Count);
-        }
-
+        cells.Interval = (from, to);
+        cells.Host.Lend(states, parameters, this, static self => self.crew.Run(self.cells, self.Count));
         if (Array.FindIndex(cells.Failures, failure => failure is not null) is int cell and >= 0)
         {
             SolveFailure first = cells.Failures[cell]!;
@@ -96,13 +91,12 @@ public sealed unsafe class CellEnsemble
 
         public (double From, double To) Interval { get; set; }
 
-        public double* States { get; set; }
-
-        public double* Values { get; set; }
+        /// <summary>The host's states, to write, and its values of the parameters, to read.</summary>
+        public LentArrays Host { get; } = new();
 
         public override string? Describe(Member place)
         {
-            varied.SetParameters(place, new(Values + ((long)place.Index * varied.Count), varied.Count));
+            varied.SetParameters(place, Host.ReadOnly.Slice(place.Index * varied.Count, varied.Count));
             StateOf(place.Index).CopyTo(place.State);
             (place.Interval, place.FirstStep) = (Interval, Steps[place.Index] > 0 ? Steps[place.Index] : 0);
             return FindNotFinite(place, problem);
@@ -116,6 +110,6 @@ public sealed unsafe class CellEnsemble
 
         public override void Fail(Member place, SolveFailure failure) => Failures[place.Index] = failure;
 
-        private Span<double> StateOf(int cell) => new(States + ((long)cell * Size), Size);
+        private Span<double> StateOf(int cell) => Host.Writable.Slice(cell * Size, Size);
     }
 }

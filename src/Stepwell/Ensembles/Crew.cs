@@ -21,7 +21,7 @@ internal sealed class Crew : IParallelWork
             throw new ArgumentException("The members of an ensemble cannot be distributed. Give each rank its own.");
         }
 
-        workers = new Workers(options.Threads ?? Environment.ProcessorCount);
+        workers = Workers.Of(options.Threads ?? Environment.ProcessorCount);
         Compilation byDefault = servesHost ? Compilation.Eager : Compilation.WhenWorthwhile;
         options = options with { Threads = 1, Progress = null, Compilation = options.Compilation ?? byDefault };
         plan = LanePlan.For(problem, options, restartsOften: servesHost);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Stepwell.Foundation;
 
@@ -11,6 +12,9 @@ internal readonly unsafe struct AlignedArray
     /// <summary>The doubles in a cache line, and in the widest SIMD register.</summary>
     public const int Block = 8;
 
+    /// <summary>The bytes in a cache line.</summary>
+    public const int Alignment = Block * sizeof(double);
+
     // The collector takes a lock for each pinned object, and counts it towards a full collection.
     private const int SlabLength = 64 * Block, LongestInSlab = 8 * Block;
 
@@ -18,21 +22,36 @@ internal readonly unsafe struct AlignedArray
     [ThreadStatic]
     private static AlignedArray slab;
 
+    [ThreadStatic]
+    private static long pinnedObjects;
+
     private readonly double[] storage;
 
+    /// <summary>Zeros, from the <see cref="ArrayArena"/> that is open on this thread, or else newly pinned.</summary>
     public AlignedArray(int length)
     {
-        Length = length;
-        if (length <= LongestInSlab)
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        if (ArrayArena.Current is { } arena)
         {
-            AlignedArray free = slab.Length > PaddedLength ? slab : new AlignedArray(SlabLength);
-            slab = free.Slice(PaddedLength, free.Length - PaddedLength);
-            this = free.Slice(0, length);
-            return;
+            this = arena.Take(length);
         }
+        else if (length > LongestInSlab)
+        {
+            this = new AlignedArray(Pin(length)).Slice(0, length);
+        }
+        else
+        {
+            slab = slab.Length > Pad(length) ? slab : new AlignedArray(Pin(SlabLength));
+            this = Cut(ref slab, length);
+        }
+    }
 
-        storage = GC.AllocateArray<double>(PaddedLength + Block, pinned: true);
-        Pointer = (double*)(((nuint)Unsafe.AsPointer(ref storage[0]) + 63) & ~(nuint)63);
+    /// <summary>A view of what <see cref="Pin"/> has made.</summary>
+    public AlignedArray(double[] pinned)
+    {
+        storage = pinned;
+        Length = pinned.Length - Block;
+        Pointer = (double*)(((nuint)Unsafe.AsPointer(ref pinned[0]) + Alignment - 1) & ~(nuint)(Alignment - 1));
     }
 
     private AlignedArray(AlignedArray whole, int start, int length)
@@ -41,25 +60,58 @@ internal readonly unsafe struct AlignedArray
         Pointer = whole.Pointer + start;
     }
 
+    /// <summary>How many objects this thread has pinned so far.</summary>
+    public static long PinnedObjects => pinnedObjects;
+
     public int Length { get; }
 
-    public int PaddedLength => (Length + Block - 1) & -Block;
+    public int PaddedLength => Pad(Length);
 
     public double* Pointer { get; }
 
-    public Span<double> Span => new(Pointer, Length);
+    public Span<double> Span => MemoryMarshal.CreateSpan(ref *Pointer, Length);
 
-    public ref double this[int index] => ref Pointer[index];
+    /// <summary>The elements and their padding.</summary>
+    public Span<double> Padded => new(Pointer, PaddedLength);
+
+    /// <summary>An element. The index is checked in every build.</summary>
+    public ref double this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Span[index];
+    }
 
     public static implicit operator Span<double>(AlignedArray array) => array.Span;
 
     public static implicit operator ReadOnlySpan<double>(AlignedArray array) => array.Span;
 
     /// <summary>A view of a part that starts at a multiple of <see cref="Block"/>.</summary>
-    public AlignedArray Slice(int start, int length) => new(this, start, length);
+    public AlignedArray Slice(int start, int length)
+    {
+        Assertion.That(start >= 0 && start % Block == 0 && length >= 0 && start + length <= PaddedLength);
+        return new(this, start, length);
+    }
 
     /// <summary>Keeps the memory alive up to this call, for an array that only a local variable holds.</summary>
     public void KeepAlive() => GC.KeepAlive(storage);
+
+    /// <summary>A length, rounded up to whole cache lines.</summary>
+    public static int Pad(int length) => (length + Block - 1) & -Block;
+
+    /// <summary>Pinned zeros with room for so many doubles, their padding and their alignment.</summary>
+    public static double[] Pin(int length)
+    {
+        pinnedObjects++;
+        return GC.AllocateArray<double>(Pad(length) + Block, pinned: true);
+    }
+
+    /// <summary>Takes an array with its padding off the front of some free memory.</summary>
+    public static AlignedArray Cut(ref AlignedArray free, int length)
+    {
+        AlignedArray front = free.Slice(0, length);
+        free = free.Slice(front.PaddedLength, free.Length - front.PaddedLength);
+        return front;
+    }
 
     public static AlignedArray[] Many(int count, int length)
     {

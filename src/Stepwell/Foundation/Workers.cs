@@ -10,17 +10,55 @@ internal interface IParallelWork
 }
 
 /// <summary>
-/// The threads of one integrator. The same count always cuts the work alike, so results repeat exactly.
-/// Threads start when needed and end when left idle, so there is nothing to dispose.
+/// A team of threads. The same count always cuts the work alike, so results repeat exactly. A caller that finds the
+/// team busy does all the parts itself, so none waits for another. Threads start when needed, spin while a call is
+/// under way, sleep between calls and end when left idle, so there is nothing to dispose.
 /// </summary>
 internal sealed class Workers(int count)
 {
+    // A thread that sleeps is often woken on the core of the one that wakes it, and is then of no use. So it stays
+    // awake, yielding, through the serial stretches of a call.
+    private static readonly TimeSpan SpinWithinCall = TimeSpan.FromMilliseconds(50);
+
+    // Enough to bridge calls that follow each other directly. At 30 calls a second it is 0.6 % of a core.
+    private static readonly TimeSpan SpinAfterCall = TimeSpan.FromMicroseconds(200);
+
     private readonly Helper?[] helpers = new Helper?[count - 1];
     private bool isRunning;
+    private int calls;
 
     public static Workers Single { get; } = new(1);
 
+    /// <summary>The team with a thread for each core, which integrators and ensembles use by default.</summary>
+    public static Workers Shared { get; } = new(Environment.ProcessorCount);
+
     public int Count => count;
+
+    /// <summary>Whether more work may come at any moment.</summary>
+    public bool IsInCall => Volatile.Read(ref calls) > 0 || Volatile.Read(ref isRunning);
+
+    /// <summary>The shared team if it has so many threads, and otherwise a new one.</summary>
+    public static Workers Of(int count)
+    {
+        if (count == 1)
+        {
+            return Single;
+        }
+
+        return count == Shared.Count ? Shared : new Workers(count);
+    }
+
+    /// <summary>Keeps the threads awake between loops until the result is disposed of. It wakes none.</summary>
+    public Call BeginCall()
+    {
+        if (count == 1)
+        {
+            return default;
+        }
+
+        Interlocked.Increment(ref calls);
+        return new Call(this);
+    }
 
     /// <summary>One part's even share of the numbers from 0 up to a length.</summary>
     public static (int Start, int End) RangeOf(int part, int parts, int length) =>
@@ -47,7 +85,7 @@ internal sealed class Workers(int count)
         {
             for (int part = 1; part < count; part++)
             {
-                (helpers[part - 1] ??= new Helper(part, count)).Post(work);
+                (helpers[part - 1] ??= new Helper(this, part)).Post(work);
             }
 
             work.Run(0, count);
@@ -72,6 +110,17 @@ internal sealed class Workers(int count)
         failure?.Throw();
     }
 
+    internal readonly ref struct Call(Workers? team)
+    {
+        public void Dispose()
+        {
+            if (team is not null)
+            {
+                Interlocked.Decrement(ref team.calls);
+            }
+        }
+    }
+
     private sealed class Ranges(int length, Action<int, int, int> run) : IParallelWork
     {
         public void Run(int part, int parts)
@@ -81,15 +130,13 @@ internal sealed class Workers(int count)
         }
     }
 
-    private sealed class Helper(int part, int parts)
+    private sealed class Helper(Workers team, int part)
     {
-        // A thread that sleeps is often woken on the core of the one that wakes it, and is then of no use. So it stays
-        // awake, yielding, through the serial stretches of a step.
-        private static readonly TimeSpan SpinTime = TimeSpan.FromMilliseconds(50);
         private static readonly TimeSpan IdleLifetime = TimeSpan.FromSeconds(2);
 
         private readonly object gate = new();
         private IParallelWork? unclaimed;
+        private ExecutionContext? callersContext;
         private ExceptionDispatchInfo? failure;
         private volatile bool isDone = true;
         private bool isAwake;
@@ -98,6 +145,7 @@ internal sealed class Workers(int count)
         public void Post(IParallelWork work)
         {
             isDone = false;
+            callersContext = ExecutionContext.Capture();
             Interlocked.Exchange(ref unclaimed, work);
             if (Volatile.Read(ref isAwake))
             {
@@ -109,7 +157,7 @@ internal sealed class Workers(int count)
                 Monitor.Pulse(gate);
                 if (!hasThread)
                 {
-                    new Thread(Serve) { IsBackground = true, Name = "Stepwell worker" }.Start();
+                    new Thread(Serve) { IsBackground = true, Name = "Stepwell worker" }.UnsafeStart();
                     hasThread = true;
                 }
             }
@@ -124,7 +172,13 @@ internal sealed class Workers(int count)
 
             try
             {
-                work.Run(part, parts);
+                // The thread serves one caller after another, and each one's delegates see its own culture.
+                if (callersContext is not null)
+                {
+                    ExecutionContext.Restore(callersContext);
+                }
+
+                work.Run(part, team.Count);
             }
             catch (Exception exception)
             {
@@ -142,6 +196,7 @@ internal sealed class Workers(int count)
                 spinner.SpinOnce(sleep1Threshold: -1);
             }
 
+            callersContext = null;
             (ExceptionDispatchInfo? thrown, failure) = (failure, null);
             return thrown;
         }
@@ -150,23 +205,33 @@ internal sealed class Workers(int count)
 
         private void Serve()
         {
+            ExecutionContext own = ExecutionContext.Capture()!;
             Volatile.Write(ref isAwake, true);
             while (SpinForWork() || SleepForWork())
             {
                 RunIfUnclaimed();
+                ExecutionContext.Restore(own);
             }
         }
 
         private bool SpinForWork()
         {
-            long start = Stopwatch.GetTimestamp();
+            long start = Stopwatch.GetTimestamp(), lastInCall = start;
             var spinner = default(SpinWait);
-            while (!HasWork && Stopwatch.GetElapsedTime(start) < SpinTime)
+            while (!HasWork)
             {
+                long now = Stopwatch.GetTimestamp();
+                lastInCall = team.IsInCall ? now : lastInCall;
+                if (Stopwatch.GetElapsedTime(start, now) > SpinWithinCall
+                    || Stopwatch.GetElapsedTime(lastInCall, now) > SpinAfterCall)
+                {
+                    return false;
+                }
+
                 spinner.SpinOnce(sleep1Threshold: -1);
             }
 
-            return HasWork;
+            return true;
         }
 
         private bool SleepForWork()

@@ -43,6 +43,8 @@ public sealed unsafe partial class Integrator
             massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
         }
 
+        // From here on the user's functions are called.
+        using ArrayArena.Scope closed = ArrayArena.Open(null);
         Reset();
     }
 
@@ -121,6 +123,7 @@ public sealed unsafe partial class Integrator
     /// <returns>False when there is none. <see cref="Status"/> then says whether the run succeeded.</returns>
     public bool NextRow()
     {
+        using Workers.Call call = context.Space.Workers.BeginCall();
         try
         {
             if (Failure is null && rows.MoveNext())
@@ -241,6 +244,7 @@ public sealed unsafe partial class Integrator
 
     private bool Drive(double limit, bool oneStep)
     {
+        using Workers.Call call = context.Space.Workers.BeginCall();
         bool stepped = false;
         try
         {
@@ -323,7 +327,8 @@ public sealed unsafe partial class Integrator
     }
 
     private bool IsFailure(Exception exception) => exception is SolveException || (!loop.Watchdog.IsReporting
-        && (problem.Compiled is null || problem.Events.Count > 0) && exception is not OutOfMemoryException);
+        && (problem.Compiled is null || problem.Events.Count > 0)
+        && exception is not (OutOfMemoryException or AssertionException));
 
     private void Fail(Exception exception)
     {

@@ -23,7 +23,17 @@ public sealed partial record OdeProblem
         options ??= new SolveOptions();
         options = options with { Compilation = options.Compilation ?? Compilation.WhenWorthwhile };
         bool keepsInterpolants = options.OutputTimes is null && options.OutputInterval is null;
-        return new Solution(this, new Integrator(this, from, to, options), keepsInterpolants);
+        using ArrayArena arena = ArrayArena.Rent();
+        Integrator integrator;
+
+        // The set-up of a distributed problem calls the user's sums.
+        using (ArrayArena.Open(Distribution is null ? arena : null))
+        {
+            integrator = new Integrator(this, from, to, options);
+        }
+
+        using Workers.Call call = integrator.System.Context.Space.Workers.BeginCall();
+        return new Solution(this, integrator, keepsInterpolants);
     }
 
     /// <summary>Sets up a run for the caller to drive.</summary>

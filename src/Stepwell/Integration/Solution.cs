@@ -19,7 +19,9 @@ public sealed class Solution
     internal Solution(OdeProblem problem, Integrator integrator, bool keepsInterpolants)
     {
         (nonNegative, direction) = (problem.NonNegative, integrator.Loop.Direction);
-        dense = keepsInterpolants ? new DenseRecord(problem.Size, direction) : null;
+        dense = keepsInterpolants
+            ? integrator.System.Context.MakeLate(() => new DenseRecord(problem.Size, direction))
+            : null;
         while (integrator.NextRow())
         {
             times.Add(integrator.Time);

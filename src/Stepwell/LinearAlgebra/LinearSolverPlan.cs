@@ -74,7 +74,7 @@ internal sealed class LinearSolverPlan
         ILinearOperator? matrix = null,
         ILinearOperator? preconditioner = null,
         HaloCoupling? coupling = null) => IsDirect
-        ? new RealDirectSolver(CreateFactorization<RealScalar>())
+        ? new RealDirectSolver(pattern, CreateFactorization<RealScalar>())
         : new KrylovSolver(this, space, matrix, preconditioner, coupling);
 
     public ComplexLinearSolver CreateComplex(VectorSpace space) => IsDirect

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 
@@ -25,7 +26,7 @@ internal sealed unsafe class VectorSpace : IParallelWork
     public VectorSpace(int length, Workers workers, StateDistribution? distribution, int costPerIndex = 1)
     {
         (Length, Workers, Distribution) = (length, workers, distribution);
-        paddedLength = (length + AlignedArray.Block - 1) & -AlignedArray.Block;
+        paddedLength = AlignedArray.Pad(length);
         bool isShort = length < Math.Max(ParallelLength / costPerIndex, AlignedArray.Block * workers.Count);
         Parts = isShort ? 1 : workers.Count;
         partialSums = Parts == 1 ? [] : new double[Parts];
@@ -70,20 +71,33 @@ internal sealed unsafe class VectorSpace : IParallelWork
     /// <summary>Whether a condition holds on every process.</summary>
     public bool All(bool condition) => Distribution is null ? condition : SumOverProcesses(condition ? 0 : 1) == 0;
 
-    public double Dot(AlignedArray a, AlignedArray b) => Sum(RunInLanes(new DotLoop(a.Pointer, b.Pointer)));
+    public double Dot(AlignedArray a, AlignedArray b)
+    {
+        AssertSummable(a, b);
+        return Sum(RunInLanes(new DotLoop(a.Pointer, b.Pointer)));
+    }
 
     /// <summary>The root mean square of weight times value, over the whole state.</summary>
-    public double Norm(AlignedArray v, AlignedArray weights) =>
-        Math.Sqrt(Sum(RunInLanes(new WeightedSquaresLoop(v.Pointer, weights.Pointer))) * inverseGlobalLength);
+    public double Norm(AlignedArray v, AlignedArray weights)
+    {
+        AssertSummable(v, weights);
+        return Math.Sqrt(Sum(RunInLanes(new WeightedSquaresLoop(v.Pointer, weights.Pointer))) * inverseGlobalLength);
+    }
 
     public void Copy(AlignedArray from, AlignedArray to) => Scale(1, from, to);
 
-    public void Scale(double a, AlignedArray x, AlignedArray result) =>
+    public void Scale(double a, AlignedArray x, AlignedArray result)
+    {
+        AssertVectors(x, result);
         RunInLanes(new ScaleLoop(a, x.Pointer, result.Pointer));
+    }
 
     /// <summary>y += a x.</summary>
-    public void AddScaled(double a, AlignedArray x, AlignedArray y) =>
+    public void AddScaled(double a, AlignedArray x, AlignedArray y)
+    {
+        AssertVectors(x, y);
         RunInLanes(new AddScaledLoop(a, x.Pointer, y.Pointer));
+    }
 
     /// <summary>result = the sum of coefficient times vector. The result may be one of the vectors.</summary>
     public void Combine(AlignedArray result, ReadOnlySpan<double> coefficients, ReadOnlySpan<AlignedArray> vectors) =>
@@ -94,17 +108,37 @@ internal sealed unsafe class VectorSpace : IParallelWork
     public void Combine(
         AlignedArray result, AlignedArray start, ReadOnlySpan<double> coefficients, ReadOnlySpan<AlignedArray> vectors)
     {
+        AssertVectors(result, start.Pointer is null ? result : start);
         CombineLoop.Term* terms = stackalloc CombineLoop.Term[coefficients.Length];
         int count = 0;
         for (int k = 0; k < coefficients.Length; k++)
         {
             if (coefficients[k] != 0)
             {
+                AssertVectors(vectors[k]);
                 terms[count++] = new(coefficients[k], vectors[k].Pointer);
             }
         }
 
         RunInLanes(new CombineLoop(result.Pointer, start.Pointer, terms, count));
+    }
+
+    /// <summary>Asserts that these are vectors of this space.</summary>
+    [Conditional(Assertion.Symbol)]
+    public void AssertVectors(params ReadOnlySpan<AlignedArray> vectors)
+    {
+        foreach (AlignedArray vector in vectors)
+        {
+            Assertion.HasLength(vector, Length);
+        }
+    }
+
+    /// <summary>Asserts that a sum of products over these vectors may run through their padding.</summary>
+    [Conditional(Assertion.Symbol)]
+    public void AssertSummable(AlignedArray values, AlignedArray factors)
+    {
+        Assertion.IsPadded(values, Length);
+        Assertion.IsPadded(factors, Length);
     }
 
     void IParallelWork.Run(int part, int parts) =>

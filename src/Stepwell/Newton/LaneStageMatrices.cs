@@ -6,7 +6,7 @@ namespace Stepwell.Newton;
 /// <summary>
 /// One elimination in a fixed order with a shift per SIMD lane, and pivoting solvers where that fails.
 /// </summary>
-internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMatrices(jacobian)
+internal sealed class LaneStageMatrices(Linearization jacobian) : StageMatrices(jacobian)
 {
     private readonly LaneFactors factors = jacobian.StaticLu!.CreateLanes(jacobian.Context.Compilation);
     private readonly PivotCheck check = new(jacobian);
@@ -22,14 +22,14 @@ internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMa
 
     public override bool AllPivotsArePositive => HasDiagonalPivots && !factors.HasNonPositivePivot;
 
-    private SeparateStageMatrices Pivoting => pivoting ??= new SeparateStageMatrices(Jacobian, MostShifts);
+    private SeparateStageMatrices Pivoting =>
+        pivoting ??= Jacobian.Context.MakeLate(() => new SeparateStageMatrices(Jacobian, MostShifts));
 
     public override bool IsPivotPositive(int state) => factors.ReciprocalPivot(state) > 0;
 
     public override bool Factor(AlignedArray newShifts, int newCount)
     {
-        *(System.Runtime.Intrinsics.Vector512<double>*)shifts.Pointer =
-            *(System.Runtime.Intrinsics.Vector512<double>*)newShifts.Pointer;
+        LaneLayout.CopySet(newShifts, shifts);
         count = newCount;
         if (check.IsDue())
         {
@@ -51,7 +51,7 @@ internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMa
             return Pivoting.SolveLanes(b, tolerance);
         }
 
-        factors.Solve(b.Pointer, count);
+        factors.Solve(b, count);
         return true;
     }
 
@@ -62,7 +62,7 @@ internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMa
             return Pivoting.Solve(b, tolerance);
         }
 
-        factors.SolveFirst(b.Pointer);
+        factors.SolveFirst(b);
         return true;
     }
 
@@ -91,6 +91,5 @@ internal sealed unsafe class LaneStageMatrices(Linearization jacobian) : StageMa
         }
     }
 
-    private void Eliminate() =>
-        factors.Factor(Jacobian.Values.Pointer, Jacobian.MassOnPattern.Pointer, shifts.Pointer, count);
+    private void Eliminate() => factors.Factor(Jacobian.Values, Jacobian.MassOnPattern, shifts, count);
 }

@@ -15,8 +15,8 @@ internal sealed class Linearization
     private readonly MatrixFreeJacobian? matrixFree;
     private readonly VectorSpace? entrySpace;
     private readonly HaloJacobian? haloJacobian;
+    private readonly AlignedArray massOnPattern, latestValues;
     private MassMatrix? massOnPatternSource, massAtUpdate;
-    private AlignedArray massOnPattern, latestValues;
     private long version;
 
     public Linearization(OdeSystem system)
@@ -36,6 +36,8 @@ internal sealed class Linearization
         {
             evaluate = system.CreateJacobian();
             Values = new AlignedArray(Structure.Pattern.Count);
+            massOnPattern = system.Mass.IsIdentity ? default : new AlignedArray(Values.Length);
+            latestValues = system is { IsLinear: true } and not DelegateSystem ? new(Values.Length) : default;
             haloJacobian = system.Halo is { } halo ? new HaloJacobian(system, halo) : null;
             entrySpace = new VectorSpace(Values.Length, Context.Space.Workers, null);
             StaticLu = kind == LinearSolverKind.Auto && !IsDistributed && PrefersStaticLu() ? Structure.StaticLu : null;
@@ -87,7 +89,8 @@ internal sealed class Linearization
         {
             if (System.Mass.Matrix is { } mass && mass != massOnPatternSource)
             {
-                (massOnPattern, massOnPatternSource) = (new AlignedArray(Values.Length), mass);
+                massOnPatternSource = mass;
+                massOnPattern.Span.Clear();
                 AddMass(1, massOnPattern);
             }
 
@@ -118,7 +121,6 @@ internal sealed class Linearization
             return System is DelegateSystem;
         }
 
-        latestValues = latestValues.Length == Values.Length ? latestValues : new AlignedArray(Values.Length);
         Context.Counters.JacobianEvaluations++;
         evaluate(t, y, latestValues);
         return massAtUpdate == System.Mass.Matrix && latestValues.Span.SequenceEqual(Values);

@@ -13,7 +13,7 @@ internal sealed class MatrixFreeIterationMatrix : IterationMatrix
     public MatrixFreeIterationMatrix(Linearization jacobian)
         : base(jacobian)
     {
-        own = jacobian.System.PreconditionerSource?.Invoke();
+        own = jacobian.System.PreconditionerSource is { } source ? ArrayArena.Outside(source) : null;
         matrix = new ShiftedOperator(jacobian.System, jacobian.MatrixFree!);
         gmres = IsExact ? null : new Gmres(jacobian.Context.Space);
         RoughInverse = new ScaledPreconditioner(this);

@@ -4,7 +4,7 @@ using Stepwell.Kernels;
 namespace Stepwell.Newton;
 
 /// <summary>Elimination in a fixed order, with a pivoting solver to stand in if that order fails its check.</summary>
-internal sealed unsafe class StaticIterationMatrix(Linearization jacobian) : IterationMatrix(jacobian)
+internal sealed class StaticIterationMatrix(Linearization jacobian) : IterationMatrix(jacobian)
 {
     private readonly RealFactors factors = jacobian.StaticLu!.CreateReal(jacobian.Context.Compilation);
     private readonly PivotCheck check = new(jacobian);
@@ -16,7 +16,8 @@ internal sealed unsafe class StaticIterationMatrix(Linearization jacobian) : Ite
 
     public override bool AllPivotsArePositive => HasDiagonalPivots && !factors.HasNonPositivePivot;
 
-    private AssembledIterationMatrix Pivoting => pivoting ??= new AssembledIterationMatrix(Jacobian);
+    private AssembledIterationMatrix Pivoting =>
+        pivoting ??= Jacobian.Context.MakeLate(() => new AssembledIterationMatrix(Jacobian));
 
     public override bool IsPivotPositive(int state) => factors.ReciprocalPivot(state) > 0;
 
@@ -27,7 +28,7 @@ internal sealed unsafe class StaticIterationMatrix(Linearization jacobian) : Ite
             return Pivoting.Solve(b, tolerance);
         }
 
-        factors.Solve(b.Pointer);
+        factors.Solve(b);
         return true;
     }
 
@@ -70,5 +71,5 @@ internal sealed unsafe class StaticIterationMatrix(Linearization jacobian) : Ite
         return !check.NeedsPivoting || Pivoting.FactorUncounted(Shift);
     }
 
-    private void Eliminate() => factors.Factor(Jacobian.Values.Pointer, Jacobian.MassOnPattern.Pointer, Shift);
+    private void Eliminate() => factors.Factor(Jacobian.Values, Jacobian.MassOnPattern, Shift);
 }

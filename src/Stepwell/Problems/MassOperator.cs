@@ -6,6 +6,7 @@ namespace Stepwell.Problems;
 /// <summary>One integrator's products with, and solves by, the mass matrix.</summary>
 internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
 {
+    private readonly ArrayArena? arena = ArrayArena.Current;
     private FullAccuracySolver? solver;
 
     /// <summary>Null for the identity. A change of parameters replaces it by one with the same pattern.</summary>
@@ -82,6 +83,7 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
 
     private FullAccuracySolver Factorize(MassMatrix mass)
     {
+        using ArrayArena.Scope scope = ArrayArena.Open(arena);
         var values = new AlignedArray(mass.Values.Length);
         mass.Values.CopyTo(values.Span);
         var factors = new FullAccuracySolver(mass.Pattern, space.Workers);

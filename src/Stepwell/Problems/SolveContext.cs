@@ -10,6 +10,7 @@ internal sealed class SolveContext
 {
     private const int ThreadedSize = 10_000;
 
+    private readonly ArrayArena? arena = ArrayArena.Current;
     private Counters counters;
 
     public SolveContext(OdeProblem problem, SolveOptions options)
@@ -18,8 +19,9 @@ internal sealed class SolveContext
         IsFixedStep = options.FixedStep is not null;
         bool isLarge = problem.Size >= ThreadedSize && problem.Distribution is null;
         int threads = options.Threads ?? (isLarge ? Environment.ProcessorCount : 1);
-        Workers workers = problem.Team is { } team && (options.Threads ?? team.Count) == team.Count ? team.Workers
-            : threads == 1 ? Workers.Single : new Workers(threads);
+        Workers workers = problem.Team is { } team && (options.Threads ?? team.Count) == team.Count
+            ? team.Workers
+            : Workers.Of(threads);
         Space = new VectorSpace(problem.Size, workers, problem.Distribution);
         Start = NewVector();
         End = NewVector();
@@ -62,6 +64,13 @@ internal sealed class SolveContext
     public ref Counters Counters => ref counters;
 
     public AlignedArray NewVector() => new(Size);
+
+    /// <summary>Makes a part that set-up has put off, in this run's memory. It must call no code of the user.</summary>
+    public T MakeLate<T>(Func<T> make)
+    {
+        using ArrayArena.Scope scope = ArrayArena.Open(arena);
+        return make();
+    }
 
     /// <summary>The size of a vector in units of the tolerance.</summary>
     public double Norm(AlignedArray v) => Space.Norm(v, Weights);

@@ -4,7 +4,7 @@ using Stepwell.Kernels;
 namespace Stepwell.Problems;
 
 /// <summary>A system whose functions are kernels made from the expression graph.</summary>
-internal sealed unsafe class SymbolicSystem(SymbolicFunction function, SolveContext context, MassOperator mass)
+internal sealed class SymbolicSystem(SymbolicFunction function, SolveContext context, MassOperator mass)
     : OdeSystem(context, mass)
 {
     private const double NanosecondsPerOperation = 0.15, LoopSpeedUp = 4;
@@ -29,19 +29,19 @@ internal sealed unsafe class SymbolicSystem(SymbolicFunction function, SolveCont
     public override void Evaluate(double t, AlignedArray y, AlignedArray f)
     {
         Context.Counters.RhsEvaluations++;
-        values.Run(t, y.Pointer, f.Pointer);
+        values.Run(t, y, f);
     }
 
     public override Action<double, AlignedArray, AlignedArray> CreateJacobian()
     {
         ScalarEvaluator entries = Context.Bindings.Scalar(function.Jacobian);
-        return (t, y, result) => entries.Run(t, y.Pointer, result.Pointer);
+        return (t, y, result) => entries.Run(t, y, result);
     }
 
     public override Action<double, double, AlignedArray, AlignedArray> CreateTimeDerivative()
     {
         ScalarEvaluator slopes = Context.Bindings.Scalar(function.TimeDerivative);
-        return (t, _, y, result) => slopes.Run(t, y.Pointer, result.Pointer);
+        return (t, _, y, result) => slopes.Run(t, y, result);
     }
 
     public override IStageFunction CreateStageFunction() =>
@@ -52,7 +52,7 @@ internal sealed unsafe class SymbolicSystem(SymbolicFunction function, SolveCont
         public void Evaluate(AlignedArray times, AlignedArray y, AlignedArray f, int count, bool startIsKnown)
         {
             context.Counters.RhsEvaluations += startIsKnown ? count - 1 : count;
-            lanes.Run(times.Pointer, y.Pointer, f.Pointer, count);
+            lanes.Run(times, y, f, count);
         }
     }
 }

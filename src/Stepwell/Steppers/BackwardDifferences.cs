@@ -1,4 +1,3 @@
-using System.Numerics;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -6,7 +5,7 @@ using Stepwell.Problems;
 namespace Stepwell.Steppers;
 
 /// <summary>The recent past of the solution as ∇y, ∇²y, … at the start of the step, on an even grid.</summary>
-internal sealed unsafe class BackwardDifferences
+internal sealed class BackwardDifferences
 {
     private readonly SolveContext context;
 
@@ -27,29 +26,14 @@ internal sealed unsafe class BackwardDifferences
 
     /// <summary>predicted = Σ ∇^j y and offset = scale · Σ weight_j ∇^j y.</summary>
     public void Predict(
-        int order, ReadOnlySpan<double> weights, double scale, AlignedArray predicted, AlignedArray offset)
-    {
-        double** rows = stackalloc double*[order + 1];
-        double* scaled = stackalloc double[order + 1];
-        for (int j = 0; j <= order; j++)
-        {
-            rows[j] = differences[j].Pointer;
-            scaled[j] = scale * weights[j];
-        }
-
-        context.Space.Run(new PredictLoop(rows, scaled, order, predicted.Pointer, offset.Pointer));
-    }
+        int order, ReadOnlySpan<double> weights, double scale, AlignedArray predicted, AlignedArray offset) =>
+        context.Space.SumDifferences(differences.AsSpan(0, order + 1), weights, scale, predicted, offset);
 
     /// <summary>Moves to the end of the step, and returns the weighted sizes of ∇^k y and ∇^(k+2) y there.</summary>
     public (double Below, double Above) Advance(int order, AlignedArray correction)
     {
-        double** rows = stackalloc double*[order + 2];
-        for (int j = 0; j <= order + 1; j++)
-        {
-            rows[j] = differences[j].Pointer;
-        }
-
-        double squares = context.Space.Run(new AdvanceLoop(rows, order, correction.Pointer, context.Weights.Pointer));
+        double squares =
+            context.Space.AdvanceDifferences(differences.AsSpan(0, order + 2), correction, context.Weights);
         return (context.Norm(differences[order]), Math.Sqrt(context.Space.Sum(squares) / context.Space.GlobalLength));
     }
 
@@ -95,51 +79,6 @@ internal sealed unsafe class BackwardDifferences
         for (int j = 1; j < basis.Length; j++)
         {
             basis[j] = basis[j - 1] * ((s + j - 1) * reciprocals[j - 1]);
-        }
-    }
-
-    private readonly struct PredictLoop(double** rows, double* weights, int order, double* predicted, double* offset)
-        : IVectorLoop
-    {
-        public double Run(int start, int end)
-        {
-            for (int i = start; i < end; i += Vector<double>.Count)
-            {
-                Vector<double> sum = default, weighted = default;
-                for (int j = order; j > 0; j--)
-                {
-                    Vector<double> difference = Vector.Load(rows[j] + i);
-                    sum += difference;
-                    weighted += weights[j] * difference;
-                }
-
-                (sum + Vector.Load(rows[0] + i)).Store(predicted + i);
-                weighted.Store(offset + i);
-            }
-
-            return 0;
-        }
-    }
-
-    private readonly struct AdvanceLoop(double** rows, int order, double* correction, double* weights) : IVectorLoop
-    {
-        public double Run(int start, int end)
-        {
-            Vector<double> squares = default;
-            for (int i = start; i < end; i += Vector<double>.Count)
-            {
-                Vector<double> difference = Vector.Load(correction + i);
-                Vector<double> above = (difference - Vector.Load(rows[order + 1] + i)) * Vector.Load(weights + i);
-                squares += above * above;
-                difference.Store(rows[order + 1] + i);
-                for (int j = order; j > 0; j--)
-                {
-                    difference += Vector.Load(rows[j] + i);
-                    difference.Store(rows[j] + i);
-                }
-            }
-
-            return Vector.Sum(squares);
         }
     }
 }

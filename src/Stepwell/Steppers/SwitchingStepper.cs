@@ -56,8 +56,8 @@ internal sealed class SwitchingStepper : Stepper
 
     public override AlignedArray LastError => active.LastError;
 
-    private ExplicitStepper NonStiff =>
-        nonStiff ??= new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(isTight ? "vern7" : "tsit5"));
+    private ExplicitStepper NonStiff => nonStiff ??= Context.MakeLate(
+        () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(isTight ? "vern7" : "tsit5")));
 
     /// <summary>How much longer than the stiff method's step the explicit one's is, where accuracy sets both.</summary>
     private double StepRatio => (isTight ? 2 : 1) * (stiff is NdfStepper ? 3 : 0.3);

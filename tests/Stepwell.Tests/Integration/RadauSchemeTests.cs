@@ -1,11 +1,12 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
+using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
 using Stepwell.Steppers.Radau;
 
 namespace Stepwell.Tests.Integration;
 
-public unsafe class RadauSchemeTests
+public class RadauSchemeTests
 {
     [Theory]
     [InlineData(3)]
@@ -46,12 +47,11 @@ public unsafe class RadauSchemeTests
             a[0][j] = Cubic(from.Nodes[j]);
         }
 
-        StageArithmetic[] widths =
-            [new StageArithmetic<Lanes8>(), new StageArithmetic<Lanes4>(), new StageArithmetic<Lanes2>()];
+        StageArithmetic[] widths = [new StageLoops<Lanes8>(), new StageLoops<Lanes4>(), new StageLoops<Lanes2>()];
         foreach (StageArithmetic arithmetic in widths)
         {
             a[2].Span.Clear();
-            arithmetic.Extrapolate(from, a[0].Pointer, to, 0.7, a[1].Pointer, a[2].Pointer, a[3].Pointer, 1);
+            arithmetic.Extrapolate(from, a[0], to, 0.7, a[1].Slice(0, 1), a[2], a[3]);
 
             Assert.All(
                 Enumerable.Range(0, 8),

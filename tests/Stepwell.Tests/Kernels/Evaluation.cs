@@ -59,7 +59,7 @@ internal static unsafe class Evaluation
             state[k] = y[k % 8 % y.Length][k / 8];
         }
 
-        evaluator.Run(times.Pointer, state.Pointer, result.Pointer, y.Length);
+        evaluator.Run(times, state, result, y.Length);
         GC.KeepAlive((times, state, evaluator));
         return [.. y.Select((_, lane) => Enumerable.Range(0, count).Select(k => result[(8 * k) + lane]).ToArray())];
     }

@@ -4,7 +4,7 @@ using Stepwell.Kernels;
 
 namespace Stepwell.Tests.Kernels;
 
-public sealed unsafe class StaticLuTests
+public sealed class StaticLuTests
 {
     private static readonly Complex[] Shifts = [3, new(2, 1), new(4, -3), new(2.5, 6)];
 
@@ -45,12 +45,11 @@ public sealed unsafe class StaticLuTests
     public void PivotsAreReported(double last, bool isBad)
     {
         StaticLu plan = PlanOde(SparsityPattern.Banded(3, 0, 0));
-        double* jacobian = stackalloc double[] { -1, -5, last };
-        double* shifts = stackalloc double[] { 3, 1, 1, 1, 0, 1, 1, 1 };
+        AlignedArray jacobian = Aligned([-1, -5, last]), shifts = Aligned([3, 1, 1, 1, 0, 1, 1, 1]);
         RealFactors real = plan.CreateReal(Compilation.Eager);
         LaneFactors lanes = plan.CreateLanes(Compilation.Eager);
-        real.Factor(jacobian, null, 3);
-        lanes.Factor(jacobian, null, shifts, 2);
+        real.Factor(jacobian, default, 3);
+        lanes.Factor(jacobian, default, shifts, 2);
         foreach (StaticFactors factors in new StaticFactors[] { real, lanes })
         {
             Assert.Equal(isBad, factors.HasNonPositivePivot);
@@ -85,6 +84,13 @@ public sealed unsafe class StaticLuTests
         // A dense matrix of size 10 takes 1² + ... + 9² = 285 multiply-adds.
         Assert.Null(PlanOde(SparsityPattern.Dense(10), 284));
         Assert.Equal(285, PlanOde(SparsityPattern.Dense(10), 285).MultiplyAdds);
+    }
+
+    private static AlignedArray Aligned(ReadOnlySpan<double> values)
+    {
+        var array = new AlignedArray(values.Length);
+        values.CopyTo(array);
+        return array;
     }
 
     private static StaticLu PlanOde(SparsityPattern pattern, long budget = long.MaxValue)
@@ -135,23 +141,21 @@ public sealed unsafe class StaticLuTests
         {
             int size = rightSide.Length / 8;
             double[] shifts = [.. Shifts.Select(s => s.Real * scale), .. Shifts.Select(s => s.Imaginary * scale)];
-            double[] real = rightSide[..size], first = rightSide[..size];
-            var packed = new AlignedArray(rightSide.Length);
-            rightSide.CopyTo(packed.Span);
+            AlignedArray real = Aligned(rightSide.AsSpan(..size)), first = Aligned(real), packed = Aligned(rightSide);
+            AlignedArray j = Aligned(Array.ConvertAll(jacobian, v => v * scale)), m = Aligned(mass);
+            AlignedArray laneShifts = Aligned(shifts);
             RealFactors realFactors = plan.CreateReal(mode);
             LaneFactors laneFactors = plan.CreateLanes(mode);
-            fixed (double* j = Array.ConvertAll(jacobian, v => v * scale), m = mass, s = shifts, x = real, z = first)
-            {
-                // Nothing may be left over from a factorisation that failed.
-                realFactors.Factor(j, m, double.NaN);
-                realFactors.Factor(j, m, shifts[0]);
-                realFactors.Solve(x);
-                laneFactors.Factor(j, m, s, 4);
-                laneFactors.Solve(packed.Pointer, 4);
-                laneFactors.SolveFirst(z);
-            }
 
-            GC.KeepAlive((realFactors, laneFactors));
+            // Nothing may be left over from a factorisation that failed.
+            realFactors.Factor(j, m, double.NaN);
+            realFactors.Factor(j, m, shifts[0]);
+            realFactors.Solve(real);
+            laneFactors.Factor(j, m, laneShifts, 4);
+            laneFactors.Solve(packed, 4);
+            laneFactors.SolveFirst(first);
+
+            GC.KeepAlive((realFactors, laneFactors, j, m, laneShifts));
             CheckResidual(Shifts[0], i => real[i] * scale, i => rightSide[i]);
             CheckResidual(Shifts[0], i => first[i] * scale, i => rightSide[i]);
             for (int lane = 0; lane < 4; lane++)
@@ -161,7 +165,7 @@ public sealed unsafe class StaticLuTests
                 CheckResidual(Shifts[lane], i => At(packed, i) * scale, i => At(rightSide, i));
             }
 
-            return [.. real, .. first, .. packed.Span];
+            return [.. real.Span, .. first.Span, .. packed.Span];
         }
 
         private void CheckResidual(Complex shift, Func<int, Complex> x, Func<int, Complex> b)

@@ -35,7 +35,7 @@ public class KrylovTests
             AlignedArray plain = new(x.Length), fast = new(x.Length);
             new SparseOperator(matrix.Pattern, matrix.Real, matrix.Space()).Apply(x, plain);
             sliced.Apply(x, fast);
-            Assert.All(Enumerable.Range(0, x.PaddedLength), i => Assert.Equal(plain[i], fast[i], 1e-13));
+            Assert.All(Enumerable.Range(0, x.PaddedLength), i => Assert.Equal(plain.Padded[i], fast.Padded[i], 1e-13));
         }, iter: 60, seed: "0N0XIzNsQ0O2", threads: 1);
 
     [Fact]

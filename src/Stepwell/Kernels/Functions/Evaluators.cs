@@ -28,6 +28,9 @@ internal abstract unsafe class FunctionEvaluator
         }
     }
 
+    /// <summary>How far the function reads into the state, and how many outputs it writes.</summary>
+    public required (int States, int Outputs) Extent { get; init; }
+
     /// <summary>Computes all that depends on these alone. Needed before the first run, and after each change.</summary>
     public void Bind(ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches)
     {
@@ -104,10 +107,15 @@ internal sealed unsafe class ScalarEvaluator : FunctionEvaluator
 
     /// <summary>Writes every output. The two arrays must not overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(double t, AlignedArray y, AlignedArray result) => RunRegister(&t, y.Pointer, result.Pointer, 0, 1);
+    public void Run(double t, AlignedArray y, AlignedArray result)
+    {
+        Assertion.Holds(y, Extent.States);
+        Assertion.Holds(result, Extent.Outputs);
+        RunRegister(&t, y.Pointer, result.Pointer, 0, 1);
+    }
 }
 
-/// <summary>Evaluates at up to eight points at once.</summary>
+/// <summary>Evaluates at up to eight points at once. A lane here is a stage of one step.</summary>
 internal sealed unsafe class LaneEvaluator : FunctionEvaluator
 {
     public LaneEvaluator(Uniforms uniforms, LoopRunner loops)
@@ -122,12 +130,15 @@ internal sealed unsafe class LaneEvaluator : FunctionEvaluator
 
     /// <summary>Maps t[lane] and y[8 i + lane] to result[8 k + lane], for at least the first so many lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(double* t, double* y, double* result, int lanes)
+    public void Run(AlignedArray t, AlignedArray y, AlignedArray result, int lanes)
     {
-        RunRegister(t, y, result, 0, Hardware.Width);
+        Assertion.HasLength(t, LaneLayout.Width);
+        Assertion.Holds(y, LaneLayout.Width * Extent.States);
+        Assertion.Holds(result, LaneLayout.Width * Extent.Outputs);
+        RunRegister(t.Pointer, y.Pointer, result.Pointer, 0, Hardware.Width);
         for (int lane = Hardware.Width; Hardware.Width < AlignedArray.Block && lane < lanes; lane += Hardware.Width)
         {
-            RunRegister(t, y, result, lane, Hardware.Width);
+            RunRegister(t.Pointer, y.Pointer, result.Pointer, lane, Hardware.Width);
         }
     }
 }

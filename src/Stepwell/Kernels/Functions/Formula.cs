@@ -16,6 +16,21 @@ internal sealed record Formula(List<Instruction> Instructions, Uniforms Uniforms
 
     public ReadOnlySpan<Instruction> Span => CollectionsMarshal.AsSpan(Instructions);
 
+    /// <summary>One more than the highest index of a state that is loaded.</summary>
+    public int StatesRead()
+    {
+        int count = 0;
+        foreach (Instruction instruction in Span)
+        {
+            if (instruction is { Code: Code.Load, Region: State })
+            {
+                count = Math.Max(count, instruction.Offset + 1);
+            }
+        }
+
+        return count;
+    }
+
     /// <summary>The time of one scalar evaluation, in multiplications, roughly.</summary>
     public int Cost()
     {

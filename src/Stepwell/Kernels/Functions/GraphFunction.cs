@@ -18,6 +18,7 @@ internal sealed class GraphFunction
     private const int LeastShrinking = 8;
 
     private readonly Uniforms uniforms;
+    private readonly (int States, int Outputs) extent;
     private readonly Lazy<UnrolledFunction>? scalar;
     private readonly Lazy<UnrolledFunction>? lanes;
     private readonly LoopProgram? scalarLoops;
@@ -27,6 +28,7 @@ internal sealed class GraphFunction
     {
         Formula formula = Lowering.Of(graph, outputs);
         uniforms = formula.Uniforms;
+        extent = (formula.StatesRead(), outputs.Length);
         Operations = formula.Cost();
         if (outputs.Length >= FewestLoopedOutputs || Operations > LargestUnrolledCost)
         {
@@ -46,12 +48,12 @@ internal sealed class GraphFunction
     public bool HasLoops => scalarLoops is not null;
 
     public ScalarEvaluator CreateScalar(Compilation compilation, Workers workers) => HasLoops
-        ? new(uniforms, new LoopRunner(scalarLoops!, compilation, workers))
-        : new(uniforms, scalar!.Value, compilation);
+        ? new(uniforms, new LoopRunner(scalarLoops!, compilation, workers)) { Extent = extent }
+        : new(uniforms, scalar!.Value, compilation) { Extent = extent };
 
     public LaneEvaluator CreateLanes(Compilation compilation, Workers workers) => HasLoops
-        ? new(uniforms, new LoopRunner(laneLoops!.Value, compilation, workers))
-        : new(uniforms, lanes!.Value, compilation);
+        ? new(uniforms, new LoopRunner(laneLoops!.Value, compilation, workers)) { Extent = extent }
+        : new(uniforms, lanes!.Value, compilation) { Extent = extent };
 
     private static Lazy<UnrolledFunction> Unroll(Formula formula, int width, int stride) =>
         new(() => new UnrolledFunction(formula, width, stride));

@@ -3,7 +3,10 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
 
-/// <summary>The shared kernels of a <see cref="StaticLu"/> for complex shifts in lanes.</summary>
+/// <summary>
+/// The shared kernels of a <see cref="StaticLu"/> for complex shifts in lanes. A lane here is a transformed stage of
+/// one Radau step. <see cref="MemberLu"/> is the one with a member of an ensemble in each lane.
+/// </summary>
 internal sealed unsafe class LaneLu(LuLayout layout, bool identityMass, LuWork work)
 {
     private readonly Kernel? factor =

@@ -20,6 +20,7 @@ internal sealed class LuLayout
         SparsityPattern pattern, bool[] hasMass, int[] rowOfColumn, int[] order, List<int>[] filled, int tail)
     {
         Size = order.Length;
+        PatternCount = pattern.Count;
         TailStart = Size - tail;
         PivotColumns = order;
         PivotRows = Array.ConvertAll(order, column => rowOfColumn[column]);
@@ -43,6 +44,9 @@ internal sealed class LuLayout
     }
 
     public int Size { get; }
+
+    /// <summary>The entries of W, without fill.</summary>
+    public int PatternCount { get; }
 
     public int TailStart { get; }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 
@@ -28,7 +29,16 @@ internal abstract unsafe class StaticFactors(LuLayout layout, int stride, int le
 
     protected double* Slots => factors.Pointer;
 
+    protected int Size => layout.Size;
+
     public double ReciprocalPivot(int column) => factors[stride * layout.PivotOfColumn[column]];
+
+    [Conditional(Assertion.Symbol)]
+    protected void AssertEntries(AlignedArray jacobian, AlignedArray mass)
+    {
+        Assertion.HasLength(jacobian, layout.PatternCount);
+        Assertion.That(mass.Length == 0 || mass.Length == jacobian.Length);
+    }
 }
 
 /// <summary>The factors of shift M - J for one real shift.</summary>
@@ -37,10 +47,18 @@ internal sealed unsafe class RealFactors(LuLayout layout, int length, KernelRunn
 {
     /// <summary>J and M are in the order of the pattern. An identity M is not read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Factor(double* jacobian, double* mass, double shift) => factor.Run(Slots, jacobian, mass, &shift);
+    public void Factor(AlignedArray jacobian, AlignedArray mass, double shift)
+    {
+        AssertEntries(jacobian, mass);
+        factor.Run(Slots, jacobian.Pointer, mass.Pointer, &shift);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Solve(double* x) => solve.Run(Slots, x, null, null);
+    public void Solve(AlignedArray x)
+    {
+        Assertion.HasLength(x, Size);
+        solve.Run(Slots, x.Pointer, null, null);
+    }
 }
 
 /// <summary>
@@ -53,26 +71,33 @@ internal sealed unsafe class LaneFactors(
 {
     /// <summary>Factors for at least the first so many shifts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Factor(double* jacobian, double* mass, double* shifts, int count)
+    public void Factor(AlignedArray jacobian, AlignedArray mass, AlignedArray shifts, int count)
     {
-        factor.Run(Slots, jacobian, mass, shifts);
+        AssertEntries(jacobian, mass);
+        Assertion.HasLength(shifts, LuMemory.Slot);
+        factor.Run(Slots, jacobian.Pointer, mass.Pointer, shifts.Pointer);
         for (int lane = Hardware.Width; Hardware.Width < LuMemory.Imaginary && lane < count; lane += Hardware.Width)
         {
-            factor.Run(Slots + lane, jacobian, mass, shifts + lane);
+            factor.Run(Slots + lane, jacobian.Pointer, mass.Pointer, shifts.Pointer + lane);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Solve(double* x, int count)
+    public void Solve(AlignedArray x, int count)
     {
-        solve.Run(Slots, x, null, null);
+        Assertion.HasLength(x, LuMemory.Slot * Size);
+        solve.Run(Slots, x.Pointer, null, null);
         for (int lane = Hardware.Width; Hardware.Width < LuMemory.Imaginary && lane < count; lane += Hardware.Width)
         {
-            solve.Run(Slots + lane, x + lane, null, null);
+            solve.Run(Slots + lane, x.Pointer + lane, null, null);
         }
     }
 
     /// <summary>Solves for a plain real vector with the first shift.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void SolveFirst(double* x) => solveFirst.Run(Slots, x, null, null);
+    public void SolveFirst(AlignedArray x)
+    {
+        Assertion.HasLength(x, Size);
+        solveFirst.Run(Slots, x.Pointer, null, null);
+    }
 }

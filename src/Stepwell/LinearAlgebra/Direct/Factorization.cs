@@ -70,16 +70,21 @@ internal abstract unsafe class Factorization<T>
     }
 }
 
-internal sealed unsafe class RealDirectSolver(Factorization<RealScalar> lu) : LinearSolver
+internal sealed unsafe class RealDirectSolver(SparsityPattern pattern, Factorization<RealScalar> lu) : LinearSolver
 {
     private bool isFactored;
 
     public override int DeterminantSign => isFactored ? lu.DeterminantSign : 0;
 
-    public override bool Factor(AlignedArray values) => isFactored = lu.Factor((RealScalar*)values.Pointer);
+    public override bool Factor(AlignedArray values)
+    {
+        Assertion.HasLength(values, pattern.Count);
+        return isFactored = lu.Factor((RealScalar*)values.Pointer);
+    }
 
     public override bool Solve(AlignedArray b, AlignedArray weights, double tolerance)
     {
+        Assertion.IsPadded(b, pattern.Size);
         lu.Solve((RealScalar*)b.Pointer);
         return true;
     }

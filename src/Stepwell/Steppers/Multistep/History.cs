@@ -1,4 +1,3 @@
-using System.Numerics;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -87,20 +86,8 @@ internal sealed class History(SolveContext context, int capacity, bool keepsSlop
     /// result = addend + Σ weight_j (value_j − y0). Unlike a sum of the values themselves, this is zero for a constant
     /// state however the weights are rounded.
     /// </summary>
-    public unsafe void SumChanges(ReadOnlySpan<double> weights, AlignedArray addend, AlignedArray result)
-    {
-        double** rows = stackalloc double*[values.Length];
-        double* factors = stackalloc double[values.Length];
-        int terms = 0;
-        for (int j = 0; j < weights.Length; j++)
-        {
-            rows[terms] = values[j].Pointer;
-            factors[terms] = weights[j];
-            terms += j != 1 && weights[j] != 0 ? 1 : 0;
-        }
-
-        context.Space.Run(new ChangesLoop(rows, factors, terms, values[1].Pointer, addend.Pointer, result.Pointer));
-    }
+    public void SumChanges(ReadOnlySpan<double> weights, AlignedArray addend, AlignedArray result) =>
+        context.Space.SumChanges(values, weights, origin: 1, addend, result);
 
     public void Persist(Archive archive)
     {
@@ -116,26 +103,6 @@ internal sealed class History(SolveContext context, int capacity, bool keepsSlop
         {
             Array.Copy(entries, 0, entries, 1, entries.Length - 1);
             entries[0] = oldest;
-        }
-    }
-
-    private readonly unsafe struct ChangesLoop(
-        double** rows, double* factors, int terms, double* origin, double* addend, double* result) : IVectorLoop
-    {
-        public double Run(int start, int end)
-        {
-            for (int i = start; i < end; i += Vector<double>.Count)
-            {
-                Vector<double> sum = default, from = Vector.Load(origin + i);
-                for (int j = 0; j < terms; j++)
-                {
-                    sum += factors[j] * (Vector.Load(rows[j] + i) - from);
-                }
-
-                (addend is null ? sum : sum + Vector.Load(addend + i)).Store(result + i);
-            }
-
-            return 0;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Stepwell.Foundation;
+using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
 
@@ -10,15 +11,15 @@ namespace Stepwell.Steppers.Radau;
 /// the stages Z_j = u(c_j) − u(0) fix a polynomial u, and D = A⁻¹ differentiates it at the nodes. In the basis T of
 /// eigenvectors of D the Newton matrix falls apart (Hairer and Wanner, Solving ODEs II, IV.8).
 /// </summary>
-internal sealed class RadauScheme
+internal sealed class RadauScheme : StageTables
 {
     private const int Width = LaneLayout.Width;
 
     private static readonly RadauScheme?[] Known = new RadauScheme?[Width];
 
     private RadauScheme(int stages)
+        : base(stages)
     {
-        Stages = stages;
         double[] nodes = FindNodes(stages);
         nodes.CopyTo(Nodes.Span);
         Probe = (nodes[(stages / 2) - 1] + nodes[stages / 2]) / 2;
@@ -45,17 +46,6 @@ internal sealed class RadauScheme
         }
     }
 
-    public int Stages { get; }
-
-    /// <summary>The real eigenvalue and one of each complex pair.</summary>
-    public int Shifts => (Stages + 1) / 2;
-
-    /// <summary>c. The lanes beyond the stages hold 0, and so stand for the start of the step.</summary>
-    public AlignedArray Nodes { get; } = new(Width);
-
-    /// <summary>The Lagrange polynomial of stage j is this times θ Π (θ − c_m) over the other stages.</summary>
-    public AlignedArray Barycentric { get; } = new(Width);
-
     /// <summary>u'(0) = Σ StartSlope_j Z_j.</summary>
     public AlignedArray StartSlope { get; } = new(Width);
 
@@ -68,20 +58,7 @@ internal sealed class RadauScheme
     /// <summary>The eigenvalues of D, laid out as <see cref="StageMatrices"/> takes shifts.</summary>
     public AlignedArray Eigenvalues { get; } = new(Width);
 
-    /// <summary>The columns of T⁻¹.</summary>
-    public AlignedArray ToModes { get; } = new(Width * Width);
-
-    /// <summary>The columns of T⁻¹ D.</summary>
-    public AlignedArray SlopeToModes { get; } = new(Width * Width);
-
-    /// <summary>The columns of T, in the order of <see cref="LaneOfMode"/>.</summary>
-    public AlignedArray ToStages { get; } = new(Width * Width);
-
-    public static RadauScheme With(int stages) => Known[stages] ??= new RadauScheme(stages);
-
-    /// <summary>Mode 0 is real; then come the real and the imaginary part of each pair.</summary>
-    public static int LaneOfMode(int mode) =>
-        mode == 0 ? 0 : mode % 2 == 1 ? (mode + 1) / 2 : StageMatrices.MostShifts + (mode / 2);
+    public static RadauScheme With(int stages) => Known[stages] ??= CreateLasting(stages);
 
     /// <summary>The weights with which u(θ) − u(0) is a sum of the stages.</summary>
     public void InterpolationWeights(double theta, Span<double> weights)
@@ -99,6 +76,8 @@ internal sealed class RadauScheme
             after *= theta - Nodes[j];
         }
     }
+
+    private static RadauScheme CreateLasting(int stages) => ArrayArena.Outside(() => new RadauScheme(stages));
 
     /// <summary>The zeros of P_s − P_(s−1), with Legendre's P moved to [0, 1], by the secant method.</summary>
     private static double[] FindNodes(int stages)

@@ -1,17 +1,17 @@
 using Stepwell.Foundation;
+using Stepwell.Kernels;
 using Stepwell.Problems;
 
 namespace Stepwell.Steppers.Radau;
 
 /// <summary>The stages Z_j = u(c_j) − y0 of the step under way and of the last one, a stage per lane.</summary>
-internal sealed unsafe class RadauStages(OdeSystem system)
+internal sealed class RadauStages(OdeSystem system)
 {
     private const int Width = LaneLayout.Width;
 
     private readonly StageArithmetic arithmetic = StageArithmetic.Widest;
     private readonly IStageFunction function = system.CreateStageFunction();
     private readonly SolveContext context = system.Context;
-    private readonly int size = system.Context.Size;
     private readonly AlignedArray times = new(Width);
     private readonly AlignedArray y = NewLanes(system), f = NewLanes(system);
     private readonly AlignedArray massZ = system.Mass.IsIdentity ? default : NewLanes(system);
@@ -23,23 +23,21 @@ internal sealed unsafe class RadauStages(OdeSystem system)
     /// <summary>Guesses the stages by continuing the last step's polynomial; with a ratio of 0, as the start.</summary>
     public void Predict(RadauScheme previous, RadauScheme scheme, double ratio, double t, double h)
     {
-        arithmetic.Line(t, h, scheme.Nodes.Pointer, times.Pointer);
-        arithmetic.Extrapolate(
-            previous, previousZ.Pointer, scheme, ratio, context.Start.Pointer, z.Pointer, y.Pointer, size);
+        arithmetic.Line(t, h, scheme.Nodes, times);
+        arithmetic.Extrapolate(previous, previousZ, scheme, ratio, context.Start, z, y);
     }
 
     /// <summary>Puts the residual of M D Z / h = f(y0 + Z) into <see cref="Modes"/>.</summary>
     public void FormResidual(RadauScheme scheme, double inverseStep, bool isFirst)
     {
         function.Evaluate(times, y, f, scheme.Stages + 1, startIsKnown: !isFirst);
-        arithmetic.Residual(scheme, f.Pointer, MassTimesStages(scheme), inverseStep, Modes.Pointer, size);
+        arithmetic.Residual(scheme, f, MassTimesStages(scheme), inverseStep, Modes);
     }
 
     /// <summary>Adds the increment in <see cref="Modes"/>, and returns the square of its weighted size.</summary>
     public double Update(RadauScheme scheme)
     {
-        double squares = arithmetic.Update(
-            scheme, Modes.Pointer, context.Weights.Pointer, context.Start.Pointer, z.Pointer, y.Pointer, size);
+        double squares = arithmetic.Update(scheme, Modes, context.Weights, context.Start, z, y);
         return context.Space.Sum(squares) / (scheme.Stages * context.Space.GlobalLength);
     }
 
@@ -50,13 +48,14 @@ internal sealed unsafe class RadauStages(OdeSystem system)
 
     /// <summary>Turns a value of f at the start of the step into the defect f − M u'(0) of the polynomial.</summary>
     public void SubtractSlope(RadauScheme scheme, double inverseStep, AlignedArray values) =>
-        AddCombination(MassTimesStages(scheme), scheme.StartSlope.Pointer, scheme.Stages, -inverseStep, values, values);
+        StageArithmetic.AddCombination(
+            MassTimesStages(scheme), scheme.StartSlope.Span[..scheme.Stages], -inverseStep, values, values);
 
     public void Interpolate(RadauScheme scheme, double theta, AlignedArray result)
     {
-        double* weights = stackalloc double[Width];
-        scheme.InterpolationWeights(theta, new Span<double>(weights, Width));
-        AddCombination(z.Pointer, weights, scheme.Stages, 1, context.Start, result);
+        Span<double> weights = stackalloc double[Width];
+        scheme.InterpolationWeights(theta, weights);
+        StageArithmetic.AddCombination(z, weights[..scheme.Stages], 1, context.Start, result);
     }
 
     /// <summary>u and du/dθ at the scheme's probe.</summary>
@@ -64,7 +63,7 @@ internal sealed unsafe class RadauStages(OdeSystem system)
     {
         Interpolate(scheme, scheme.Probe, value);
         slope.Span.Clear();
-        AddCombination(z.Pointer, scheme.ProbeSlope.Pointer, scheme.Stages, 1, slope, slope);
+        StageArithmetic.AddCombination(z, scheme.ProbeSlope.Span[..scheme.Stages], 1, slope, slope);
     }
 
     public void Accept() => (z, previousZ) = (previousZ, z);
@@ -80,30 +79,14 @@ internal sealed unsafe class RadauStages(OdeSystem system)
 
     private static AlignedArray NewLanes(OdeSystem system) => new(Width * system.Context.Size);
 
-    private void AddCombination(
-        double* lanes, double* weights, int stages, double scale, AlignedArray start, AlignedArray result)
-    {
-        for (int i = 0; i < size; i++, lanes += Width)
-        {
-            double even = weights[0] * lanes[0], odd = 0;
-            for (int j = 1; j < stages; j += 2)
-            {
-                odd += weights[j] * lanes[j];
-                even += weights[j + 1] * lanes[j + 1];
-            }
-
-            result[i] = start[i] + (scale * (even + odd));
-        }
-    }
-
-    private double* MassTimesStages(RadauScheme scheme)
+    private AlignedArray MassTimesStages(RadauScheme scheme)
     {
         if (system.Mass.Matrix is not { } mass)
         {
-            return z.Pointer;
+            return z;
         }
 
-        arithmetic.Multiply(mass, z.Pointer, massZ.Pointer, scheme.Stages);
-        return massZ.Pointer;
+        arithmetic.Multiply(mass.Pattern, mass.Values, z, massZ, scheme.Stages);
+        return massZ;
     }
 }

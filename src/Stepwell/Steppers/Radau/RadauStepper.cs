@@ -1,5 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
+using Stepwell.Kernels;
 using Stepwell.Newton;
 using Stepwell.Problems;
 
@@ -9,7 +10,7 @@ namespace Stepwell.Steppers.Radau;
 /// Radau IIA of order 5, 9 and 13 with simplified Newton, after Hairer and Wanner (Solving ODEs II, IV.8, and
 /// J. Comput. Appl. Math. 111, 1999), with all stages of a step side by side in SIMD lanes.
 /// </summary>
-internal sealed unsafe class RadauStepper : Stepper
+internal sealed class RadauStepper : Stepper
 {
     // The next step is kept to where Newton would contract at this rate, but is not cut by more than this for it.
     private const double AimedContraction = 0.2, LeastFactorForNewton = 0.8;
@@ -174,7 +175,7 @@ internal sealed unsafe class RadauStepper : Stepper
         }
 
         Context.Counters.Factorizations++;
-        StageArithmetic.Widest.Line(0, 1 / h, scheme.Eigenvalues.Pointer, shifts.Pointer);
+        StageArithmetic.Widest.Line(0, 1 / h, scheme.Eigenvalues, shifts);
         bool isRegular = matrices.Factor(shifts, scheme.Shifts);
         (memory.FactoredStep, memory.FactoredStages) = (isRegular ? h : 0, scheme.Stages);
         return isRegular;

@@ -12,7 +12,7 @@ internal readonly record struct Forcing(AlignedArray Start, AlignedArray? Change
 internal sealed class Subcycle(SplitSystem parts)
 {
     private readonly SolveContext context = parts.Whole.Context;
-    private readonly Substep? own = parts.Substep?.Invoke();
+    private readonly Substep? own = parts.Substep is { } source ? ArrayArena.Outside(source) : null;
     private readonly AlignedArray[] work = AlignedArray.Many(parts.Substep is null ? 6 : 2, parts.Whole.Context.Size);
 
     /// <summary>The largest error of a Runge-Kutta substep since this was set to 0, in tolerances.</summary>

@@ -1,51 +1,20 @@
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 
-namespace Stepwell.Steppers.Radau;
-
-/// <summary>The passes of a Radau step over arrays that hold the stages of each state in 8 lanes.</summary>
-internal abstract unsafe class StageArithmetic
-{
-    public static StageArithmetic Widest { get; } = Hardware.Width switch
-    {
-        8 => new StageArithmetic<Lanes8>(),
-        4 => new StageArithmetic<Lanes4>(),
-        _ => new StageArithmetic<Lanes2>(),
-    };
-
-    /// <summary>
-    /// Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.
-    /// </summary>
-    public abstract void Extrapolate(
-        RadauScheme from, double* oldZ, RadauScheme to, double ratio, double* start, double* z, double* y, int size);
-
-    /// <summary>modes = T⁻¹ (f − D·massZ / h).</summary>
-    public abstract void Residual(
-        RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size);
-
-    /// <summary>Adds T·modes to z, sets y = start + z, and returns the sum of squared weighted increments.</summary>
-    public abstract double Update(
-        RadauScheme scheme, double* modes, double* weights, double* start, double* z, double* y, int size);
-
-    /// <summary>result = M z.</summary>
-    public abstract void Multiply(MassMatrix mass, double* z, double* result, int stages);
-
-    /// <summary>result = factor · lanes, for one set of 8 lanes, plus a constant.</summary>
-    public abstract void Line(double constant, double factor, double* lanes, double* result);
-}
+namespace Stepwell.Kernels;
 
 /// <summary>
 /// Each pass takes as many lanes at a time as a register holds, and keeps that slice of its matrix in registers.
 /// </summary>
-internal sealed unsafe class StageArithmetic<T> : StageArithmetic
+internal sealed unsafe class StageLoops<T> : StageArithmetic
     where T : unmanaged, ILanes<T>
 {
     private const int Width = LaneLayout.Width;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     [SkipLocalsInit]
-    public override void Extrapolate(
-        RadauScheme from, double* oldZ, RadauScheme to, double ratio, double* start, double* z, double* y, int size)
+    protected override void Extrapolate(
+        StageTables from, double* oldZ, StageTables to, double ratio, double* start, double* z, double* y, int size)
     {
         double* matrix = stackalloc double[Width * Width];
         int stages = from.Stages;
@@ -56,8 +25,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
             T before = theta, after = beyond;
             for (int j = 0; j < stages - 1; j++)
             {
-                Store(matrix + (Width * j) + lane, before * T.All(from.Barycentric[j]));
-                before *= theta - T.All(from.Nodes[j]);
+                Store(matrix + (Width * j) + lane, before * T.All(from.Barycentric.Pointer[j]));
+                before *= theta - T.All(from.Nodes.Pointer[j]);
             }
 
             T last = T.All(0);
@@ -65,8 +34,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
             {
                 T column = T.Load(matrix + (Width * j) + lane) * after;
                 Store(matrix + (Width * j) + lane, column);
-                last -= column * T.All(from.Nodes[j]);
-                after *= theta - T.All(from.Nodes[j]);
+                last -= column * T.All(from.Nodes.Pointer[j]);
+                after *= theta - T.All(from.Nodes.Pointer[j]);
             }
 
             // The last column follows from u(θ) = θ being continued exactly.
@@ -82,8 +51,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Residual(
-        RadauScheme scheme, double* f, double* massZ, double inverseStep, double* modes, int size)
+    protected override void Residual(
+        StageTables scheme, double* f, double* massZ, double inverseStep, double* modes, int size)
     {
         int stages = scheme.Stages;
         T scale = T.All(-inverseStep);
@@ -105,8 +74,8 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double Update(
-        RadauScheme scheme, double* modes, double* weights, double* start, double* z, double* y, int size)
+    protected override double Update(
+        StageTables scheme, double* modes, double* weights, double* start, double* z, double* y, int size)
     {
         int stages = scheme.Stages;
         T squares = T.All(0);
@@ -128,10 +97,9 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Multiply(MassMatrix mass, double* z, double* result, int stages)
+    protected override void Multiply(SparsityPattern pattern, double[] values, double* z, double* result, int stages)
     {
-        int[] starts = mass.Pattern.RowStarts, columns = mass.Pattern.Columns;
-        double[] values = mass.Values;
+        int[] starts = pattern.RowStarts, columns = pattern.Columns;
         for (int lane = 0; lane < stages; lane += T.Count)
         {
             for (int row = 0, k = 0; row < starts.Length - 1; row++)
@@ -149,7 +117,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Line(double constant, double factor, double* lanes, double* result)
+    protected override void Line(double constant, double factor, double* lanes, double* result)
     {
         for (int lane = 0; lane < Width; lane += T.Count)
         {
@@ -183,7 +151,7 @@ internal sealed unsafe class StageArithmetic<T> : StageArithmetic
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public T Times(double* x, int count) => Times(x, x + 1, x + 2, 2, count);
 
-        /// <summary>The same for a vector laid out by <see cref="RadauScheme.LaneOfMode"/>.</summary>
+        /// <summary>The same for a vector laid out by <see cref="StageTables.LaneOfMode"/>.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public T TimesModes(double* x, int count) => Times(x, x + 1, x + 5, 1, count);
 
