@@ -14,14 +14,15 @@ internal sealed unsafe class Member
     private readonly OdeProblem problem;
     private readonly SolveContext context;
     private readonly OdeSystem system;
-    private readonly ScalarEvaluator? initialFunction, outputFunction, massFunction, intervalFunction;
-    private readonly AlignedArray outputs, massEntries, ends = new(2);
+    private readonly ScalarEvaluator? initialFunction, outputFunction, intervalFunction;
+    private readonly VariableMass? variableMass;
+    private readonly AlignedArray outputs, ends = new(2);
 
     public Member(OdeProblem problem, SolveOptions options)
     {
         (this.problem, context) = (problem, new SolveContext(problem, options));
         CompiledModel? model = problem.Compiled;
-        (outputs, massEntries) = (new(problem.OutputNames.Count), new(model?.Model.Mass?.Length ?? 0));
+        outputs = new(problem.OutputNames.Count);
         context.Bindings.Switches = new double[model?.Frozen(context.IsFixedStep).Jumps.Length ?? 0];
 
         // Only algebraic equations need f outside the lanes, and binding it for each member is dear.
@@ -34,7 +35,7 @@ internal sealed unsafe class Member
             initialFunction =
                 HasParameters(model.Model.InitialValues) ? context.Bindings.Scalar(model.InitialValues) : null;
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
-            massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
+            variableMass = VariableMass.For(problem, system);
             intervalFunction = model.Model.Interval is (int from, int to) && HasParameters(from, to)
                 && problem.Interval == model.Interval
                 ? context.Bindings.Scalar(new GraphFunction(model.Model.Graph, [from, to]))
@@ -69,17 +70,13 @@ internal sealed unsafe class Member
     /// <summary>Whether this is a run from initial values, and not one coupling step of a host.</summary>
     public bool IsWholeRun { get; set; }
 
-    public bool HasFiniteMass => Failures.FirstNotFinite(massEntries) is null;
+    public bool HasFiniteMass => variableMass?.IsFinite ?? true;
 
     /// <summary>Makes a change of the <see cref="Parameters"/> take effect.</summary>
     public void ApplyParameters()
     {
         context.Bindings.Apply();
-        massFunction?.Run(0, context.End.Pointer, massEntries.Pointer);
-        if (massFunction is not null && HasFiniteMass)
-        {
-            system.Mass.Matrix = problem.Compiled!.MassFrom(massEntries.Span.ToArray());
-        }
+        variableMass?.Update();
     }
 
     public void TakeInitialState()

@@ -16,7 +16,7 @@ internal sealed class ConsistentValues
     private readonly OdeSystem system;
     private readonly SolveContext context;
     private readonly Action<double, AlignedArray, AlignedArray> evaluateJacobian;
-    private readonly (int Entry, int Source, double Factor)[] terms;
+    private readonly (int Entry, Term Term)[] terms;
     private readonly SparsityPattern pattern;
     private readonly FullAccuracySolver solver;
     private readonly AlignedArray jacobian, matrix, step, nextStep, guess, trial, f;
@@ -31,9 +31,9 @@ internal sealed class ConsistentValues
 
         Spaces = system.Mass.Matrix!.NullSpaces;
         evaluateJacobian = system.CreateJacobian();
-        (int Row, int Column, int Source, double Factor)[] products = [.. Products(structure.Pattern)];
+        Term[] products = [.. Products(structure.Pattern)];
         pattern = new SparsityPattern(Spaces.Dimension, products.Select(term => (term.Row, term.Column)));
-        terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term.Source, term.Factor));
+        terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term));
         solver = new FullAccuracySolver(pattern, context.Space.Workers);
         (jacobian, matrix) = (new AlignedArray(structure.Pattern.Count), new AlignedArray(pattern.Count));
         (step, nextStep) = (new AlignedArray(Spaces.Dimension), new AlignedArray(Spaces.Dimension));
@@ -106,16 +106,16 @@ internal sealed class ConsistentValues
     }
 
     /// <summary>The terms L[i, row] · J[i, j] · N[j, column].</summary>
-    private IEnumerable<(int, int, int, double)> Products(SparsityPattern whole)
+    private IEnumerable<Term> Products(SparsityPattern whole)
     {
         var directionsOf = Spaces.Directions
-            .SelectMany((direction, column) => direction.Select(entry => (entry.Index, Column: column, entry.Value)))
+            .SelectMany((direction, column) => direction.Select((entry, k) => (entry.Index, Column: column, Place: k)))
             .ToLookup(entry => entry.Index);
         return from row in Enumerable.Range(0, Spaces.Dimension)
-               from left in Spaces.Constraints[row]
+               from left in Spaces.Constraints[row].Select((entry, k) => (entry.Index, Place: k))
                from source in Enumerable.Range(whole.RowStarts[left.Index], whole.ColumnsOf(left.Index).Length)
                from right in directionsOf[whole.Columns[source]]
-               select (row, right.Column, source, left.Value * right.Value);
+               select new Term(row, left.Place, source, right.Column, right.Place);
     }
 
     private bool Factor(double t, AlignedArray y)
@@ -124,8 +124,9 @@ internal sealed class ConsistentValues
         context.Counters.Factorizations++;
         evaluateJacobian(t, y, jacobian);
         matrix.Span.Clear();
-        foreach ((int entry, int source, double factor) in terms)
+        foreach ((int entry, (int row, int left, int source, int column, int right)) in terms)
         {
+            double factor = Spaces.Constraints[row][left].Value * Spaces.Directions[column][right].Value;
             matrix[entry] += factor * jacobian[source];
         }
 
@@ -241,4 +242,7 @@ internal sealed class ConsistentValues
 
         return StateOf(Enumerable.Range(0, sums.Length).MinBy(column => sums[column]));
     }
+
+    /// <summary>Where the factors of a term are in L, J and N, whose values follow the parameters.</summary>
+    private readonly record struct Term(int Row, int Left, int Source, int Column, int Right);
 }

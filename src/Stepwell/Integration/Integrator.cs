@@ -17,7 +17,8 @@ public sealed unsafe partial class Integrator
     private readonly SolveContext context;
     private readonly TimeLoop loop;
     private readonly RowCursor rows;
-    private readonly ScalarEvaluator? outputFunction, initialFunction, massFunction;
+    private readonly ScalarEvaluator? outputFunction, initialFunction;
+    private readonly VariableMass? variableMass;
     private readonly AlignedArray outputs, scratch;
     private readonly double from;
 
@@ -40,7 +41,7 @@ public sealed unsafe partial class Integrator
         {
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
             initialFunction = problem.ParameterNames.Count > 0 ? context.Bindings.Scalar(model.InitialValues) : null;
-            massFunction = model.VariableMass is { } mass ? context.Bindings.Scalar(mass) : null;
+            variableMass = VariableMass.For(problem, system);
         }
 
         // From here on the user's functions are called.
@@ -176,7 +177,10 @@ public sealed unsafe partial class Integrator
         Change(scratch);
     }
 
-    /// <summary>Changes a parameter of a symbolic model from the present time on.</summary>
+    /// <summary>
+    /// Changes a parameter of a symbolic model from the present time on. This allocates only if it changes which
+    /// equations or states are algebraic, as a mass that turns zero does.
+    /// </summary>
     /// <param name="name">One of <see cref="OdeProblem.ParameterNames"/>.</param>
     /// <param name="value">The new value.</param>
     public void SetParameter(string name, double value)
@@ -304,16 +308,8 @@ public sealed unsafe partial class Integrator
     private void ApplyParameters()
     {
         context.Bindings.Apply();
-        if (massFunction is not null)
-        {
-            var entries = new double[problem.Compiled!.Model.Mass!.Length];
-            fixed (double* result = entries)
-            {
-                massFunction.Run(0, scratch.Pointer, result);
-            }
-
-            system.Mass.Matrix = problem.Compiled.MassFrom(entries);
-        }
+        variableMass?.Update();
+        variableMass?.ThrowIfNotFinite();
     }
 
     private void TakeState(ReadOnlySpan<double> state, AlignedArray target)

@@ -16,7 +16,7 @@ internal sealed class Linearization
     private readonly VectorSpace? entrySpace;
     private readonly HaloJacobian? haloJacobian;
     private readonly AlignedArray massOnPattern, latestValues;
-    private MassMatrix? massOnPatternSource, massAtUpdate;
+    private long massOnPatternVersion = -1, massAtUpdate;
     private long version;
 
     public Linearization(OdeSystem system)
@@ -87,9 +87,9 @@ internal sealed class Linearization
     {
         get
         {
-            if (System.Mass.Matrix is { } mass && mass != massOnPatternSource)
+            if (!System.Mass.IsIdentity && massOnPatternVersion != System.Mass.Version)
             {
-                massOnPatternSource = mass;
+                massOnPatternVersion = System.Mass.Version;
                 massOnPattern.Span.Clear();
                 AddMass(1, massOnPattern);
             }
@@ -105,7 +105,7 @@ internal sealed class Linearization
 
     public void Update(double t, AlignedArray y)
     {
-        (version, massAtUpdate) = (version + 1, System.Mass.Matrix);
+        (version, massAtUpdate) = (version + 1, System.Mass.Version);
         Context.Counters.JacobianEvaluations++;
         evaluate?.Invoke(t, y, Values);
         haloJacobian?.Evaluate(t, y);
@@ -123,7 +123,7 @@ internal sealed class Linearization
 
         Context.Counters.JacobianEvaluations++;
         evaluate(t, y, latestValues);
-        return massAtUpdate == System.Mass.Matrix && latestValues.Span.SequenceEqual(Values);
+        return massAtUpdate == System.Mass.Version && latestValues.Span.SequenceEqual(Values);
     }
 
     /// <summary>Writes the entries of shift·M − J.</summary>

@@ -8,7 +8,8 @@ internal sealed class CompiledModel
 {
     private readonly Lazy<SymbolicFunction> asWritten;
     private readonly Lazy<FrozenModel> adaptive, fixedStep;
-    private readonly Lazy<GraphFunction> outputs, initialValues, massEntries;
+    private readonly Lazy<GraphFunction> outputs, initialValues;
+    private readonly Lazy<GraphFunction>? massEntries;
 
     public CompiledModel(SymbolicModel model)
     {
@@ -16,7 +17,9 @@ internal sealed class CompiledModel
         ExpressionGraph graph = model.Graph;
         outputs = new(() => new GraphFunction(graph, model.Outputs));
         initialValues = new(() => new GraphFunction(graph, model.InitialValues));
-        massEntries = new(() => new GraphFunction(graph, [.. model.Mass!.Select(entry => entry.Node)]));
+        massEntries = model.Mass?.Any(entry => !graph.IsConstant(entry.Node)) == true
+            ? new(() => new GraphFunction(graph, [.. model.Mass.Select(entry => entry.Node)]))
+            : null;
         double[] values = GraphValues.Of(graph, 0, [], model.ParameterValues);
         InitialState = Array.ConvertAll(model.InitialValues, node => values[node]);
         Populations = model.Mass is null
@@ -48,11 +51,10 @@ internal sealed class CompiledModel
     public GraphFunction InitialValues => initialValues.Value;
 
     /// <summary>The entries of M in the model's order; null unless they depend on a parameter.</summary>
-    public GraphFunction? VariableMass =>
-        Model.Mass?.Any(entry => !Model.Graph.IsConstant(entry.Node)) == true ? massEntries.Value : null;
+    public GraphFunction? VariableMass => massEntries?.Value;
 
     public FrozenModel Frozen(bool isFixedStep) => isFixedStep ? fixedStep.Value : adaptive.Value;
 
-    public MassMatrix MassFrom(double[] entries) =>
+    private MassMatrix MassFrom(double[] entries) =>
         new(Model.StateNames.Length, Model.Mass!.Select((entry, k) => (entry.Row, entry.Column, entries[k])));
 }

@@ -1,3 +1,4 @@
+using Stepwell.Foundation;
 using Stepwell.Problems;
 
 namespace Stepwell;
@@ -5,7 +6,9 @@ namespace Stepwell;
 /// <summary>The constant M of M y' = f(t, y). It may be singular, which makes some equations algebraic.</summary>
 public sealed class MassMatrix
 {
+    private readonly NullSpaceFinder? finder;
     private NullSpaces? nullSpaces;
+    private long nullSpacesVersion;
 
     /// <summary>Makes a matrix from its nonzero entries. Entries at the same position add up.</summary>
     /// <param name="size">The number of rows and of columns.</param>
@@ -29,6 +32,14 @@ public sealed class MassMatrix
         IsDiagonal = Array.TrueForAll(all, entry => entry.Row == entry.Column);
     }
 
+    private MassMatrix(MassMatrix original)
+    {
+        Pattern = original.Pattern;
+        Values = [.. original.Values];
+        IsDiagonal = original.IsDiagonal;
+        finder = new NullSpaceFinder(Pattern, Values, varies: true);
+    }
+
     /// <summary>The number of rows and of columns.</summary>
     public int Size => Pattern.Size;
 
@@ -38,7 +49,22 @@ public sealed class MassMatrix
 
     internal bool IsDiagonal { get; }
 
-    internal NullSpaces NullSpaces => nullSpaces ??= NullSpaces.Of(Pattern, Values);
+    /// <summary>Counts the calls of <see cref="Assign"/>, so that what is derived can tell when it is stale.</summary>
+    internal long Version { get; private set; }
+
+    internal NullSpaces NullSpaces
+    {
+        get
+        {
+            if (nullSpaces is null || nullSpacesVersion != Version)
+            {
+                nullSpaces = (finder ?? new NullSpaceFinder(Pattern, Values, varies: false)).Find(nullSpaces);
+                nullSpacesVersion = Version;
+            }
+
+            return nullSpaces;
+        }
+    }
 
     /// <summary>One entry.</summary>
     /// <param name="row">The row, counted from 0.</param>
@@ -49,4 +75,20 @@ public sealed class MassMatrix
     /// <param name="diagonal">The entries of the diagonal.</param>
     public static MassMatrix Diagonal(params ReadOnlySpan<double> diagonal) =>
         new(diagonal.Length, diagonal.ToArray().Select((value, i) => (i, i, value)).Where(entry => entry.value != 0));
+
+    /// <summary>A copy for one integrator, whose parameters change it. A matrix that a user sees never does.</summary>
+    internal MassMatrix VariableCopy() => new(this);
+
+    /// <summary>Gives a <see cref="VariableCopy"/> new entries, each at a position of the pattern.</summary>
+    internal void Assign(ReadOnlySpan<double> entries, ReadOnlySpan<int> positions)
+    {
+        Assertion.That(finder is not null);
+        Array.Clear(Values);
+        for (int k = 0; k < entries.Length; k++)
+        {
+            Values[positions[k]] += entries[k];
+        }
+
+        Version++;
+    }
 }

@@ -7,14 +7,13 @@ namespace Stepwell.Problems;
 internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
 {
     private readonly ArrayArena? arena = ArrayArena.Current;
-    private FullAccuracySolver? solver;
+    private MassSolver? solver;
 
-    /// <summary>Null for the identity. A change of parameters replaces it by one with the same pattern.</summary>
-    public MassMatrix? Matrix
-    {
-        get;
-        set => (field, solver) = (value, null);
-    } = matrix;
+    /// <summary>Null for the identity. A change of parameters overwrites its values.</summary>
+    public MassMatrix? Matrix => matrix;
+
+    /// <inheritdoc cref="MassMatrix.Version"/>
+    public long Version => matrix?.Version ?? 0;
 
     public bool IsIdentity => Matrix is null;
 
@@ -63,31 +62,12 @@ internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)
             return;
         }
 
-        (solver ??= Factorize(IsSingular ? Completed(mass) : mass)).Solve(b);
-    }
+        if (solver is null || !ReferenceEquals(solver.Spaces, mass.NullSpaces))
+        {
+            using ArrayArena.Scope scope = ArrayArena.Open(arena);
+            solver = new MassSolver(mass, space.Workers);
+        }
 
-    /// <summary>M + L Nᵀ, which is regular, with the null spaces scaled to the size of M.</summary>
-    private static MassMatrix Completed(MassMatrix mass)
-    {
-        double scale = mass.Values.Select(Math.Abs).Where(size => size > 0).DefaultIfEmpty(1).Min();
-        int[] starts = mass.Pattern.RowStarts;
-        var own = from row in Enumerable.Range(0, mass.Size)
-                  from k in Enumerable.Range(starts[row], starts[row + 1] - starts[row])
-                  select (row, mass.Pattern.Columns[k], mass.Values[k]);
-        var added = from pair in mass.NullSpaces.Constraints.Zip(mass.NullSpaces.Directions)
-                    from left in pair.First
-                    from right in pair.Second
-                    select (left.Index, right.Index, scale * left.Value * right.Value);
-        return new MassMatrix(mass.Size, own.Concat(added));
-    }
-
-    private FullAccuracySolver Factorize(MassMatrix mass)
-    {
-        using ArrayArena.Scope scope = ArrayArena.Open(arena);
-        var values = new AlignedArray(mass.Values.Length);
-        mass.Values.CopyTo(values.Span);
-        var factors = new FullAccuracySolver(mass.Pattern, space.Workers);
-        factors.Factor(values);
-        return factors;
+        solver.Solve(b);
     }
 }

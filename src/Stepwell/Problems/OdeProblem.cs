@@ -201,7 +201,7 @@ public sealed partial record OdeProblem
     /// <summary>The system that one integrator steps.</summary>
     internal OdeSystem CreateSystem(SolveContext context)
     {
-        var mass = new MassOperator(Mass, context.Space);
+        var mass = new MassOperator(Compiled?.VariableMass is null ? Mass : Mass?.VariableCopy(), context.Space);
         if (Compiled is null)
         {
             context.Bindings.Switches = new double[Events.Count];
