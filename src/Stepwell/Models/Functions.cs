@@ -1,4 +1,5 @@
 using Stepwell.Expressions;
+using Stepwell.Text;
 
 namespace Stepwell.Models;
 

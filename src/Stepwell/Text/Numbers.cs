@@ -5,7 +5,7 @@ namespace Stepwell.Text;
 /// <summary>Reads and writes numbers in the same way in every locale.</summary>
 internal static class Numbers
 {
-    private const int LongestNumber = 512;
+    public const int LongestNumber = 2000;
 
     /// <summary>
     /// Reads a finite number, also with a decimal comma, a typographic minus or Fortran's exponent D.

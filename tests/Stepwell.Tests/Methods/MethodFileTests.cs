@@ -41,9 +41,29 @@ public class MethodFileTests
     [InlineData("1/(2 - 2^(1/3))", 1.3512071919596578)]
     public void EntriesAreFormulas(string text, double value)
     {
-        Coefficient entry = CoefficientParser.Parse(text);
+        Coefficient entry = CoefficientFormula.Parse(text);
         Assert.Equal(value, entry.Value, 1e-15);
         Assert.Equal(value, Ball.Of(entry).Value, 1e-15);
+    }
+
+    [Theory]
+    [InlineData("1 +", "it ends too early")]
+    [InlineData("2*(1 + 3", "it ends too early")]
+    [InlineData("1 + pi/2", "'pi/2' is not understood")]
+    [InlineData("exp(1)", "'exp(1)' is not understood")]
+    [InlineData("1 < 2", "'1 < 2' is not understood")]
+    [InlineData("2 3", "'3' is not understood")]
+    [InlineData("-1e999", "its value is not a finite real number")]
+    [InlineData("sqrt(-1)", "its value is not a finite real number")]
+    [InlineData("2^0.123", "an exponent must be a whole number or a simple fraction")]
+    public void AnEntryThatIsNoArithmeticIsRefused(string text, string reason) =>
+        Assert.Equal(reason, Assert.Throws<FormatException>(() => CoefficientFormula.Parse(text)).Message);
+
+    [Fact]
+    public void AnEntryKeepsAllItsDigits()
+    {
+        string digits = "-0." + new string('3', 1900);
+        Assert.Equal(digits, CoefficientFormula.Parse(digits).Digits);
     }
 
     [Fact]

@@ -3,15 +3,14 @@ using Stepwell.Expressions;
 namespace Stepwell.Kernels;
 
 /// <summary>
-/// Turns a graph into a formula: hoists the uniforms, multiplies instead of dividing by them, expands small powers,
-/// lets sums absorb minus signs, and regroups long sums into short chains.
+/// Turns a graph into a formula: hoists the uniforms, multiplies instead of dividing by them, lets sums absorb minus
+/// signs, and regroups long sums into short chains.
 /// </summary>
 /// <remarks>A term is the number of an instruction, or its complement (~) for minus that instruction's value.</remarks>
 internal sealed class Lowering
 {
     private const int LongSum = 12;
     private const int ChainLength = 8;
-    private const int LargestExpandedPower = 16;
 
     private readonly ExpressionGraph graph;
     private readonly GraphUsage usage;
@@ -75,8 +74,6 @@ internal sealed class Lowering
         Op.Multiply => Product(Code.Multiply, terms[node.A], terms[node.B]),
         Op.Divide when IsUniform(node.B) && !isExact => Product(Code.Multiply, terms[node.A], Reciprocal(node.B)),
         Op.Divide => Product(Code.Divide, terms[node.A], terms[node.B]),
-        Op.Power when graph.IsConstant(node.B) && IsExpanded(graph[node.B].Value) =>
-            Power(Value(node.A), graph[node.B].Value),
         Op.Abs => Add(Code.Abs, Value(node.A)),
         Op.Sqrt => Add(Code.Sqrt, Value(node.A)),
         Op.Segment or Op.Lookup =>
@@ -150,22 +147,6 @@ internal sealed class Lowering
         int product = Add(code, a < 0 ? ~a : a, b < 0 ? ~b : b);
         return a < 0 == b < 0 ? product : ~product;
     }
-
-    private bool IsExpanded(double exponent) => isExact
-        ? exponent is 2 or 0.5 or -1
-        : exponent != 0 && Math.Abs(exponent) <= LargestExpandedPower && double.IsInteger(2 * exponent);
-
-    private int Power(int x, double exponent) => exponent switch
-    {
-        < 0 => Add(Code.Divide, one, Power(x, -exponent)),
-        0.5 => Add(Code.Sqrt, x),
-        1 => x,
-        _ when exponent % 2 == 0 => Square(Power(x, exponent / 2)),
-        _ when exponent % 1 == 0 => Add(Code.Multiply, Power(x, exponent - 1), x),
-        _ => Add(Code.Multiply, Power(x, exponent - 0.5), Power(x, 0.5)),
-    };
-
-    private int Square(int x) => Add(Code.Multiply, x, x);
 
     private int Reciprocal(int node)
     {

@@ -56,7 +56,7 @@ internal sealed class JsonItem(JsonReader file, int offset)
     {
         try
         {
-            return CoefficientParser.Parse(Text ?? throw Error($"\"{Key}\" needs a single number here."));
+            return CoefficientFormula.Parse(Text ?? throw Error($"\"{Key}\" needs a single number here."));
         }
         catch (FormatException reason)
         {

@@ -1,3 +1,5 @@
+using Stepwell.Text;
+
 namespace Stepwell.Models;
 
 /// <summary>One statement of a model file, with the loops that repeat it.</summary>

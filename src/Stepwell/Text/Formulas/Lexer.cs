@@ -1,7 +1,6 @@
 using System.Globalization;
-using Stepwell.Text;
 
-namespace Stepwell.Models;
+namespace Stepwell.Text;
 
 /// <summary>Cuts text into tokens. Inside brackets a line end is mere white space.</summary>
 internal sealed class Lexer

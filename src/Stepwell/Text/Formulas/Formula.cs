@@ -1,4 +1,4 @@
-namespace Stepwell.Models;
+namespace Stepwell.Text;
 
 /// <summary>An expression as it is written.</summary>
 /// <param name="At">Its offset in the text.</param>
@@ -8,7 +8,11 @@ internal abstract record Formula(int At)
 }
 
 /// <summary>A number, which is whole if it has neither a point nor an exponent.</summary>
-internal sealed record Literal(int At, double Value, bool IsWhole = false) : Formula(At);
+internal sealed record Literal(int At, double Value, bool IsWhole = false) : Formula(At)
+{
+    /// <summary>The number as it is written, with more digits than a double may hold.</summary>
+    public string? Digits { get; init; }
+}
 
 internal sealed record Reference(int At, string Name, Formula[] Indices) : Formula(At);
 

@@ -1,4 +1,4 @@
-namespace Stepwell.Models;
+namespace Stepwell.Text;
 
 internal enum TokenKind : byte
 {

@@ -1,6 +1,4 @@
-using Stepwell.Text;
-
-namespace Stepwell.Models;
+namespace Stepwell.Text;
 
 /// <summary>Reads expressions from tokens, by precedence climbing.</summary>
 internal class FormulaParser(SourceText source, List<Token> tokens)
@@ -199,8 +197,9 @@ internal class FormulaParser(SourceText source, List<Token> tokens)
     private Literal ReadNumber()
     {
         Token number = tokens[Position++];
+        bool isWhole = !number.Text.AsSpan().ContainsAnyExceptInRange('0', '9');
         return Numbers.TryParse(number.Text, out double value)
-            ? new Literal(number.At, value, !number.Text.AsSpan().ContainsAnyExceptInRange('0', '9'))
+            ? new Literal(number.At, value, isWhole) { Digits = number.Text }
             : throw source.Error(number.At, "This number cannot be represented. The largest is about 1.8e308.");
     }
 
