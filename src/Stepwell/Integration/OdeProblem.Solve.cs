@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.Newton;
 using Stepwell.Problems;
 
 namespace Stepwell;
@@ -66,7 +67,7 @@ public sealed partial record OdeProblem
         SparsityPattern pattern = system.Structure?.Pattern
             ?? throw new InvalidOperationException("A problem of this size needs its Sparsity to be linearised.");
         var values = new AlignedArray(pattern.Count);
-        system.CreateJacobian()(t, system.Context.Start, values);
+        JacobianSource.For(system)(t, system.Context.Start, values);
         double[] result = values.Span.ToArray();
         values.KeepAlive();
         GC.KeepAlive(system);

@@ -1,3 +1,4 @@
+using Stepwell.Foundation;
 using static System.FormattableString;
 
 namespace Stepwell.LinearAlgebra;
@@ -33,7 +34,8 @@ internal sealed class LinearSolverPlan
                 $"The {kind} solver needs the whole matrix in one process. Use Auto, Ilu, Multigrid or MatrixFree.");
         }
 
-        (FactorCost, SolveCost, double entries) = analysis.CostOf(Kind);
+        Cost = analysis.CostOf(Kind);
+        double entries = Cost.Entries;
         if (IsDirect && entries > MostEntries)
         {
             throw new ArgumentException(Invariant($"The {Kind} solver would need about {8e-9 * entries:F0} GB for ")
@@ -46,11 +48,7 @@ internal sealed class LinearSolverPlan
 
     public bool IsDirect => Kind is LinearSolverKind.Dense or LinearSolverKind.Band or LinearSolverKind.Sparse;
 
-    /// <summary>Estimated nanoseconds.</summary>
-    public double FactorCost { get; }
-
-    /// <summary>Estimated nanoseconds.</summary>
-    public double SolveCost { get; }
+    public SolverCost Cost { get; }
 
     /// <summary>Estimated nanoseconds for one product with the matrix.</summary>
     public double ProductCost => analysis.ProductCost;

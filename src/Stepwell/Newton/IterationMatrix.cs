@@ -46,4 +46,7 @@ internal abstract class IterationMatrix(Linearization jacobian) : ShiftedMatrix(
     }
 
     protected abstract bool Decompose();
+
+    /// <summary>The relative distance from the shift of the factors to another.</summary>
+    public double DriftTo(double shift) => Math.Abs((shift / Shift) - 1);
 }

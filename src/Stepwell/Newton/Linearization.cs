@@ -34,7 +34,7 @@ internal sealed class Linearization
 
         if (Structure is not null)
         {
-            evaluate = system.CreateJacobian();
+            evaluate = JacobianSource.For(system);
             Values = new AlignedArray(Structure.Pattern.Count);
             massOnPattern = system.Mass.IsIdentity ? default : new AlignedArray(Values.Length);
             latestValues = system is { IsLinear: true } and not DelegateSystem ? new(Values.Length) : default;
@@ -74,13 +74,13 @@ internal sealed class Linearization
 
     public bool IsDirect => StaticLu is not null || (matrixFree is null && Plan.IsDirect);
 
-    /// <summary>Estimated nanoseconds for a real factorisation.</summary>
-    public double FactorCost =>
-        StaticLu is not null ? StaticLu.FactorCost : Structure is null ? System.EvaluationCost : Plan.FactorCost;
-
-    /// <summary>Estimated nanoseconds for a real solve.</summary>
-    public double SolveCost =>
-        StaticLu is not null ? StaticLu.SolveCost : Structure is null ? 10 * System.EvaluationCost : Plan.SolveCost;
+    /// <summary>What a real factorisation and a real solve cost.</summary>
+    public SolverCost Cost => this switch
+    {
+        { StaticLu: { } lu } => new(lu.FactorCost, lu.SolveCost, lu.FactorEntries),
+        { Structure: null } => CostModel.MatrixFree(System.EvaluationCost),
+        _ => Plan.Cost,
+    };
 
     /// <summary>The entries of M in the order of <see cref="Structure"/>; empty for the identity.</summary>
     public AlignedArray MassOnPattern
@@ -99,9 +99,6 @@ internal sealed class Linearization
     }
 
     private bool IsDistributed => Context.Space.Distribution is not null;
-
-    /// <summary>Whether a factorisation costs enough to hold the step for. All processes must ask together.</summary>
-    public bool FactorsAreWorthKeeping() => Context.Space.Max(FactorCost / (SolveCost + System.EvaluationCost)) > 4;
 
     public void Update(double t, AlignedArray y)
     {
@@ -160,6 +157,6 @@ internal sealed class Linearization
         const int SolvesPerFactorization = 8;
         return Structure!.StaticLu is { } lu && (lu.MultiplyAdds <= SmallElimination
             || lu.FactorCost + (SolvesPerFactorization * lu.SolveCost)
-                < Plan.FactorCost + (SolvesPerFactorization * Plan.SolveCost));
+                < Plan.Cost.Factor + (SolvesPerFactorization * Plan.Cost.Solve));
     }
 }

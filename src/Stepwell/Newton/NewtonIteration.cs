@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 
@@ -13,12 +14,32 @@ internal readonly record struct NewtonGoal(double Tolerance, double Accuracy, bo
 /// Newton's method for one stage or several coupled ones. An increment is taken if the next one, from the same linear
 /// model, is smaller (the natural monotonicity test of Deuflhard, Newton Methods for Nonlinear Problems, 2004).
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class NewtonIteration(OdeSystem system, StageStack stack, NewtonModel model)
 {
     public const double Rounding = 1e-16;
 
-    // Relative to the state: what rounding in an ill-conditioned problem may put beyond reach.
-    private const double WorstNoise = 1e-8;
+    /// <summary>Relative to the state, an increment that cannot change it.</summary>
+    public const double LeastChange = 4 * Rounding;
+
+    // Relative to the state: what rounding may put beyond reach in an ill-conditioned problem, and in any other.
+    private const double WorstNoise = 1e-8, UsualNoise = 1e3 * Rounding;
+
+    // In tolerances. Near a state of zero, rounding in f is not relative to the state.
+    private const double NoiseNearZero = 0.1;
+
+    // Once the iterations have run out, an increment under this share of the noise level is still accepted.
+    private const double LastChanceShare = 0.01;
+
+    // The weights no longer serve once the state has grown by the first factor, both from its start and from the size
+    // at which the relative tolerance, taken as at least the second, matters.
+    private const double OutgrownFactor = 1e4, LeastRelativeTolerance = 1e-6;
+
+    // The next increment is expected to be this share of the last.
+    private const double ExpectedRate = 0.1;
+
+    // What a linear solve aims at may be missed by this factor.
+    private const double LinearSlack = 3;
 
     private readonly AlignedArray residual = stack.NewVector(), trial = stack.NewVector(), change = stack.NewVector();
     private AlignedArray increment = stack.NewVector(), nextIncrement = stack.NewVector();
@@ -35,12 +56,17 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     /// Whether a state has grown so far beyond its weight that the last solve was blind to the others.
     /// </summary>
     public bool HasOutgrownWeights =>
-        magnitude > 1e4 * Math.Max(startMagnitude, 1 / Math.Max(system.Context.Scale.Relative, 1e-6));
+        magnitude > OutgrownFactor
+            * Math.Max(startMagnitude, 1 / Math.Max(system.Context.Scale.Relative, LeastRelativeTolerance));
 
-    /// <summary>
-    /// Near a state of zero, rounding in f is not relative to the state, and only the tolerance gives a scale.
-    /// </summary>
-    private double NoiseLevel => system.Context.IsFixedStep ? Math.Max(WorstNoise * magnitude, 0.1) : target;
+    /// <summary>The test for the present iterate. It asks for no more than the linear solver can give.</summary>
+    private ConvergenceTest Test => new(
+        Tolerance: Math.Max(target, Math.Min(LinearSlack * leastLinearTolerance, WorstNoise * magnitude)),
+        RoundingLevel: LeastChange * magnitude,
+        NoiseLevel: system.Context.IsFixedStep ? Math.Max(WorstNoise * magnitude, NoiseNearZero) : target)
+    {
+        StaleNoiseLevel = UsualNoise * magnitude,
+    };
 
     public void Restart() => firstSize = 0;
 
@@ -113,7 +139,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             }
         }
 
-        return Math.Max(step.Size, step.Error) <= 0.01 * NoiseLevel ? Finish() : Failure();
+        return Math.Max(step.Size, step.Error) <= LastChanceShare * Test.NoiseLevel ? Finish() : Failure();
     }
 
     private StepResult Failure() =>
@@ -125,38 +151,34 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         target = Math.Max(goal.Tolerance, goal.Accuracy * magnitude);
     }
 
-    /// <summary>
-    /// Whether the error that is left after this increment, size · rate / (1 − rate), meets the target.
-    /// </summary>
+    /// <summary>Whether this increment, and the linear solve that gave it, are good enough to end with.</summary>
     private bool IsLast(Increment step, double rate)
     {
-        double enough = Math.Max(target, Math.Min(3 * leastLinearTolerance, WorstNoise * magnitude));
-        return step.Error <= enough
-            && (step.Size <= 4 * Rounding * magnitude || (rate < 1 && step.Size * rate <= enough * (1 - rate)));
+        ConvergenceTest test = Test;
+        return step.Error <= test.Tolerance && test.IsMet(step.Size, rate);
     }
 
-    /// <summary>
-    /// Tiny increments that no longer shrink come from rounding. With an old model they must be tinier.
-    /// </summary>
+    /// <summary>Whether the increments have stalled at noise, and not for the errors of the linear solves.</summary>
     private bool IsNoise(Increment step, Increment next, bool isFresh)
     {
-        double level = isFresh ? NoiseLevel : 1e3 * Rounding * magnitude;
-        return next.Size > 0.8 * step.Size && next.Size <= level && step.Error <= Math.Max(level, target);
+        double size = step.Error <= target ? next.Size : Math.Max(next.Size, step.Error);
+        return Test.IsNoise(size, next.Size / step.Size, isFresh);
     }
 
-    /// <summary>Shortens the increment until it passes the test.</summary>
+    /// <summary>Shortens the increment to λ times itself, until the next is under 1 − λ/4 times it.</summary>
     private bool Damp(Increment step, ref Increment next)
     {
+        // A move under FoldDamping that is neither better nor much worse shows a fold, with no root in sight.
+        const double LeastDamping = 1e-14, FoldDamping = 1e-3, NotMuchWorse = 1.1, FarWorse = 10;
         double damping = 1;
-        while (damping > 1e-14 && double.IsFinite(step.Size))
+        while (damping > LeastDamping && double.IsFinite(step.Size))
         {
-            if (damping < 1e-3 && next.Size < 1.1 * step.Size)
+            if (damping < FoldDamping && next.Size < NotMuchWorse * step.Size)
             {
-                // So short a move, neither better nor much worse: this is a fold, and no root is in sight.
                 return false;
             }
 
-            damping *= next.Size < 10 * step.Size ? 0.5 : 0.1;
+            damping /= next.Size < FarWorse * step.Size ? 2 : FarWorse;
             next = Try(damping, step);
             if (next.Size < (1 - (damping / 4)) * step.Size)
             {
@@ -172,7 +194,8 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     {
         // Where the model is about to be renewed, only the size is wanted.
         MoveTo(damping);
-        return FindIncrement(nextIncrement, model.IsTangent ? 0.1 : NewtonProgress.ChordForcing, 0.1 * step.Size);
+        double forcing = model.IsTangent ? NewtonProgress.RoughForcing : NewtonProgress.ChordForcing;
+        return FindIncrement(nextIncrement, forcing, ExpectedRate * step.Size);
     }
 
     private Increment Keep(Increment next)
@@ -202,16 +225,19 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     /// </summary>
     private Increment FindIncrement(AlignedArray result, double forcing, double expectedSize)
     {
+        // A solver that fails is asked for Retreat times less, up to LoosestAccuracy of the state.
+        const int MostAttempts = 8;
+        const double Retreat = 1e3, LoosestAccuracy = 1e-3;
         double size = double.IsFinite(expectedSize) && model.NeedsIteration ? expectedSize : 0;
-        for (int attempt = 0; attempt < 8; attempt++)
+        for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
-            double least = Math.Max(0.3 * target, leastLinearTolerance);
+            double least = Math.Max(ConvergenceTest.LinearShare * target, leastLinearTolerance);
             double tolerance = model.SolvesExactly ? 0 : Math.Max(least, forcing * size);
             stack.Scale(1, residual, result);
             if (!model.Solve(result, tolerance))
             {
                 // An iterative solver that cannot get that far may still get far enough.
-                leastLinearTolerance = Math.Min(1e3 * tolerance, 1e-3 * magnitude);
+                leastLinearTolerance = Math.Min(Retreat * tolerance, LoosestAccuracy * magnitude);
                 if (leastLinearTolerance > tolerance && double.IsFinite(stack.Norm(residual)))
                 {
                     continue;
@@ -221,7 +247,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
             }
 
             size = stack.Norm(result);
-            if (tolerance <= least || !(tolerance > 3 * forcing * size))
+            if (tolerance <= least || !(tolerance > LinearSlack * forcing * size))
             {
                 return new Increment(size, tolerance);
             }

@@ -28,11 +28,7 @@ internal sealed class NewtonModel
         matrixCanBeTangent = stack.Count == 1 && !(isInexact && IsDirect);
         isAlwaysTangent = isInexact || (context.Options.Newton == NewtonKind.Full && !isLinear);
         tangent = isAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
-
-        // Ranks must agree on when to renew.
-        double iteration = jacobian.System.EvaluationCost + jacobian.SolveCost + (2 * context.Size) + 20;
-        double renewal = (jacobian.System.JacobianCost / stack.Count) + jacobian.FactorCost;
-        RenewalCost = context.Space.Max(renewal / iteration);
+        RenewalCost = RenewalPolicy.InDampedIterations(jacobian, stack.Count);
     }
 
     /// <summary>Whether it was last made as the true derivative.</summary>

@@ -1,4 +1,4 @@
-using System.Numerics;
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -6,21 +6,26 @@ using Stepwell.Problems;
 namespace Stepwell.Newton;
 
 /// <summary>
-/// Newton's method with a Jacobian and factors that are kept for as long as they converge fast. How readily they
-/// are renewed follows from what that costs next to an iteration.
+/// Newton's method with a Jacobian and factors that are kept for as long as they converge fast, within the limits
+/// of a <see cref="RenewalPolicy"/>.
 /// </summary>
-internal sealed unsafe class SimplifiedNewton : StageSolver
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
+internal sealed class SimplifiedNewton : StageSolver
 {
     private const int MostIterations = 4;
+
+    // Above this contraction rate the next solve gets a new Jacobian.
     private const double SlowRate = 0.2;
+
+    // The rate is carried to the next solve as at least the first, and grows by the second until it is measured again.
+    private const double LeastCarriedRate = 0.01, RateAgeing = 1.1;
 
     private readonly SolveContext context;
     private readonly Linearization jacobian;
     private readonly AlignedArray sum, massScratch;
-    private readonly double allowedDrift;
-    private readonly bool jacobianIsCheap;
-    private readonly bool trustsRate;
-    private readonly int longestUse;
+    private readonly RenewalPolicy renewal;
+    private readonly bool isDae;
+    private readonly double leastRate;
     private Memory memory;
 
     public SimplifiedNewton(Linearization jacobian)
@@ -29,30 +34,20 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         OdeSystem system = jacobian.System;
         (context, this.jacobian) = (system.Context, jacobian);
         (sum, massScratch) = system.Mass.IsIdentity ? default : (context.NewVector(), context.NewVector());
-        double iteration = system.EvaluationCost + jacobian.SolveCost + context.Size + 20;
-        bool isShared = context.Space.Distribution is not null;
-        allowedDrift = isShared || jacobian.FactorCost < 4 * iteration ? 0 : 0.25;
+        renewal = RenewalPolicy.For(jacobian);
 
-        // The steps on which an old Jacobian does harm are the stiff ones, where a Krylov solve costs much more.
-        double worth = (jacobian.IsDirect ? 2 : 6) * (iteration + jacobian.FactorCost);
-
-        // A full Jacobian by differences costs many iterations, and more still where f is dearer than assumed.
-        bool jacobianIsVeryDear = jacobian.IsDirect && system.JacobianCost > 6 * iteration;
-        jacobianIsCheap = isShared || (system.JacobianCost < worth && !jacobianIsVeryDear);
-
-        // An algebraic state has no error estimate to catch an iteration that stopped early, and under a Jacobian
-        // that has gone stale it can stand still unseen.
-        trustsRate = !system.Mass.IsSingular;
-        longestUse = jacobianIsCheap ? (trustsRate || allowedDrift > 0 ? 20 : 1)
-            : jacobianIsVeryDear && trustsRate ? 150 : 60;
+        // No error estimate would catch an algebraic state that converges more slowly than the norm shows. So a DAE
+        // iterates at least twice, and a nonlinear one until the increment itself is small.
+        isDae = system.Mass.IsSingular;
+        leastRate = isDae && !system.IsLinear ? ConvergenceTest.CautiousRate : 0;
     }
 
     public override StepResult Solve(
         in StageEquation equation, AlignedArray correction, AlignedArray y, double tolerance)
     {
-        bool isFar = !Matrix.IsCurrent || Math.Abs((equation.Shift / Matrix.Shift) - 1) > allowedDrift;
-        bool isWorn = !System.IsLinear && (memory.Uses >= longestUse || memory.IsSlow || (isFar && jacobianIsCheap));
-        bool renew = !memory.HasJacobian || isWorn;
+        bool isFar = !Matrix.IsCurrent || Matrix.DriftTo(equation.Shift) > renewal.AllowedDrift;
+        bool isWorn = memory.Uses >= renewal.LongestUse || memory.IsSlow || (isFar && renewal.JacobianIsCheap);
+        bool renew = !memory.HasJacobian || (isWorn && !System.IsLinear);
         while (true)
         {
             StepResult result = !(renew || isFar) || Prepare(equation, renew)
@@ -101,51 +96,37 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
         // With factors for another shift, stiff modes want the increment as it is and slow ones scaled: meet halfway.
         double ratio = equation.Shift / Matrix.Shift;
         double relaxation = 2 / (1 + ratio);
-        double rate = Math.Max(memory.Rate, Math.Abs(1 - relaxation));
-        double previous = 0;
+        var convergence = new ConvergenceMonitor(
+            new ConvergenceTest(tolerance, context.Scale.RoundingLevel, context.Scale.NoiseLevel),
+            MostIterations,
+            expectedRate: isDae ? 1 : Math.Max(memory.Rate, Math.Abs(1 - relaxation)),
+            leastRate);
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             context.Counters.NewtonIterations++;
             FormResidual(equation, correction, y, isFirst: iteration == 0);
-            bool solved = Matrix.Solve(Residual, 0.3 * tolerance);
+            bool solved = Matrix.Solve(Residual, ConvergenceTest.LinearShare * tolerance);
             double size = Update(equation, correction, y, relaxation, isFirst: iteration == 0);
-            if (!double.IsFinite(size))
+            Convergence verdict = convergence.Judge(size, hasFreshJacobian: memory.Uses == 0);
+            if (verdict is Convergence.TooSlow or Convergence.Diverged)
             {
-                return StepResult.NotFinite;
+                return double.IsFinite(size) ? StepResult.NewtonFailed : StepResult.NotFinite;
             }
 
-            if (iteration > 0)
+            if (solved && verdict != Convergence.Continue)
             {
-                rate = size / previous;
-                (memory.Rate, memory.IsSlow) = (Math.Max(rate, 0.01), rate > SlowRate);
-            }
-            else
-            {
-                // An estimate that is not measured again grows, until it has to be.
-                memory.Rate = Math.Min(1, memory.Rate * 1.1);
-            }
-
-            // On the flank of an exponential, an algebraic state creeps on after the others have converged.
-            rate = trustsRate || System.IsLinear ? rate : Math.Max(rate, 0.5);
-            bool isExact = System.IsLinear && ratio == 1 && Matrix.IsExact && context.IsFixedStep;
-            bool mayStop = iteration > 0 || trustsRate;
-            if (solved && (isExact || size <= context.Scale.RoundingLevel
-                || (mayStop && rate < 1 && size * rate <= tolerance * (1 - rate))))
-            {
+                CarryRate(convergence.Rate, wasMeasured: iteration > 0);
                 return StepResult.Success;
             }
-
-            if (iteration > 0 && rate > 0.9)
-            {
-                // Increments this small that no longer shrink are noise in f.
-                bool isNoise = solved && size < context.Scale.NoiseLevel && memory.Uses == 0;
-                return isNoise ? StepResult.Success : StepResult.NewtonFailed;
-            }
-
-            previous = size;
         }
 
         return StepResult.NewtonFailed;
+    }
+
+    private void CarryRate(double rate, bool wasMeasured)
+    {
+        memory.Rate = wasMeasured ? Math.Max(rate, LeastCarriedRate) : Math.Min(1, memory.Rate * RateAgeing);
+        memory.IsSlow = wasMeasured ? rate > SlowRate : memory.IsSlow;
     }
 
     private void FormResidual(in StageEquation equation, AlignedArray correction, AlignedArray y, bool isFirst)
@@ -171,31 +152,9 @@ internal sealed unsafe class SimplifiedNewton : StageSolver
     private double Update(
         in StageEquation equation, AlignedArray correction, AlignedArray y, double factor, bool isFirst)
     {
-        double* predicted = equation.Predicted.Pointer, weights = context.Weights.Pointer;
         double squares = context.Space.Run(
-            new UpdateLoop(Residual.Pointer, factor, isFirst, correction.Pointer, predicted, y.Pointer, weights));
+            new CorrectionLoop(Residual, factor, isFirst, correction, equation.Predicted, y, context.Weights));
         return Math.Sqrt(context.Space.Sum(squares) / context.Space.GlobalLength);
-    }
-
-    private readonly struct UpdateLoop(
-        double* increment, double factor, bool isFirst,
-        double* correction, double* predicted, double* y, double* weights) : IVectorLoop
-    {
-        public double Run(int start, int end)
-        {
-            Vector<double> squares = default;
-            for (int i = start; i < end; i += Vector<double>.Count)
-            {
-                Vector<double> change = factor * Vector.Load(increment + i);
-                Vector<double> total = isFirst ? change : change + Vector.Load(correction + i);
-                total.Store(correction + i);
-                (Vector.Load(predicted + i) + total).Store(y + i);
-                change *= Vector.Load(weights + i);
-                squares += change * change;
-            }
-
-            return Vector.Sum(squares);
-        }
     }
 
     private struct Memory

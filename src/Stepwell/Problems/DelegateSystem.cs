@@ -2,7 +2,7 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Problems;
 
-/// <summary>A system whose functions are the user's delegates, with differences for those left out.</summary>
+/// <summary>A system whose functions are the user's delegates.</summary>
 internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, SolveContext context, MassOperator mass)
     : OdeSystem(context, mass)
 {
@@ -12,12 +12,14 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
 
     public override bool IsAutonomous => false;
 
-    // Nothing is known about a delegate: assume a handful of terms per equation.
-    public override double EvaluationCost => 5 + (3.0 * problem.Size);
+    public override double EvaluationCost => CostModel.Delegate(problem.Size);
 
-    public override double JacobianCost => Structure is not { } structure ? EvaluationCost
-        : problem.Jacobian is null ? structure.Colours.Length * (EvaluationCost + problem.Size)
-        : EvaluationCost + structure.Pattern.Count;
+    public override double JacobianCost => Structure switch
+    {
+        null => EvaluationCost,
+        var known when problem.Jacobian is null => CostModel.DifferenceJacobian(problem.Size, known.Colours.Length),
+        var known => CostModel.DelegateJacobian(problem.Size, known.Pattern.Count),
+    };
 
     public override StateHalo? Halo => Context.Space.Distribution is null ? null : problem.Halo;
 
@@ -29,14 +31,12 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
         rightSide(Within(t), y, f);
     }
 
-    public override Action<double, AlignedArray, AlignedArray> CreateJacobian()
+    public override Action<double, AlignedArray, AlignedArray>? CreateExactJacobian()
     {
         MatrixStructure structure = Structure!;
         if (problem.Jacobian is not { } jacobian)
         {
-            return structure.Pattern.IsFull && Context.Space.Distribution is null
-                ? new DenseDifferenceJacobian(this).Evaluate
-                : new DifferenceJacobian(this, structure).Evaluate;
+            return null;
         }
 
         return (t, y, result) =>

@@ -28,7 +28,7 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
     /// <summary>Whether f is known not to depend on t between jumps.</summary>
     public abstract bool IsAutonomous { get; }
 
-    /// <summary>Estimated nanoseconds for f, from the size of the problem and never from a clock.</summary>
+    /// <summary>Nanoseconds for f, by the <see cref="CostModel"/>.</summary>
     public abstract double EvaluationCost { get; }
 
     /// <summary>Estimated nanoseconds for J.</summary>
@@ -48,8 +48,8 @@ internal abstract class OdeSystem(SolveContext context, MassOperator mass)
 
     public abstract void Evaluate(double t, AlignedArray y, AlignedArray f);
 
-    /// <summary>A function that writes J in the order of <see cref="Structure"/>.</summary>
-    public abstract Action<double, AlignedArray, AlignedArray> CreateJacobian();
+    /// <summary>A function that writes J in the order of <see cref="Structure"/>; null if there is none.</summary>
+    public abstract Action<double, AlignedArray, AlignedArray>? CreateExactJacobian();
 
     /// <summary>What writes ∂f/∂t at (t, y). It also gets the step, beyond which f must not be asked.</summary>
     public abstract Action<double, double, AlignedArray, AlignedArray> CreateTimeDerivative();

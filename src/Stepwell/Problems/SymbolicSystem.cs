@@ -7,8 +7,6 @@ namespace Stepwell.Problems;
 internal sealed class SymbolicSystem(SymbolicFunction function, SolveContext context, MassOperator mass)
     : OdeSystem(context, mass)
 {
-    private const double NanosecondsPerOperation = 0.15, LoopSpeedUp = 4;
-
     private readonly ScalarEvaluator values = context.Bindings.Scalar(function.Values);
 
     public SymbolicFunction Function => function;
@@ -19,12 +17,11 @@ internal sealed class SymbolicSystem(SymbolicFunction function, SolveContext con
 
     public override bool IsAutonomous => function.IsAutonomous;
 
-    public override double EvaluationCost =>
-        NanosecondsPerOperation * function.Values.Operations / (function.Values.HasLoops ? LoopSpeedUp : 1);
+    public override double EvaluationCost => CostModel.Kernel(function.Values.Operations, function.Values.HasLoops);
 
-    public override double JacobianCost => NanosecondsPerOperation * function.Jacobian.Operations;
+    public override double JacobianCost => CostModel.Kernel(function.Jacobian.Operations);
 
-    public override double? LaneCost => 1.3 * NanosecondsPerOperation * function.Values.Operations;
+    public override double? LaneCost => CostModel.KernelInLanes(function.Values.Operations);
 
     public override void Evaluate(double t, AlignedArray y, AlignedArray f)
     {
@@ -32,7 +29,7 @@ internal sealed class SymbolicSystem(SymbolicFunction function, SolveContext con
         values.Run(t, y, f);
     }
 
-    public override Action<double, AlignedArray, AlignedArray> CreateJacobian()
+    public override Action<double, AlignedArray, AlignedArray> CreateExactJacobian()
     {
         ScalarEvaluator entries = Context.Bindings.Scalar(function.Jacobian);
         return (t, y, result) => entries.Run(t, y, result);

@@ -9,6 +9,12 @@ namespace Stepwell.Steppers;
 /// </summary>
 internal sealed class StiffErrorChecks(ShiftedMatrix matrix)
 {
+    /// <summary>In tolerances: the error that an iterative solve may leave in a filtered estimate.</summary>
+    public const double FilterTolerance = 0.05;
+
+    // Two places in the step, since the nodes at which the defect vanishes differ from table to table.
+    private const double EarlyProbe = 0.22, LateProbe = 0.78;
+
     private readonly OdeSystem system = matrix.Jacobian.System;
     private readonly InterpolantCheck interpolant = new(matrix.Jacobian.System);
     private readonly AlignedArray scratch =
@@ -20,10 +26,9 @@ internal sealed class StiffErrorChecks(ShiftedMatrix matrix)
     public void Filter(AlignedArray error)
     {
         system.Context.Space.Scale(matrix.Shift, system.Mass.Times(error, scratch), error);
-        matrix.Solve(error, 0.05);
+        matrix.Solve(error, FilterTolerance);
     }
 
-    /// <summary>From two places, since the nodes at which the defect vanishes differ from table to table.</summary>
-    public double InterpolationError(Stepper stepper, double t, double h) =>
-        Math.Max(interpolant.Error(stepper, matrix, t, h, 0.22), interpolant.Error(stepper, matrix, t, h, 0.78));
+    public double InterpolationError(Stepper stepper, double t, double h) => Math.Max(
+        interpolant.Error(stepper, matrix, t, h, EarlyProbe), interpolant.Error(stepper, matrix, t, h, LateProbe));
 }

@@ -37,8 +37,8 @@ internal sealed class SwitchingStepper : Stepper
         monitor = new StabilityMonitor(system, StabilityLimit);
         slope = Context.NewVector();
         isTight = Context.Scale.Relative < 1e-5;
-        double stageCost = 8 + system.EvaluationCost + (0.5 * Context.Size);
-        relativeCost = Context.Space.Max((isTight ? 10 : 6) * stageCost) / stiffStepCost;
+        double explicitStepCost = CostModel.ExplicitStep(Context.Size, system.EvaluationCost, isTight ? 10 : 6);
+        relativeCost = Context.Space.Max(explicitStepCost) / stiffStepCost;
         typicalStiffSteps = stiff is NdfStepper ? 30 * Math.Pow(Math.Max(Context.Scale.Relative, 1e-12), -1.0 / 6) : 20;
         this.end = end;
         nonStiff = Context.Compilation == Compilation.Eager ? NonStiff : null;

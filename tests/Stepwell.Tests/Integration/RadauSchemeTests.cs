@@ -1,7 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
-using Stepwell.LinearAlgebra;
 using Stepwell.Steppers.Radau;
 
 namespace Stepwell.Tests.Integration;

@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.Newton;
 using Stepwell.Problems;
 using Stepwell.Steppers;
 

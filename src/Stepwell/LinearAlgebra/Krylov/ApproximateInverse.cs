@@ -32,7 +32,7 @@ internal sealed unsafe class ExactInverse(LinearSolverPlan plan, VectorSpace spa
 {
     private readonly Factorization<RealScalar> lu = plan.CreateFactorization<RealScalar>();
 
-    public override double Cost => plan.SolveCost / plan.ProductCost;
+    public override double Cost => plan.Cost.Solve / plan.ProductCost;
 
     public override bool Update(AlignedArray values) => lu.Factor((RealScalar*)values.Pointer);
 

@@ -10,8 +10,18 @@ namespace Stepwell.Steppers.Radau;
 /// Radau IIA of order 5, 9 and 13 with simplified Newton, after Hairer and Wanner (Solving ODEs II, IV.8, and
 /// J. Comput. Appl. Math. 111, 1999), with all stages of a step side by side in SIMD lanes.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class RadauStepper : Stepper
 {
+    // In tolerances, before the margin of the step size rule.
+    private const double NewtonTolerance = 0.005;
+
+    // Newton may take this many iterations more than there are stages.
+    private const int SpareIterations = 6;
+
+    // Under this contraction rate a Jacobian that is worth keeping is kept.
+    private const double FastContraction = ConvergenceMonitor.HiddenRate;
+
     // The next step is kept to where Newton would contract at this rate, but is not cut by more than this for it.
     private const double AimedContraction = 0.2, LeastFactorForNewton = 0.8;
 
@@ -21,13 +31,14 @@ internal sealed class RadauStepper : Stepper
     private readonly Linearization jacobian;
     private readonly StageMatrices matrices;
     private readonly RadauStages stages;
-    private readonly RadauControl control;
+    private readonly ConvergenceTest newtonTest;
     private readonly InterpolantCheck interpolantCheck;
     private readonly AlignedArray shifts = new(LaneLayout.Width);
     private readonly AlignedArray error, scratch;
     private readonly bool renewsEveryStep;
     private readonly RadauScheme[] schemes = new RadauScheme[RadauOrderChoice.MostStages + 1];
     private RadauOrderChoice orders;
+    private ConvergenceMonitor convergence;
     private Memory memory;
 
     /// <param name="jacobian">The system to step, with the choice of its linear solver.</param>
@@ -37,12 +48,13 @@ internal sealed class RadauStepper : Stepper
     {
         this.jacobian = jacobian;
         Name = fixedStages is int count ? $"radau{(2 * count) - 1}" : "radau";
-        double iteration = (System.LaneCost ?? 3 * System.EvaluationCost) + jacobian.SolveCost + (2 * Context.Size);
-        renewsEveryStep = Context.Space.All(System.JacobianCost + jacobian.FactorCost < 6 * iteration);
+        renewsEveryStep = RenewalPolicy.RadauRenewsEveryStep(jacobian);
         var rule = StepSizeRule.Radau(Context.Scale.Relative);
         Controller = new StepSizeController(rule);
         orders = new RadauOrderChoice(Context.Scale.Relative, fixedStages);
-        control = new RadauControl(Context, rule.Margin);
+        double rounding = Context.Scale.RoundingLevel;
+        newtonTest = new ConvergenceTest(
+            ConvergenceTest.Reachable(NewtonTolerance / rule.Margin, rounding), rounding, Context.Scale.NoiseLevel);
         int mostStages = fixedStages ?? RadauOrderChoice.MostStages;
         for (int s = fixedStages ?? RadauOrderChoice.FewestStages; s <= mostStages; s += 2)
         {
@@ -74,7 +86,6 @@ internal sealed class RadauStepper : Stepper
         memory = default;
         Controller.Restart();
         orders.Restart();
-        control.Restart();
         stages.Forget();
     }
 
@@ -109,12 +120,12 @@ internal sealed class RadauStepper : Stepper
     {
         stages.Accept();
         memory.JacobianAge++;
-        memory.KeepsJacobian = System.IsLinear || (!renewsEveryStep && control.JacobianStillServes);
+        memory.KeepsJacobian = System.IsLinear || (!renewsEveryStep && convergence.Rate < FastContraction);
 
         // The contraction rate grows in proportion to the step.
-        double mostFactor = Math.Max(AimedContraction / control.Rate, LeastFactorForNewton);
+        double mostFactor = Math.Max(AimedContraction / convergence.Rate, LeastFactorForNewton);
         NextStep = Controller.AfterAcceptance(mostFactor, mayHold: memory.KeepsJacobian && !renewsEveryStep);
-        orders.AfterAcceptance(Controller.Error, control.Rate, control.Iterations);
+        orders.AfterAcceptance(Controller.Error, convergence.Rate, convergence.Iterations);
     }
 
     public override void Interpolate(double theta, AlignedArray y) => stages.Interpolate(Scheme, theta, y);
@@ -131,7 +142,7 @@ internal sealed class RadauStepper : Stepper
         base.Persist(archive);
         archive.Sync(ref memory);
         archive.Sync(ref orders);
-        control.Persist(archive);
+        archive.Sync(ref convergence);
         stages.Persist(archive);
         jacobian.Persist(archive);
         matrices.Persist(archive);
@@ -183,39 +194,54 @@ internal sealed class RadauStepper : Stepper
 
     private StepResult SolveStages(RadauScheme scheme, double h)
     {
-        for (int iteration = 0; ; iteration++)
+        convergence = new ConvergenceMonitor(newtonTest, scheme.Stages + SpareIterations);
+        bool hasFreshJacobian = memory.JacobianAge == 0 || System.IsLinear;
+        while (true)
         {
             Context.Counters.NewtonIterations++;
-            stages.FormResidual(scheme, 1 / h, isFirst: iteration == 0);
-            bool solved = matrices.SolveLanes(stages.Modes, control.LinearTolerance);
+            stages.FormResidual(scheme, 1 / h, isFirst: convergence.Iterations == 0);
+            bool solved = matrices.SolveLanes(stages.Modes, ConvergenceTest.LinearShare * newtonTest.Tolerance);
             double size = Math.Sqrt(stages.Update(scheme));
-            bool isFresh = memory.JacobianAge == 0 || System.IsLinear;
-            if (control.JudgeIteration(iteration, scheme.Stages, size, isFresh) is { } verdict)
+            switch (convergence.Judge(size, hasFreshJacobian))
             {
-                return solved || verdict != StepResult.Success ? verdict : StepResult.NewtonFailed;
+                case Convergence.Continue:
+                    continue;
+                case Convergence.Converged or Convergence.AtNoise when solved:
+                    return StepResult.Success;
+                default:
+                    return double.IsFinite(size) ? StepResult.NewtonFailed : StepResult.NotFinite;
             }
         }
     }
 
+    /// <summary>Whether Newton moved the stages by the size of the state, or far and then hardly at all.</summary>
+    private bool MovedFar()
+    {
+        const double SuspiciousRate = 1e-6, SuspiciousShare = 0.01, LeastRelativeTolerance = 1e-12;
+        double share = convergence.LargestIncrement * Math.Max(Context.Scale.Relative, LeastRelativeTolerance);
+        return share > (convergence.Rate < SuspiciousRate ? SuspiciousShare : 1);
+    }
+
     /// <summary>
-    /// A Jacobian at a wild prediction, high on an exponential, can be so large that every increment and the filtered
-    /// error are small. Stages that moved far are solved again with their own Jacobian.
+    /// Small increments prove convergence only if the Jacobian fits the stages: one that is far too large makes them
+    /// and the filtered error small anywhere. So stages that moved far from the prediction get their own Jacobian.
     /// </summary>
     private StepResult Confirm(RadauScheme scheme, double t, double h)
     {
-        if (control.MovedFar)
+        if (MovedFar())
         {
             memory.KeepsJacobian = false;
             bool isSolved = Prepare(scheme, t, h, hasPrediction: true) && SolveStages(scheme, h) == StepResult.Success;
-            if (!isSolved || control.MovedFar)
+            if (!isSolved || MovedFar())
             {
                 return StepResult.NewtonFailed;
             }
         }
 
         // Beyond this the square of a complex pivot overflows, and the stages do not move at all.
+        const double LargestChange = 1e120;
         stages.CopySlope(scheme.Stages / 2, scratch);
-        return Math.Abs(h) * Context.Norm(scratch) < 1e120 ? StepResult.Success : StepResult.NewtonFailed;
+        return Math.Abs(h) * Context.Norm(scratch) < LargestChange ? StepResult.Success : StepResult.NewtonFailed;
     }
 
     /// <summary>
@@ -239,7 +265,7 @@ internal sealed class RadauStepper : Stepper
     private double FilteredDefect(RadauScheme scheme, double h)
     {
         stages.SubtractSlope(scheme, 1 / h, error);
-        matrices.Solve(error, 0.05);
+        matrices.Solve(error, StiffErrorChecks.FilterTolerance);
         return Context.Norm(error);
     }
 

@@ -26,7 +26,10 @@ internal sealed class RosenbrockStepper : Stepper
         (this.method, interpolant) = (method, new RosenbrockInterpolant(method));
         StartingOrder = Math.Min(method.Order, method.EmbeddedOrder ?? method.Order);
         matrix = IterationMatrix.For(jacobian);
-        Controller = new(StepSizeRule.Implicit(System.IsLinear && jacobian.FactorsAreWorthKeeping()));
+
+        // Only a linear problem keeps its Jacobian, and so its factors.
+        bool keepsFactors = System.IsLinear && RenewalPolicy.KeepsFactors(jacobian);
+        Controller = new StepSizeController(StepSizeRule.Implicit(keepsFactors));
         checks = Context.IsFixedStep ? null : new StiffErrorChecks(matrix);
         differentiateInTime = System.IsAutonomous ? null : System.CreateTimeDerivative();
         (stages, weights) = (AlignedArray.Many(method.M.Length, Context.Size), new double[method.M.Length]);

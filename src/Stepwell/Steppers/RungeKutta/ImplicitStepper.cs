@@ -111,7 +111,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
         ?? DenseOutput.FromValues(table, stage => !StageGroup.Holding(groups, stage).IsExplicit);
 
     private static StepSizeRule RuleFor(Linearization jacobian) =>
-        StepSizeRule.Implicit(jacobian.FactorsAreWorthKeeping());
+        StepSizeRule.Implicit(RenewalPolicy.KeepsFactors(jacobian));
 
     private void ForgetSteps()
     {

@@ -25,7 +25,8 @@ internal sealed class ImexStepper : Stepper
     {
         (this.parts, Name, table) = (parts, method.Name, new ImexTableau(method, Context.IsFixedStep));
         Solver = new FastStages(parts.Fast!);
-        Controller = new StepSizeController(StepSizeRule.Implicit(Solver.Matrix.Jacobian.FactorsAreWorthKeeping()));
+        bool keepsFactors = RenewalPolicy.KeepsFactors(Solver.Matrix.Jacobian);
+        Controller = new StepSizeController(StepSizeRule.Implicit(keepsFactors));
         slopes = Array.ConvertAll(table.IsUsed, isUsed => isUsed ? Context.NewVector() : default);
         (known, error, weights) = (Context.NewVector(), Context.NewVector(), new double[slopes.Length]);
         if (!Context.IsFixedStep)

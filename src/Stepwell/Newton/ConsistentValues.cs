@@ -1,17 +1,25 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
 
-namespace Stepwell.Integration;
+namespace Stepwell.Newton;
 
 /// <summary>
 /// Makes a state satisfy the algebraic equations while M y stays as given: solves Lᵀ f(t, y + N z) = 0 for z by damped
 /// Newton, with N and L the null spaces of M. The index is 1 exactly if Lᵀ J N is regular.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class ConsistentValues
 {
     private const int MostIterations = 300;
+
+    // In tolerances: the error to get under, what is accepted if no step improves it, and the shortest damped step.
+    private const double Tolerance = 1e-4, NoiseLevel = 1, ShortestMove = 1e-6;
+
+    // The last nudge is as large as the state, and each is this many times the one before.
     private const int MostNudges = 3;
+    private const double NudgeGrowth = 30;
 
     private readonly OdeSystem system;
     private readonly SolveContext context;
@@ -30,7 +38,7 @@ internal sealed class ConsistentValues
         }
 
         Spaces = system.Mass.Matrix!.NullSpaces;
-        evaluateJacobian = system.CreateJacobian();
+        evaluateJacobian = JacobianSource.For(system);
         Term[] products = [.. Products(structure.Pattern)];
         pattern = new SparsityPattern(Spaces.Dimension, products.Select(term => (term.Row, term.Column)));
         terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term));
@@ -69,6 +77,8 @@ internal sealed class ConsistentValues
     private SolveStatus Iterate(double t, AlignedArray y, bool passesPoles)
     {
         solver.Reset();
+        double rounding = context.Scale.RoundingLevel;
+        var test = new ConvergenceTest(ConvergenceTest.Reachable(Tolerance, rounding), rounding, NoiseLevel);
         bool wasRegular = false;
         for (int iteration = 0, nudges = 0; iteration < MostIterations; iteration++)
         {
@@ -76,7 +86,7 @@ internal sealed class ConsistentValues
             bool isRegular = Factor(t, y);
             wasRegular |= isRegular;
             double size = isRegular ? Correction(t, y, step) : double.NaN;
-            if (size <= Math.Max(1e-4, 10 * context.Scale.RoundingLevel))
+            if (test.IsMet(size, ConvergenceTest.CautiousRate))
             {
                 Move(y, 1, y);
                 return SolveStatus.Success;
@@ -87,7 +97,8 @@ internal sealed class ConsistentValues
                 continue;
             }
 
-            if (size <= 1)
+            // No damping makes the next correction smaller.
+            if (test.IsNoise(size, quotient: 1, hasFreshJacobian: true))
             {
                 return SolveStatus.Success;
             }
@@ -165,7 +176,7 @@ internal sealed class ConsistentValues
     /// </summary>
     private bool DampedStep(double t, AlignedArray y, double size, bool passesPoles)
     {
-        for (double damping = 1; damping * size > 1e-6; damping /= 2)
+        for (double damping = 1; damping * size > ShortestMove; damping /= 2)
         {
             if (!passesPoles && LeapsOverPole(t, y, damping))
             {
@@ -194,7 +205,11 @@ internal sealed class ConsistentValues
         for (int column = 0; column < step.Length; column++)
         {
             int state = StateOf(column);
-            (trial[state], changesSign) = trial[state] * y[state] < 0 ? (0, true) : (trial[state], changesSign);
+            if (trial[state] * y[state] < 0)
+            {
+                trial[state] = 0;
+                changesSign = true;
+            }
         }
 
         if (changesSign)
@@ -208,9 +223,10 @@ internal sealed class ConsistentValues
     /// <summary>Leaves a guess at which the equations happen to be flat or undefined, such as 0 in z² = x.</summary>
     private void Nudge(AlignedArray y, int attempt)
     {
+        double share = Math.Pow(NudgeGrowth, attempt - MostNudges);
         for (int column = 0; column < step.Length; column++)
         {
-            step[column] = (1 + (0.1 * (column % 7))) * Math.Pow(30, attempt - 3) * (1 + Math.Abs(y[StateOf(column)]));
+            step[column] = IrregularVector.Positive(column) * share * (1 + Math.Abs(y[StateOf(column)]));
         }
 
         Move(y, 1, y);

@@ -1,7 +1,8 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Newton;
 
 /// <summary>
 /// The part of shift·M − J that joins this process to others, by differences in the copies of their states.

@@ -1,14 +1,19 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Newton;
 
 /// <summary>
 /// ∂f/∂y by forward differences, one evaluation of f for each group of states that share no equation.
 /// </summary>
 internal sealed class DifferenceJacobian
 {
-    private const double RootOfRounding = 1.5e-8;
+    /// <summary>The relative increment that balances the truncation error of a quotient against rounding.</summary>
+    public const double RootOfRounding = 1.5e-8;
+
+    // The least increment, in roundings of a state. Tuned on the problems in bench/.
+    private const double LeastRoundings = 1e4;
 
     private readonly OdeSystem system;
     private readonly VectorSpace space;
@@ -88,7 +93,7 @@ internal sealed class DifferenceJacobian
     public static double Increment(OdeSystem system, double value, double absoluteTolerance)
     {
         ErrorScale scale = system.Context.Scale;
-        double tolerances = system.Mass.IsSingular || scale.Relative == 0 ? 1 : 1e4 * scale.RoundingLevel;
+        double tolerances = system.Mass.IsSingular || scale.Relative == 0 ? 1 : LeastRoundings * scale.RoundingLevel;
 
         // With a constant Jacobian there is no truncation error to trade against rounding.
         double size = system.IsLinear ? Math.Max(Math.Abs(value), 1)

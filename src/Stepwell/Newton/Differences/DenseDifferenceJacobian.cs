@@ -1,6 +1,7 @@
 using Stepwell.Foundation;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Newton;
 
 /// <summary>∂f/∂y by forward differences, for a full pattern in one process: one column per call of f.</summary>
 internal sealed class DenseDifferenceJacobian(OdeSystem system)
