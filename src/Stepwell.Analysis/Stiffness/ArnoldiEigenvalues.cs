@@ -1,5 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 using Column = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace Stepwell.Analysis;
@@ -13,38 +15,43 @@ internal sealed class ArnoldiEigenvalues
     private const int Dimension = 40;
     private const double Converged = 1e-3;
 
-    private readonly List<Column> basis = [];
+    // With less than this share of a product new, the Krylov space is exhausted.
+    private const double Exhausted = 1e-10;
+
+    private readonly Arnoldi arnoldi;
     private readonly Matrix<double> hessenberg;
-    private readonly double remainder;
 
     private ArnoldiEigenvalues(Func<double[], double[]> apply, Column scale)
     {
-        Matrix<double> h = CreateMatrix.Dense<double>(Dimension + 1, Dimension);
-        var random = new Random(1);
+        var space = new VectorSpace(scale.Count, Workers.Single, null);
 
         // One application first puts the start on the constraints.
-        Column next = Apply(CreateVector.Dense(scale.Count, _ => random.NextDouble() - 0.5));
-        for (double before = 0; basis.Count < Dimension && next.L2Norm() > 1e-10 * before;)
+        arnoldi = new Arnoldi(space, Apply(IrregularVector.Centred), Dimension);
+        for (double length = 0; arnoldi.Dimension < Dimension && arnoldi.Remainder > Exhausted * length;)
         {
-            int k = basis.Count;
-            basis.Add(next.Normalize(2));
-            next = Apply(basis[k]);
-            before = next.L2Norm();
-            foreach ((int i, Column earlier) in basis.Index().Concat(basis.Index()))
-            {
-                double overlap = earlier * next;
-                h[i, k] += overlap;
-                next.Subtract(overlap * earlier, next);
-            }
-
-            h[k + 1, k] = remainder = next.L2Norm();
+            AlignedArray image = Apply(i => arnoldi.Basis[^1][i]);
+            length = Math.Sqrt(space.Dot(image, image));
+            arnoldi.Extend(image);
         }
 
-        hessenberg = h.SubMatrix(0, Math.Max(1, basis.Count), 0, Math.Max(1, basis.Count));
+        int size = Math.Max(1, arnoldi.Dimension);
+        hessenberg = CreateMatrix.Dense(size, size, (row, column) => arnoldi.Hessenberg[row, column]);
 
-        Column Apply(Column v) =>
-            CreateVector.Dense(apply(v.PointwiseMultiply(scale).AsArray())).PointwiseDivide(scale);
+        AlignedArray Apply(Func<int, double> entry)
+        {
+            double[] product = apply([.. scale.Select((unit, i) => unit * entry(i))]);
+            var scaled = new AlignedArray(product.Length);
+            for (int i = 0; i < product.Length; i++)
+            {
+                scaled[i] = product[i] / scale[i];
+            }
+
+            return scaled;
+        }
     }
+
+    private Matrix<Complex> Basis =>
+        CreateMatrix.Dense<Complex>(arnoldi.Basis[0].Length, arnoldi.Dimension, (state, k) => arnoldi.Basis[k][state]);
 
     private IEnumerable<Complex> RitzValues => DenseEigenvalues.Eigenvalues(hessenberg).Where(value => value != 0);
 
@@ -120,9 +127,8 @@ internal sealed class ArnoldiEigenvalues
         DenseEigenvalues.Projector(hessenberg, value).Column(0).Normalize(2);
 
     private bool HasConverged(Complex value) =>
-        remainder * RitzVector(value).Last().Magnitude < Converged * value.Magnitude;
+        arnoldi.Remainder * RitzVector(value).Last().Magnitude < Converged * value.Magnitude;
 
     private IEnumerable<(int State, double Weight)> Weights(Complex value) =>
-        (CreateMatrix.DenseOfColumnVectors(basis).ToComplex() * RitzVector(value))
-            .Select((entry, state) => (state, Math.Pow(entry.Magnitude, 2)));
+        (Basis * RitzVector(value)).Select((entry, state) => (state, Math.Pow(entry.Magnitude, 2)));
 }

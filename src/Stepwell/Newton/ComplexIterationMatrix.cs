@@ -68,6 +68,9 @@ internal abstract class ComplexIterationMatrix
     {
         private const int MostSweeps = 60;
 
+        // The share of the tolerance that each real solve may leave, since the errors of the sweeps add up.
+        private const double SweepShare = 1.0 / 8;
+
         private readonly IterationMatrix nearby = IterationMatrix.For(jacobian);
         private readonly AlignedArray[] work = AlignedArray.Many(7, jacobian.Context.Size);
         private (double Alpha, double Beta) shift;
@@ -95,7 +98,7 @@ internal abstract class ComplexIterationMatrix
                 // The step is ω S⁻¹ r with S = |z|·M − J, and ω = 1 + i·omegaIm.
                 space.Combine(stepRe, residualRe, [-omegaIm], [residualIm]);
                 space.Combine(stepIm, residualIm, [omegaIm], [residualRe]);
-                if (!nearby.Solve(stepRe, tolerance / 8) || !nearby.Solve(stepIm, tolerance / 8))
+                if (!nearby.Solve(stepRe, SweepShare * tolerance) || !nearby.Solve(stepIm, SweepShare * tolerance))
                 {
                     return false;
                 }

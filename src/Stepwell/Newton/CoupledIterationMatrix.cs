@@ -10,6 +10,9 @@ namespace Stepwell.Newton;
 /// </summary>
 internal sealed class CoupledIterationMatrix : IterationMatrix
 {
+    // An eigenvalue of A under this is 0 but for rounding.
+    private const double ZeroEigenvalue = 1e-12;
+
     private readonly StageStack stack;
     private readonly Mode[] modes;
     private readonly AlignedArray[] parts, stages;
@@ -113,7 +116,7 @@ internal sealed class CoupledIterationMatrix : IterationMatrix
         {
             this.jacobian = jacobian;
             (Real, Imaginary) = (jacobian.Context.NewVector(), jacobian.Context.NewVector());
-            if (eigenvalue.Magnitude > 1e-12)
+            if (eigenvalue.Magnitude > ZeroEigenvalue)
             {
                 Divisor = eigenvalue;
                 RealMatrix = eigenvalue.Imaginary == 0 ? For(jacobian) : null;

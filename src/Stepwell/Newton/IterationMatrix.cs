@@ -5,6 +5,9 @@ namespace Stepwell.Newton;
 /// <summary>The matrix of a Newton iteration with one implicit stage, or of a Rosenbrock step.</summary>
 internal abstract class IterationMatrix(Linearization jacobian) : ShiftedMatrix(jacobian)
 {
+    /// <summary>Up to this drift two shifts differ only by rounding, as that of a last step may.</summary>
+    public const double RoundingDrift = 1e-12;
+
     private double shift;
     private long factoredVersion = -1;
 
@@ -16,10 +19,15 @@ internal abstract class IterationMatrix(Linearization jacobian) : ShiftedMatrix(
     /// <summary>Whether a solve is exact but for rounding.</summary>
     public virtual bool IsExact => Jacobian.IsDirect;
 
-    public static IterationMatrix For(Linearization jacobian) =>
-        jacobian.StaticLu is not null ? new StaticIterationMatrix(jacobian)
-        : jacobian.Structure is not null ? new AssembledIterationMatrix(jacobian)
-        : new MatrixFreeIterationMatrix(jacobian);
+    public static IterationMatrix For(Linearization jacobian) => jacobian switch
+    {
+        { StaticLu: not null } => new StaticIterationMatrix(jacobian),
+        { Structure: not null } => new AssembledIterationMatrix(jacobian),
+        _ => new MatrixFreeIterationMatrix(jacobian),
+    };
+
+    /// <summary>The relative distance from the shift of the factors to another.</summary>
+    public double DriftTo(double other) => Math.Abs((other / shift) - 1);
 
     /// <summary>Factorises with the present J. False if the matrix is singular.</summary>
     public bool Factor(double newShift)
@@ -46,7 +54,4 @@ internal abstract class IterationMatrix(Linearization jacobian) : ShiftedMatrix(
     }
 
     protected abstract bool Decompose();
-
-    /// <summary>The relative distance from the shift of the factors to another.</summary>
-    public double DriftTo(double shift) => Math.Abs((shift / Shift) - 1);
 }

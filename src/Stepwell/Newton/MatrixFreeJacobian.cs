@@ -5,8 +5,13 @@ using Stepwell.Problems;
 namespace Stepwell.Newton;
 
 /// <summary>J v from the user's product, or as (f(y + σ v) − f(y)) / σ.</summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class MatrixFreeJacobian(OdeSystem system) : ILinearOperator
 {
+    // The length of σ v: relative to the state where f is linear, and at the least in tolerances.
+    private const double LinearReach = 1e-2, LeastReach = 0.1;
+    private const double LeastRelativeTolerance = 1e-14;
+
     private readonly SolveContext context = system.Context;
     private readonly AlignedArray value = system.Context.NewVector();
     private readonly AlignedArray shifted = system.Context.NewVector();
@@ -18,7 +23,8 @@ internal sealed class MatrixFreeJacobian(OdeSystem system) : ILinearOperator
     public AlignedArray Point { get; } = system.Context.NewVector();
 
     /// <summary>The length of σ v in tolerances: half the digits of y, or far more where f is linear.</summary>
-    private double Reach => (system.IsLinear ? 1e-2 : 1.5e-8) / Math.Max(context.Scale.Relative, 1e-14);
+    private double Reach => (system.IsLinear ? LinearReach : DifferenceJacobian.RootOfRounding)
+        / Math.Max(context.Scale.Relative, LeastRelativeTolerance);
 
     public void MoveTo(double t, AlignedArray y)
     {
@@ -41,7 +47,7 @@ internal sealed class MatrixFreeJacobian(OdeSystem system) : ILinearOperator
         }
 
         double length = context.Norm(x);
-        double sigma = length == 0 ? 1 : Math.Max(Reach, 0.1) / length;
+        double sigma = length == 0 ? 1 : Math.Max(Reach, LeastReach) / length;
         context.Space.Combine(shifted, Point, [sigma], [x]);
         system.Evaluate(time, shifted, result);
         context.Space.AddScaled(-1, value, result);

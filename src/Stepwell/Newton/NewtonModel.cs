@@ -6,10 +6,16 @@ namespace Stepwell.Newton;
 /// <summary>
 /// The linear model of the stage equations with which Newton's method solves, and what of it is kept.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class NewtonModel
 {
     private const int LongestAdaptiveUse = 20;
+
+    // A preconditioner is renewed once a solve takes more iterations than this.
     private const int MostKrylovEffort = 5;
+
+    // The drift of the shift up to which the factors serve as the model, and as a preconditioner.
+    private const double ModelDrift = 1e-3, PreconditionerDrift = 0.3;
 
     private readonly StageStack stack;
     private readonly IterationMatrix matrix;
@@ -49,7 +55,8 @@ internal sealed class NewtonModel
     private bool UsesTangentSolver => IsTangent && !matrixCanBeTangent;
 
     /// <summary>Whether one solve gives the solution of the equations with this shift.</summary>
-    public bool IsTheEquation(double shift) => isLinear && matrix.IsExact && !UsesTangentSolver && Drift(shift) < 1e-12;
+    public bool IsTheEquation(double shift) =>
+        isLinear && matrix.IsExact && !UsesTangentSolver && matrix.DriftTo(shift) < IterationMatrix.RoundingDrift;
 
     /// <summary>
     /// Gets ready for new equations with what is at hand, if that will do. False if the matrix is singular.
@@ -63,7 +70,7 @@ internal sealed class NewtonModel
             return Renew(shift, y, asTangent: true);
         }
 
-        bool fits = matrix.IsCurrent && Drift(shift) < 1e-3;
+        bool fits = matrix.IsCurrent && matrix.DriftTo(shift) < ModelDrift;
         bool isWorn = !isLinear && (!fits || (!context.IsFixedStep && memory.Age > LongestAdaptiveUse));
         bool serves = memory.HasJacobian && !isWorn
             && (!memory.IsInDoubt || (fits && jacobian.IsUnchangedAt(stack.Times[0], stack.Stage(y, 0))));
@@ -72,7 +79,8 @@ internal sealed class NewtonModel
             return Renew(shift, y, asTangent: false);
         }
 
-        (memory.IsInDoubt, memory.OwesReset, isFresh) = (false, false, isLinear);
+        memory.IsInDoubt = memory.OwesReset = false;
+        isFresh = isLinear;
         return fits || matrix.Factor(shift);
     }
 
@@ -84,7 +92,7 @@ internal sealed class NewtonModel
         {
             (tangent ??= new TangentSolver(stack, matrix)).MoveTo(shift, y);
             bool stillPreconditions = memory is { HasJacobian: true, IsInDoubt: false, IsLaborious: false }
-                && memory.Age <= LongestAdaptiveUse && Drift(shift) < 0.3;
+                && memory.Age <= LongestAdaptiveUse && matrix.DriftTo(shift) < PreconditionerDrift;
             if (isInexact && stillPreconditions)
             {
                 return true;
@@ -132,8 +140,6 @@ internal sealed class NewtonModel
     }
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
-
-    private double Drift(double shift) => Math.Abs((shift / matrix.Shift) - 1);
 
     private struct Memory
     {

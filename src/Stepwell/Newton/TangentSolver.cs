@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -8,8 +9,12 @@ namespace Stepwell.Newton;
 /// Solves with the true derivative of the stage equations, each stage with its own Jacobian, by GMRES. The iteration
 /// matrix, which has one J for all stages and may be old, is the preconditioner.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class TangentSolver : ILinearOperator
 {
+    // The relative error of a solve with the preconditioner: a share of that of GMRES, within these limits.
+    private const double InnerShare = 0.1, TightestInner = 1e-10, LoosestInner = 1e-3;
+
     private readonly SolveContext context;
     private readonly StageStack stack;
     private readonly IterationMatrix matrix;
@@ -49,13 +54,14 @@ internal sealed class TangentSolver : ILinearOperator
     /// <summary>Overwrites b with the solution.</summary>
     public bool Solve(AlignedArray b, double tolerance)
     {
-        if (!matrix.Solve(b, 0.3 * tolerance))
+        if (!matrix.Solve(b, ConvergenceTest.LinearShare * tolerance))
         {
             return false;
         }
 
         // GMRES applies the operator to vectors of length 1.
-        innerTolerance = Math.Clamp(0.1 * tolerance / (stack.Norm(b) + double.Epsilon), 1e-10, 1e-3);
+        double relativeTolerance = tolerance / (stack.Norm(b) + double.Epsilon);
+        innerTolerance = Math.Clamp(InnerShare * relativeTolerance, TightestInner, LoosestInner);
         innerSolvesConverge = true;
         long before = gmres.Iterations;
         bool converged = gmres.Solve(this, null, b, weights, tolerance);

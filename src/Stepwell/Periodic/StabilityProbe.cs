@@ -11,6 +11,13 @@ internal sealed class StabilityProbe(PeriodMap map)
 {
     private const int MostDisturbances = 24;
 
+    // The estimate stands once this many in a row have changed it by less than a share of its distance from 1.
+    private const int AgreementsNeeded = 3;
+    private const double AgreedShare = 0.02, AgreedChange = 1e-6;
+
+    // The slowest modes are mostly smooth, so the first direction has a mean.
+    private const double SmoothPart = 0.125;
+
     private readonly VectorSpace space = map.Space;
     private readonly AlignedArray scale = map.NewVector(), centre = map.NewVector(), start = map.NewVector();
     private readonly AlignedArray centreEnd = map.NewVector();
@@ -26,23 +33,16 @@ internal sealed class StabilityProbe(PeriodMap map)
     public double Measure(AlignedArray cycleStart, AlignedArray cycleEnd)
     {
         Prepare(cycleStart, cycleEnd);
-        var hessenberg = new double[MostDisturbances + 1, MostDisturbances];
-        List<AlignedArray> basis = [FirstDirection()];
+        var arnoldi = new Arnoldi(space, FirstDirection(), MostDisturbances);
         double radius = 0;
-        for (int k = 0, agreements = 0; k < Math.Min(MostDisturbances, space.GlobalLength) && agreements < 3; k++)
+        int agreements = 0;
+        while (arnoldi.Dimension < Math.Min(MostDisturbances, space.GlobalLength) && agreements < AgreementsNeeded)
         {
-            AlignedArray response = Respond(basis[k]);
-            for (int j = 0; j <= k; j++)
-            {
-                hessenberg[j, k] = space.Dot(basis[j], response);
-                space.AddScaled(-hessenberg[j, k], basis[j], response);
-            }
-
-            (double before, radius) = (radius, SpectralRadius.Of(hessenberg, k + 1));
-            agreements = Math.Abs(radius - before) < Math.Max(0.02 * Math.Abs(1 - radius), 1e-6) ? agreements + 1 : 0;
-            hessenberg[k + 1, k] = Normalize(response);
-            basis.Add(response);
-            if (hessenberg[k + 1, k] < 0.1 * Uncertainty / space.GlobalLength)
+            arnoldi.Extend(Respond(arnoldi.Basis[^1]));
+            (double before, radius) = (radius, SpectralRadius.Of(arnoldi.Hessenberg, arnoldi.Dimension));
+            bool agrees = Math.Abs(radius - before) < Math.Max(AgreedShare * Math.Abs(1 - radius), AgreedChange);
+            agreements = agrees ? agreements + 1 : 0;
+            if (arnoldi.Remainder < 0.1 * Uncertainty / space.GlobalLength)
             {
                 break;
             }
@@ -83,10 +83,9 @@ internal sealed class StabilityProbe(PeriodMap map)
         AlignedArray direction = map.NewVector();
         for (int i = 0; i < direction.Length; i++)
         {
-            direction[i] = IsDiscrete(i) ? 0 : 0.25 + Math.Sin((i + 1.0) * (i + 1.0));
+            direction[i] = IsDiscrete(i) ? 0 : SmoothPart + IrregularVector.Centred(i);
         }
 
-        Normalize(direction);
         return direction;
     }
 
@@ -106,12 +105,5 @@ internal sealed class StabilityProbe(PeriodMap map)
         }
 
         return response;
-    }
-
-    private double Normalize(AlignedArray v)
-    {
-        double length = Math.Sqrt(space.Dot(v, v));
-        space.Scale(length > 0 ? 1 / length : 0, v, v);
-        return length;
     }
 }

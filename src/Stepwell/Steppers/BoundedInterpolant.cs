@@ -13,6 +13,9 @@ internal sealed class BoundedInterpolant(int stages, int degree)
     // Larger weights would magnify the errors that Newton's method leaves in the stages.
     private const double LargestWeight = 30;
 
+    // A condition with less than the first share of it new follows from the others, and holds within the second.
+    private const double DependentShare = 1e-9, MetWithin = 1e-7;
+
     // Orthonormal combinations of the conditions so far, each with its right side as a polynomial.
     private readonly List<(double[] Row, double[] Side)> basis = [];
 
@@ -62,9 +65,9 @@ internal sealed class BoundedInterpolant(int stages, int degree)
         }
 
         double length = Math.Sqrt(Dot(row, row));
-        if (basis.Count == stages || length <= 1e-9 * original)
+        if (basis.Count == stages || length <= DependentShare * original)
         {
-            return Largest(side) < 1e-7;
+            return Largest(side) < MetWithin;
         }
 
         basis.Add((Array.ConvertAll(row, entry => entry / length), Array.ConvertAll(side, entry => entry / length)));

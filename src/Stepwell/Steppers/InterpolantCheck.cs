@@ -10,6 +10,9 @@ namespace Stepwell.Steppers;
 /// </summary>
 internal sealed class InterpolantCheck(OdeSystem system)
 {
+    // In tolerances: the error that an iterative solve may leave in the estimate.
+    private const double LinearTolerance = 0.1;
+
     private readonly AlignedArray defect = system.Context.NewVector();
 
     /// <summary>For a stepper that fills in u itself.</summary>
@@ -40,7 +43,7 @@ internal sealed class InterpolantCheck(OdeSystem system)
     {
         system.Evaluate(time, Value, defect);
         system.Context.Space.AddScaled(-1 / h, system.Mass.Times(Slope, Value), defect);
-        matrix.Solve(defect, 0.1);
+        matrix.Solve(defect, LinearTolerance);
         return system.Context.Norm(defect);
     }
 }

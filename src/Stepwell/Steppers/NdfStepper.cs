@@ -12,7 +12,7 @@ namespace Stepwell.Steppers;
 /// </summary>
 internal sealed class NdfStepper : Stepper
 {
-    // In tolerances.
+    // In tolerances. Tuned on the problems in bench/.
     private const double NewtonTolerance = 0.05;
 
     private readonly StageSolver newton;

@@ -1,21 +1,50 @@
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Newton;
 using Stepwell.Problems;
 
 namespace Stepwell.Steppers;
 
 /// <summary>
-/// Compares the step of an explicit method with its stability limit. Every so often it estimates the spectral radius
-/// ρ of M⁻¹ J by a few power iterations on differences of f, from a vector in which an unstable mode stands out.
+/// Detects stiffness: compares the step of an explicit method with its stability limit. Every so often it estimates
+/// the spectral radius ρ of M⁻¹ J on differences of f, from a vector in which an unstable mode stands out.
 /// </summary>
-/// <param name="system">The system that is stepped.</param>
-/// <param name="limit">The largest |h| ρ at which the method is stable.</param>
-internal sealed class StabilityMonitor(OdeSystem system, double limit)
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
+internal sealed class StabilityMonitor : ILinearOperator
 {
-    private const int MostIterations = 4;
+    // The steps between two estimates. The first fixed steps all get one, so that a short run is watched too.
+    private const int AdaptiveInterval = 20, FixedInterval = 8, FirstFixedSteps = 4;
 
-    private readonly SolveContext context = system.Context;
-    private readonly AlignedArray direction = system.Context.NewVector(), probe = system.Context.NewVector();
+    // The shares of the limit from which a step is at it. Error control holds a step just inside.
+    private const double AdaptiveShare = 0.8, FixedShare = 1.02;
+
+    // A step is smooth if the slope at its end explains all but this share of it.
+    private const double RoughShare = 0.5;
+
+    // In tolerances: the least distance over which f is differenced.
+    private const double LeastReach = 1e-4;
+
+    private readonly OdeSystem system;
+    private readonly SolveContext context;
+    private readonly PowerMethod powerMethod;
+    private readonly AlignedArray direction, probe;
+    private readonly double limit, criticalShare;
     private Memory memory;
+
+    // The estimate under way: M⁻¹ f at the start of the step, its time, and the distance of the probe.
+    private AlignedArray startSlope;
+    private double time, reach;
+
+    /// <param name="system">The system that is stepped.</param>
+    /// <param name="limit">The largest |h| ρ at which the method is stable.</param>
+    public StabilityMonitor(OdeSystem system, double limit)
+    {
+        (this.system, context) = (system, system.Context);
+        this.limit = limit;
+        criticalShare = context.IsFixedStep ? FixedShare : AdaptiveShare;
+        powerMethod = new PowerMethod(context.Space, context.Weights, mostProducts: 4, averaged: 2);
+        (direction, probe) = (context.NewVector(), context.NewVector());
+    }
 
     public double Limit => limit;
 
@@ -31,9 +60,10 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
     /// <summary>Counts the step that is being accepted, with its error estimate.</summary>
     public void Accept(AlignedArray error)
     {
-        // A run of a few fixed steps is watched too.
-        memory.Steps++;
-        memory.IsDue = context.IsFixedStep ? memory.Steps <= 4 || memory.Steps % 8 == 0 : memory.Steps % 20 == 10;
+        long steps = ++memory.Steps;
+        memory.IsDue = context.IsFixedStep
+            ? steps <= FirstFixedSteps || steps % FixedInterval == 0
+            : steps % AdaptiveInterval == AdaptiveInterval / 2;
         if (memory.IsDue && context.IsFixedStep)
         {
             context.Space.Combine(direction, context.End, [-1], [context.Start]);
@@ -49,27 +79,21 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
     {
         if (memory.IsDue)
         {
-            // Error control holds a step just inside the limit.
-            double critical = (context.IsFixedStep ? 1.02 : 0.8) * limit / Math.Abs(h);
-            memory.Radius = context.IsFixedStep && FollowsSlope(h, slope) ? 0 : Estimate(t, slope, critical);
-            memory.Radius = double.IsFinite(memory.Radius) ? memory.Radius : 0;
-            (memory.IsAtLimit, memory.IsDue) = (memory.Radius > critical, false);
+            double critical = criticalShare * limit / Math.Abs(h);
+            double radius = context.IsFixedStep && FollowsSlope(h, slope) ? 0 : Estimate(t, slope, critical);
+            memory.Radius = double.IsFinite(radius) ? radius : 0;
+            memory.IsAtLimit = memory.Radius > critical;
+            memory.IsDue = false;
         }
     }
 
-    /// <summary>
-    /// Estimates ρ at the start of the step from a rough vector. Infinite where f has no value nearby.
-    /// </summary>
+    /// <summary>Estimates ρ at the start of the step from scratch. Infinite where f has no value nearby.</summary>
     public double Measure(double t, AlignedArray slope)
     {
         system.Evaluate(t, context.Start, slope);
         system.Mass.Solve(slope);
-        for (int i = 0; i < direction.Length; i++)
-        {
-            direction[i] = (1 + ((i * 7) & 15)) / context.Weights[i];
-        }
-
-        double radius = Estimate(t, slope, critical: -1);
+        powerMethod.FillIrregular(direction);
+        double radius = Estimate(t, slope, harmless: 0);
         return double.IsNaN(radius) ? double.PositiveInfinity : radius;
     }
 
@@ -79,6 +103,16 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
         archive.Sync(direction);
     }
 
+    /// <summary>M⁻¹ J x by a difference, which reuses the slope that the step needs anyway.</summary>
+    void ILinearOperator.Apply(AlignedArray x, AlignedArray result)
+    {
+        context.Space.Combine(probe, context.Start, [reach], [x]);
+        system.Evaluate(time, probe, result);
+        system.Mass.Solve(result);
+        context.Space.AddScaled(-1, startSlope, result);
+        context.Space.Scale(1 / reach, result, result);
+    }
+
     /// <summary>
     /// Whether the last step was smooth, which spares the estimate. Leaves its rough part as the direction.
     /// </summary>
@@ -86,30 +120,14 @@ internal sealed class StabilityMonitor(OdeSystem system, double limit)
     {
         double moved = context.Norm(direction);
         context.Space.AddScaled(-h, slope, direction);
-        return context.Norm(direction) <= 0.5 * moved;
+        return context.Norm(direction) <= RoughShare * moved;
     }
 
-    private double Estimate(double t, AlignedArray slope, double critical)
+    private double Estimate(double t, AlignedArray slope, double harmless)
     {
-        double reach = (1.5e-8 * context.Norm(context.Start)) + 1e-4;
-        double length = context.Norm(direction), growth = 0, radius = 0;
-        for (int iteration = 0; iteration < MostIterations && double.IsNormal(reach / length); iteration++)
-        {
-            context.Space.Combine(probe, context.Start, [reach / length], [direction]);
-            system.Evaluate(t, probe, direction);
-            system.Mass.Solve(direction);
-            context.Space.AddScaled(-1, slope, direction);
-            length = context.Norm(direction);
-
-            // An oscillation moves between states of different scale, so only two products together show its rate.
-            (radius, growth) = (Math.Sqrt(growth * length / reach), length / reach);
-            if (iteration > 0 && radius <= critical)
-            {
-                break;
-            }
-        }
-
-        return double.IsFinite(length) ? radius : double.NaN;
+        (time, startSlope) = (t, slope);
+        reach = (DifferenceJacobian.RootOfRounding * context.Norm(context.Start)) + LeastReach;
+        return powerMethod.Estimate(this, direction, direction, harmless);
     }
 
     private struct Memory

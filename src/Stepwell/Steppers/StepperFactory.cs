@@ -11,6 +11,9 @@ namespace Stepwell.Steppers;
 /// <summary>Picks the stepper for a method's family.</summary>
 internal static class StepperFactory
 {
+    // With fixed steps, a system above this size is spared Radau's complex matrices.
+    private const int LargeSystem = 1000;
+
     public static Stepper Create(OdeProblem problem, OdeSystem system, double end)
     {
         Method method = system.Context.Options.Method;
@@ -21,8 +24,8 @@ internal static class StepperFactory
             _ when method == Method.Bdf && !isFixedStep => new NdfStepper(new Linearization(system)),
             _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
 
-            // There is no error estimate to choose an order by. A large system is spared Radau's complex matrices.
-            _ when method == Method.Auto && system.Context.Space.GlobalLength > 1000 =>
+            // There is no error estimate to choose an order by.
+            _ when method == Method.Auto && system.Context.Space.GlobalLength > LargeSystem =>
                 ForTable(system, Method.Named("esdirk4")),
             _ when method == Method.Auto || method == Method.Radau => ForTable(system, Method.Named("radau5")),
             _ when method == Method.Bdf => ForTable(system, Method.Named("bdf5")),

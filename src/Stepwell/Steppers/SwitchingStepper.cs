@@ -9,19 +9,45 @@ namespace Stepwell.Steppers;
 /// Starts with a stiff method, hands over to an explicit one where that is the cheaper way through, and takes over
 /// again once stability holds the explicit one back.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class SwitchingStepper : Stepper
 {
+    // The steps of the stiff method between two looks at the spectral radius ρ. Each sign of stiffness doubles them.
     private const int FirstWait = 12, LongestWait = 96;
-    private const int MostExplicitFailures = 5;
+
+    // The explicit method gives way after this many attempts at one step. As the estimate of ρ can miss, it does so
+    // in any case after this many waits.
+    private const int MostExplicitFailures = 5, LongestExplicitTurn = 100;
 
     // Along the negative real axis, both explicit pairs are stable up to about this h·ρ.
     private const double StabilityLimit = 3.3;
 
+    // The share of an estimated step that is relied on.
+    private const double Safety = 0.7;
+
+    // Under this relative tolerance the explicit method is Vern7, and otherwise Tsit5.
+    private const double TightTolerance = 1e-5;
+
+    // A step that has grown this much within one wait is in a transient.
+    private const double TransientGrowth = 8;
+
+    // In a stiff problem a calm spell is mostly a short transient, so it must last this many looks to be believed.
+    private const int CalmLooksAfterStiffness = 3;
+
+    // The explicit method may cost this much of the stiff one: on a calm problem, and to finish a stiff one.
+    private const double CostIfCalm = 1.5, CostToFinish = 0.3;
+
     private readonly Stepper stiff;
     private readonly StabilityMonitor monitor;
     private readonly AlignedArray slope;
-    private readonly bool isTight;
-    private readonly double relativeCost, typicalStiffSteps, end;
+    private readonly string explicitName;
+    private readonly double end;
+
+    // An explicit step over a stiff one: its cost, and its length where accuracy sets both.
+    private readonly double relativeCost, relativeLength;
+
+    // Of the stiff method: its steps in a typical run, and its first step as a share of the last explicit one.
+    private readonly double typicalStiffSteps, restartShare;
     private ExplicitStepper? nonStiff;
     private Stepper active;
     private Memory memory;
@@ -36,10 +62,17 @@ internal sealed class SwitchingStepper : Stepper
         active = this.stiff = stiff;
         monitor = new StabilityMonitor(system, StabilityLimit);
         slope = Context.NewVector();
-        isTight = Context.Scale.Relative < 1e-5;
-        double explicitStepCost = CostModel.ExplicitStep(Context.Size, system.EvaluationCost, isTight ? 10 : 6);
+        double tolerance = Math.Max(Context.Scale.Relative, AutomaticChoice.TightestTolerance);
+
+        // Lengths of steps are in those of Tsit5. NDF starts again at order 1.
+        (string Name, int Stages, double Length) pair = tolerance < TightTolerance ? ("vern7", 10, 2) : ("tsit5", 6, 1);
+        (double stiffLength, typicalStiffSteps, restartShare) = stiff is NdfStepper
+            ? (1.0 / 3, 30 * Math.Pow(tolerance, -1.0 / 6), 0.05)
+            : (1 / 0.3, 20, 1);
+        double explicitStepCost = CostModel.ExplicitStep(Context.Size, system.EvaluationCost, pair.Stages);
+        explicitName = pair.Name;
         relativeCost = Context.Space.Max(explicitStepCost) / stiffStepCost;
-        typicalStiffSteps = stiff is NdfStepper ? 30 * Math.Pow(Math.Max(Context.Scale.Relative, 1e-12), -1.0 / 6) : 20;
+        relativeLength = pair.Length / stiffLength;
         this.end = end;
         nonStiff = Context.Compilation == Compilation.Eager ? NonStiff : null;
     }
@@ -57,10 +90,7 @@ internal sealed class SwitchingStepper : Stepper
     public override AlignedArray LastError => active.LastError;
 
     private ExplicitStepper NonStiff => nonStiff ??= Context.MakeLate(
-        () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(isTight ? "vern7" : "tsit5")));
-
-    /// <summary>How much longer than the stiff method's step the explicit one's is, where accuracy sets both.</summary>
-    private double StepRatio => (isTight ? 2 : 1) * (stiff is NdfStepper ? 3 : 0.3);
+        () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(explicitName)));
 
     public override void Restart()
     {
@@ -72,7 +102,8 @@ internal sealed class SwitchingStepper : Stepper
     {
         stiff.Reset();
         nonStiff?.Reset();
-        (active, memory) = (stiff, new Memory { Wait = FirstWait, ShortestStep = double.PositiveInfinity });
+        active = stiff;
+        memory = new Memory { Wait = FirstWait, ShortestStep = double.PositiveInfinity };
     }
 
     public override StepResult Attempt(double t, double h)
@@ -93,13 +124,15 @@ internal sealed class SwitchingStepper : Stepper
     public override void Accept()
     {
         active.Accept();
-        (NextStep, memory.Attempts) = (active.NextStep, 0);
+        NextStep = active.NextStep;
+        memory.Attempts = 0;
         memory.ShortestStep = double.MinNative(memory.ShortestStep, Math.Abs(memory.Step));
         memory.Steps++;
         if (active != stiff)
         {
-            // The estimate of ρ can miss, so the stiff method gets a turn now and then in any case.
-            if ((active.IsHeldBackByStability && !FinishesCheaply(2 * NextStep)) || memory.Steps > 100 * memory.Wait)
+            // A step that stability holds back may still be the cheaper one, so it gets the benefit of a factor 2.
+            bool isHeldBack = active.IsHeldBackByStability && !FinishesCheaply(2 * NextStep);
+            if (isHeldBack || memory.Steps > LongestExplicitTurn * memory.Wait)
             {
                 ReturnToStiff();
             }
@@ -129,13 +162,13 @@ internal sealed class SwitchingStepper : Stepper
     private void Reconsider()
     {
         // While the step is still growing fast, as in a transient, it says little of what the stiff method can do.
-        double h = Math.Abs(NextStep), accurate = StepRatio * h;
+        double h = Math.Abs(NextStep), accurate = relativeLength * h;
         memory.StiffStep = h;
-        memory.CalmLooksNeeded = Math.Max(memory.CalmLooksNeeded, h < 8 * memory.ShortestStep ? 0 : 1);
+        memory.CalmLooksNeeded = Math.Max(memory.CalmLooksNeeded, h < TransientGrowth * memory.ShortestStep ? 0 : 1);
         (memory.Steps, memory.ShortestStep) = (0, double.PositiveInfinity);
 
-        double stable = 0.7 * StabilityLimit / monitor.Measure(memory.Time, slope);
-        if (relativeCost < StepRatio && FinishesCheaply(stable))
+        double stable = Safety * StabilityLimit / monitor.Measure(memory.Time, slope);
+        if (relativeCost < relativeLength && FinishesCheaply(stable))
         {
             HandOver(Math.Min(stable, accurate));
         }
@@ -143,7 +176,7 @@ internal sealed class SwitchingStepper : Stepper
         {
             NoteStiffness();
         }
-        else if (--memory.CalmLooksNeeded < 0 && relativeCost < 1.5 * StepRatio)
+        else if (--memory.CalmLooksNeeded < 0 && relativeCost < CostIfCalm * relativeLength)
         {
             HandOver(accurate);
         }
@@ -156,27 +189,28 @@ internal sealed class SwitchingStepper : Stepper
     private bool FinishesCheaply(double step)
     {
         double left = Math.Abs(end - memory.Time);
-        return left / Math.Abs(step) * relativeCost < Math.Min(typicalStiffSteps, 0.3 * left / memory.StiffStep);
+        double affordable = Math.Min(typicalStiffSteps, CostToFinish * left / memory.StiffStep);
+        return left / Math.Abs(step) * relativeCost < affordable;
     }
 
     private void HandOver(double step)
     {
-        (active, NextStep) = (NonStiff, Math.CopySign(0.7 * step, NextStep));
+        active = NonStiff;
+        NextStep = Math.CopySign(Safety * step, NextStep);
         active.Reset();
     }
 
-    /// <summary>In a stiff problem a calm spell is mostly a short transient, so it must last to be believed.</summary>
     private void NoteStiffness()
     {
         memory.Wait = Math.Min(2 * memory.Wait, LongestWait);
-        memory.CalmLooksNeeded = 3;
+        memory.CalmLooksNeeded = CalmLooksAfterStiffness;
     }
 
     private void ReturnToStiff()
     {
         active = stiff;
         NoteStiffness();
-        NextStep *= stiff is NdfStepper ? 0.05 : 1;
+        NextStep *= restartShare;
         Restart();
     }
 

@@ -1,7 +1,7 @@
 namespace Stepwell.Control;
 
 /// <summary>The error test and the next step size of any method: a <see cref="StepSizeRule"/> with a memory.</summary>
-/// <remarks>Errors are in tolerances, and steps have a sign. The numbers were tuned on the problems in bench/.</remarks>
+/// <remarks>Errors are in tolerances, and steps are signed. The numbers were tuned on the problems in bench/.</remarks>
 internal struct StepSizeController(StepSizeRule rule)
 {
     // Estimates under these say nothing about the next step: to the rule, to PI control and to Gustafsson's rule.

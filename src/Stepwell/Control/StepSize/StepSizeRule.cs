@@ -16,7 +16,7 @@ internal enum StepSizeFilter
 }
 
 /// <summary>
-/// The rule h_new = h · min(most, max(least, safety · headroom)) of Hairer, Nørsett and Wanner I, (II.4.13), with the
+/// The rule h_new = h · min(most, max(least, safety · headroom)) of Hairer, Nørsett and Wanner I, II.4, with the
 /// settings of every method. The headroom, error^(−1/exponent), is the factor on h that would just meet the aim.
 /// </summary>
 /// <remarks>The form is the book's. The numbers were tuned on the problems in bench/.</remarks>
@@ -26,7 +26,8 @@ internal readonly record struct StepSizeRule()
     public static readonly StepSizeRule Explicit = new() { Filter = StepSizeFilter.ProportionalIntegral };
 
     /// <summary>The errors of a multistep method's many steps add up, so it aims well under the tolerance.</summary>
-    public static readonly StepSizeRule Ndf = new() { Aim = 1.0 / 16, Safety = 1, MostGrowth = 10, Hold = (0.85, 1.15) };
+    public static readonly StepSizeRule Ndf =
+        new() { Aim = 1.0 / 16, Safety = 1, MostGrowth = 10, Hold = (0.85, 1.15) };
 
     /// <summary>The members of an ensemble in SIMD lanes, which find their headrooms together.</summary>
     public static readonly StepSizeRule Lanes = new() { Safety = 0.87 };
@@ -73,7 +74,7 @@ internal readonly record struct StepSizeRule()
 
     /// <summary>
     /// A long step damps an oscillation just under the tolerance, which a resonance might amplify later. The margin
-    /// against that costs an eighth more steps, and fades above a tolerance of 1e-4, where only a sketch is asked for.
+    /// against that costs an eighth more steps, and is gone at a tolerance of 1e-3, which asks only for a sketch.
     /// </summary>
     public static StepSizeRule Radau(double relativeTolerance) => new()
     {

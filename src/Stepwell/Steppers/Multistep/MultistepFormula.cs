@@ -37,13 +37,15 @@ internal sealed class MultistepFormula
     /// <summary>Whether a disturbance of one value dies away under y' = 0. In leapfrog it does not.</summary>
     public bool DampsParasiticModes()
     {
+        const int Rounds = 20;
+        const double Remnant = 0.01;
         double[] past = [1, .. new double[Steps - 1]];
-        for (int step = 0; step < 20 * Steps; step++)
+        for (int step = 0; step < Rounds * Steps; step++)
         {
             past = [SmallMatrix.Dot(Values, past), .. past[..^1]];
         }
 
-        return Array.TrueForAll(past, value => Math.Abs(value - past[0]) < 0.01);
+        return Array.TrueForAll(past, value => Math.Abs(value - past[0]) < Remnant);
     }
 
     /// <summary>
@@ -83,14 +85,24 @@ internal sealed class MultistepFormula
             return rho.Magnitude / sigma.Magnitude;
         }
 
+        const double Zero = 1e-9;
+        const int Angles = 32;
         double real = Locus(Math.PI);
-        return real is > 1e-9 and < 1e9 ? real : Enumerable.Range(1, 31).Max(k => Locus(k * Math.PI / 32));
+        return real is > Zero and < 1 / Zero
+            ? real
+            : Enumerable.Range(1, Angles - 1).Max(k => Locus(k * Math.PI / Angles));
     }
 
     /// <summary>
     /// A one-step method whose order, and for an implicit one whose stage order, is up to this formula's.
     /// </summary>
-    public Method Starter(bool isFixedStep) => Method.Named(method.IsExplicit
-        ? Order > 4 ? "vern7" : isFixedStep ? "rk4" : "tsit5"
-        : Order > 5 ? "radau13" : Order > 3 ? "radau9" : Order > 2 || !isFixedStep ? "radau5" : "radau3");
+    public Method Starter(bool isFixedStep) => Method.Named((method.IsExplicit, Order) switch
+    {
+        (true, > 4) => "vern7",
+        (true, _) => isFixedStep ? "rk4" : "tsit5",
+        (false, > 5) => "radau13",
+        (false, > 3) => "radau9",
+        (false, <= 2) when isFixedStep => "radau3",
+        _ => "radau5",
+    });
 }

@@ -13,6 +13,7 @@ namespace Stepwell.Steppers.Multistep;
 /// </summary>
 internal sealed class MultistepStepper : Stepper
 {
+    // In tolerances. Tuned on the problems in bench/.
     private const double NewtonTolerance = 0.05;
 
     // This many rejections in a row mean that the history no longer describes the solution.
@@ -123,7 +124,9 @@ internal sealed class MultistepStepper : Stepper
     public override void Accept()
     {
         stability?.Accept(error);
-        (memory.HasStart, memory.Rejections, memory.EqualSteps) = (false, 0, memory.EqualSteps + 1);
+        memory.HasStart = false;
+        memory.Rejections = 0;
+        memory.EqualSteps++;
         if (memory.IsStarting)
         {
             // The formula is of lower order than its starter, so the step does not grow before it has had its say.

@@ -93,13 +93,16 @@ internal sealed class RadauScheme : StageTables
             return upper - lower;
         }
 
+        // Newton's method with a central difference, from near the Chebyshev points.
+        const int Iterations = 8;
+        const double Delta = 1e-7;
         var nodes = new double[stages];
         for (int j = 0; j < stages - 1; j++)
         {
             double c = 0.5 - (0.5 * Math.Cos(Math.PI * (j + 0.75) / stages));
-            for (int iteration = 0; iteration < 8; iteration++)
+            for (int iteration = 0; iteration < Iterations; iteration++)
             {
-                c -= Radau(c) * 2e-7 / (Radau(c + 1e-7) - Radau(c - 1e-7));
+                c -= Radau(c) * (2 * Delta) / (Radau(c + Delta) - Radau(c - Delta));
             }
 
             nodes[j] = c;
@@ -153,13 +156,16 @@ internal sealed class RadauScheme : StageTables
     /// <summary>Finds the eigenvalues by the Weierstrass iteration, each from a start near it, and returns T.</summary>
     private double[][] Diagonalize(double[] omega)
     {
+        // They lie near an arc with this radius per stage, and this angle to either side of the real axis.
+        const double Radius = 1.3, Angle = 1.2;
+        const int Sweeps = 12;
         var roots = new Complex[Stages];
         for (int k = 0; k < Stages; k++)
         {
-            roots[k] = Complex.FromPolarCoordinates(1.3 * Stages, 1.2 * (k - (Stages / 2)) / (Stages / 2));
+            roots[k] = Complex.FromPolarCoordinates(Radius * Stages, Angle * (k - (Stages / 2)) / (Stages / 2));
         }
 
-        for (int iteration = 0; iteration < 12 * Stages; iteration++)
+        for (int iteration = 0; iteration < Sweeps * Stages; iteration++)
         {
             int k = iteration % Stages;
             Complex step = Eigenfunction(omega, roots[k], 0) / omega[0];

@@ -178,7 +178,8 @@ internal sealed class RadauStepper : Stepper
             int stage = hasPrediction ? scheme.Stages / 2 : scheme.Stages;
             stages.CopyStage(stage, scratch);
             jacobian.Update(t + (scheme.Nodes[stage] * h), scratch);
-            (memory.KeepsJacobian, memory.JacobianAge) = (!renewsEveryStep || System.IsLinear, 0);
+            memory.KeepsJacobian = !renewsEveryStep || System.IsLinear;
+            memory.JacobianAge = 0;
         }
         else if (h == memory.FactoredStep && scheme.Stages == memory.FactoredStages)
         {

@@ -8,8 +8,16 @@ namespace Stepwell.Steppers.Rosenbrock;
 /// A Rosenbrock method in the form without products by J (Hairer and Wanner, Solving ODEs II, IV.7):
 /// (M / (h γ) − J) U_i = f(t + c_i h, y0 + Σ a_ij U_j) + M Σ c_ij U_j / h + h d_i ∂f/∂t.
 /// </summary>
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class RosenbrockStepper : Stepper
 {
+    // Up to this drift of the shift, a linear problem keeps its factors.
+    private const double SameShift = 1e-9;
+
+    // What an iterative solve leaves goes into the result uncorrected, times weights of up to 30. These limit it: in
+    // tolerances, and with fixed steps also relative to the state.
+    private const double AdaptiveTolerance = 1e-3, FixedStepTolerance = 1e-4, FixedStepAccuracy = 1e-12;
+
     private readonly RosenbrockMethod method;
     private readonly RosenbrockInterpolant interpolant;
     private readonly IterationMatrix matrix;
@@ -125,14 +133,15 @@ internal sealed class RosenbrockStepper : Stepper
 
         // A difference quotient must shrink with the step.
         differentiateInTime?.Invoke(t, h, Context.Start, timeDerivative);
-        if (matrix.IsCurrent && Math.Abs((matrix.Shift * h * method.Gamma) - 1) < 1e-9)
+        double shift = 1 / (h * method.Gamma);
+        if (matrix.IsCurrent && matrix.DriftTo(shift) < SameShift)
         {
             return true;
         }
 
         // No Newton iteration would notice a pivot that has faded.
         matrix.Distrust();
-        return matrix.Factor(1 / (h * method.Gamma));
+        return matrix.Factor(shift);
     }
 
     /// <summary>
@@ -167,9 +176,9 @@ internal sealed class RosenbrockStepper : Stepper
             result, result, [1 / h, timeWeight], [System.Mass.Times(work, massScratch), timeDerivative]);
     }
 
-    /// <summary>What a solve leaves goes into the result uncorrected, times weights of up to 30.</summary>
-    private double LinearTolerance() =>
-        Context.IsFixedStep ? Math.Min(1e-4, 1e-12 * Context.Norm(Context.Start)) : 1e-3;
+    private double LinearTolerance() => Context.IsFixedStep
+        ? Math.Min(FixedStepTolerance, FixedStepAccuracy * Context.Norm(Context.Start))
+        : AdaptiveTolerance;
 
     private struct Memory
     {

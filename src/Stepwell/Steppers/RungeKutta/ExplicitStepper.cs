@@ -73,8 +73,9 @@ internal sealed class ExplicitStepper : RungeKuttaStepper
     /// <summary>The x at which a step of length 1 first makes y' = −x y grow, to about 1 %.</summary>
     private static double RealStabilityLimit(double[][] a, double[] b)
     {
+        const double SurelyStable = 0.5, Spacing = 1.01;
         var slopes = new double[b.Length];
-        for (double x = 0.5; ; x *= 1.01)
+        for (double x = SurelyStable; ; x *= Spacing)
         {
             for (int i = 0; i < b.Length; i++)
             {

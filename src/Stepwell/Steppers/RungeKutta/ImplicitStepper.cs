@@ -12,7 +12,7 @@ namespace Stepwell.Steppers.RungeKutta;
 /// </summary>
 internal sealed class ImplicitStepper : RungeKuttaStepper
 {
-    // In tolerances. The slopes divide this error by the diagonal of A.
+    // In tolerances, and small as the slopes divide this error by the diagonal of A. Tuned on the problems in bench/.
     private const double NewtonTolerance = 0.02;
 
     private readonly StageGroup[] groups;
@@ -104,7 +104,7 @@ internal sealed class ImplicitStepper : RungeKuttaStepper
     }
 
     /// <summary>
-    /// Published ones of diagonally implicit methods use the first slope, or neglect the stiff limit.
+    /// The published interpolants of diagonally implicit methods are passed over: they neglect the stiff limit.
     /// </summary>
     private static DenseFormula Interpolant(RungeKuttaMethod method, Tableau table, StageGroup[] groups) =>
         (groups.Length == 1 ? method.Dense : null)

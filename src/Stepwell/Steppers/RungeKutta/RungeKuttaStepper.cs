@@ -15,8 +15,8 @@ internal abstract class RungeKuttaStepper : Stepper
     private readonly double[] weights;
     private readonly AlignedArray stageValue;
 
-    // The stage whose slope is f at the end of the step, and so the first of the next; -1 if there is none.
-    private readonly int endStage;
+    // First same as last (FSAL): the stage whose slope is f at the end of the step, or -1.
+    private readonly int fsalStage;
     private Memory memory;
 
     protected RungeKuttaStepper(OdeSystem system, string name, Tableau table, DenseFormula dense, StepSizeRule rule)
@@ -27,11 +27,7 @@ internal abstract class RungeKuttaStepper : Stepper
         Slopes = AlignedArray.Many(dense.B.Length, Context.Size);
         weights = new double[Slopes.Length];
         (stageValue, Error) = (Context.NewVector(), Context.NewVector());
-        int extra = Array.FindIndex(
-            dense.ExtraA, row => row.AsSpan().StartsWith(table.B) && row.Sum() == table.B.Sum());
-        endStage = !table.StartsOnFirstStage ? -1
-            : table.EndsOnLastStage ? table.Stages - 1
-            : extra < 0 ? -1 : table.Stages + extra;
+        fsalStage = FsalStage(table, dense);
     }
 
     public sealed override string Name { get; }
@@ -57,10 +53,10 @@ internal abstract class RungeKuttaStepper : Stepper
 
     public override void Accept()
     {
-        memory.HasFirstSlope = endStage >= 0 && (endStage < Table.Stages || memory.HasExtraStages);
+        memory.HasFirstSlope = fsalStage >= 0 && (fsalStage < Table.Stages || memory.HasExtraStages);
         if (memory.HasFirstSlope)
         {
-            (Slopes[0], Slopes[endStage]) = (Slopes[endStage], Slopes[0]);
+            (Slopes[0], Slopes[fsalStage]) = (Slopes[fsalStage], Slopes[0]);
         }
 
         ChooseNextStep(memory.Step);
@@ -135,6 +131,23 @@ internal abstract class RungeKuttaStepper : Stepper
     }
 
     protected StepResult TestError(double h) => TestError(Context.Norm(Error), h, Table.ErrorExponent);
+
+    private static int FsalStage(Tableau table, DenseFormula dense)
+    {
+        if (!table.StartsOnFirstStage)
+        {
+            return -1;
+        }
+
+        if (table.EndsOnLastStage)
+        {
+            return table.Stages - 1;
+        }
+
+        int extra = Array.FindIndex(
+            dense.ExtraA, row => row.AsSpan().StartsWith(table.B) && row.Sum() == table.B.Sum());
+        return extra < 0 ? -1 : table.Stages + extra;
+    }
 
     private struct Memory
     {

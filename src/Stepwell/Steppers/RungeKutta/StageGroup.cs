@@ -5,11 +5,14 @@ namespace Stepwell.Steppers.RungeKutta;
 /// <summary>Stages that have to be solved together: a block on the diagonal of A, with zeros to its right.</summary>
 internal sealed class StageGroup
 {
+    // A block with a pivot under the first is singular, and entries within the second are the same.
+    private const double LeastPivot = 1e-10, SameEntry = 1e-15;
+
     private StageGroup(Tableau table, int first, int count)
     {
         (First, Count) = (first, count);
         Block = SmallMatrix.Create(count, count, (i, j) => table.A[first + i][first + j]);
-        Inverse = count > 1 ? SmallMatrix.Inverse(Block, 1e-10) : IsExplicit ? null : [[1 / Block[0][0]]];
+        Inverse = count > 1 ? SmallMatrix.Inverse(Block, LeastPivot) : IsExplicit ? null : [[1 / Block[0][0]]];
     }
 
     public int First { get; }
@@ -44,5 +47,5 @@ internal sealed class StageGroup
 
     /// <summary>Whether one factorisation serves both. Two ways to write one number may round differently.</summary>
     public bool HasBlockOf(StageGroup other) => Count == other.Count
-        && Block.Zip(other.Block, Tableau.Difference).All(row => row.Max(Math.Abs) < 1e-15);
+        && Block.Zip(other.Block, Tableau.Difference).All(row => row.Max(Math.Abs) < SameEntry);
 }

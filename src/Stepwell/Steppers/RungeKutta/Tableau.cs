@@ -8,6 +8,9 @@ namespace Stepwell.Steppers.RungeKutta;
 /// </summary>
 internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
 {
+    // Weights that differ by less than this are the same but for rounding.
+    private const double SameWeight = 1e-12;
+
     public double[] Error { get; private init; } = [];
 
     public int ErrorExponent { get; private init; } = Order + 1;
@@ -36,7 +39,7 @@ internal sealed record Tableau(double[][] A, double[] B, double[] C, int Order)
         }
 
         double[] error = Difference(table.B, table.BHat ?? table.B);
-        bool estimatesNothing = Array.TrueForAll(error, weight => Math.Abs(weight) < 1e-12);
+        bool estimatesNothing = Array.TrueForAll(error, weight => Math.Abs(weight) < SameWeight);
         if (estimatesNothing || method.EmbeddedOrder is not (int embedded and > 0))
         {
             return plain.Doubled(sharesStages: true);

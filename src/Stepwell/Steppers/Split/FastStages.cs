@@ -9,6 +9,7 @@ namespace Stepwell.Steppers.Split;
 /// </summary>
 internal sealed class FastStages
 {
+    // In tolerances. Tuned on the problems in bench/.
     private const double Tolerance = 0.03;
 
     private readonly OdeSystem fast;
@@ -80,8 +81,7 @@ internal sealed class FastStages
             hasJacobian = true;
         }
 
-        // A last step that differs from the others by rounding keeps their factors.
-        bool isReady = Matrix.IsCurrent && Math.Abs((shift / Matrix.Shift) - 1) < 1e-12;
+        bool isReady = Matrix.IsCurrent && Matrix.DriftTo(shift) < IterationMatrix.RoundingDrift;
         if (!isReady && !Matrix.Factor(shift))
         {
             return StepResult.Singular;

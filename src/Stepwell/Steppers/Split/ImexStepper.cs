@@ -12,6 +12,9 @@ namespace Stepwell.Steppers.Split;
 /// </summary>
 internal sealed class ImexStepper : Stepper
 {
+    // Two places in the step for the defect of the interpolant, which vanishes at the nodes of a table.
+    private const double EarlyProbe = 0.18, LateProbe = 0.56;
+
     private readonly SplitSystem parts;
     private readonly ImexTableau table;
     private readonly InterpolantCheck? interpolant;
@@ -92,9 +95,9 @@ internal sealed class ImexStepper : Stepper
         Sum(Context.Start, weights, y);
     }
 
-    public override double InterpolationError(double t, double h) =>
-        Math.Max(
-            interpolant!.Error(this, Solver.Matrix, t, h, 0.18), interpolant.Error(this, Solver.Matrix, t, h, 0.56));
+    public override double InterpolationError(double t, double h) => Math.Max(
+        interpolant!.Error(this, Solver.Matrix, t, h, EarlyProbe),
+        interpolant.Error(this, Solver.Matrix, t, h, LateProbe));
 
     public override void Persist(Archive archive)
     {

@@ -11,6 +11,9 @@ namespace Stepwell.Steppers.Split;
 /// </summary>
 internal sealed class MultirateStepper : Stepper
 {
+    // A number of substeps this little above a whole one is that but for rounding.
+    private const double CountRounding = 1e-6;
+
     private readonly SplitSystem parts;
     private readonly MultirateStage[] stages;
     private readonly MultirateStage? embedded;
@@ -132,7 +135,7 @@ internal sealed class MultirateStepper : Stepper
         double share = stage.To - stage.From;
         var force = new Forcing(
             Mix(stage.Constant, share, forcing), stage.IsFrozen ? null : Mix(stage.Linear, share, forcingChange));
-        int ownCount = Math.Max(1, (int)Math.Ceiling((share * count) - 1e-6));
+        int ownCount = Math.Max(1, (int)Math.Ceiling((share * count) - CountRounding));
         subcycle.Advance(t + (stage.From * h), share * h, ownCount, start, force, result);
     }
 

@@ -10,6 +10,9 @@ namespace Stepwell.Steppers.Split;
 /// </summary>
 internal sealed class SemiImplicitStepper : Stepper
 {
+    // Steps that differ by less than this share are of the same length but for rounding.
+    private const double SameLength = 1e-9;
+
     private readonly SplitSystem parts;
     private readonly SemiImplicitMethod method;
     private readonly ImexStepper starter;
@@ -55,7 +58,8 @@ internal sealed class SemiImplicitStepper : Stepper
 
     public override StepResult Attempt(double t, double h)
     {
-        (memory.Step, memory.Leaps) = (h, Math.Abs(h - memory.Spacing) <= 1e-9 * Math.Abs(h));
+        memory.Step = h;
+        memory.Leaps = Math.Abs(h - memory.Spacing) <= SameLength * Math.Abs(h);
         return memory.Leaps ? Leap(t, h) : starter.Attempt(t, h);
     }
 

@@ -1,5 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
 using Stepwell.Problems;
 using static System.FormattableString;
@@ -10,26 +11,32 @@ namespace Stepwell.Steppers.Split;
 /// Chooses the number of substeps in a step, unless the user has: enough for stability, by the spectral radius of
 /// the fast part, and more where the error of a Runge-Kutta substep exceeds the tolerance.
 /// </summary>
-internal sealed class SubstepControl
+/// <remarks>The numbers were tuned on the problems in bench/.</remarks>
+internal sealed class SubstepControl : ILinearOperator
 {
     private const int MostSubsteps = 1 << 20;
     private const int ErrorExponent = 4;
     private const int StepsBetweenEstimates = 20;
-    private const double RungeKuttaLimit = 2.83;
+
+    // Substep times spectral radius: where the classical Runge-Kutta method turns unstable on waves, 2√2, and what is
+    // aimed at with it and with the user's substep. The power method errs on the low side.
+    private const double RungeKuttaLimit = 2.83, RungeKuttaAim = 2, UsersAim = 1;
+
+    // A given number of substeps is warned of this far beyond the limit.
+    private const double WarnedExcess = 1.1;
 
     private readonly SolveContext context;
     private readonly MatrixFreeJacobian? jacobian;
     private readonly MassOperator mass;
     private readonly AlignedArray direction, image;
     private readonly bool isConstant;
-
-    // The product of substep and spectral radius that is aimed at. The power method errs on the low side.
-    private readonly double reach;
+    private readonly double aim;
     private Memory memory;
 
     public SubstepControl(SplitSystem parts)
     {
-        (context, mass, reach) = (parts.Whole.Context, parts.Whole.Mass, parts.Substep is null ? 2 : 1);
+        (context, mass) = (parts.Whole.Context, parts.Whole.Mass);
+        aim = parts.Substep is null ? RungeKuttaAim : UsersAim;
         if (parts.Fast is { } fast && (parts.Substep is null || !IsGiven))
         {
             (jacobian, isConstant) = (new MatrixFreeJacobian(fast), fast.IsLinear);
@@ -48,16 +55,17 @@ internal sealed class SubstepControl
     {
         if (jacobian is not null && memory.StepsToEstimate == 0)
         {
-            (memory.Radius, memory.StepsToEstimate) = (SpectralRadius(t), isConstant ? -1 : StepsBetweenEstimates);
+            memory.Radius = EstimateRadius(t);
+            memory.StepsToEstimate = isConstant ? -1 : StepsBetweenEstimates;
         }
 
-        double forStability = Math.Abs(h) * memory.Radius / reach;
+        double forStability = Math.Abs(h) * memory.Radius / aim;
         if (context.Options.Substeps is not { } given)
         {
             return Whole(Math.Max(forStability, Math.Abs(h) * memory.RateForAccuracy));
         }
 
-        bool isUnstable = context.IsFixedStep && forStability * reach > 1.1 * RungeKuttaLimit * given;
+        bool isUnstable = context.IsFixedStep && forStability * aim > WarnedExcess * RungeKuttaLimit * given;
         memory.Needed = isUnstable ? Math.Max(memory.Needed, Whole(forStability)) : memory.Needed;
         return given;
     }
@@ -86,37 +94,21 @@ internal sealed class SubstepControl
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
 
+    void ILinearOperator.Apply(AlignedArray x, AlignedArray result)
+    {
+        jacobian!.Apply(x, result);
+        mass.Solve(result);
+    }
+
     private static int Whole(double count) => (int)Math.Clamp(Math.Ceiling(count), 1, MostSubsteps);
 
-    /// <summary>
-    /// The power method. Waves have pairs of eigenvalues, so growth is averaged over an even number of products.
-    /// </summary>
-    private double SpectralRadius(double t)
+    private double EstimateRadius(double t)
     {
-        const int Settling = 8, Averaged = 8;
+        var powerMethod = new PowerMethod(context.Space, context.Weights, mostProducts: 16, averaged: 8);
         jacobian!.MoveTo(t, context.Start);
-        for (int i = 0; i < direction.Length; i++)
-        {
-            // Irregular, so that it has a share of every mode.
-            direction[i] = ((0.7548776662466927 * (i + 1) * (i + 1) % 1) - 0.5) / context.Weights[i];
-        }
-
-        double logarithm = 0;
-        for (int product = 0; product < Settling + Averaged; product++)
-        {
-            jacobian.Apply(direction, image);
-            mass.Solve(image);
-            double growth = context.Norm(image);
-            if (!(growth > 0 && double.IsFinite(growth)))
-            {
-                return 0;
-            }
-
-            context.Space.Scale(1 / growth, image, direction);
-            logarithm += product < Settling ? 0 : Math.Log(growth);
-        }
-
-        return Math.Exp(logarithm / Averaged);
+        powerMethod.FillIrregular(direction);
+        double radius = powerMethod.Estimate(this, direction, image);
+        return double.IsFinite(radius) ? radius : 0;
     }
 
     private struct Memory

@@ -1,4 +1,4 @@
-namespace Stepwell.Periodic;
+namespace Stepwell.LinearAlgebra;
 
 /// <summary>The largest modulus of a small matrix's eigenvalues, by Gelfand's formula ρ = lim ‖Aᵏ‖^(1/k).</summary>
 internal static class SpectralRadius
