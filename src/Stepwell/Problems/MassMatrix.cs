@@ -7,8 +7,7 @@ namespace Stepwell;
 public sealed class MassMatrix
 {
     private readonly NullSpaceFinder? finder;
-    private NullSpaces? nullSpaces;
-    private long nullSpacesVersion;
+    private NullSpaces? nullSpaces, staleNullSpaces;
 
     /// <summary>Makes a matrix from its nonzero entries. Entries at the same position add up.</summary>
     /// <param name="size">The number of rows and of columns.</param>
@@ -52,19 +51,7 @@ public sealed class MassMatrix
     /// <summary>Counts the calls of <see cref="Assign"/>, so that what is derived can tell when it is stale.</summary>
     internal long Version { get; private set; }
 
-    internal NullSpaces NullSpaces
-    {
-        get
-        {
-            if (nullSpaces is null || nullSpacesVersion != Version)
-            {
-                nullSpaces = (finder ?? new NullSpaceFinder(Pattern, Values, varies: false)).Find(nullSpaces);
-                nullSpacesVersion = Version;
-            }
-
-            return nullSpaces;
-        }
-    }
+    internal NullSpaces NullSpaces => nullSpaces ?? FindNullSpaces();
 
     /// <summary>One entry.</summary>
     /// <param name="row">The row, counted from 0.</param>
@@ -89,6 +76,10 @@ public sealed class MassMatrix
             Values[positions[k]] += entries[k];
         }
 
+        (staleNullSpaces, nullSpaces) = (nullSpaces ?? staleNullSpaces, null);
         Version++;
     }
+
+    private NullSpaces FindNullSpaces() =>
+        nullSpaces = (finder ?? new NullSpaceFinder(Pattern, Values, varies: false)).Find(staleNullSpaces);
 }
