@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Checkpoints;
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Files;
 

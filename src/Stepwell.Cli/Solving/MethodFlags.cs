@@ -1,5 +1,6 @@
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Solving;
 

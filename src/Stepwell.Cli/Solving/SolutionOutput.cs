@@ -2,6 +2,7 @@ using System.Text;
 using Stepwell.Cli.Checkpoints;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Solving;
 

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using System.Text;
 using Stepwell.Climate.EnergyBalance;
 
 namespace Stepwell.Climate;
@@ -8,7 +6,7 @@ namespace Stepwell.Climate;
 /// Takes an <see cref="EnergyBalanceModel"/> from 0 °C to the annual cycle that repeats, and then through a record of
 /// CO2 if there is one. Call <see cref="Run"/>, or <see cref="Advance"/> year by year.
 /// </summary>
-public sealed class EnergyBalanceRun
+public sealed partial class EnergyBalanceRun
 {
     private readonly EnergyBalanceOptions options;
     private readonly HeatEquation equation;
@@ -104,42 +102,6 @@ public sealed class EnergyBalanceRun
         return !IsFinished;
     }
 
-    /// <summary>Saves the run as it was after its last whole year. A cancelled run can be saved too.</summary>
-    /// <param name="stream">Receives the bytes, and is left open.</param>
-    public void Save(Stream stream)
-    {
-        Search.Save(stream);
-        using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
-        writer.Write(Fingerprint());
-        writer.Write(history.Count);
-        writer.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
-        Array.ForEach(Arrays(), array => writer.Write(MemoryMarshal.AsBytes(array.AsSpan())));
-    }
-
-    /// <summary>Goes on from a saved run of the same model and options, as if it had never stopped.</summary>
-    /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
-    /// <exception cref="InvalidDataException">The bytes are cut short, or are of another run.</exception>
-    public void Restore(Stream stream)
-    {
-        Search.Restore(stream);
-        try
-        {
-            using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
-            if (!(Math.Abs((reader.ReadDouble() / Fingerprint()) - 1) < 1e-13))
-            {
-                throw new InvalidDataException("The run was saved with another geography, sun, orbit or CO2.");
-            }
-
-            CollectionsMarshal.SetCount(history, reader.ReadInt32());
-            stream.ReadExactly(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
-            Array.ForEach(Arrays(), array => stream.ReadExactly(MemoryMarshal.AsBytes(array.AsSpan())));
-        }
-        catch (EndOfStreamException exception)
-        {
-            throw new InvalidDataException("The saved run is cut short.", exception);
-        }
-    }
-
     private static SolveOptions SolverFor(EnergyBalanceOptions options, EnergyBalanceLevel level) => new()
     {
         Method = options.Method,
@@ -165,21 +127,5 @@ public sealed class EnergyBalanceRun
 
         transient.State.CopyTo(state);
         history.Add((year.North.Average(), year.South.Average()));
-    }
-
-    private double[][] Arrays() => [state, .. IsFinished ? year.Contents : []];
-
-    /// <summary>A number that changes with anything in the equations: an uneven sum of their terms.</summary>
-    private double Fingerprint()
-    {
-        if (options.Co2Series is { } series)
-        {
-            equation.SetCo2(series.Values[0]);
-        }
-
-        double[] uneven = [.. Enumerable.Range(0, equation.Size).Select(point => Math.Sin(point + 1))];
-        IEnumerable<double> terms =
-            [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? []];
-        return terms.Select((term, i) => Math.Log(1 + Math.Abs(term)) * (2 + Math.Cos(i))).Sum();
     }
 }

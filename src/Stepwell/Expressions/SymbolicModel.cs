@@ -45,6 +45,12 @@ internal sealed record SymbolicModel
     /// <summary>The spacing of output rows that the model itself asks for.</summary>
     public double? OutputInterval { get; init; }
 
+    /// <summary>
+    /// The model as it was read, if it has been rewritten since. Its nodes keep their numbers in <see cref="Graph"/>.
+    /// Checkpoints compare that one, so that rewrites may change from one release to the next.
+    /// </summary>
+    public SymbolicModel? BeforeRewrites { get; init; }
+
     /// <summary>Where each comparison, sign, floor and segment node was written, such as "tank.ivp, line 4".</summary>
     public IReadOnlyDictionary<int, string> Origins { get; init; } = new Dictionary<int, string>();
 }

@@ -3,39 +3,44 @@ namespace Stepwell.Foundation;
 /// <summary>A part of a stream that is checked whole before any of it is used: length, checksum, bytes.</summary>
 internal static class CheckedBlock
 {
-    public static void Write(Stream stream, Action<Archive> content)
+    public static void Write(Stream stream, Action<Stream> content)
     {
         using var buffer = new MemoryStream();
-        content(new Archive(buffer, isLoading: false));
+        content(buffer);
         Span<byte> bytes = buffer.GetBuffer().AsSpan(0, (int)buffer.Length);
         var archive = new Archive(stream, isLoading: false);
         archive.Sync(buffer.Length);
         archive.Sync(~buffer.Length);
-        archive.Sync(HashOf(bytes));
+        archive.Sync(DigestOf(bytes, SavedFormat.Current));
         archive.Sync(bytes);
     }
 
-    public static Archive Read(Stream stream)
+    /// <param name="stream">Stands at the block, or after its length if that is given.</param>
+    /// <param name="format">The version of the format, which decides the checksum.</param>
+    /// <param name="knownLength">The block's length, if it has been read already.</param>
+    public static MemoryStream Read(Stream stream, int format, long? knownLength = null)
     {
         var archive = new Archive(stream, isLoading: true);
-        (long length, long complement, ulong hash) = (archive.Sync(0L), archive.Sync(0L), archive.Sync(0UL));
+        long length = knownLength ?? archive.Sync(0L);
+        long complement = archive.Sync(0L);
+        ulong digest = archive.Sync(0UL);
         if (length == ~complement && length >= 0 && length <= Array.MaxLength)
         {
             var bytes = new byte[length];
             archive.Sync(bytes.AsSpan());
-            if (HashOf(bytes) == hash)
+            if (DigestOf(bytes, format) == digest)
             {
-                return new Archive(new MemoryStream(bytes), isLoading: true);
+                return new MemoryStream(bytes);
             }
         }
 
         throw new InvalidDataException("The saved run is damaged: its checksum does not match.");
     }
 
-    private static ulong HashOf(ReadOnlySpan<byte> bytes)
+    private static ulong DigestOf(ReadOnlySpan<byte> bytes, int format)
     {
-        var checksum = new Checksum();
-        checksum.Add(bytes);
-        return checksum.Value;
+        var digest = new Digest(format);
+        digest.Add(bytes);
+        return digest.Value;
     }
 }

@@ -1,21 +1,24 @@
-using System.Runtime.InteropServices;
+using System.Buffers.Binary;
+using System.Numerics;
 
 namespace Stepwell.Foundation;
 
-/// <summary>The 64-bit FNV-1a hash, which tells damage and mix-ups apart from the real thing.</summary>
-internal struct Checksum()
+/// <summary>CRC-32C, which the processor computes. The result does not depend on how the bytes are cut up.</summary>
+internal static class Checksum
 {
-    public ulong Value { get; private set; } = 14695981039346656037;
-
-    public void Add<T>(params ReadOnlySpan<T> values)
-        where T : unmanaged
+    public static uint Of(ReadOnlySpan<byte> bytes, uint soFar = 0)
     {
-        ulong hash = Value;
-        foreach (byte next in MemoryMarshal.AsBytes(values))
+        uint crc = ~soFar;
+        for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
         {
-            hash = (hash ^ next) * 1099511628211;
+            crc = BitOperations.Crc32C(crc, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
         }
 
-        Value = hash;
+        foreach (byte last in bytes)
+        {
+            crc = BitOperations.Crc32C(crc, last);
+        }
+
+        return ~crc;
     }
 }

@@ -2,16 +2,21 @@ using System.Numerics;
 using System.Runtime.Intrinsics;
 using Stepwell.Expressions;
 using Stepwell.Foundation;
+using Stepwell.Integration;
+using Stepwell.Problems;
 
 namespace Stepwell;
 
-// A saved run has two parts, each a length, the bytes and their checksum.
-// The first is the format, and every later release reads it: the run's identity, time, state, parameters and counts.
-// The second is the memory of the steppers. Only the build that wrote it reads it; any other restarts from the first.
+// A saved run has two parts, which docs/checkpoints.md lays out.
+// Every later release reads the portable part: the run's identity, time, state, parameters, counts and fingerprint.
+// The private part is the memory of the loop and the steppers. Where it does not fit, the method restarts.
 public sealed partial class Integrator
 {
-    private const ulong Magic = 0x4C4C_4557_5045_5453; // "STEPWELL"
-    private const int FormatVersion = 1;
+    private const long Signature = 0x4C4C_4557_5045_5453; // "STEPWELL"
+
+    private bool hasUncheckedEquations;
+
+    private double[] Parameters => context.Bindings.Parameters;
 
     /// <summary>
     /// Saves the run. Call it between calls that advance it, or from within <see cref="SolveOptions.Progress"/>.
@@ -20,17 +25,16 @@ public sealed partial class Integrator
     public void Save(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        var header = new Archive(stream, isLoading: false);
-        header.Sync(Magic);
-        header.Sync(FormatVersion);
+        SavedFormat.WriteHeader(stream, Signature);
         context.Space.Copy(rows.State, scratch);
-        CheckedBlock.Write(stream, archive => PersistPosition(archive));
-        CheckedBlock.Write(stream, archive => PersistMemory(archive));
+        CheckedBlock.Write(stream, block => PersistPosition(new Archive(block, isLoading: false), SavedFormat.Current));
+        PrivatePart.Write(stream, archive => PersistMemory(archive, Parameters));
     }
 
     /// <summary>
     /// Goes on from a saved run of the same problem, interval and options. With the same build on the same kind of
     /// processor it gives the bits of a run that never stopped, and otherwise agrees with it to the tolerance.
+    /// A problem's delegates are called once to compare them, so first restore whatever else they read.
     /// </summary>
     /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
     /// <exception cref="InvalidDataException">
@@ -41,23 +45,21 @@ public sealed partial class Integrator
         ArgumentNullException.ThrowIfNull(stream);
         try
         {
-            var header = new Archive(stream, isLoading: true);
-            if (header.Sync(Magic) != Magic || header.Sync(FormatVersion) > FormatVersion)
-            {
-                throw new InvalidDataException(
-                    "This is not a saved run, or it was saved by a later release of Stepwell.");
-            }
-
-            (Archive position, Archive memory) = (CheckedBlock.Read(stream), CheckedBlock.Read(stream));
-            bool isSameBuild = IsSameBuild(memory);
-            Position saved = PersistPosition(position);
-            ApplyParameters();
-            if (!isSameBuild || !PersistSteppers(memory))
+            int format = SavedFormat.ReadSignature(stream) == Signature
+                ? SavedFormat.ReadVersion(stream)
+                : throw new InvalidDataException("This is not a saved run.");
+            using MemoryStream portable = CheckedBlock.Read(stream, format);
+            using MemoryStream memory = CheckedBlock.Read(stream, format);
+            Position saved = PersistPosition(new Archive(portable, isLoading: true), format);
+            bool isWhole = PrivatePart.IsOfThisBuild(memory)
+                && PrivatePart.TryRead(memory, archive => PersistMemory(archive, saved.Parameters));
+            if (!isWhole)
             {
                 RestartFrom(saved);
             }
 
             (Status, Failure, context.Counters) = (SolveStatus.Running, null, saved.Counters);
+            hasUncheckedEquations = format == 1 && !HasTheGraphOfFormatOne(memory);
         }
         catch (EndOfStreamException exception)
         {
@@ -65,123 +67,159 @@ public sealed partial class Integrator
         }
     }
 
-    /// <summary>A hash of the problem, the interval and these options.</summary>
-    internal ulong Identity(SolveOptions options) => ProblemIdentity() ^ SettingsIdentity(options);
-
-    private Position PersistPosition(Archive archive)
+    /// <summary>The counts in the order of the format, whatever becomes of <see cref="Counters"/>.</summary>
+    internal static Counters PersistCounts(Archive archive, Counters counts) => new()
     {
-        Require(archive, ProblemIdentity(), "another problem");
-        const string OtherSettings = "another interval, method, tolerance, step or set of output times";
-        Require(archive, SettingsIdentity(context.Options), OtherSettings);
-        archive.Sync(scratch);
-        archive.Sync(context.Bindings.Parameters.AsSpan());
-        Span<bool> dueInLoop = loop.Discontinuities.DueEvents;
-        bool[] due = rows.IsBehindLoop ? new bool[dueInLoop.Length] : [.. dueInLoop];
-        archive.Sync(due.AsSpan());
-        return new Position(
-            archive.Sync(Time),
-            archive.Sync(rows.Rows),
-            archive.Sync(rows.LastRowTime),
-            archive.Sync(loop.IsStopped && !rows.IsBehindLoop),
-            archive.Sync(context.Counters),
-            due);
+        Steps = archive.Sync(counts.Steps),
+        RejectedSteps = archive.Sync(counts.RejectedSteps),
+        RhsEvaluations = archive.Sync(counts.RhsEvaluations),
+        JacobianEvaluations = archive.Sync(counts.JacobianEvaluations),
+        Factorizations = archive.Sync(counts.Factorizations),
+        NewtonIterations = archive.Sync(counts.NewtonIterations),
+        LinearIterations = archive.Sync(counts.LinearIterations),
+        Events = archive.Sync(counts.Events),
+    };
+
+    /// <summary>Adds to a warning that the equations of a restored run could not be compared, if that is so.</summary>
+    internal static string? WithCaveat(string? warning, bool hasUncheckedEquations)
+    {
+        const string Caveat = "The run was saved in format 1, from which this build cannot tell whether the equations "
+            + "are the same. If they have changed since, start afresh.";
+        return hasUncheckedEquations ? $"{warning} {Caveat}".TrimStart() : warning;
     }
 
-    private void PersistMemory(Archive archive)
-    {
-        IsSameBuild(archive);
-        PersistSteppers(archive);
-    }
+    internal static InvalidDataException OtherEquations(OdeProblem problem) => SavedWith(
+        problem.Compiled is null ? "other equations, or other values of what its functions read" : "other equations");
 
-    private bool IsSameBuild(Archive archive)
-    {
-        Guid build = typeof(Integrator).Module.ModuleVersionId;
-        if (archive.Sync(build) != build)
-        {
-            return false;
-        }
+    /// <summary>A digest of the problem, the interval and these options.</summary>
+    internal ulong Identity(SolveOptions options, int format) =>
+        ProblemIdentity(format) ^ SettingsIdentity(options, format);
 
-        Require(archive, EquationsIdentity(), "other equations");
-        return true;
-    }
-
-    private bool PersistSteppers(Archive archive)
-    {
-        (bool, int, int) machine = (Vector512.IsHardwareAccelerated, Vector<double>.Count, context.Space.Workers.Count);
-        if (archive.Sync(machine) != machine)
-        {
-            return false;
-        }
-
-        rows.Persist(archive);
-        loop.Persist(archive);
-        return true;
-    }
-
-    private void RestartFrom(Position saved)
-    {
-        context.Space.Copy(scratch, context.End);
-        loop.Resume(saved.Time, saved.IsStopped, saved.DueEvents);
-        rows.Resume(saved.Rows, saved.LastRowTime);
-    }
+    private static InvalidDataException SavedWith(string difference) =>
+        new($"The run was saved with {difference}. Resume it with what it was started with.");
 
     private static void Require(Archive archive, ulong identity, string difference)
     {
         if (archive.Sync(identity) != identity)
         {
-            throw new InvalidDataException(
-                $"The run was saved with {difference}. Resume it with what it was started with.");
+            throw SavedWith(difference);
         }
     }
 
-    private ulong ProblemIdentity()
+    /// <summary>The portable part. Its state is in the scratch vector, and loading it changes nothing else.</summary>
+    private Position PersistPosition(Archive archive, int format)
     {
-        var hash = new Checksum();
+        Require(archive, ProblemIdentity(format), "another problem");
+        const string OtherSettings = "another interval, method, tolerance, step or set of output times";
+        Require(archive, SettingsIdentity(context.Options, format), OtherSettings);
+        archive.Sync(scratch);
+        double[] parameters = [.. Parameters];
+        archive.Sync(parameters.AsSpan());
+        Span<bool> dueInLoop = loop.Discontinuities.DueEvents;
+        bool[] due = rows.IsBehindLoop ? new bool[dueInLoop.Length] : [.. dueInLoop];
+        archive.Sync(due.AsSpan());
+        var position = new Position(
+            parameters,
+            due,
+            archive.Sync(Time),
+            archive.Sync(rows.Rows),
+            archive.Sync(rows.LastRowTime),
+            archive.Sync(loop.IsStopped && !rows.IsBehindLoop),
+            PersistCounts(archive, context.Counters));
+        bool isSame = format == 1 || new Fingerprint(problem, position.Time, scratch, parameters).Persist(archive);
+        return isSame ? position : throw OtherEquations(problem);
+    }
+
+    private void PersistMemory(Archive archive, double[] parameters)
+    {
+        // The build that numbered a graph can compare it exactly, and so see what rounding would hide.
+        Require(archive, GraphIdentity(SavedFormat.Current), "other equations");
+        (bool, int, int) machine = (Vector512.IsHardwareAccelerated, Vector<double>.Count, context.Space.Workers.Count);
+        if (archive.Sync(machine) != machine)
+        {
+            throw new ForeignRecordException();
+        }
+
+        if (archive.IsLoading)
+        {
+            TakeParameters(parameters);
+        }
+
+        rows.Persist(archive);
+        loop.Persist(archive);
+    }
+
+    private void TakeParameters(double[] parameters)
+    {
+        parameters.CopyTo(Parameters, 0);
+        ApplyParameters();
+    }
+
+    private void RestartFrom(Position saved)
+    {
+        TakeParameters(saved.Parameters);
+        context.Space.Copy(scratch, context.End);
+        loop.Resume(saved.Time, saved.IsStopped, saved.DueEvents);
+        rows.Resume(saved.Rows, saved.LastRowTime);
+    }
+
+    /// <summary>
+    /// Format 1 has no fingerprint, but its private part goes on with the identity of its graph. If that differs, it
+    /// may only be that this build numbers the nodes differently.
+    /// </summary>
+    private bool HasTheGraphOfFormatOne(Stream memory) =>
+        problem.Compiled is not null && new Archive(memory, isLoading: true).Sync(0UL) == GraphIdentity(format: 1);
+
+    private ulong ProblemIdentity(int format)
+    {
+        var digest = new Digest(format);
         foreach (string name in problem.StateNames.Concat(problem.ParameterNames))
         {
-            hash.Add<char>(name + "\n");
+            digest.Add<char>(name + "\n");
         }
 
         // In single precision, so that a later release may round an initial value differently.
-        hash.Add<float>([.. problem.InitialState.ToArray().Select(value => (float)value)]);
-        hash.Add([loop.Discontinuities.DueEvents.Length]);
-        return hash.Value;
+        digest.Add<float>([.. problem.InitialState.ToArray().Select(value => (float)value)]);
+        digest.Add([problem.Events.Count + (problem.Compiled?.Model.Events.Length ?? 0)]);
+        return digest.Value;
     }
 
-    private ulong SettingsIdentity(SolveOptions options)
+    private ulong SettingsIdentity(SolveOptions options, int format)
     {
-        var hash = new Checksum();
-        hash.Add<char>(options.Method.Name);
-        hash.Add([from, loop.End, options.RelativeTolerance, options.AbsoluteTolerance ?? -1, options.FixedStep ?? 0]);
-        hash.Add([options.MaxStep ?? 0, options.OutputInterval ?? 0, options.Substeps ?? 0]);
-        hash.Add([(int)options.Newton, (int)options.LinearSolver]);
-        hash.Add<double>([.. options.AbsoluteTolerances ?? [], -1, .. options.OutputTimes ?? []]);
-        return hash.Value;
+        var digest = new Digest(format);
+        digest.Add<char>(options.Method.Name);
+        digest.Add([from, loop.End, options.RelativeTolerance, options.AbsoluteTolerance ?? -1]);
+        digest.Add([options.FixedStep ?? 0, options.MaxStep ?? 0, options.OutputInterval ?? 0, options.Substeps ?? 0]);
+        digest.Add([(int)options.Newton, (int)options.LinearSolver]);
+        digest.Add<double>([.. options.AbsoluteTolerances ?? [], -1, .. options.OutputTimes ?? []]);
+        return digest.Value;
     }
 
-    /// <summary>The graph is numbered by the build that made it, so only that build can compare it.</summary>
-    private ulong EquationsIdentity()
+    private ulong GraphIdentity(int format)
     {
-        var hash = new Checksum();
-        hash.Add([system.Structure?.Pattern.Count ?? 0]);
-        if (problem.Compiled?.Model is { } model)
+        if (problem.Compiled?.Model is not { } model)
         {
-            for (int i = 0; i < model.Graph.Count; i++)
-            {
-                Node node = model.Graph[i];
-                hash.Add([(long)node.Op, node.A, node.B, node.C, node.Payload]);
-            }
-
-            hash.Add<int>(model.RightSide);
-            foreach (LookupTable table in model.Graph.Tables)
-            {
-                hash.Add<double>(table.Values);
-            }
+            return 0;
         }
 
-        return hash.Value;
+        var digest = new Digest(format);
+        digest.Add([system.Structure?.Pattern.Count ?? 0]);
+        for (int i = 0; i < model.Graph.Count; i++)
+        {
+            Node node = model.Graph[i];
+            digest.Add([(long)node.Op, node.A, node.B, node.C, node.Payload]);
+        }
+
+        digest.Add<int>(model.RightSide);
+        foreach (LookupTable table in model.Graph.Tables)
+        {
+            digest.Add<double>(table.Values);
+        }
+
+        return digest.Value;
     }
 
     private sealed record Position(
-        double Time, long Rows, double LastRowTime, bool IsStopped, Problems.Counters Counters, bool[] DueEvents);
+        double[] Parameters, bool[] DueEvents, double Time, long Rows, double LastRowTime, bool IsStopped,
+        Counters Counters);
 }

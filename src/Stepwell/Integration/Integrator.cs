@@ -72,11 +72,7 @@ public sealed unsafe partial class Integrator
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
-    public string? Warning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning ?? StrayWarning : context.IsFixedStep
-        ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
-            + "The problem is stiff at this step: shorten it, or use an implicit method."
-        : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
-            + "The method auto, radau or bdf would need fewer.";
+    public string? Warning => WithCaveat(RunWarning, hasUncheckedEquations);
 
     /// <summary>Where the event that ended the run was written, or its name. Null if none did.</summary>
     public string? StoppedBy => loop.IsStopped ? loop.Discontinuities.LastEvent : null;
@@ -87,6 +83,13 @@ public sealed unsafe partial class Integrator
     internal TimeLoop Loop => loop;
 
     internal OdeSystem System => system;
+
+    private string? RunWarning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning ?? StrayWarning
+        : context.IsFixedStep
+        ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
+            + "The problem is stiff at this step: shorten it, or use an implicit method."
+        : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
+            + "The method auto, radau or bdf would need fewer.";
 
     private string? StrayWarning => loop.Stray is not int state ? null
         : $"A step took {problem.StateNames[state]} far below zero, where its equation does not lead, so the result is "
@@ -227,6 +230,7 @@ public sealed unsafe partial class Integrator
     private void Begin(double time, bool marksSeeds)
     {
         (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);
+        hasUncheckedEquations = false;
         context.MayKeepFactors = !marksSeeds;
         context.Scale.ForgetSeeds();
         for (int i = 0; marksSeeds && i < context.Size; i++)

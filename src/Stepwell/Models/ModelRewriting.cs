@@ -20,6 +20,7 @@ internal static class ModelRewriting
             Events =
                 [.. model.Events.Select(e => e with { Condition = renamed[e.Condition], Values = Rename(e.Values) })],
             Origins = origins,
+            BeforeRewrites = model.BeforeRewrites ?? model,
         };
 
         int[] Rename(int[] nodes) => Array.ConvertAll(nodes, node => renamed[node]);

@@ -44,6 +44,9 @@ internal sealed class Accelerator
     /// <summary>Whether the period under way follows a leap that has not proved itself yet.</summary>
     public bool HasLeapt => memory.HasLeapt;
 
+    /// <summary>Where the last period that was learnt from ended, which is where a leap is taken back to.</summary>
+    public AlignedArray LastEnd => lastEnd;
+
     /// <summary>Whether the state changes by the same amount each period, however far ahead one looks.</summary>
     public bool SeesDrift => memory.Stride > Forever;
 

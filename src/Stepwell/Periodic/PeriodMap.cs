@@ -207,18 +207,19 @@ internal sealed class PeriodMap
         return index;
     }
 
+    /// <summary>This is in the portable part of a saved search, so its order is fixed.</summary>
     public void Persist(Archive archive)
     {
         double before = tightening;
         archive.Sync(ref tightening);
-        archive.Sync(ref counters);
+        counters = Integrator.PersistCounts(archive, counters);
         archive.Sync([Size, Tolerance, Noise]);
         Series?.Persist(archive);
         integrator = tightening == before ? integrator : CreateIntegrator(From);
     }
 
-    /// <summary>A hash of the problem and of how it is integrated.</summary>
-    public ulong Identity() => integrator.Identity(options.Solver);
+    /// <summary>A digest of the problem and of how it is integrated.</summary>
+    public ulong Identity(int format) => integrator.Identity(options.Solver, format);
 
     private static CarriedHistory? HistoryOf(Integrator runner) => (runner.Loop.Stepper as MultistepStepper)?.Carried;
 

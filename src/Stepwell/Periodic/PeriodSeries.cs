@@ -52,6 +52,7 @@ internal sealed class PeriodSeries
         return difference;
     }
 
+    /// <summary>This is in the portable part of a saved search, so its order is fixed.</summary>
     public void Persist(Archive archive)
     {
         archive.Sync(ref hasPrevious);

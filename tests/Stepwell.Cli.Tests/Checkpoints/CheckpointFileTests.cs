@@ -1,6 +1,7 @@
 using Stepwell.Cli.Checkpoints;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Tests;
 

@@ -78,7 +78,8 @@ public sealed class LongRunTests : IDisposable
     public void ARunIsSavedEvenWhereRowsAreFarApart()
     {
         using Process run = Tool.Start(
-            scratch.Folder, [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint]);
+            scratch.Folder,
+            [.. Solve, "--at", "1e15", "--max-steps", "1e15", "--checkpoint", Checkpoint, "--checkpoint-every", "0"]);
 
         WaitUntil(run, () => File.Exists(Checkpoint));
         byte[] first = File.ReadAllBytes(Checkpoint);

@@ -5,7 +5,7 @@ public sealed class StoredCheckpointTests : IDisposable
 {
     private readonly Scratch scratch = new();
 
-    public static TheoryData<int> Formats => [1];
+    public static TheoryData<int> Formats => [1, 2];
 
     public void Dispose() => scratch.Dispose();
 
@@ -61,6 +61,15 @@ public sealed class StoredCheckpointTests : IDisposable
 
         AssertSameEnd(format, "shallow-water", Water.Split(' '), "steps", "error");
         AssertSameEnd(format, "atmosphere", Air.Split(' '), "steps", "thetaMin", "thetaMax");
+    }
+
+    [Fact]
+    public void AnEditedModelIsRefusedOrForFormatOneWarnedOf()
+    {
+        string edited = scratch.Write("dosing.ivp", File.ReadAllText(Fixture("dosing.ivp")).Replace("2*x", "3*x"));
+
+        Resume(2, "solve", Dosing(edited)).Refused("other equations");
+        Assert.Contains("cannot tell whether the equations are the same", Resume(1, "solve", Dosing(edited)).Messages);
     }
 
     private static string Fixture(string name) => Repository.File($"tests/Stepwell.Cli.Tests/Checkpoints/{name}");

@@ -3,6 +3,7 @@ using System.Text;
 using CsCheck;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Tests;
 

@@ -3,7 +3,7 @@ namespace Stepwell.Climate.Tests.Checkpoints;
 /// <summary>Resumes the files that <see cref="StoredRuns"/> wrote with earlier builds.</summary>
 public class StoredRunTests
 {
-    public static MatrixTheoryData<int, string> Files => new([1], ["searching", "in-record", "finished"]);
+    public static MatrixTheoryData<int, string> Files => new([1, 2], ["searching", "in-record", "finished"]);
 
     [Theory]
     [MemberData(nameof(Files))]
@@ -26,6 +26,18 @@ public class StoredRunTests
         var other = new EnergyBalanceRun(StoredRuns.World with { SolarConstant = 1371.7 }, StoredRuns.Options);
 
         Assert.Throws<InvalidDataException>(() => other.Restore(Stored(format, name)));
+    }
+
+    [Fact]
+    public void DamageToTheYearsIsNoticed()
+    {
+        byte[] bytes = Stored(2, "finished").ToArray();
+        bytes[^9] ^= 1;
+        var run = new EnergyBalanceRun(StoredRuns.World, StoredRuns.Options);
+
+        var refusal = Assert.Throws<InvalidDataException>(() => run.Restore(new MemoryStream(bytes)));
+
+        Assert.Contains("damaged", refusal.Message);
     }
 
     private static bool IsClose(double a, double b) => Math.Abs(a - b) < 1e-7;

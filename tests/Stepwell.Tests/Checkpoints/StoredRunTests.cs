@@ -5,7 +5,7 @@ namespace Stepwell.Tests.Checkpoints;
 /// <summary>Resumes the files that <see cref="StoredRuns"/> wrote with earlier builds.</summary>
 public class StoredRunTests
 {
-    public static TheoryData<int> Formats => [1];
+    public static TheoryData<int> Formats => [1, 2];
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -77,6 +77,37 @@ public class StoredRunTests
         Near(found.State[0], found.Solve().Final[0], 1e-10);
     }
 
-    internal static MemoryStream Stored(int format, string name) =>
+    /// <summary>If this is refused, the fingerprint has changed, and users' files would be refused too.</summary>
+    [Fact]
+    public void EveryOperationKeepsItsFingerprint()
+    {
+        Integrator run = StoredRuns.Model(StoredRuns.EveryOperation), measured = StoredRuns.Measured();
+
+        run.Restore(Stored(2, "every-operation"));
+        measured.Restore(Stored(2, "measured"));
+
+        run.AdvanceTo(1);
+        measured.AdvanceTo(4);
+        Near(Math.Exp(-0.01), run.State[2], 1e-8);
+        Near(3 + 8, measured.State[0], 1e-6);
+    }
+
+    [Fact]
+    public void OtherEquationsAreRefusedOrForFormatOneWarnedOf()
+    {
+        Integrator model = StoredRuns.Model(StoredRuns.Dosing.Replace("2*x", "3*x")), ball = StoredRuns.Delegate(3);
+        PeriodicSearch search = StoredRuns.Search(StoredRuns.Logistic.Replace("0.04", "0.03"));
+
+        Assert.Throws<InvalidDataException>(() => model.Restore(Stored(2, "model")));
+        Assert.Throws<InvalidDataException>(() => ball.Restore(Stored(2, "delegate")));
+        Assert.Throws<InvalidDataException>(() => search.Restore(Stored(2, "search")));
+        model.Restore(Stored(1, "model"));
+        ball.Restore(Stored(1, "delegate"));
+        search.Restore(Stored(1, "search"));
+
+        Assert.All([model.Warning, ball.Warning, search.Run().Warning], text => Assert.Contains("cannot tell", text));
+    }
+
+    private static MemoryStream Stored(int format, string name) =>
         new(File.ReadAllBytes(Repository.File($"tests/Stepwell.Tests/Checkpoints/format-{format}/{name}.ckpt")));
 }
