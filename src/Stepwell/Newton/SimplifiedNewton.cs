@@ -50,9 +50,8 @@ internal sealed class SimplifiedNewton : StageSolver
         bool renew = !memory.HasJacobian || (isWorn && !System.IsLinear);
         while (true)
         {
-            StepResult result = !(renew || isFar) || Prepare(equation, renew)
-                ? Iterate(equation, correction, y, tolerance)
-                : StepResult.Singular;
+            bool hasFactors = (!renew && !isFar) || Prepare(equation, renew);
+            StepResult result = hasFactors ? Iterate(equation, correction, y, tolerance) : StepResult.Singular;
             memory.Uses++;
             if (result == StepResult.Success)
             {
@@ -85,7 +84,7 @@ internal sealed class SimplifiedNewton : StageSolver
         if (renewJacobian)
         {
             jacobian.Update(equation.Time, equation.Predicted);
-            (memory.HasJacobian, memory.IsSlow, memory.Uses) = (true, false, 0);
+            memory = new Memory { HasJacobian = true, Rate = memory.Rate };
         }
 
         return Matrix.Factor(equation.Shift);

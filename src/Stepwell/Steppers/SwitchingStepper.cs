@@ -19,10 +19,10 @@ internal sealed class SwitchingStepper : Stepper
     // in any case after this many waits.
     private const int MostExplicitFailures = 5, LongestExplicitTurn = 100;
 
-    // Along the negative real axis, both explicit pairs are stable up to about this h·ρ.
-    private const double StabilityLimit = 3.3;
+    // The share of ρ that four products of the power method find for diffusion in two dimensions.
+    private const double EstimatedShare = 0.8;
 
-    // The share of an estimated step that is relied on.
+    // The first explicit step is this share of what is expected to work.
     private const double Safety = 0.7;
 
     // Under this relative tolerance the explicit method is Vern7, and otherwise Tsit5.
@@ -36,6 +36,9 @@ internal sealed class SwitchingStepper : Stepper
 
     // The explicit method may cost this much of the stiff one: on a calm problem, and to finish a stiff one.
     private const double CostIfCalm = 1.5, CostToFinish = 0.3;
+
+    private static readonly ExplicitPair Tsit5 = new("tsit5", Stages: 6, Length: 1, StabilityLimit: 3.3);
+    private static readonly ExplicitPair Vern7 = new("vern7", Stages: 10, Length: 2, StabilityLimit: 4.6);
 
     private readonly Stepper stiff;
     private readonly StabilityMonitor monitor;
@@ -60,12 +63,13 @@ internal sealed class SwitchingStepper : Stepper
         : base(system)
     {
         active = this.stiff = stiff;
-        monitor = new StabilityMonitor(system, StabilityLimit);
         slope = Context.NewVector();
         double tolerance = Math.Max(Context.Scale.Relative, AutomaticChoice.TightestTolerance);
 
-        // Lengths of steps are in those of Tsit5. NDF starts again at order 1.
-        (string Name, int Stages, double Length) pair = tolerance < TightTolerance ? ("vern7", 10, 2) : ("tsit5", 6, 1);
+        ExplicitPair pair = tolerance < TightTolerance ? Vern7 : Tsit5;
+        monitor = new StabilityMonitor(system, pair.StabilityLimit);
+
+        // The length is in steps of Tsit5. NDF starts again at order 1.
         (double stiffLength, typicalStiffSteps, restartShare) = stiff is NdfStepper
             ? (1.0 / 3, 30 * Math.Pow(tolerance, -1.0 / 6), 0.05)
             : (1 / 0.3, 20, 1);
@@ -167,7 +171,7 @@ internal sealed class SwitchingStepper : Stepper
         memory.CalmLooksNeeded = Math.Max(memory.CalmLooksNeeded, h < TransientGrowth * memory.ShortestStep ? 0 : 1);
         (memory.Steps, memory.ShortestStep) = (0, double.PositiveInfinity);
 
-        double stable = Safety * StabilityLimit / monitor.Measure(memory.Time, slope);
+        double stable = EstimatedShare * monitor.Limit / monitor.Measure(memory.Time, slope);
         if (relativeCost < relativeLength && FinishesCheaply(stable))
         {
             HandOver(Math.Min(stable, accurate));
@@ -213,6 +217,9 @@ internal sealed class SwitchingStepper : Stepper
         NextStep *= restartShare;
         Restart();
     }
+
+    /// <summary>Its steps are this long in those of Tsit5, and stable up to about this h·ρ on the real axis.</summary>
+    private sealed record ExplicitPair(string Name, int Stages, double Length, double StabilityLimit);
 
     private struct Memory
     {

@@ -55,10 +55,12 @@ internal readonly record struct ConvergenceTest(double Tolerance, double Roundin
         size <= RoundingLevel || (rate < 1 && size * rate <= Tolerance * (1 - rate));
 
     /// <summary>Whether this many more iterations at the same rate would meet it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool WillBeMet(double size, double rate, int iterations) =>
         IsMet(size * RoughPower.Of(rate, iterations), rate);
 
     /// <summary>Whether an increment, which is this quotient of the one before, is tiny and has stalled.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsNoise(double size, double quotient, bool hasFreshJacobian) =>
         quotient > StalledQuotient && size <= (hasFreshJacobian ? NoiseLevel : StaleNoiseLevel);
 }

@@ -26,7 +26,7 @@ internal struct NdfOrderChoice()
 
     public void NoteNewStepSize() => equalSteps = 0;
 
-    /// <summary>Chooses the order of the retry after a failed error test of a step of h, and returns its step.</summary>
+    /// <summary>After a failed error test of a step of h: chooses the order, and returns the retry.</summary>
     public double AfterRejection(ref StepSizeController controller, double h)
     {
         double retry = controller.AfterRejection();

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Stepwell.Control;
 
 /// <summary>The error test and the next step size of any method: a <see cref="StepSizeRule"/> with a memory.</summary>
@@ -57,11 +59,12 @@ internal struct StepSizeController(StepSizeRule rule)
     /// <param name="mayHold">False if nothing would be saved by leaving the step as it is.</param>
     public double AfterAcceptance(double mostFactor = double.PositiveInfinity, bool mayHold = true)
     {
-        latest = latest with { Error = Math.Max(latest.Error, LeastError) };
+        latest.Error = double.MaxNative(latest.Error, LeastError);
         return AfterAcceptanceWith(rule.Headroom(latest.Error, latest.Exponent) * Filter(), mostFactor, mayHold);
     }
 
     /// <summary>As <see cref="AfterAcceptance"/>, with the headroom of the order that takes the next step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double AfterAcceptanceWith(double headroom, double mostFactor, bool mayHold)
     {
         double factor = double.MinNative(rule.Growth(headroom, mayGrow: !hasFailed), mostFactor);
@@ -81,16 +84,16 @@ internal struct StepSizeController(StepSizeRule rule)
     };
 
     private readonly double Smoothing() => RoughPower.Of(
-        Math.Max(accepted.Error, LeastSmoothedError) * Math.Max(latest.Error, LeastSmoothedError),
+        double.MaxNative(accepted.Error, LeastSmoothedError) * double.MaxNative(latest.Error, LeastSmoothedError),
         ProportionalGain / latest.Exponent);
 
     /// <summary>(h_n / h_n−1) · (err_n−1 / err_n)^(1/exponent), where that shortens the step.</summary>
     private readonly double Trend()
     {
-        double growth = latest.Error / Math.Max(accepted.Error, LeastTrendError);
+        double growth = latest.Error / double.MaxNative(accepted.Error, LeastTrendError);
         double trend = latest.Step / accepted.Step * RoughPower.Of(growth, -1.0 / latest.Exponent);
         return Math.Clamp(trend, rule.LeastFactor, 1);
     }
 
-    private readonly record struct Estimate(double Step, double Error, int Exponent);
+    private record struct Estimate(double Step, double Error, int Exponent);
 }

@@ -40,11 +40,18 @@ internal readonly record struct StepSizeRule()
 
     private static readonly StepSizeRule Interpolant = new() { AfterFailure = 0.4 };
 
+    // The next step waits for the headroom, so that is spared a division.
+    private readonly double inverseAim = 1;
+
     /// <summary>A step passes if this many times its estimate is within the tolerance.</summary>
     public double Margin { get; init; } = 1;
 
     /// <summary>The share of what passes at which the next step aims.</summary>
-    public double Aim { get; init; } = 1;
+    public double Aim
+    {
+        get => 1 / inverseAim;
+        init => inverseAim = 1 / value;
+    }
 
     public double Safety { get; init; } = 0.85;
 
@@ -101,8 +108,9 @@ internal readonly record struct StepSizeRule()
     public StepSizeRule WithoutLocalExtrapolation() => this with { Margin = 4 };
 
     /// <summary>The factor on h that would bring an error O(h^exponent) to the aim; 0 if it is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Headroom(double error, int exponent) =>
-        double.IsFinite(error) ? RoughPower.Of(Math.Max(error / Aim, LeastError), -1.0 / exponent) : 0;
+        double.IsFinite(error) ? RoughPower.Of(double.MaxNative(inverseAim * error, LeastError), -1.0 / exponent) : 0;
 
     /// <summary>The factor on h after a failed error test. A headroom that is not a number gets the least.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

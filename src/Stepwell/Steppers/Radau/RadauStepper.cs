@@ -36,6 +36,8 @@ internal sealed class RadauStepper : Stepper
     private readonly AlignedArray shifts = new(LaneLayout.Width);
     private readonly AlignedArray error, scratch;
     private readonly bool renewsEveryStep;
+
+    // By their number of stages.
     private readonly RadauScheme[] schemes = new RadauScheme[RadauOrderChoice.MostStages + 1];
     private RadauOrderChoice orders;
     private ConvergenceMonitor convergence;
