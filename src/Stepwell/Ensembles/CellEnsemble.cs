@@ -10,7 +10,7 @@ namespace Stepwell;
 /// </summary>
 public sealed class CellEnsemble
 {
-    private readonly Crew crew;
+    private readonly MemberScheduler scheduler;
     private readonly Cells cells;
 
     /// <summary>Sets up and compiles.</summary>
@@ -26,14 +26,14 @@ public sealed class CellEnsemble
         options = (options ?? new SolveOptions()) with { OutputTimes = null, OutputInterval = null };
         cells = new Cells(problem, new VariedValues(problem, parameters ?? [], allowsStates: false), count);
         cells.Steps.AsSpan().Fill(options.InitialStep ?? 0);
-        crew = new Crew(problem, options, servesHost: true);
+        scheduler = new MemberScheduler(problem, options, servesHost: true);
     }
 
     /// <summary>The number of cells.</summary>
     public int Count => cells.Steps.Length;
 
     /// <inheritdoc cref="Ensemble.UsesLanes"/>
-    public bool UsesLanes => crew.UsesLanes;
+    public bool UsesLanes => scheduler.UsesLanes;
 
     /// <summary>
     /// The step that each cell will try first; 0 to have it guessed. With the states, it is all that a host has to save
@@ -42,10 +42,10 @@ public sealed class CellEnsemble
     public Span<double> StepSizes => cells.Steps;
 
     /// <summary>The work of the last call.</summary>
-    public SolveStatistics Statistics => crew.Statistics;
+    public SolveStatistics Statistics => scheduler.Statistics;
 
     /// <summary>How many cells the last call solved by the ordinary integrator, and not in a lane.</summary>
-    public int SolvedAlone => crew.SolvedAlone;
+    public int SolvedAlone => scheduler.SolvedAlone;
 
     /// <summary>Why a cell failed in the last call, or null.</summary>
     /// <param name="cell">The cell, counted from 0.</param>
@@ -70,7 +70,7 @@ public sealed class CellEnsemble
         ArgumentOutOfRangeException.ThrowIfNotEqual(parameters.Length, (long)Count * cells.Varied.Count);
         Array.Clear(cells.Failures);
         cells.Interval = (from, to);
-        cells.Host.Lend(states, parameters, this, static self => self.crew.Run(self.cells, self.Count));
+        cells.Host.Lend(states, parameters, this, static self => self.scheduler.Run(self.cells, self.Count));
         if (Array.FindIndex(cells.Failures, failure => failure is not null) is int cell and >= 0)
         {
             SolveFailure first = cells.Failures[cell]!;
@@ -79,7 +79,7 @@ public sealed class CellEnsemble
         }
     }
 
-    private sealed class Cells(OdeProblem problem, VariedValues varied, int count) : Roster
+    private sealed class Cells(OdeProblem problem, VariedValues varied, int count) : WorkQueue
     {
         public int Size => problem.Size;
 

@@ -13,7 +13,7 @@ public sealed class Ensemble
     private readonly OdeProblem problem;
     private readonly SolveOptions options;
     private readonly VariedValues varied;
-    private readonly Crew crew;
+    private readonly MemberScheduler scheduler;
 
     /// <summary>Sets up an ensemble.</summary>
     /// <param name="problem">
@@ -32,7 +32,7 @@ public sealed class Ensemble
         this.varied = varied.Count > 0
             ? new VariedValues(problem, varied, allowsStates: true)
             : throw new ArgumentException("Name at least one parameter or state to vary.", nameof(varied));
-        crew = new Crew(problem, this.options, servesHost: false);
+        scheduler = new MemberScheduler(problem, this.options, servesHost: false);
     }
 
     /// <summary>
@@ -44,7 +44,7 @@ public sealed class Ensemble
     public double? To { get; init; }
 
     /// <summary>Whether members share SIMD registers. If not, each is solved alone.</summary>
-    public bool UsesLanes => crew.UsesLanes;
+    public bool UsesLanes => scheduler.UsesLanes;
 
     /// <summary>Solves some members. One that fails does not stop the rest.</summary>
     /// <param name="values">For one member after the other, a value for each of the varied names.</param>
@@ -65,14 +65,14 @@ public sealed class Ensemble
 
         EnsembleSolution solution = reuse ?? new EnsembleSolution();
         solution.Open(problem, values.Length / varied.Count);
-        crew.Run(new Members(this, values.ToArray(), solution), solution.Count);
+        scheduler.Run(new Members(this, values.ToArray(), solution), solution.Count);
         options.CancellationToken.ThrowIfCancellationRequested();
         (solution.Statistics, solution.SolvedAlone, solution.Warning) =
-            (crew.Statistics, crew.SolvedAlone, crew.Warning);
+            (scheduler.Statistics, scheduler.SolvedAlone, scheduler.Warning);
         return solution;
     }
 
-    private sealed class Members(Ensemble ensemble, double[] values, EnsembleSolution solution) : Roster
+    private sealed class Members(Ensemble ensemble, double[] values, EnsembleSolution solution) : WorkQueue
     {
         private readonly OdeProblem problem = ensemble.problem;
         private readonly SolveOptions options = ensemble.options;

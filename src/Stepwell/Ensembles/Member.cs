@@ -1,15 +1,14 @@
 using Stepwell.Foundation;
 using Stepwell.Integration;
-using Stepwell.Integration.Events;
 using Stepwell.Kernels;
 using Stepwell.Problems;
 
 namespace Stepwell.Ensembles;
 
 /// <summary>
-/// A place for one member after another: what its roster says of it, and what the model computes from that.
+/// A place for one member after another: what its queue says of it, and what the model computes from that.
 /// </summary>
-internal sealed unsafe class Member
+internal sealed class Member
 {
     private readonly OdeProblem problem;
     private readonly SolveContext context;
@@ -45,13 +44,12 @@ internal sealed unsafe class Member
 
     public int Index { get; set; }
 
+    /// <summary>The member's own view of the problem. It can evaluate f only if there is a mass matrix.</summary>
+    public OdeSystem System => system;
+
     public double[] Parameters => context.Bindings.Parameters;
 
-    public double[] Switches => context.Bindings.Switches;
-
     public Span<double> State => context.End;
-
-    public MassMatrix? Mass => system.Mass.Matrix;
 
     public (double From, double To) Interval { get; set; }
 
@@ -82,27 +80,19 @@ internal sealed unsafe class Member
     public void TakeInitialState()
     {
         problem.InitialState.CopyTo(State);
-        initialFunction?.Run(0, context.Start.Pointer, context.End.Pointer);
+        initialFunction?.Run(0, context.Start, context.End);
     }
 
     /// <summary>The interval that the model states for these parameters.</summary>
     public (double From, double To)? StatedInterval()
     {
-        intervalFunction?.Run(0, context.End.Pointer, ends.Pointer);
+        intervalFunction?.Run(0, context.End, ends);
         return intervalFunction is null ? problem.Interval : (ends[0], ends[1]);
     }
 
     public ReadOnlySpan<double> OutputsAt(double time)
     {
-        outputFunction?.Run(time, context.End.Pointer, outputs.Pointer);
+        outputFunction?.Run(time, context.End, outputs);
         return outputs;
     }
-
-    /// <summary>
-    /// The jumps and events of this place. With no stepper, it cannot search for those that are not timed.
-    /// </summary>
-    public Discontinuities CreateDiscontinuities() =>
-        new(problem, system, stepper: null!, new Failures(problem, system), direction: 1);
-
-    public Crests? CreateCrests() => Crests.For(problem, context);
 }

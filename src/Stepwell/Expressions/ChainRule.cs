@@ -11,16 +11,11 @@ namespace Stepwell.Expressions;
 internal sealed class ChainRule(ExpressionGraph graph)
 {
     private readonly HashSet<int> vanishing = [];
-    private readonly List<bool> singular = [];
+    private readonly Singularities singularities = new(graph);
 
     /// <summary>Whether an operation has a derivative by its first (0), second or third operand.</summary>
-    public static bool Differentiates(Op op, int position) => op switch
-    {
-        Op.Sign or Op.Floor or Op.Not or Op.Segment or Op.Lookup => false,
-        Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or => false,
-        Op.Select => position > 0,
-        _ => true,
-    };
+    public static bool Differentiates(Op op, int position) =>
+        op == Op.Select ? position > 0 : Operations.Of(op).Shape != Shape.Staircase;
 
     /// <summary>The weight that a node gives to one of its operands.</summary>
     public int Pass(int weight, int number, int position)
@@ -43,10 +38,8 @@ internal sealed class ChainRule(ExpressionGraph graph)
             case Op.Max:
                 return Gate(graph.Apply(Op.LessOrEqual, node.B, node.A), weight, open: first);
             default:
-                int passed = Product(weight, Slope(number, first));
-                bool absorbsInfinity = node.Op is Op.Exp or Op.Tanh or Op.Atan or Op.Atan2 or Op.Power
-                    || (node.Op == Op.Divide && !first);
-                return Mark(passed, absorbsInfinity);
+                bool absorbsInfinity = Operations.Of(node.Op).AbsorbsInfinity && !(node.Op == Op.Divide && first);
+                return Mark(Product(weight, Slope(number, first)), absorbsInfinity);
         }
     }
 
@@ -57,7 +50,7 @@ internal sealed class ChainRule(ExpressionGraph graph)
         bool merges = (x == graph.One || y == graph.One) && double.IsNormal(a * b);
         int product = merges ? Scale(a * b, graph.Multiply(x, y)) : graph.Multiply(weight, slope);
         bool canVanish = CanVanish(weight);
-        if (canVanish && MayBeSingular(slope))
+        if (canVanish && singularities.MayNotBeFinite(slope))
         {
             product = graph.Select(weight, product, graph.Zero);
         }
@@ -78,45 +71,13 @@ internal sealed class ChainRule(ExpressionGraph graph)
         return Mark(sum, CanVanish(first) && CanVanish(second));
     }
 
-    // Where a slope is infinite at the edge of a domain it is taken as 0: with a huge one, Newton's corrections would
-    // be tiny and pass for convergence.
     private int Slope(int value, bool first)
     {
-        (Op op, int a, int b, _, _) = graph[value];
-        return op switch
-        {
-            Op.Divide when first => Reciprocal(b),
-            Op.Divide => graph.Negate(graph.Multiply(value, Reciprocal(b))),
-            Op.Abs => graph.Apply(Op.Sign, a),
-            Op.Sqrt => QuotientOrZero(graph.Constant(0.5), value),
-            Op.Exp => value,
-            Op.Log => Reciprocal(a),
-            Op.Log10 => graph.Divide(graph.Constant(1 / Math.Log(10)), a),
-            Op.Sin => graph.Apply(Op.Cos, a),
-            Op.Cos => graph.Negate(graph.Apply(Op.Sin, a)),
-            Op.Tan => graph.Add(graph.One, Square(value)),
-            Op.Asin or Op.Acos => QuotientOrZero(
-                graph.Constant(op == Op.Asin ? 1 : -1), graph.Apply(Op.Sqrt, graph.Subtract(graph.One, Square(a)))),
-            Op.Atan => Reciprocal(graph.Add(graph.One, Square(a))),
-            Op.Sinh => graph.Apply(Op.Cosh, a),
-            Op.Cosh => graph.Apply(Op.Sinh, a),
-            Op.Tanh => graph.Subtract(graph.One, Square(value)),
-            Op.Atan2 => QuotientOrZero(first ? b : graph.Negate(a), graph.Add(Square(a), Square(b))),
-            Op.Power when first =>
-                graph.Select(a, graph.Multiply(b, graph.Divide(value, a)), graph.Apply(Op.Equal, b, graph.One)),
-            Op.Power => graph.Select(
-                graph.Apply(Op.And, a, value),
-                graph.Multiply(value, graph.Apply(Op.Log, graph.Apply(Op.Abs, a))),
-                graph.Zero),
-            _ => throw new ArgumentOutOfRangeException(nameof(value), op, "This operation has no slope."),
-        };
+        Node node = graph[value];
+        Operation operation = Operations.Of(node.Op);
+        var operands = new Operands(new(graph, node.A), new(graph, Math.Max(node.B, 0)), new(graph, value));
+        return (first ? operation.Slope : operation.SlopeBySecond)!(operands).In(graph);
     }
-
-    private int Square(int a) => graph.Multiply(a, a);
-
-    private int Reciprocal(int a) => graph.Divide(graph.One, a);
-
-    private int QuotientOrZero(int a, int b) => graph.Select(b, graph.Divide(a, b), graph.Zero);
 
     private int Gate(int condition, int weight, bool open) =>
         Mark(open ? graph.Select(condition, weight, graph.Zero) : graph.Select(condition, graph.Zero, weight), true);
@@ -158,24 +119,5 @@ internal sealed class ChainRule(ExpressionGraph graph)
         }
 
         return weight;
-    }
-
-    private bool MayBeSingular(int number)
-    {
-        while (singular.Count <= number)
-        {
-            Node node = graph[singular.Count];
-            singular.Add(node.Op switch
-            {
-                Op.Constant => !double.IsFinite(node.Value),
-                Op.Divide => singular[node.A] || !graph.IsConstant(node.B) || node.B == graph.Zero,
-                Op.Sqrt or Op.Exp or Op.Log or Op.Log10 or Op.Power or Op.Lookup => true,
-                Op.Asin or Op.Acos or Op.Sinh or Op.Cosh => true,
-                _ => (node.A >= 0 && singular[node.A]) || (node.B >= 0 && singular[node.B])
-                    || (node.C >= 0 && singular[node.C]),
-            });
-        }
-
-        return singular[number];
     }
 }

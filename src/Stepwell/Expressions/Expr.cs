@@ -69,11 +69,11 @@ public readonly partial struct Expr
     public static Expr operator !(Expr a) => Apply(Op.Not, a);
 
     internal static Expr Apply(Op op, Expr a) =>
-        a.graph is { } graph ? new Expr(graph, graph.Apply(op, (int)a.content)) : Arithmetic.Apply(op, a.Number);
+        a.graph is { } graph ? new Expr(graph, graph.Apply(op, (int)a.content)) : Operations.Apply(op, a.Number);
 
     internal static Expr Apply(Op op, Expr a, Expr b) => GraphOf(a, b) is { } graph
         ? new Expr(graph, graph.Apply(op, a.In(graph), b.In(graph)))
-        : Arithmetic.Apply(op, a.Number, b.Number);
+        : Operations.Apply(op, a.Number, b.Number);
 
     /// <summary>The Segment or Lookup of a table at this value.</summary>
     internal Expr Read(Op op, LookupTable table)

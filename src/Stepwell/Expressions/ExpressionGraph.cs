@@ -39,6 +39,9 @@ internal sealed class ExpressionGraph
 
     public Dependence DependenceOf(int node) => node < 0 ? Dependence.None : nodes.DependenceOf(node);
 
+    /// <summary>Whether a node can change within a step.</summary>
+    public bool Moves(int node) => (DependenceOf(node) & Dependence.Moving) != 0;
+
     public bool IsConstant(int node) => nodes[node].Op == Op.Constant;
 
     public int Constant(double value) =>
@@ -81,7 +84,7 @@ internal sealed class ExpressionGraph
     {
         Op.Segment => tables[node.Index].Segment(a),
         Op.Lookup => tables[node.Index].At(a),
-        _ => Arithmetic.Apply(node.Op, a, b, c),
+        _ => Operations.Apply(node.Op, a, b, c),
     };
 
     /// <summary>For each node, whether one of the roots needs it. What lies in smooth() may be left out.</summary>

@@ -17,4 +17,16 @@ internal sealed record LookupTable(double[] Values, string Description)
 
     /// <summary>The entry at a position, and NaN outside.</summary>
     public double At(double position) => position >= 0 && position < Values.Length ? Values[(int)position] : double.NaN;
+
+    /// <summary>The range of the entries at some positions.</summary>
+    public Interval At(Interval positions)
+    {
+        Interval within = positions.Intersect(new(0, Math.BitDecrement(Values.Length))), range = Interval.Empty;
+        for (int k = (int)within.Low; k <= within.High; k++)
+        {
+            range = range.Hull(Values[k]);
+        }
+
+        return range;
+    }
 }

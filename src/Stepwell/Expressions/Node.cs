@@ -11,6 +11,8 @@ internal readonly record struct Node(Op Op, int A = -1, int B = -1, int C = -1, 
     public double Value => BitConverter.Int64BitsToDouble(Payload);
 
     public int Index => (int)Payload;
+
+    public bool IsLeaf => A < 0;
 }
 
 /// <summary>The kinds of leaf that a node's value can change with.</summary>
@@ -22,4 +24,7 @@ internal enum Dependence : byte
     Switch = 2,
     Time = 4,
     State = 8,
+
+    /// <summary>What changes within a step.</summary>
+    Moving = Time | State,
 }

@@ -43,7 +43,7 @@ internal enum Op : byte
     /// </summary>
     Segment,
 
-    /// <summary>The entry of the indexed table at the operand: <see cref="LookupTable.At"/>.</summary>
+    /// <summary>The entry of the indexed table at the operand: <see cref="LookupTable.At(double)"/>.</summary>
     Lookup,
 
     // Two operands.

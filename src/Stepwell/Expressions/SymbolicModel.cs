@@ -33,6 +33,9 @@ internal sealed record SymbolicModel
     /// <summary>The states that never go below zero.</summary>
     public int[] NonNegative { get; init; } = [];
 
+    /// <summary>The arguments of the right side's roots that are read as 0 where they are slightly negative.</summary>
+    public int[] Radicands { get; init; } = [];
+
     /// <summary>Per state, NaN where the model gives none; null if it gives none at all.</summary>
     public double[]? AbsoluteTolerances { get; init; }
 

@@ -1,6 +1,8 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
+using Stepwell.Structure;
 using static System.FormattableString;
 
 namespace Stepwell.Integration;
@@ -67,17 +69,34 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         + "Or the tolerance is below the noise in the right side: loosen it. "
         + "If this is only a long transient, raise the limit on steps (--max-steps, MaxSteps).");
 
-    public SolveException Chattering(double t, Jump jump) => !jump.ChangesEquations ? PileUp(t, jump) : Fail(
-        SolveStatus.Chattering, t, Fastest(t),
-        $"the solution slides along the jump at {jump.Origin}: both sides push {Describe(Fastest(t))} back onto it. "
-        + "Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with events.");
+    /// <summary>Zeno behaviour at a jump or an event that was written at the given place.</summary>
+    public SolveException Zeno(ZenoDiagnosis zeno, string origin)
+    {
+        int? state = zeno.Kind == ZenoKind.Circle ? null : Fastest(zeno.Time);
+        return Fail(SolveStatus.Chattering, zeno.Time, state, zeno.Kind switch
+        {
+            ZenoKind.Sliding =>
+                $"the solution slides along the jump at {origin}: both sides push {Describe(state!.Value)} back onto "
+                + "it. Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with "
+                + "events.",
+            ZenoKind.Accumulation => $"the events at {origin} pile up, each sooner than the last. "
+                + "Add an event that stops the run or brings the motion to rest once it is small.",
+            _ => $"events keep firing each other with no time passing, last the one at {origin}. "
+                + "Break the circle of actions.",
+        });
+    }
 
-    public SolveException PileUp(double t, Jump jump) => Fail(SolveStatus.Chattering, t, Fastest(t),
-        $"the events at {jump.Origin} pile up, each sooner than the last. "
-        + "Add an event that stops the run or brings the motion to rest once it is small.");
-
-    public static SolveException EventsLoop(double t, string origin) => Fail(SolveStatus.Chattering, t, null,
-        $"events keep firing each other with no time passing, last the one at {origin}. Break the circle of actions.");
+    /// <summary>A guard has found that no step gets past this time.</summary>
+    public SolveException Of(Verdict verdict, double t) => verdict.Fault switch
+    {
+        Fault.OutsideDomain => Fail(SolveStatus.NotFinite, t, verdict.Culprit,
+            $"{Describe(verdict.Culprit)} falls below zero under a root, which then has no finite value. Guard the "
+            + "expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time."),
+        Fault.Pole => Fail(SolveStatus.NotFinite, t, verdict.Culprit,
+            $"the equation of {Describe(verdict.Culprit)} has a pole, where it is infinite and the solution ends. "
+            + "Keep its divisor away from zero, or stop before this time."),
+        _ => Negative(t, verdict.Culprit),
+    };
 
     public SolveException Inconsistent(double t, SolveStatus status, int state) => Fail(status, t, state,
         status == SolveStatus.HighIndex
@@ -85,11 +104,6 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 + "so the index is above 1. Differentiate the constraint until that state appears in it."
             : $"no value of {problem.StateNames[state]} was found that satisfies the algebraic equations. "
                 + "Give a guess closer to the solution, and check that there is one.");
-
-    public SolveException Negative(double t, int state) => Fail(SolveStatus.NegativeState, t, state,
-        $"{problem.StateNames[state]} must not be negative, but " + (context.IsFixedStep
-            ? "goes below zero. Try a shorter step, or let the solver choose the steps."
-            : "its value or its equation takes it below zero. Make its losses vanish with it, or let it be negative."));
 
     public SolveException ToleranceTooSmall(double t) => Fail(SolveStatus.ToleranceTooSmall, t, Largest(context.Start),
         $"the tolerance for {Describe(Largest(context.Start))} is finer than a double can hold. "
@@ -136,6 +150,11 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
 
     private static SolveException Fail(SolveStatus status, double t, int? state, string text) =>
         new(new SolveFailure(status, t, state, Invariant($"At t = {t:G10}, {text}")));
+
+    private SolveException Negative(double t, int state) => Fail(SolveStatus.NegativeState, t, state,
+        $"{problem.StateNames[state]} must not be negative, but " + (context.IsFixedStep
+            ? "goes below zero. Try a shorter step, or let the solver choose the steps."
+            : "its value or its equation takes it below zero. Make its losses vanish with it, or let it be negative."));
 
     private SolveException BlowUp(double t, int state) => Fail(SolveStatus.BlowUp, t, state,
         $"{Describe(state)} grows without bound. " + (context.IsFixedStep

@@ -115,7 +115,7 @@ public sealed partial class Integrator
         archive.Sync(scratch);
         double[] parameters = [.. Parameters];
         archive.Sync(parameters.AsSpan());
-        Span<bool> dueInLoop = loop.Discontinuities.DueEvents;
+        ReadOnlySpan<bool> dueInLoop = loop.Agenda.DueEvents;
         bool[] due = rows.IsBehindLoop ? new bool[dueInLoop.Length] : [.. dueInLoop];
         archive.Sync(due.AsSpan());
         var position = new Position(

@@ -6,9 +6,9 @@ public sealed partial class Integrator
     /// <param name="interval">The member's start and end.</param>
     /// <param name="parameters">The values of all parameters.</param>
     /// <param name="state">The state at the start.</param>
-    /// <param name="marksSeeds">Whether values far below atol are meant, as initial values are.</param>
+    /// <param name="isInitial">Whether values far below atol are meant, as initial values are.</param>
     internal void Reset(
-        (double From, double To) interval, ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, bool marksSeeds)
+        (double From, double To) interval, ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, bool isInitial)
     {
         if (!parameters.SequenceEqual(context.Bindings.Parameters))
         {
@@ -18,6 +18,6 @@ public sealed partial class Integrator
 
         state.CopyTo(context.End);
         loop.End = interval.To;
-        Begin(interval.From, marksSeeds);
+        Begin(interval.From, isInitial);
     }
 }

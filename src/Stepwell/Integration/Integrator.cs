@@ -10,7 +10,7 @@ namespace Stepwell;
 /// A run that its host drives, by <see cref="Step"/>, <see cref="AdvanceTo"/> or <see cref="NextRow"/>. It allocates
 /// nothing after set-up, and belongs to one thread at a time.
 /// </summary>
-public sealed unsafe partial class Integrator
+public sealed partial class Integrator
 {
     private readonly OdeProblem problem;
     private readonly OdeSystem system;
@@ -60,7 +60,7 @@ public sealed unsafe partial class Integrator
     {
         get
         {
-            outputFunction?.Run(Time, rows.State.Pointer, outputs.Pointer);
+            outputFunction?.Run(Time, rows.State, outputs);
             return outputs;
         }
     }
@@ -72,7 +72,7 @@ public sealed unsafe partial class Integrator
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
-    public string? Warning => WithCaveat(RunWarning, hasUncheckedEquations);
+    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context), hasUncheckedEquations);
 
     /// <summary>Where the event that ended the run was written, or its name. Null if none did.</summary>
     public string? StoppedBy => loop.IsStopped ? loop.Discontinuities.LastEvent : null;
@@ -83,17 +83,6 @@ public sealed unsafe partial class Integrator
     internal TimeLoop Loop => loop;
 
     internal OdeSystem System => system;
-
-    private string? RunWarning => !loop.Watchdog.LooksStiff ? loop.Stepper.Warning ?? StrayWarning
-        : context.IsFixedStep
-        ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
-            + "The problem is stiff at this step: shorten it, or use an implicit method."
-        : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
-            + "The method auto, radau or bdf would need fewer.";
-
-    private string? StrayWarning => loop.Stray is not int state ? null
-        : $"A step took {problem.StateNames[state]} far below zero, where its equation does not lead, so the result is "
-            + "likely wrong. Shorten the step, or let the solver choose the steps.";
 
     /// <summary>Takes one step, and fires the events at its end.</summary>
     /// <returns>False, with no step taken, once the run is over.</returns>
@@ -167,7 +156,7 @@ public sealed unsafe partial class Integrator
         values.Span.CopyTo(state);
         if (!outputValues.IsEmpty)
         {
-            outputFunction?.Run(time, values.Pointer, outputs.Pointer);
+            outputFunction?.Run(time, values, outputs);
             outputs.Span.CopyTo(outputValues);
         }
     }
@@ -209,8 +198,8 @@ public sealed unsafe partial class Integrator
     public void Reset()
     {
         problem.InitialState.CopyTo(context.End);
-        initialFunction?.Run(from, scratch.Pointer, context.End.Pointer);
-        Begin(from, marksSeeds: true);
+        initialFunction?.Run(from, scratch, context.End);
+        Begin(from, isInitial: true);
     }
 
     /// <summary>Starts anew from a time and a state, remembering nothing but the parameters.</summary>
@@ -224,21 +213,15 @@ public sealed unsafe partial class Integrator
         }
 
         TakeState(state, context.End);
-        Begin(time, marksSeeds: false);
+        Begin(time, isInitial: false);
     }
 
-    private void Begin(double time, bool marksSeeds)
+    private void Begin(double time, bool isInitial)
     {
         (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);
         hasUncheckedEquations = false;
-        context.MayKeepFactors = !marksSeeds;
-        context.Scale.ForgetSeeds();
-        for (int i = 0; marksSeeds && i < context.Size; i++)
-        {
-            // Someone who writes an initial value far below atol means it.
-            context.Scale.MarkSeed(i, 10 * context.End[i]);
-        }
-
+        context.MayKeepFactors = !isInitial;
+        context.Scale.Begin(context.End, isInitial);
         try
         {
             rows.Begin(time);

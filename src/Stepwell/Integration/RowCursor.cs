@@ -93,7 +93,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
             // A row at the time of an event, to rounding, shows the values after it.
             double ahead = (next - loop.Time) * loop.Direction;
             bool isAtEvent = loop.Discontinuities.IsPending || memory.IsAtEvent;
-            double rounding = isAtEvent ? 8 * Clock.Resolution * Math.Abs(loop.Time) : 0;
+            double rounding = isAtEvent ? 2 * Clock.Rounding(loop.Time) : 0;
             if (ahead < -rounding)
             {
                 loop.Interpolate(next, interpolated);

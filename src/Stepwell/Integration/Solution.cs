@@ -11,7 +11,7 @@ public sealed class Solution
 {
     private readonly List<double> times = [];
     private readonly List<double[]> states = [], outputs = [];
-    private readonly DenseRecord? dense;
+    private readonly StepRecord? dense;
     private readonly IReadOnlyList<int> nonNegative;
     private readonly double direction;
     private bool isPartial;
@@ -19,15 +19,12 @@ public sealed class Solution
     internal Solution(OdeProblem problem, Integrator integrator, bool keepsInterpolants)
     {
         (nonNegative, direction) = (problem.NonNegative, integrator.Loop.Direction);
-        dense = keepsInterpolants
-            ? integrator.System.Context.MakeLate(() => new DenseRecord(problem.Size, direction))
-            : null;
+        dense = keepsInterpolants ? integrator.Loop.Trajectory.KeepWhole(direction) : null;
         while (integrator.NextRow())
         {
             times.Add(integrator.Time);
             states.Add(integrator.State.ToArray());
             outputs.Add(integrator.Outputs.ToArray());
-            dense?.AddStep(integrator.Loop);
         }
 
         (Status, Failure, Statistics) = (integrator.Status, integrator.Failure, integrator.Statistics);

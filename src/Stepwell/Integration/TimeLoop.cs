@@ -1,6 +1,5 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
-using Stepwell.Integration.Events;
 using Stepwell.Newton;
 using Stepwell.Problems;
 using Stepwell.Steppers;
@@ -9,18 +8,19 @@ namespace Stepwell.Integration;
 
 /// <summary>
 /// Owns the time. It chooses where each step ends, retries what fails, and stops at discontinuities. The state is
-/// the context's End. A failure leaves as a <see cref="SolveException"/>.
+/// the context's End, and only the loop writes its Start. A failure leaves as a <see cref="SolveException"/>.
 /// </summary>
 internal sealed class TimeLoop
 {
+    // After this many failures in a row, and again after every second number, a DAE's start is made consistent anew.
+    private const int FailuresBeforeRepair = 7, FailuresBetweenRepairs = 16;
+
     private readonly SolveContext context;
-    private readonly StateBounds bounds;
-    private readonly GrowthGuard? growth;
-    private readonly FirstStep firstStep;
-    private readonly StepEquations equations;
-    private readonly Crests? crests;
+    private readonly StepperAttempt attempt;
+    private readonly FirstStepProbe firstStep;
+    private readonly RootFinder? roots;
     private readonly double? fixedStep;
-    private readonly double maxStep, runLength;
+    private readonly double longestStep;
     private readonly AlignedArray cut;
     private Memory memory;
 
@@ -28,22 +28,22 @@ internal sealed class TimeLoop
     {
         context = system.Context;
         (End, Direction) = (to, to < from ? -1 : 1);
-        Stepper = StepperFactory.Create(problem, system, to);
-        Failures = new Failures(problem, system);
-        Discontinuities = new Discontinuities(problem, system, Stepper, Failures, Direction);
-        Watchdog = new Watchdog(context, Stepper, Failures, to);
-        bounds = new StateBounds(system, problem.NonNegative);
-        growth = Stepper.Factors?.Jacobian.Structure is null ? null : new GrowthGuard(Stepper.Factors.Jacobian.System);
-        firstStep = new FirstStep(system);
-        equations = new StepEquations(context, Stepper);
-        cut = Discontinuities.NeedsSearch ? context.NewVector() : default;
         fixedStep = context.Options.FixedStep;
-
-        // A quiet start says nothing of what a forcing will do later, so it is looked at in at least ten places.
-        runLength = Math.Abs(to - from);
-        bool isForced = !system.IsAutonomous && runLength > 0;
-        maxStep = context.Options.MaxStep ?? (isForced ? 0.1001 * runLength : double.PositiveInfinity);
-        crests = Crests.For(problem, context);
+        longestStep = Landing.LongestStep(context.Options, !system.IsAutonomous, Math.Abs(to - from));
+        Stepper = StepperFactory.Create(problem, system, to);
+        attempt = new StepperAttempt(Stepper, system);
+        firstStep = new FirstStepProbe(system);
+        Guards = new Guards(problem, system, Stepper.Factors?.Jacobian.Structure, Stepper.Stages.Count > 0);
+        Trajectory = new Trajectory(context, Stepper);
+        Failures = new Failures(problem, system);
+        Discontinuities = new Discontinuities(problem, system, Failures, Direction);
+        Watchdog = new Watchdog(context, Stepper, Failures, Discontinuities.Zeno);
+        if (Discontinuities.Modes.Count > 0)
+        {
+            CompiledTerms? sharp = problem.Compiled?.Frozen(context.IsFixedStep).SharpArguments;
+            roots = new RootFinder(context, Stepper, Discontinuities, sharp);
+            cut = context.NewVector();
+        }
     }
 
     public double Time => memory.Clock.Time;
@@ -55,65 +55,75 @@ internal sealed class TimeLoop
 
     public Stepper Stepper { get; }
 
+    public Guards Guards { get; }
+
+    public Trajectory Trajectory { get; }
+
+    public Discontinuities Discontinuities { get; }
+
+    public Agenda Agenda => Discontinuities.Agenda;
+
     public Failures Failures { get; }
 
     public Watchdog Watchdog { get; }
 
-    public Discontinuities Discontinuities { get; }
+    /// <summary>The time from which the search for jumps was no longer thorough, or null.</summary>
+    public double? SearchGaveUp => roots?.GaveUp;
 
     /// <summary>Whether an event has ended the run.</summary>
     public bool IsStopped => memory.IsStopped;
 
     public bool IsOver => memory.IsStopped || (Time == End && memory.Clock.Remainder * Direction >= 0);
 
-    /// <summary>
-    /// Whether the last step, a very short one, ended between two doubles, so that no row can name its time.
-    /// </summary>
+    /// <summary>Whether the last step ended between two doubles, so that no row can name its time.</summary>
     public bool IsBetweenTicks =>
-        fixedStep is null && !memory.NeedsRestart && Math.Abs(memory.Clock.Remainder) > 1e-6 * Math.Abs(memory.Step);
+        fixedStep is null && !memory.NeedsRestart && memory.Clock.IsBetweenTicks(Trajectory.Step);
 
-    /// <summary>The length that the next step would have.</summary>
-    public double StepLength => Math.Abs(memory.Wanted);
-
-    /// <inheritdoc cref="StateBounds.Stray"/>
-    public int? Stray => bounds.Stray;
-
-    public double StepStart => memory.StepStart.Time;
+    public double StepStart => Trajectory.StepStart.Time;
 
     /// <summary>Whether rows are better had by ending steps on them than from the interpolant.</summary>
     public bool LandsOnRows(double spacing) => fixedStep is null
-        && (bounds.HasDeclared || (Stepper.PrefersToLand && !Discontinuities.NeedsSearch && spacing >= StepLength));
+        && (Guards.Bounds.HasDeclared || (Stepper.PrefersToLand && roots is null && spacing >= memory.Wanted));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)
     {
-        var clock = new Clock(t);
-        memory = new Memory { Clock = clock, StepStart = clock, NeedsRestart = true };
+        memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
         context.Space.Copy(context.End, context.Start);
+        Trajectory.Begin(memory.Clock);
         Stepper.Reset();
         Watchdog.Begin(t);
+        roots?.Forget();
         Discontinuities.Begin(t, goesOn: t != End);
-        CheckBounds(afterJump: false);
+        Require(Guards.Begin(t));
     }
 
     /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
     public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents)
     {
         Begin(t);
-        dueEvents.CopyTo(Discontinuities.DueEvents);
         memory.IsStopped = isStopped;
+        Agenda.DropEvents();
+        for (int k = 0; k < dueEvents.Length; k++)
+        {
+            if (dueEvents[k])
+            {
+                Agenda.AddEvent(k);
+            }
+        }
     }
 
     /// <summary>Crosses the discontinuity at which the run stands. True if the state may have changed.</summary>
     public bool Resolve(bool stateIsNew = false)
     {
         memory.IsStopped &= !stateIsNew;
-        bounds.BeforeJump(context.End);
+        Guards.Bounds.BeforeJump(context.End);
         (bool restarts, bool stops) = Discontinuities.Resolve(Time, goesOn: Time != End, stateIsNew);
-        (memory.NeedsRestart, memory.IsStopped) = (memory.NeedsRestart || restarts, memory.IsStopped || stops);
+        memory.NeedsRestart |= restarts;
+        memory.IsStopped |= stops;
         if (restarts)
         {
-            CheckBounds(afterJump: !stateIsNew);
+            Require(Guards.TakeUp(afterJump: !stateIsNew));
         }
 
         return restarts;
@@ -125,39 +135,34 @@ internal sealed class TimeLoop
     public void Advance(double limit, double needed)
     {
         Watchdog.BetweenSteps(Time);
-        double known = Discontinuities.NextKnown;
-        double stop = (known - limit) * Direction < 0 && !IsSameInstant(known, limit) ? known : limit;
-        double h;
+        double due = Agenda.NextTime, stop = Clock.Earlier(due, limit, Direction);
         try
         {
             OpenStep(stop);
-            Watchdog.BeforeStep(Time, memory.Wanted);
-            h = AttemptUntilKept(stop, needed);
-            CloseStep(h, stop);
+            Watchdog.BeforeStep(Time, Direction * memory.Wanted, End);
+            Verdict verdict = AttemptUntilKept(stop, needed);
+            CloseStep(stop, verdict);
         }
         catch
         {
             context.Space.Copy(context.Start, context.End);
-            (memory.NeedsRestart, memory.HasStep, memory.StepStart) = (true, false, memory.Clock);
+            (memory.NeedsRestart, memory.HasStep) = (true, false);
+            Trajectory.Begin(memory.Clock);
             throw;
         }
 
-        if (memory.Clock == new Clock(stop) && IsSameInstant(known, stop))
+        if (memory.Clock == new Clock(stop) && Clock.IsSameInstant(due, stop))
         {
-            Discontinuities.ReachKnown(known, goesOn: Time != End);
+            Discontinuities.ReachNext(goesOn: Time != End);
         }
     }
 
     /// <summary>The solution at a time within the last step.</summary>
     public void Interpolate(double t, AlignedArray y)
     {
-        equations.Interpolate(Math.Clamp(memory.StepStart.DistanceTo(t) / memory.Step, 0, 1), y);
-        bounds.Clip(y);
+        Trajectory.At(t, y);
+        Guards.Bounds.Clip(y);
     }
-
-    /// <summary>The interpolant at a fraction of the last step, as far as that was kept.</summary>
-    public void InterpolateWithin(double fraction, AlignedArray y) =>
-        equations.Interpolate(fraction * Math.Min(1, memory.StepStart.DistanceTo(Time) / memory.Step), y);
 
     public void Persist(Archive archive)
     {
@@ -166,20 +171,18 @@ internal sealed class TimeLoop
         archive.Sync(context.End);
         context.Scale.Persist(archive);
         Discontinuities.Persist(archive);
-        bounds.Persist(archive);
-        equations.Persist(archive);
+        roots?.Persist(archive);
+        Guards.Persist(archive);
+        Trajectory.Persist(archive);
         Watchdog.Persist(archive);
         Stepper.Persist(archive);
     }
 
-    private static bool IsSameInstant(double a, double b) =>
-        Math.Abs(a - b) <= Clock.Resolution * Math.Min(Math.Abs(a), Math.Abs(b));
-
-    private void CheckBounds(bool afterJump)
+    private void Require(Verdict verdict)
     {
-        if (!bounds.Begin(context.End, afterJump))
+        if (!verdict.Passes)
         {
-            throw Failures.Negative(Time, bounds.Culprit);
+            throw Failures.Of(verdict, Time);
         }
     }
 
@@ -189,12 +192,9 @@ internal sealed class TimeLoop
         if (memory.HasStep && !memory.NeedsRestart)
         {
             Stepper.Accept();
-
-            // A step that was shortened to end on a stop is no reason to go on with short ones.
             double next = Math.Abs(Stepper.NextStep);
-            bool keepsLength = memory.WasShortened && next >= Math.Abs(memory.Step) && Stepper.PrefersToLand;
-            next = keepsLength ? Math.Max(next, StepLength) : next;
-            memory.Wanted = Direction * (fixedStep ?? Math.Min(next, memory.InterpolantLimit));
+            next = Stepper.PrefersToLand ? memory.Landing.Next(next, memory.Wanted) : next;
+            memory.Wanted = fixedStep ?? Math.Min(next, memory.InterpolantLimit);
         }
 
         memory.HasStep = false;
@@ -212,154 +212,141 @@ internal sealed class TimeLoop
         Watchdog.NoteRestart(Time);
         double room = Math.Abs(stop - Time);
         double span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
-
-        // Each bounce may be far shorter than the last, and all of it below atol: the first step must not span it.
-        double reach = Discontinuities.NeedsSearch ? 1e-5 * Math.Min(span, Discontinuities.LastSpacing) : 1e-2 * span;
-        double longest = Math.Min(room, reach);
+        double longest = FirstStep.Longest(room, span, roots is null ? null : Discontinuities.Zeno.EventSpacing);
         double? given = fixedStep ?? (context.Counters.Steps == 0 ? context.Options.InitialStep : null);
-        memory.Wanted = Direction * (given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder));
+        memory.Wanted = given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder);
         memory.NeedsRestart = false;
     }
 
-    private double AttemptUntilKept(double stop, double needed)
+    /// <summary>Returns a pass, or a failure that holds unless a jump cuts the step before it.</summary>
+    private Verdict AttemptUntilKept(double stop, double needed)
     {
         for (int failures = 0; ; failures++)
         {
             double h = FitStep(stop);
+            attempt.MoveTo(Time, h, End, failures);
             StepResult result = Stepper.Attempt(Time, h);
             double retry = Stepper.NextStep;
             if (result == StepResult.Success)
             {
-                result = Inspect(h, needed, failures, out retry);
-            }
+                Verdict verdict = Review(needed);
+                if (verdict.Ruling is Ruling.Pass or Ruling.Fail)
+                {
+                    return verdict;
+                }
 
-            if (result == StepResult.Success)
-            {
-                return h;
+                PrepareRetry(verdict);
+                retry = verdict.Factor * h;
+                result = verdict.Fault == Fault.NotFinite ? StepResult.NotFinite : StepResult.ErrorTooLarge;
             }
 
             Watchdog.AfterFailure(Time, h, result, failures);
-            memory.Wanted = retry;
-            if (failures % 16 == 7 && Discontinuities.RepairStart(Time))
+            memory.Wanted = Math.Abs(retry);
+            if (failures % FailuresBetweenRepairs == FailuresBeforeRepair && Discontinuities.Algebraic.FindRepair(Time))
             {
+                context.Space.AddScaled(1, context.End, context.Start);
                 Stepper.Restart();
             }
         }
     }
 
-    /// <summary>
-    /// The wanted step, stretched or shortened so that it neither passes the stop nor leaves a sliver before it.
-    /// </summary>
+    /// <summary>The signed step to attempt. No rounding takes it past the stop, where f may have no value.</summary>
     private double FitStep(double stop)
     {
-        double wanted = fixedStep ?? Math.Min(StepLength, maxStep), room = Math.Abs(memory.Clock.DistanceTo(stop));
-        wanted = crests?.Limit(Time, Direction * wanted, double.IsFinite(runLength) ? runLength : room) ?? wanted;
-        double rounding = 4 * Clock.Resolution * Math.Abs(Time);
-        double stretch = fixedStep is not null ? (1e-6 * wanted) + Math.Min(rounding, 0.01 * wanted)
-            : Math.Min(0.05 * wanted, maxStep - wanted + Math.Min(rounding, 0.01 * wanted));
-        memory.EndsOnStop = room <= wanted + stretch;
-        if (!memory.EndsOnStop)
+        double room = Math.Abs(memory.Clock.DistanceTo(stop)), rounding = Clock.Rounding(Time);
+        memory.Landing = fixedStep is double step
+            ? Landing.Fixed(step, room, rounding)
+            : Landing.Adaptive(memory.Wanted, longestStep, room, rounding);
+        double h = Direction * memory.Landing.Length;
+        if (!memory.Landing.EndsOnStop)
         {
-            memory.WasShortened = fixedStep is null && room < 2 * wanted;
-            double step = Direction * (memory.WasShortened ? room / 2 : wanted);
-            return fixedStep is null ? memory.Clock.ToLastTick(step) : step;
+            return fixedStep is null ? memory.Clock.ToLastTick(h) : h;
         }
 
-        // A fixed step that fits but for rounding keeps its length, and so its factors.
-        bool fits = fixedStep is not null
-            && Math.Abs(room - wanted) <= Math.Min(rounding + (1e-15 * wanted), 1e-9 * wanted);
-        double h = Direction * (fits ? wanted : room);
-        memory.WasShortened = room < wanted;
-        while ((Time + h - stop) * Direction > 0 && (!fits || stop == End))
-        {
-            h -= Math.Max(Math.Abs(Time + h - stop) / 2, 2e-16 * Math.Abs(h)) * Direction;
-        }
-
-        return h;
+        return memory.Landing.Length == fixedStep && stop != End ? h : memory.Clock.NotPast(h, stop);
     }
 
-    /// <summary>The checks that hold for every method.</summary>
-    private StepResult Inspect(double h, double needed, int failures, out double retry)
+    /// <summary>Asks the guards about a step that has passed its error test, and then checks its interpolant.</summary>
+    private Verdict Review(double needed)
     {
-        (retry, memory.IsBelowZero) = (0.4 * h, false);
-        if (growth?.StepIsTooLong(Stepper.Factors) == true)
+        Verdict verdict = Guards.Review(attempt);
+        if (verdict.Ruling == Ruling.Fail && roots is null)
         {
-            Stepper.Overrule();
-            retry = 0.25 * h;
-            return StepResult.ErrorTooLarge;
-        }
-        switch (bounds.Check(Time + h, double.IsFinite(End) ? End - Time : 1e6 * h, failures))
-        {
-            case BoundsVerdict.Within:
-                break;
-            case BoundsVerdict.NotFinite:
-                return StepResult.NotFinite;
-            case BoundsVerdict.StartRepaired:
-                Stepper.Restart();
-                return StepResult.ErrorTooLarge;
-            case BoundsVerdict.Overshot when fixedStep is null && failures < 60:
-                return StepResult.ErrorTooLarge;
-            case BoundsVerdict.Overshot or BoundsVerdict.DrivenNegative when Discontinuities.NeedsSearch:
-                // A jump or an event at zero may cut the step before it gets there.
-                memory.IsBelowZero = true;
-                break;
-            default:
-                throw Failures.Negative(Time, bounds.Culprit);
+            throw Failures.Of(verdict, Time);
         }
 
         memory.InterpolantLimit = double.PositiveInfinity;
-        bool passesNeeded = (Time + h - needed) * Direction > 4 * Clock.Resolution * Math.Abs(needed);
-        bool isNeeded = Discontinuities.NeedsSearch || passesNeeded;
-        if (fixedStep is not null || !isNeeded)
+        double h = attempt.Length;
+        bool isNeeded = roots is not null || (Time + h - needed) * Direction > Clock.Rounding(needed);
+        if (verdict.Ruling is Ruling.Retry or Ruling.RepairStart || fixedStep is not null || !isNeeded)
         {
-            return StepResult.Success;
+            return verdict;
         }
 
         double error = Stepper.InterpolationError(Time, h);
         double factor = StepSizeRule.ForInterpolant(error, Stepper.InterpolantDegree);
-        (retry, memory.InterpolantLimit) = (factor * h, error == 0 ? double.PositiveInfinity : factor * Math.Abs(h));
-        return error <= 1 ? StepResult.Success : double.IsNaN(error) ? StepResult.NotFinite : StepResult.ErrorTooLarge;
+        memory.InterpolantLimit = error == 0 ? double.PositiveInfinity : factor * Math.Abs(h);
+        return error <= 1 ? verdict : Verdict.Retry(double.IsNaN(error) ? Fault.NotFinite : Fault.Interpolant, factor);
     }
 
-    private void CloseStep(double h, double stop)
+    private void PrepareRetry(Verdict verdict)
     {
-        equations.Remember();
-        double theta = Discontinuities.NeedsSearch ? Discontinuities.Search(Time, h, End) : 1;
+        if (verdict.Ruling == Ruling.RepairStart)
+        {
+            Guards.RepairStart(context.Start);
+            Stepper.Restart();
+        }
+        else if (verdict.Fault is Fault.DampedGrowth or Fault.Unresolved or Fault.Pole)
+        {
+            // The stepper's own estimate would at once ask for the long step again.
+            Stepper.Overrule();
+        }
+    }
+
+    /// <summary>Cuts the step at its first jump, if it has one, and moves the clock.</summary>
+    private void CloseStep(double stop, Verdict verdict)
+    {
+        (Clock start, double h) = (memory.Clock, attempt.Length);
+        Trajectory.Open(start, h);
+        double theta = roots is null ? 1 : Discontinuities.Search(roots.BeginStep(attempt), End);
         if (theta < 1)
         {
-            Cut(theta);
+            Trajectory.AtFraction(theta, cut);
+            context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
+            memory.NeedsRestart = true;
         }
 
-        if (memory.IsBelowZero && !(Discontinuities.IsPending && bounds.Admits(context.End)))
+        if (!verdict.Passes && !(Discontinuities.IsPending && Guards.Bounds.Admits(context.End)))
         {
-            throw Failures.Negative(Time, bounds.Culprit);
+            throw Failures.Of(verdict, Time);
         }
 
-        bounds.Clip(context.End);
-        (memory.StepStart, memory.Step, memory.HasStep) = (memory.Clock, h, true);
-        memory.Clock = theta == 1 && memory.EndsOnStop ? new Clock(stop) : memory.Clock.Plus(theta * h);
-        if (Discontinuities.IsPending && Time != stop)
-        {
-            // One rounding error earlier than where the search saw it, a crossing in t would be found a second time.
-            memory.Clock = memory.Clock.Showing(memory.StepStart.Time + (theta * h));
-        }
-
-        bool hasArrived = (Time - stop) * Direction > 0 || (Time == stop && Discontinuities.IsPending);
-        memory.Clock = hasArrived ? new Clock(stop) : memory.Clock;
+        Guards.Bounds.Clip(context.End);
+        memory.Clock = theta == 1 && memory.Landing.EndsOnStop ? new Clock(stop) : ClockAfter(theta * h, stop);
+        memory.HasStep = true;
+        Trajectory.Close(Time);
         context.Counters.Steps++;
     }
 
-    private void Cut(double theta)
+    private Clock ClockAfter(double h, double stop)
     {
-        equations.Interpolate(theta, cut);
-        context.Space.Copy(theta == 0 ? context.Start : cut, context.End);
-        memory.NeedsRestart = true;
+        Clock clock = memory.Clock.Plus(h);
+        bool isAtJump = Discontinuities.IsPending;
+        if (isAtJump && clock.Time != stop)
+        {
+            // The clock shows the time that the search saw. One rounding earlier, a crossing in t is found again.
+            clock = clock.Showing(Time + h);
+        }
+
+        return (clock.Time - stop) * Direction > 0 || (clock.Time == stop && isAtJump) ? new Clock(stop) : clock;
     }
 
+    /// <summary>Lengths have no sign.</summary>
     private struct Memory
     {
-        public Clock Clock, StepStart;
-        public double Step, Wanted, InterpolantLimit;
-        public bool HasStep, NeedsRestart, IsStopped, EndsOnStop, WasShortened, IsBelowZero;
+        public Clock Clock;
+        public Landing Landing;
+        public double Wanted, InterpolantLimit;
+        public bool HasStep, NeedsRestart, IsStopped;
     }
 }

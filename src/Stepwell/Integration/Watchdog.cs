@@ -8,14 +8,28 @@ namespace Stepwell.Integration;
 /// <summary>
 /// Ends a run that is getting nowhere or has been cancelled, and reports the progress of one that goes on.
 /// </summary>
-internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures failures, double end)
+internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures failures, ZenoDetector zeno)
 {
     private const long DefaultMostSteps = 10_000_000;
     private const int MostFailuresInARow = 100;
 
     // Steps below the resolution of the time are fine for a transient, but not for ever.
     private const int MostTinySteps = 1000;
-    private const int StepsBetweenReviews = 1 << 14, MostBadReviews = 32;
+
+    // The pace is reviewed this often. A stiff run ends early if it would need the first multiple of the limit on
+    // steps, and any other is hopeless at the second.
+    private const int StepsBetweenReviews = 1 << 14;
+    private const double LimitsIfStiff = 10, LimitsIfHopeless = 100;
+
+    // An explicit method is warned of once stability has set more than this many of its steps, and this share of all.
+    private const int FewestHeldBack = 200, ShareHeldBack = 4;
+
+    // Shorter steps have a reciprocal that overflows in a matrix.
+    private const double ShortestStep = 1e-280;
+
+    // Doubles hold a state to the first share of its size, which is then more than the second number of tolerances.
+    private const double FinestTolerance = 1e-15, MostTolerances = 2e15;
+
     private const long MillisecondsBetweenReports = 100;
 
     private readonly long mostSteps =
@@ -26,7 +40,8 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     private long nextReport;
 
     /// <summary>Whether stability has held an explicit method back for a good part of the run.</summary>
-    public bool LooksStiff => memory.HeldBack > 200 && memory.HeldBack > context.Counters.Steps / 4;
+    public bool LooksStiff =>
+        memory.HeldBack > FewestHeldBack && memory.HeldBack > context.Counters.Steps / ShareHeldBack;
 
     /// <summary>Whether the host's progress handler is running, whose exceptions are the host's own.</summary>
     public bool IsReporting { get; private set; }
@@ -55,7 +70,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         }
     }
 
-    public void BeforeStep(double t, double h)
+    public void BeforeStep(double t, double h, double end)
     {
         long steps = context.Counters.Steps;
         if (steps - memory.BudgetStart >= mostSteps)
@@ -65,17 +80,17 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
         if (context.IsFixedStep)
         {
-            memory.HeldBack += stepper.IsHeldBackByStability ? 200 : 0;
+            memory.HeldBack += stepper.IsHeldBackByStability ? FewestHeldBack : 0;
             return;
         }
 
         memory.HeldBack += stepper.IsHeldBackByStability ? 1 : 0;
-        if (context.Scale.Relative < 1e-15 && context.Norm(context.Start) > 2e15)
+        if (context.Scale.Relative < FinestTolerance && context.Norm(context.Start) > MostTolerances)
         {
             throw failures.ToleranceTooSmall(t);
         }
 
-        bool isTiny = Math.Abs(h) < 4 * Clock.Resolution * Math.Abs(t - memory.LastRestart);
+        bool isTiny = Math.Abs(h) < Clock.Rounding(t - memory.LastRestart);
         memory.TinySteps = isTiny ? memory.TinySteps + 1 : Math.Max(0, memory.TinySteps - 1);
         if (memory.TinySteps > MostTinySteps)
         {
@@ -84,7 +99,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
         if (steps % StepsBetweenReviews == StepsBetweenReviews - 1)
         {
-            Review(t, h);
+            Review(t, h, end);
         }
     }
 
@@ -94,7 +109,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
         // Cutting the step ever further ends in a singular matrix, which is then not the cause.
         memory.LastFailure = result == StepResult.Singular && inARow > 0 ? memory.LastFailure : result;
-        if (context.IsFixedStep || inARow >= MostFailuresInARow || Math.Abs(h) < 1e-280)
+        if (context.IsFixedStep || inARow >= MostFailuresInARow || Math.Abs(h) < ShortestStep)
         {
             throw Stalled(t, h);
         }
@@ -108,7 +123,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     /// <summary>
     /// Gives up early where the pace shows that the limit on steps will be hit for a reason that stays.
     /// </summary>
-    private void Review(double t, double h)
+    private void Review(double t, double h, double end)
     {
         double stepsToGo = StepsBetweenReviews * Math.Abs((end - t) / (t - memory.LastReview));
         long rejections = context.Counters.RejectedSteps - memory.RejectedAtReview;
@@ -118,15 +133,14 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
             return;
         }
 
-        if (stepsToGo > 10.0 * mostSteps && stepper.IsHeldBackByStability)
+        if (stepsToGo > LimitsIfStiff * mostSteps && stepper.IsHeldBackByStability)
         {
             throw failures.TooManySteps(t, h, mostSteps, isStiff: true, stepper.LastError);
         }
 
-        bool isHopeless = stepsToGo > 100.0 * Math.Max(mostSteps, DefaultMostSteps);
-        memory.BadReviews = isHopeless && context.Options.MaxSteps is null ? memory.BadReviews + 1 : 0;
-        bool keepsFailing = rejections > StepsBetweenReviews / (memory.BadReviews > MostBadReviews ? 200 : 5);
-        if (isHopeless && keepsFailing)
+        bool isHopeless = stepsToGo > LimitsIfHopeless * Math.Max(mostSteps, DefaultMostSteps);
+        double failuresPerStep = (double)rejections / StepsBetweenReviews;
+        if (zeno.AfterStretch(t, isHopeless, failuresPerStep, context.Options.MaxSteps is not null).Kind != ZenoKind.None)
         {
             throw memory.LastFailure == StepResult.NotFinite
                 ? Stalled(t, h)
@@ -137,7 +151,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
     private struct Memory
     {
         public long BudgetStart, RejectedAtReview, HeldBack;
-        public int TinySteps, BadReviews;
+        public int TinySteps;
         public StepResult LastFailure;
         public double LastReview, LastRestart;
     }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Stepwell.Expressions;
+using Stepwell.Structure;
 using Stepwell.Text;
 
 namespace Stepwell.Models;
@@ -106,7 +107,7 @@ internal sealed class ModelDraft
 
         var system = new EquationSystem(this);
         bool hasTolerances = States.Exists(state => !double.IsNaN(state.Tolerance));
-        return RootMargins.Add(NonNegativeRoots.Protect(new SymbolicModel
+        return Roots.Protect(new SymbolicModel
         {
             Graph = Graph,
             StateNames = [.. States.ConvertAll(state => state.Name)],
@@ -122,7 +123,7 @@ internal sealed class ModelDraft
             AbsoluteTolerances = hasTolerances ? [.. States.ConvertAll(state => state.Tolerance)] : null,
             Interval = Interval is var (from, to) ? (from.In(Graph), to.In(Graph)) : null,
             Origins = origins,
-        }));
+        });
     }
 
     private int[] NonNegativeStates()

@@ -1,9 +1,10 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 
 namespace Stepwell.Newton;
 
 /// <summary>shift·M − J for a real shift, ready to solve with.</summary>
-internal abstract class ShiftedMatrix(Linearization jacobian)
+internal abstract class ShiftedMatrix(Linearization jacobian) : IStepMatrix
 {
     public Linearization Jacobian { get; } = jacobian;
 
@@ -20,6 +21,10 @@ internal abstract class ShiftedMatrix(Linearization jacobian)
     public virtual bool AllPivotsArePositive => false;
 
     public virtual bool IsPivotPositive(int state) => true;
+
+    SparsityPattern? IStepMatrix.Pattern => Jacobian.Structure?.Pattern;
+
+    double IStepMatrix.JacobianEntry(int position) => Jacobian.Values[position];
 
     /// <summary>Overwrites b with the solution. An iterative solver aims at the tolerance, and may fail.</summary>
     public abstract bool Solve(AlignedArray b, double tolerance);

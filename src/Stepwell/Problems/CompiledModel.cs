@@ -1,5 +1,6 @@
 using Stepwell.Expressions;
 using Stepwell.Kernels;
+using Stepwell.Structure;
 
 namespace Stepwell.Problems;
 
@@ -8,7 +9,8 @@ internal sealed class CompiledModel
 {
     private readonly Lazy<SymbolicFunction> asWritten;
     private readonly Lazy<FrozenModel> adaptive, fixedStep;
-    private readonly Lazy<GraphFunction> outputs, initialValues;
+    private readonly Lazy<GraphFunction> outputs, initialValues, radicands;
+    private readonly Lazy<SmallStates> smallStates;
     private readonly Lazy<GraphFunction>? massEntries;
 
     public CompiledModel(SymbolicModel model)
@@ -22,22 +24,23 @@ internal sealed class CompiledModel
             : null;
         double[] values = GraphValues.Of(graph, 0, [], model.ParameterValues);
         InitialState = Array.ConvertAll(model.InitialValues, node => values[node]);
-        Populations = model.Mass is null
-            ? Expressions.Populations.Of(graph, model.RightSide, InitialState, model.ParameterValues)
-            : Poles.Of(graph, model.RightSide);
+        smallStates = new(() => new SmallStates(model, InitialState));
+        radicands = new(() => new GraphFunction(graph, model.Radicands));
         Interval = model.Interval is (int from, int to) ? (values[from], values[to]) : null;
         Mass = model.Mass is null ? null : MassFrom([.. model.Mass.Select(entry => values[entry.Node])]);
         asWritten = new(() => new SymbolicFunction(graph, model.RightSide, Mass?.Pattern));
-        adaptive = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, freezeEquations: true));
-        fixedStep = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, freezeEquations: false));
+        adaptive = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, isAdaptive: true));
+        fixedStep = new(() => new FrozenModel(model, () => AsWritten, Mass?.Pattern, isAdaptive: false));
     }
 
     public SymbolicModel Model { get; }
 
     public double[] InitialState { get; }
 
-    /// <summary>The states that matter far below their atol: populations, or in a DAE those with a pole.</summary>
-    public int[] Populations { get; }
+    public SmallStates SmallStates => smallStates.Value;
+
+    /// <summary>The model's <see cref="SymbolicModel.Radicands"/>; null if it has none.</summary>
+    public GraphFunction? Radicands => Model.Radicands.Length > 0 ? radicands.Value : null;
 
     public (double From, double To)? Interval { get; }
 

@@ -1,6 +1,6 @@
-using System.Numerics;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
+using Stepwell.Structure;
 
 namespace Stepwell.Problems;
 
@@ -9,37 +9,44 @@ namespace Stepwell.Problems;
 /// A state far below its atol is normally left uncontrolled. A seed that may grow cannot be, since a long implicit
 /// step would damp it. A state marked as a seed therefore keeps three digits however small it is.
 /// </remarks>
-internal sealed unsafe class ErrorScale
+internal sealed class ErrorScale
 {
     public const double SeedAccuracy = 1e-3;
-
-    // Following one that dies out costs steps, so it is let go this far below its atol.
-    private const double PopulationDepth = 1e-30;
 
     // Stands in for atol = 0, so that a state at 0 has a scale and squares of weights do not overflow.
     public const double SmallestAbsolute = 1e-100;
 
+    // Following a population that dies out costs steps, so it is let go this far below its atol.
+    private const double PopulationDepth = 1e-30;
+
+    // A state of at least so many times its atol is controlled anyway.
+    private const double LargestSeed = 10;
+
+    // The spacing of doubles near 1, and how much a badly conditioned f is taken to magnify it.
+    private const double Rounding = 2e-16, WorstConditioning = 1e6;
+
     private readonly VectorSpace space;
-    private readonly AlignedArray seedFloor;
-    private readonly int[] populations;
+    private readonly SmallStates? smallStates;
 
     public ErrorScale(OdeProblem problem, SolveOptions options, VectorSpace space)
     {
-        (this.space, populations) = (space, problem.Compiled?.Populations ?? []);
+        this.space = space;
+        smallStates = options.FixedStep is null || problem.Mass is not null ? problem.Compiled?.SmallStates : null;
         Relative = options.RelativeTolerance;
-        RoundingLevel = Relative > 0 ? Math.Min(2e-16 / Relative, 0.1) : 0;
+        RoundingLevel = Relative > 0 ? Math.Min(Rounding / Relative, 0.1) : 0;
         Absolute = new AlignedArray(problem.Size);
         Weights = new AlignedArray(problem.Size);
-        seedFloor = new AlignedArray(problem.Size);
+        SeedFloors = new AlignedArray(problem.Size);
+
+        // An infinite tolerance gives the padding a weight of 0.
+        Absolute.Padded().Fill(double.PositiveInfinity);
         double[] absolute = problem.AbsoluteTolerancesFor(options);
         for (int i = 0; i < problem.Size; i++)
         {
             Absolute[i] = Math.Max(absolute[i], SmallestAbsolute);
         }
 
-        // An infinite tolerance gives the padding a weight of 0.
-        new Span<double>(Absolute.Pointer, Absolute.PaddedLength)[problem.Size..].Fill(double.PositiveInfinity);
-        ForgetSeeds();
+        Absolute.Padded().CopyTo(SeedFloors.Padded());
     }
 
     public double Relative { get; }
@@ -48,60 +55,58 @@ internal sealed unsafe class ErrorScale
     public double RoundingLevel { get; }
 
     /// <summary>How many tolerances rounding may amount to once a badly conditioned f has magnified it.</summary>
-    public double NoiseLevel => Math.Clamp(1e6 * RoundingLevel, 1e-6, 0.5);
+    public double NoiseLevel => Math.Clamp(WorstConditioning * RoundingLevel, 1e-6, 0.5);
 
     public AlignedArray Absolute { get; }
+
+    /// <summary>The tolerance of each state at zero: its atol, or less for a seed.</summary>
+    public AlignedArray SeedFloors { get; }
 
     public AlignedArray Weights { get; }
 
     /// <summary>Below 1, every state is a seed down to this fraction of its atol.</summary>
     public double Zoom { get; set; } = 1;
 
-    public void Update(AlignedArray y) =>
-        space.Run(new WeightLoop(y.Pointer, Absolute.Pointer, seedFloor.Pointer, Zoom, Relative, Weights.Pointer));
+    public string? Warning => smallStates?.Warning;
 
-    /// <summary>Keeps only those that the model's equations show to be seeds.</summary>
-    public void ForgetSeeds()
+    public void Update(AlignedArray y) =>
+        space.Weigh(y, (Absolute, Relative), (SeedFloors, Zoom, SeedAccuracy), Weights);
+
+    /// <summary>Forgets the seeds of an earlier run.</summary>
+    /// <param name="y">The state at the start.</param>
+    /// <param name="isInitial">Whether a user wrote it, and so meant the values that are far below atol.</param>
+    public void Begin(ReadOnlySpan<double> y, bool isInitial)
     {
-        int length = Absolute.PaddedLength;
-        new Span<double>(Absolute.Pointer, length).CopyTo(new(seedFloor.Pointer, seedFloor.PaddedLength));
-        foreach (int state in populations)
+        Absolute.Span.CopyTo(SeedFloors);
+        for (int i = 0; isInitial && i < y.Length; i++)
         {
-            seedFloor[state] = Math.Max(PopulationDepth * Absolute[state], SmallestAbsolute);
+            MarkSeed(i, LargestSeed * y[i]);
+        }
+    }
+
+    /// <summary>Marks the states that the equations show to be seeds, given these values.</summary>
+    public void MarkSmallStates(ReadOnlySpan<double> parameters, ReadOnlySpan<double> y)
+    {
+        foreach (int state in smallStates?.For(parameters, y, Absolute) ?? [])
+        {
+            double floor = Math.Max(PopulationDepth * Absolute[state], SmallestAbsolute);
+            SeedFloors[state] = Math.Min(SeedFloors[state], floor);
         }
     }
 
     /// <summary>Has no effect on a state that is zero, or large enough to be controlled anyway.</summary>
-    public void MarkSeed(int state, double value) =>
-        seedFloor[state] = SeedFloor(seedFloor[state], Absolute[state], value);
-
-    /// <summary>What <see cref="MarkSeed"/> makes of a state's floor.</summary>
-    public static double SeedFloor(double floor, double absolute, double value) =>
-        value != 0 && Math.Abs(value) < 10 * absolute
-            ? Math.Min(floor, Math.Max(SeedAccuracy * Math.Abs(value), SmallestAbsolute))
-            : floor;
+    public void MarkSeed(int state, double value)
+    {
+        if (value != 0 && Math.Abs(value) < LargestSeed * Absolute[state])
+        {
+            SeedFloors[state] = Math.Min(SeedFloors[state], Math.Max(SeedAccuracy * Math.Abs(value), SmallestAbsolute));
+        }
+    }
 
     public void Persist(Archive archive)
     {
         Zoom = archive.Sync(Zoom);
-        archive.Sync(seedFloor);
+        archive.Sync(SeedFloors);
         archive.Sync(Weights);
-    }
-
-    private readonly struct WeightLoop(
-        double* y, double* absolute, double* seedFloor, double zoom, double relative, double* weights) : IVectorLoop
-    {
-        public double Run(int start, int end)
-        {
-            for (int i = start; i < end; i += Vector<double>.Count)
-            {
-                Vector<double> size = Vector.Abs(Vector.Load(y + i));
-                Vector<double> floor = Vector.MinNative(
-                    Vector.Load(absolute + i), (zoom * Vector.Load(seedFloor + i)) + (SeedAccuracy * size));
-                (Vector<double>.One / (floor + (relative * size))).Store(weights + i);
-            }
-
-            return 0;
-        }
     }
 }

@@ -1,5 +1,6 @@
 using Stepwell.Expressions;
 using Stepwell.Kernels;
+using Stepwell.Structure;
 
 namespace Stepwell.Problems;
 
@@ -9,42 +10,35 @@ internal sealed class FrozenModel
     /// <param name="model">The model.</param>
     /// <param name="asWritten">Its right side with nothing frozen.</param>
     /// <param name="mass">The pattern of M.</param>
-    /// <param name="freezeEquations">False with fixed steps, where only events are located.</param>
-    public FrozenModel(
-        SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool freezeEquations)
+    /// <param name="isAdaptive">False with fixed steps, where only events are located.</param>
+    public FrozenModel(SymbolicModel model, Func<SymbolicFunction> asWritten, SparsityPattern? mass, bool isAdaptive)
     {
-        bool isForced = freezeEquations
-            && Array.Exists(model.RightSide, node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time));
-        freezeEquations = freezeEquations && JumpExtraction.HasJumps(model.Graph, model.RightSide);
-        if (!freezeEquations && !isForced && model.Events.Length == 0)
+        bool freezesEquations = isAdaptive && JumpExtraction.HasJumps(model.Graph, model.RightSide);
+        bool hasSharpEquations = isAdaptive && SharpTerms.AreIn(model.Graph, model.RightSide);
+        if (!freezesEquations && !hasSharpEquations && model.Events.Length == 0)
         {
             (RightSide, Graph) = (asWritten(), model.Graph);
             return;
         }
 
-        ExpressionGraph graph = model.Graph.Clone();
+        ExpressionGraph graph = Graph = model.Graph.Clone();
         var extraction = new JumpExtraction(graph, model.Origins);
-        int[] rightSide = freezeEquations
-            ? extraction.Freeze(HarmlessGuards.Smooth(graph, model.RightSide)) : model.RightSide;
-        int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition));
-        if (isForced)
-        {
-            extraction.AddLandmarks([.. rightSide, .. extraction.Arguments]);
-            int[] phases = extraction.Waves(rightSide);
-            WaveCount = phases.Length;
-            Waves = WaveCount > 0 ? new GraphFunction(graph, [.. phases, .. Derivatives.ByTime(graph, phases)]) : null;
-        }
-
+        int[] rightSide = freezesEquations
+            ? extraction.Freeze(model.RightSide, ContinuousChoices.Of(graph, model.RightSide))
+            : model.RightSide;
+        int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition), []);
         Jumps = extraction.Describe(rightSide);
         int[] arguments = extraction.Arguments;
         int[] timed = Array.ConvertAll(Jump.Numbers(Jumps, timed: true), k => arguments[k]);
-        int[] slopes = Derivatives.ByTime(graph, timed);
-        TimedLines = new GraphFunction(graph, [.. timed, .. slopes]);
-        (Graph, SearchedNodes) = (graph, Array.ConvertAll(Jump.Numbers(Jumps, timed: false), k => arguments[k]));
+        SearchedNodes = Array.ConvertAll(Jump.Numbers(Jumps, timed: false), k => arguments[k]);
+
+        TimedLines = new GraphFunction(graph, [.. timed, .. Derivatives.ByTime(graph, timed)]);
         SearchedArguments = new GraphFunction(graph, SearchedNodes);
         Conditions = new GraphFunction(graph, conditions);
         NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);
-        RightSide = freezeEquations ? new SymbolicFunction(graph, rightSide, mass) : asWritten();
+        SharpEquations = isAdaptive ? CompiledTerms.Of(graph, rightSide, enclosesFormulas: false) : null;
+        SharpArguments = CompiledTerms.Of(graph, SearchedNodes, enclosesFormulas: true);
+        RightSide = freezesEquations ? new SymbolicFunction(graph, rightSide, mass) : asWritten();
     }
 
     public SymbolicFunction RightSide { get; }
@@ -63,10 +57,11 @@ internal sealed class FrozenModel
     /// </summary>
     public GraphFunction? TimedLines { get; }
 
-    /// <summary>The phases of the sines and cosines of time, in half periods, then their rates; or null.</summary>
-    public GraphFunction? Waves { get; }
+    /// <summary>What can hide between the stages in the right side; null if nothing can, or steps are fixed.</summary>
+    public CompiledTerms? SharpEquations { get; }
 
-    public int WaveCount { get; }
+    /// <summary>The same in the <see cref="SearchedArguments"/>.</summary>
+    public CompiledTerms? SharpArguments { get; }
 
     /// <summary>The arguments of the other jumps.</summary>
     public GraphFunction? SearchedArguments { get; }

@@ -1,5 +1,6 @@
 using Stepwell.Expressions;
 using Stepwell.Kernels;
+using Stepwell.Structure;
 
 namespace Stepwell.Problems;
 

@@ -46,6 +46,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>The real matrix shift·M − J that the last attempt solved with; null if it had none.</summary>
     public virtual ShiftedMatrix? Factors => null;
 
+    /// <summary>The stages of the last attempt, if it has them side by side.</summary>
+    public virtual StageLanes Stages => default;
+
     /// <summary>The last error estimate or Newton increment, to find the state to blame for a failure.</summary>
     public abstract AlignedArray LastError { get; }
 
@@ -73,6 +76,9 @@ internal abstract class Stepper(OdeSystem system)
 
     /// <summary>The solution at t + θ h of the last successful attempt.</summary>
     public abstract void Interpolate(double theta, AlignedArray y);
+
+    /// <summary>The same roughly, where that is much cheaper. It asks for no further value of f.</summary>
+    public virtual void Sketch(double theta, AlignedArray y) => Interpolate(theta, y);
 
     /// <summary>
     /// The error of the interpolant, in tolerances, as far as the step's own estimate misses it: a stiff or algebraic

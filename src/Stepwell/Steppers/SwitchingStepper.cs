@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
@@ -89,6 +90,8 @@ internal sealed class SwitchingStepper : Stepper
 
     public override bool PrefersToLand => active.PrefersToLand;
 
+    public override StageLanes Stages => active.Stages;
+
     public override ShiftedMatrix? Factors => active.Factors;
 
     public override AlignedArray LastError => active.LastError;
@@ -148,6 +151,8 @@ internal sealed class SwitchingStepper : Stepper
     }
 
     public override void Interpolate(double theta, AlignedArray y) => active.Interpolate(theta, y);
+
+    public override void Sketch(double theta, AlignedArray y) => active.Sketch(theta, y);
 
     public override double InterpolationError(double t, double h) => active.InterpolationError(t, h);
 

@@ -81,7 +81,7 @@ public sealed unsafe class GraphFunctionTests
             double[][] mixed = Run(y);
             for (int lane = 0; lane < 8; lane++)
             {
-                double expected = Arithmetic.Apply(op, y[lane][0], Evaluation.Parameters[2]), actual = mixed[lane][0];
+                double expected = Operations.Apply(op, y[lane][0], Evaluation.Parameters[2]), actual = mixed[lane][0];
                 Assert.Equal(Run([.. Enumerable.Repeat(y[lane], 8)])[0][0], actual);
                 Assert.True(
                     expected.Equals(actual) || Math.Abs(actual - expected) <= tolerance * Math.Abs(expected),

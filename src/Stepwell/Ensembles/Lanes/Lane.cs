@@ -1,37 +1,52 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Control;
 using Stepwell.Integration;
-using Stepwell.Integration.Events;
+using Stepwell.Kernels;
+using Stepwell.Problems;
 
 namespace Stepwell.Ensembles;
 
-/// <summary>One lane's member: its clock, its step size, its rows and its timed jumps.</summary>
+/// <summary>
+/// The time loop of the member in one SIMD lane: its clock, its rows and its timed jumps. The decisions are those of
+/// a single run: <see cref="FirstStep"/>, <see cref="Landing"/>, <see cref="StepSizeRule"/> and <see cref="Guards"/>.
+/// </summary>
 /// <remarks>Where a method returns false, the member needs more than a lane can give, and is solved alone.</remarks>
 internal sealed class Lane
 {
+    // A member leaves after so many steps or failures in a row, or at a step below so many roundings of its time.
     private const long DefaultMostSteps = 1_000_000;
-    private const int MostFailuresInARow = 25;
-    private const int StepsBetweenPivotChecks = 256;
-    private const double Safety = 0.87;
-    private const double MostGrowth = 6;
-    private const double LandingStep = 0.35;
+    private const int MostFailuresInARow = 25, FewestRoundingsInAStep = 25;
+
+    // The pivots are checked after so many steps or failures, or if one is so many times smaller than 1 / h.
+    private const int StepsBetweenPivotChecks = 256, FailuresBeforePivotCheck = 6;
+    private const double FadedPivot = 1e3;
+
+    // A stiff state carries only the error of the last step. So a stretch of more than a few steps ends with one that
+    // is this share of the others, which halves the error of the row, as measured in bench/Ensemble.
+    private const double LastStepShare = 0.35;
+    private const int FewSteps = 3;
 
     private readonly int number;
-    private readonly LaneStepper stepper;
-    private readonly SolveOptions options;
+    private readonly LanePlan plan;
+    private readonly MemberStepper stepper;
+    private readonly SolveContext context;
     private readonly Discontinuities discontinuities;
-    private readonly Crests? crests;
+    private readonly LaneAttempt attempt;
     private readonly long mostSteps;
-    private readonly bool hasMass, isWatched;
+    private readonly bool hasMass, hasSearchedJumps;
     private Memory memory;
 
-    public Lane(int number, LaneStepper stepper)
+    public Lane(int number, LanePlan plan, MemberStepper stepper)
     {
-        (this.number, this.stepper, options) = (number, stepper, stepper.Plan.Options);
-        Member = new Member(stepper.Plan.Problem, options);
-        discontinuities = Member.CreateDiscontinuities();
-        crests = Member.CreateCrests();
-        isWatched = stepper.Watch.Arguments.Length > 0;
-        (mostSteps, hasMass) = (options.MaxSteps ?? DefaultMostSteps, stepper.Plan.Problem.Mass is not null);
+        (this.number, this.plan, this.stepper) = (number, plan, stepper);
+        Member = new Member(plan.Problem, plan.Options);
+        OdeSystem system = Member.System;
+        context = system.Context;
+        discontinuities = new Discontinuities(plan.Problem, system, new Failures(plan.Problem, system), direction: 1);
+        attempt = new LaneAttempt(number, plan, stepper, system);
+        mostSteps = plan.Options.MaxSteps ?? DefaultMostSteps;
+        hasMass = plan.Problem.Mass is not null;
+        hasSearchedJumps = plan.Watched.Jumps.Length > 0;
     }
 
     public Member Member { get; }
@@ -49,7 +64,8 @@ internal sealed class Lane
     public bool PivotCheckIsDue
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => hasMass || memory.Failures == 6 || stepper.MostPivots[number] > 1e3 * stepper.Steps[number]
+        get => hasMass || memory.Failures == FailuresBeforePivotCheck
+            || stepper.MostPivots[number] > FadedPivot * stepper.Steps[number]
             || (ulong)(memory.Steps + 1) % StepsBetweenPivotChecks == 0;
     }
 
@@ -60,44 +76,46 @@ internal sealed class Lane
 
     private double Time => memory.Clock.Time;
 
+    private double End => Member.Interval.To;
+
+    private double LongestFirstStep => FirstStep.Longest(End - Time, End - Time);
+
     /// <summary>Starts the <see cref="Member"/>, and gives its first rows.</summary>
-    public bool Begin(Roster roster)
+    public bool Begin(WorkQueue queue)
     {
         (double from, double to) = Member.Interval;
-        bool isLimited = !stepper.Plan.IsAutonomous && Member.IsWholeRun;
+        bool isForced = !plan.Kernels.IsAutonomous && Member.IsWholeRun;
         memory = new Memory
         {
             Clock = new Clock(from),
             Wanted = Member.FirstStep,
-            Longest = options.MaxStep ?? (isLimited ? 0.1001 * (to - from) : double.PositiveInfinity),
+            Longest = Landing.LongestStep(plan.Options, isForced, to - from),
         };
-        stepper.Guards.BeginMember(number, Member.State, marksSeeds: Member.IsWholeRun);
-        return to > from && Cross(roster, isStart: true);
+        context.Scale.Begin(Member.State, isInitial: Member.IsWholeRun);
+        return to > from && Cross(isStart: true) && GiveRows(queue);
     }
 
     /// <summary>Gives rows and crosses jumps where the run has arrived.</summary>
-    public bool Arrive(Roster roster)
+    public bool Arrive(WorkQueue queue)
     {
         stepper.Start.Take(number, Member.State);
-        return Cross(roster, isStart: false);
+        return (!Clock.IsSameInstant(discontinuities.Agenda.NextTime, Time) || Cross(isStart: false)) && GiveRows(queue);
     }
 
-    /// <summary>Guesses a step in which the state moves by its own size. The error test will shorten it.</summary>
-    public void GuessFirstStep(double size, double speed)
-    {
-        double longest = 1e-2 * (Member.Interval.To - Time);
-        double guess = hasMass ? 1e-4 * longest : Math.Max(size, 100) / speed;
-        memory.Wanted = guess > 0 ? Math.Min(guess, longest) : longest;
-    }
+    public double ProbeLength(double size, double speed) => FirstStep.Probe(size, speed, LongestFirstStep);
 
-    /// <summary>Sets a step that neither passes the next stop nor leaves a sliver before it.</summary>
+    /// <summary>Lanes do not solve with M, so with one the slopes are unknown.</summary>
+    public void GuessFirstStep(double probe, double speed, double change) => memory.Wanted = hasMass
+        ? FirstStep.WithoutSlopes(LongestFirstStep)
+        : FirstStep.After(probe, speed, change, LongestFirstStep, plan.Method.Order - 1);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void PlanStep()
     {
         double wanted = double.MinNative(memory.Wanted, memory.Longest), room = memory.Clock.DistanceTo(memory.Stop);
-        wanted = crests?.Limit(Time, wanted, Member.Interval.To - Member.Interval.From) ?? wanted;
-        (memory.HasArrived, memory.EndsOnStop) = (false, false);
-        stepper.Steps[number] = room > 3 * wanted ? wanted : Approach(wanted, room);
+        memory.HasArrived = false;
+        memory.Landing = room > 3 * wanted ? new Landing(wanted, false, false) : Approach(wanted, room);
+        stepper.Steps[number] = memory.Landing.Length;
     }
 
     /// <summary>Judges the step just attempted, and moves the clock if it is kept.</summary>
@@ -105,48 +123,40 @@ internal sealed class Lane
     public bool Judge()
     {
         double h = stepper.Steps[number], headroom = stepper.Headrooms[number];
-        if (!(stepper.LeastPivots[number] > 0) && stepper.Guards.OutrunsGrowth(number))
-        {
-            return Reject(0.25 * h);
-        }
-
         if (!(headroom >= 1))
         {
-            return Reject(h * (headroom > 0.1 ? Safety * headroom : 0.1));
+            return Reject(h * StepSizeRule.Lanes.Retry(headroom));
         }
 
-        if (stepper.Clearances[number] < 0 && stepper.Guards.Overshoots(number, memory.Failures))
+        if (attempt.NeedsReview && Review(h) is { Passes: false } verdict)
         {
-            // A state that its equation drives below zero is overshot again and again.
-            return ++memory.Overshoots <= 20 + (memory.Steps / 2) && Reject(0.4 * h);
+            return Reject(verdict.Factor * h) && verdict.Ruling != Ruling.Fail;
         }
 
-        return (!isWatched || stepper.Watch.StaysClear(number, Member.Switches)) && Keep(h, headroom);
+        return !memory.HasWarning && (!hasSearchedJumps || attempt.StaysClearOfJumps()) && Keep(h, headroom);
     }
 
-    private static bool IsSameInstant(double a, double b) =>
-        Math.Abs(a - b) <= 8 * Clock.Resolution * Math.Min(Math.Abs(a), Math.Abs(b));
-
-    /// <summary>
-    /// A stiff state carries only the error of the last step, so a longer stretch ends with a short one. That buys the
-    /// row about half its error.
-    /// </summary>
-    private double Approach(double wanted, double room)
+    private Verdict Review(double h)
     {
-        bool landsSoftly = memory.Steps - memory.StepsAtStop > 3 && room > 1.5 * LandingStep * wanted;
-        room -= landsSoftly ? LandingStep * wanted : 0;
-        if (room > Math.Min(1.05 * wanted, memory.Longest * (1 + 1e-12)))
-        {
-            return room < 2 * wanted ? 0.5 * room : wanted;
-        }
+        attempt.MoveTo(Time, h, End, memory.Failures);
+        Verdict verdict = attempt.Review();
+        memory.HasWarning = attempt.Guards.Resolution?.GaveUp is not null;
+        return verdict;
+    }
 
-        (memory.EndsOnStop, memory.StepsAtStop) = (!landsSoftly, memory.Steps);
-        return room;
+    private Landing Approach(double wanted, double room)
+    {
+        double lastStep = LastStepShare * wanted;
+        bool leavesLastStep = memory.Steps - memory.StepsAtStop > FewSteps && room > 1.5 * lastStep;
+        var landing = Landing.Adaptive(wanted, memory.Longest, leavesLastStep ? room - lastStep : room, Clock.Rounding(Time));
+        memory.StepsAtStop = landing.EndsOnStop ? memory.Steps : memory.StepsAtStop;
+        return landing with { EndsOnStop = landing.EndsOnStop && !leavesLastStep };
     }
 
     private bool Reject(double retry)
     {
-        (memory.Wanted, memory.Rejections) = (retry, memory.Rejections + 1);
+        memory.Wanted = retry;
+        memory.Rejections++;
         stepper.Start.CopyLaneTo(number, stepper.End);
         return ++memory.Failures <= MostFailuresInARow;
     }
@@ -154,34 +164,35 @@ internal sealed class Lane
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Keep(double h, double headroom)
     {
-        // A step that was shortened to end on a stop is no reason to go on with short ones.
-        double next = h * double.MinNative(Safety * headroom, memory.Failures > 0 ? 1 : MostGrowth);
-        memory.Wanted = h < memory.Wanted && next >= h ? double.MaxNative(next, memory.Wanted) : next;
-        memory.Clock = memory.EndsOnStop ? new Clock(memory.Stop) : memory.Clock.Plus(h);
-        (memory.HasArrived, memory.Failures, stepper.Times[number]) = (memory.EndsOnStop, 0, Time);
-        bool hasStalled = memory.Wanted < 100 * Clock.Resolution * (Time - memory.LastRestart);
+        double next = h * StepSizeRule.Lanes.Growth(headroom, mayGrow: memory.Failures == 0);
+        memory.Wanted = memory.Landing.Next(next, memory.Wanted);
+        memory.HasArrived = memory.Landing.EndsOnStop;
+        memory.Clock = memory.HasArrived ? new Clock(memory.Stop) : memory.Clock.Plus(h);
+        memory.Failures = 0;
+        stepper.Times[number] = Time;
+        bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(Time - memory.LastRestart);
         return ++memory.Steps < mostSteps && !hasStalled;
     }
 
-    private bool Cross(Roster roster, bool isStart)
+    /// <summary>Moves the switches, fires the timed events, and makes the result the lane's start.</summary>
+    private bool Cross(bool isStart)
     {
-        bool goesOn = Time != Member.Interval.To;
-        if (isStart || IsSameInstant(discontinuities.NextKnown, Time))
+        Guards guards = attempt.Guards;
+        guards.Bounds.BeforeJump(context.End);
+        (bool restarts, bool stops) = MoveSwitches(isStart, goesOn: Time != End);
+        if (isStart || restarts)
         {
-            (bool restarts, bool stops) = MoveSwitches(isStart, goesOn);
-            if (stops || ((isStart || restarts) && !Restart(keepsStep: isStart)))
-            {
-                return false;
-            }
-
-            stepper.System.Assign(number, Member.Parameters, Member.Switches, Member.Mass);
+            stops |= !(isStart ? guards.Begin(Time) : guards.TakeUp(afterJump: true)).Passes;
+            memory.LastRestart = Time;
+            memory.Wanted = isStart ? memory.Wanted : 0;
+            attempt.ShareFloors();
+            stepper.Start.Put(number, Member.State);
         }
 
-        (memory.IsOver, stepper.Times[number]) = (!goesOn, Time);
-        return GiveRows(roster);
+        stepper.System.Assign(number, Member.Parameters, context.Bindings.Switches, Member.System.Mass.Matrix?.Values);
+        return !stops;
     }
 
-    /// <summary>Also fires the timed events, and makes algebraic states consistent.</summary>
     private (bool Restarts, bool Stops) MoveSwitches(bool isStart, bool goesOn)
     {
         try
@@ -192,31 +203,27 @@ internal sealed class Lane
             }
             else
             {
-                discontinuities.ReachKnown(discontinuities.NextKnown, goesOn);
+                discontinuities.ReachNext(goesOn);
             }
 
             return discontinuities.IsPending ? discontinuities.Resolve(Time, goesOn, stateIsNew: false) : default;
         }
         catch (SolveException)
         {
+            // Solved alone, the member meets the same failure and reports it.
             return (false, true);
         }
     }
 
-    private bool Restart(bool keepsStep)
-    {
-        (memory.LastRestart, memory.Wanted) = (Time, keepsStep ? memory.Wanted : 0);
-        return stepper.Guards.TakeState(number, Member.State, Member.Mass);
-    }
-
     /// <summary>Also finds the next stop. False if an output is not finite.</summary>
-    private bool GiveRows(Roster roster)
+    private bool GiveRows(WorkQueue queue)
     {
-        double limit = Member.Interval.To;
+        (memory.IsOver, stepper.Times[number]) = (Time == End, Time);
+        double limit = End;
         for (RowSchedule? rows = Member.Rows; memory.Row < rows?.Count; memory.Row++)
         {
             double next = rows[memory.Row];
-            if (next > Time && !IsSameInstant(next, Time))
+            if (next > Time && !Clock.IsSameInstant(next, Time))
             {
                 limit = next;
                 break;
@@ -228,20 +235,20 @@ internal sealed class Lane
                 return false;
             }
 
-            roster.AddRow(Member.Index, next, Member.State, outputs);
+            queue.AddRow(Member.Index, next, Member.State, outputs);
         }
 
-        double known = discontinuities.NextKnown;
-        memory.Stop = known < limit && !IsSameInstant(known, limit) ? known : limit;
+        memory.Stop = Clock.Earlier(discontinuities.Agenda.NextTime, limit, direction: 1);
         return true;
     }
 
     private struct Memory
     {
         public Clock Clock;
+        public Landing Landing;
         public double Wanted, Longest, Stop, LastRestart;
-        public long StepsAtStop, Row, Steps, Rejections, Overshoots;
+        public long StepsAtStop, Row, Steps, Rejections;
         public int Failures;
-        public bool EndsOnStop, HasArrived, IsOver;
+        public bool HasArrived, IsOver, HasWarning;
     }
 }

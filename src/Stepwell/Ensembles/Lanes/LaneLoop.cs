@@ -7,55 +7,60 @@ using Stepwell.Problems;
 namespace Stepwell.Ensembles;
 
 /// <summary>One thread's lanes. All take a step together, and one whose member has ended gets the next.</summary>
-internal sealed unsafe class LaneLoop
+internal sealed class LaneLoop
 {
-    private readonly LaneStepper stepper;
+    private readonly LanePlan plan;
+    private readonly MemberStepper stepper;
     private readonly Lane[] lanes;
-    private readonly Soloist soloist;
+    private readonly ScalarFallback fallback;
     private readonly CancellationToken cancellation;
     private readonly AlignedArray sizes = new(Hardware.Width), speeds = new(Hardware.Width);
+    private readonly AlignedArray probes = new(Hardware.Width), changes = new(Hardware.Width);
+    private readonly int[] nonNegative;
     private readonly AlignedArray residuals = new(Hardware.Width);
     private readonly bool[] leaves = new bool[Hardware.Width];
     private Counters counters;
 
-    public LaneLoop(LanePlan plan, Soloist soloist)
+    public LaneLoop(LanePlan plan, ScalarFallback fallback)
     {
-        (stepper, this.soloist, cancellation) = (LaneStepper.Widest(plan), soloist, plan.Options.CancellationToken);
-        lanes = [.. Enumerable.Range(0, Hardware.Width).Select(number => new Lane(number, stepper))];
+        (this.plan, this.fallback, cancellation) = (plan, fallback, plan.Options.CancellationToken);
+        stepper = MemberStepper.Widest(plan.Kernels, plan.Method, plan.Options.Compilation!.Value);
+        nonNegative = [.. plan.Problem.NonNegative];
+        lanes = [.. Enumerable.Range(0, Hardware.Width).Select(number => new Lane(number, plan, stepper))];
     }
 
     /// <summary>Solves members until none is left, and returns the work done in lanes.</summary>
-    public Counters Run(Roster roster)
+    public Counters Run(WorkQueue queue)
     {
         counters = default;
         Array.ForEach(lanes, lane => lane.IsOccupied = false);
-        while (Refill(roster))
+        while (Refill(queue))
         {
             PlanSteps();
             stepper.Attempt();
             JudgeSteps();
-            stepper.Advance();
-            CloseSteps(roster);
+            stepper.Advance(nonNegative);
+            CloseSteps(queue);
         }
 
         counters.JacobianEvaluations = counters.Factorizations = counters.Steps + counters.RejectedSteps;
-        counters.RhsEvaluations = counters.Factorizations * stepper.Plan.Method.Stages;
+        counters.RhsEvaluations = counters.Factorizations * plan.Method.Stages;
         return counters;
     }
 
     /// <summary>False once all lanes are empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Refill(Roster roster)
+    private bool Refill(WorkQueue queue)
     {
         bool isBusy = false;
         foreach (Lane lane in lanes)
         {
-            while (!lane.IsOccupied && roster.TryTake(lane.Member))
+            while (!lane.IsOccupied && queue.TryTake(lane.Member))
             {
-                lane.IsOccupied = lane.Begin(roster);
+                lane.IsOccupied = lane.Begin(queue);
                 if (!lane.IsOccupied)
                 {
-                    soloist.Solve(roster, lane.Member.Index);
+                    fallback.Solve(queue, lane.Member.Index);
                 }
             }
 
@@ -68,24 +73,36 @@ internal sealed unsafe class LaneLoop
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PlanSteps()
     {
-        stepper.Open();
-        bool isMeasured = false;
+        ErrorScale scale = lanes[0].Member.System.Context.Scale;
+        stepper.Open(scale.Absolute, scale.Relative, ErrorScale.SeedAccuracy);
+        if (Array.Exists(lanes, static lane => lane is { IsOccupied: true, NeedsFirstStep: true }))
+        {
+            GuessFirstSteps();
+        }
+
+        foreach (Lane lane in lanes)
+        {
+            if (lane.IsOccupied)
+            {
+                lane.PlanStep();
+            }
+        }
+    }
+
+    private void GuessFirstSteps()
+    {
+        stepper.Measure(sizes, speeds);
+        for (int k = 0; k < lanes.Length; k++)
+        {
+            probes[k] = lanes[k].IsOccupied ? lanes[k].ProbeLength(sizes[k], speeds[k]) : 0;
+        }
+
+        stepper.Probe(probes, changes);
         for (int k = 0; k < lanes.Length; k++)
         {
             if (lanes[k] is { IsOccupied: true, NeedsFirstStep: true })
             {
-                if (!isMeasured)
-                {
-                    stepper.Measure(sizes.Pointer, speeds.Pointer);
-                    isMeasured = true;
-                }
-
-                lanes[k].GuessFirstStep(sizes[k], speeds[k]);
-            }
-
-            if (lanes[k].IsOccupied)
-            {
-                lanes[k].PlanStep();
+                lanes[k].GuessFirstStep(probes[k], speeds[k], changes[k]);
             }
         }
     }
@@ -110,7 +127,7 @@ internal sealed unsafe class LaneLoop
             bool isDue = lane.PivotCheckIsDue;
             if (isDue && !isChecked)
             {
-                stepper.CheckPivots(residuals.Pointer);
+                stepper.CheckPivots(residuals);
                 isChecked = true;
             }
 
@@ -119,21 +136,21 @@ internal sealed unsafe class LaneLoop
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CloseSteps(Roster roster)
+    private void CloseSteps(WorkQueue queue)
     {
         bool isCancelled = cancellation.IsCancellationRequested;
         for (int k = 0; k < lanes.Length; k++)
         {
             Lane lane = lanes[k];
-            if (lane.IsOccupied && (isCancelled || leaves[k] || (lane.HasArrived && !lane.Arrive(roster))))
+            if (lane.IsOccupied && (isCancelled || leaves[k] || (lane.HasArrived && !lane.Arrive(queue))))
             {
                 Vacate(lane);
-                soloist.Solve(roster, lane.Member.Index);
+                fallback.Solve(queue, lane.Member.Index);
             }
             else if (lane.IsOccupied && lane.IsOver)
             {
                 Vacate(lane);
-                roster.Finish(lane.Member.Index, lane.Member.State, lane.Wanted);
+                queue.Finish(lane.Member.Index, lane.Member.State, lane.Wanted);
             }
         }
     }

@@ -2,6 +2,7 @@ using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
+using Stepwell.Steppers.Rosenbrock;
 
 namespace Stepwell.Ensembles;
 
@@ -10,26 +11,33 @@ internal sealed class LanePlan
 {
     /// <summary>Beyond this, the factors of a register's members no longer fit the second cache.</summary>
     private const int MostFactorEntries = 12_000;
+
     private const int FirstCacheEntries = 400;
     private const int MostOperations = 100_000;
 
-    /// <summary>Nearer to rounding, the integrator has to judge what can be had.</summary>
-    private const double TightestTolerance = 1e-13;
+    // The tolerances at which lanes of eight break even with single solves, measured in bench/Ensemble for factors
+    // within the first cache and beyond it.
+    private const double BreakEvenIfSmall = 3e-10, BreakEvenIfLarge = 1e-7;
 
     private LanePlan(OdeProblem problem, SolveOptions options, RosenbrockMethod method, FrozenModel model)
     {
         (Problem, Options, Method, Model) = (problem, options, method, model);
-        (Structure, IsAutonomous) = (model.RightSide.Structure, model.RightSide.IsAutonomous);
-        Lu = Structure.StaticLu!.Members;
+        Structure = model.RightSide.Structure;
+        Interpolant = model.SharpEquations is null ? null : new RosenbrockInterpolant(method);
+        Watched = new WatchedNodes(model, problem.Compiled!.Model.Radicands);
+
         ExpressionGraph graph = model.Graph.Clone();
         int[] f = model.RightSide.Nodes;
-        int[] slopes = IsAutonomous ? [] : Derivatives.ByTime(graph, f);
+        int[] slopes = model.RightSide.IsAutonomous ? [] : Derivatives.ByTime(graph, f);
         int[] entries = Structure.Spread(SparseJacobian.Of(graph, f, f.Length), graph.Zero);
-        int derivatives = entries.Length + slopes.Length;
-        Formula = new MemberFormula(graph, [.. f, .. entries, .. slopes, .. model.SearchedNodes], Parameters);
-        RightSide = Formula.Kernel(0, f.Length, adds: true);
-        Linearization = Formula.Kernel(f.Length, derivatives);
-        Arguments = Formula.Kernel(f.Length + derivatives, model.SearchedNodes.Length);
+        Kernels = new MemberKernels(graph, f, [.. entries, .. slopes], Watched.Nodes, problem.ParameterNames.Count)
+        {
+            Switches = model.Jumps.Length,
+            IsAutonomous = model.RightSide.IsAutonomous,
+            Pattern = Structure.Pattern,
+            Mass = problem.Mass is { } mass ? (mass.Pattern, Structure.MassPositions) : null,
+            Lu = Structure.StaticLu!.Members,
+        };
     }
 
     public OdeProblem Problem { get; }
@@ -38,46 +46,32 @@ internal sealed class LanePlan
 
     public RosenbrockMethod Method { get; }
 
+    /// <summary>Null where no guard looks inside a step.</summary>
+    public RosenbrockInterpolant? Interpolant { get; }
+
     public FrozenModel Model { get; }
 
     public MatrixStructure Structure { get; }
 
-    public SparsityPattern Pattern => Structure.Pattern;
+    public WatchedNodes Watched { get; }
 
-    public bool IsAutonomous { get; }
+    public MemberKernels Kernels { get; }
 
-    public int Parameters => Problem.ParameterNames.Count;
-
-    public MemberFormula Formula { get; }
-
-    /// <summary>Adds f to the result.</summary>
-    public TapedKernel RightSide { get; }
-
-    /// <summary>Gives J and then, unless the problem is autonomous, ∂f/∂t.</summary>
-    public TapedKernel Linearization { get; }
-
-    /// <summary>Gives the arguments of the jumps that depend on the state.</summary>
-    public TapedKernel Arguments { get; }
-
-    public MemberLu Lu { get; }
-
-    /// <summary>Null where the problem or the options need what lanes cannot give.</summary>
+    /// <summary>Null where lanes cannot solve the problem, or single solves are faster.</summary>
     /// <param name="problem">The problem.</param>
     /// <param name="options">The options, with their compilation decided.</param>
     /// <param name="restartsOften">Whether the runs are coupling steps, too short for a high order to pay.</param>
     public static LanePlan? For(OdeProblem problem, SolveOptions options, bool restartsOften)
     {
-        if (problem.Compiled is not { } compiled || problem.Events.Count > 0 || MethodFor(options) is not { } method)
+        if (LaneAbilities.MethodFor(problem, options) is not { } method)
         {
             return null;
         }
 
-        // A condition such as sin(t) > 0.99 can turn and turn back between stages, unseen by the error control.
-        FrozenModel model = compiled.Frozen(isFixedStep: false);
-        bool fits = model.RightSide.Values.Operations <= MostOperations
-            && !model.SearchedNodes.Any(node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time))
-            && model.RightSide.Structure.StaticLu?.FactorEntries <= MostFactorEntries;
-        return fits && (restartsOften || options.Method == method || Pays(model.RightSide.Structure.StaticLu!, options))
+        FrozenModel model = problem.Compiled!.Frozen(isFixedStep: false);
+        return model.RightSide.Values.Operations <= MostOperations
+            && model.RightSide.Structure.StaticLu is { FactorEntries: <= MostFactorEntries } lu
+            && (restartsOften || options.Method == method || Pays(lu, options))
             ? new LanePlan(problem, options, method, model)
             : null;
     }
@@ -88,29 +82,7 @@ internal sealed class LanePlan
     /// </summary>
     private static bool Pays(StaticLu lu, SolveOptions options)
     {
-        double breakEven = lu.FactorEntries <= FirstCacheEntries ? 3e-10 : 1e-7;
+        double breakEven = lu.FactorEntries <= FirstCacheEntries ? BreakEvenIfSmall : BreakEvenIfLarge;
         return options.RelativeTolerance >= breakEven * Math.Pow(8.0 / Hardware.Width, 2);
-    }
-
-    /// <summary>A Rosenbrock step is the same work in every lane: none waits for another's Newton iteration.</summary>
-    private static RosenbrockMethod? MethodFor(SolveOptions options)
-    {
-        Method method = options.Method == Stepwell.Method.Auto ? Stepwell.Method.Named("rodas5p") : options.Method;
-        bool isPlain = options is
-        {
-            FixedStep: null, Newton: NewtonKind.Auto, LinearSolver: LinearSolverKind.Auto,
-            RelativeTolerance: >= TightestTolerance,
-        };
-        return isPlain && method is RosenbrockMethod table && EndsWithItsError(table) ? table : null;
-    }
-
-    /// <summary>
-    /// Whether the last stage is the error estimate, and the result its point plus itself, as in Rodas.
-    /// </summary>
-    private static bool EndsWithItsError(RosenbrockMethod method)
-    {
-        int last = method.Stages - 1;
-        return method.M[last] == 1 && Math.Abs(method.E[last]) == 1
-            && Enumerable.Range(0, last).All(j => method.E[j] == 0 && method.M[j] == method.StageA[last][j]);
     }
 }

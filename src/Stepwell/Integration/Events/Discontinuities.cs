@@ -1,84 +1,67 @@
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
-using Stepwell.Steppers;
+using Stepwell.Structure;
 
-namespace Stepwell.Integration.Events;
+namespace Stepwell.Integration;
 
 /// <summary>
-/// Everything that interrupts a smooth solution: finds where a step must end, and carries the run across.
+/// Carries a run across everything that interrupts a smooth solution: it moves the switches, fires the events, and
+/// makes the algebraic states consistent.
 /// </summary>
 internal sealed class Discontinuities
 {
-    private const int MostRounds = 1000;
+    // Each round solves the algebraic equations, so far fewer are allowed than of events.
+    private const int MostAlgebraicRounds = 100;
 
-    // Crossings of one jump pile up when this many in a row are this close, relative to the time since the start.
-    private const int MostCloseCrossings = 4;
-    private const double Close = 1e-9;
+    // Making a DAE consistent may put a crossed argument back by this share of its way through the piece searched.
+    private const double AlgebraicSlack = 1e-3;
 
-    private readonly OdeSystem system;
     private readonly SolveContext context;
     private readonly Failures failures;
     private readonly Timetable timetable;
-    private readonly WatchedJumps watched;
-    private readonly CrossingSearch search;
     private readonly EventRules rules;
-    private readonly (double Time, int CloseInARow)[] crossings;
-    private ConsistentValues? consistent;
-    private bool equationsChanged, lastWasEvent;
-    private double origin;
-    private Rhythm rhythm;
+    private bool equationsChanged;
 
-    public Discontinuities(OdeProblem problem, OdeSystem system, Stepper stepper, Failures failures, double direction)
+    public Discontinuities(OdeProblem problem, OdeSystem system, Failures failures, double direction)
     {
-        (this.system, context, this.failures) = (system, system.Context, failures);
+        (context, this.failures) = (system.Context, failures);
         FrozenModel? model = problem.Compiled?.Frozen(context.IsFixedStep);
-        timetable = new Timetable(context, model, problem.JumpTimes, direction);
-        watched = new WatchedJumps(context, model, problem.Events);
-        search = new CrossingSearch(context, watched, stepper);
-        rules = new EventRules(context, problem, model);
-        crossings = new (double, int)[watched.Count];
-        consistent = system.Mass.IsSingular ? new ConsistentValues(system) : null;
+        Agenda = new Agenda((problem.Compiled?.Model.Events.Length ?? 0) + problem.Events.Count, direction);
+        Modes = new JumpModes(context, model, problem.Events, failures);
+        Zeno = new ZenoDetector(Modes);
+        Algebraic = new AlgebraicStates(system, failures);
+        timetable = new Timetable(context, model, problem.JumpTimes, Agenda, direction);
+        rules = new EventRules(context, problem, model, Agenda);
     }
 
-    /// <summary>The time of the next jump that is known ahead, or infinity.</summary>
-    public double NextKnown => timetable.Next;
+    public Agenda Agenda { get; }
 
-    /// <summary>Whether steps have to be searched along their interpolant.</summary>
-    public bool NeedsSearch => watched.Count > 0;
+    public JumpModes Modes { get; }
+
+    public ZenoDetector Zeno { get; }
+
+    public AlgebraicStates Algebraic { get; }
 
     /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
-    public bool IsPending => equationsChanged || rules.AnyIsDue;
-
-    /// <summary>
-    /// If the last interruption by a watched jump was an event, the time since the one before; else infinity.
-    /// </summary>
-    public double LastSpacing => lastWasEvent ? rhythm.Spacing : double.PositiveInfinity;
-
-    public Span<bool> DueEvents => rules.Due;
+    public bool IsPending => equationsChanged || Agenda.HasEventDue;
 
     public string LastEvent => rules.LastOrigin;
 
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
     public void Begin(double t, bool goesOn)
     {
-        (origin, rhythm, context.Scale.Zoom) = (t, new Rhythm(t), 1);
-        if (timetable.IsEmpty && !NeedsSearch)
+        Zeno.Begin(t);
+        context.Scale.Zoom = 1;
+        if (timetable.IsEmpty && Modes.Count == 0)
         {
-            timetable.LookAhead(t);
-            MakeConsistent(t);
+            Algebraic.MakeConsistent(t);
             return;
         }
 
         Array.Clear(context.Bindings.Switches);
         context.Bindings.Apply();
-        foreach (ref (double, int) crossing in crossings.AsSpan())
-        {
-            crossing = (double.NaN, 0);
-        }
-
-        watched.Forget();
-        search.Forget();
+        Modes.Forget();
         timetable.LookAhead(t);
         Settle(t, justAfter: false, stateIsNew: true);
         rules.Begin(t);
@@ -90,12 +73,13 @@ internal sealed class Discontinuities
     }
 
     /// <summary>
-    /// The run has come to <see cref="NextKnown"/>. At the very end, what holds only after it does not count.
+    /// The run has come to the next time on the agenda. At the very end, what holds only after it does not count.
     /// </summary>
-    public void ReachKnown(double t, bool goesOn)
+    public void ReachNext(bool goesOn)
     {
-        equationsChanged |= timetable.NextIsListed && goesOn;
-        if (!rules.AnyIsDue)
+        double t = Agenda.NextTime;
+        equationsChanged |= Agenda.NextOccasion == Occasion.ListedJump && goesOn;
+        if (!Agenda.HasEventDue)
         {
             equationsChanged |= MoveSwitches(t, justAfter: false);
             rules.Detect(t);
@@ -107,44 +91,25 @@ internal sealed class Discontinuities
         }
     }
 
-    /// <summary>The θ at which the step just taken has to be cut; 1 if it stands whole.</summary>
-    public double Search(double t, double h, double end)
+    /// <summary>The θ at which a step has to be cut; 1 if it stands whole.</summary>
+    /// <param name="roots">Has begun the step.</param>
+    /// <param name="end">The end of the run.</param>
+    public double Search(RootFinder roots, double end)
     {
-        search.BeginStep(t, h);
-        for (double from = 0; search.Find(from) is double theta; from = theta)
+        for (double from = 0; roots.Find(from) is double theta; from = theta)
         {
-            double time = t + (theta * h);
-            int crossed = 0;
-            for (int k = 0; k < watched.Count; k++)
-            {
-                if (search.Crosses(k, theta))
-                {
-                    Cross(k, search.SideEntered(k, theta), time);
-                    crossed = k;
-                }
-            }
-
+            double time = roots.TimeAt(theta);
+            int last = CrossAll(roots, theta, time);
             if (IsPending)
             {
-                if (!rhythm.Add(time, end))
-                {
-                    throw failures.Chattering(time, watched[crossed]);
-                }
-
-                lastWasEvent = rules.AnyIsDue;
-                if (lastWasEvent)
-                {
-                    search.Bounces.Add(crossed, time, search.Beyond[crossed]);
-                }
-
-                context.Scale.Zoom = lastWasEvent ? Math.Max(rhythm.Zoom, 1e-4 * context.Scale.Zoom) : 1;
+                Modes.Respond(Zeno.AfterInterruption(last, time, end, Agenda.HasEventDue ? roots.Beyond[last] : null));
+                context.Scale.Zoom = Zeno.Zoom;
                 return theta;
             }
         }
 
-        int bouncing = search.Bounces.Jump;
-        return search.Bounces.HasFallenThrough(t + h, watched.Current[bouncing])
-            ? throw failures.PileUp(search.Bounces.Time, watched[bouncing]) : 1;
+        Modes.Respond(Zeno.AfterWholeStep(roots.TimeAt(1), Modes.Current));
+        return 1;
     }
 
     /// <summary>
@@ -152,21 +117,18 @@ internal sealed class Discontinuities
     /// </summary>
     public (bool Restarts, bool Stops) Resolve(double t, bool goesOn, bool stateIsNew)
     {
-        (bool restarts, bool stops) = (equationsChanged || stateIsNew, false);
-        search.Bounces.Interrupt(t);
+        bool restarts = equationsChanged || stateIsNew, stops = false;
+        Zeno.Interrupt(t);
         for (int round = 0; IsPending || stateIsNew; round++)
         {
-            if (round == MostRounds)
-            {
-                throw Failures.EventsLoop(t, rules.LastOrigin);
-            }
-
+            Modes.Respond(ZenoDetector.BeforeRound(round, t), rules.LastOrigin);
             (bool changed, bool stopsNow) = rules.Fire(t, context.End);
             failures.RequireFinite(t, rules.LastOrigin);
-            (restarts, stops) = (restarts || changed, stops || stopsNow);
+            restarts |= changed;
+            stops |= stopsNow;
             timetable.LookAhead(t);
             Settle(t, goesOn, changed || stateIsNew || equationsChanged);
-            (equationsChanged, stateIsNew) = (false, false);
+            equationsChanged = stateIsNew = false;
             rules.Detect(t);
         }
 
@@ -174,44 +136,15 @@ internal sealed class Discontinuities
         return (restarts, stops);
     }
 
-    /// <summary>
-    /// What Newton left of an algebraic residual can fail a step of any length. Makes the start of the step consistent,
-    /// and says whether that was possible.
-    /// </summary>
-    public bool RepairStart(double t)
-    {
-        if (consistent is null || !system.Mass.IsSingular)
-        {
-            return false;
-        }
-
-        context.Space.Copy(context.Start, context.End);
-        bool isRepaired = consistent.Enforce(t, context.End) == SolveStatus.Success;
-        context.Space.Combine(context.End, [1, -1], [context.End, context.Start]);
-        context.Scale.Update(context.Start);
-
-        // A larger change would be a leap to another solution of the algebraic equations.
-        isRepaired = isRepaired && context.Norm(context.End) < 10;
-        if (isRepaired)
-        {
-            context.Space.AddScaled(1, context.End, context.Start);
-        }
-
-        return isRepaired;
-    }
-
     public void Persist(Archive archive)
     {
         archive.Sync(ref equationsChanged);
-        archive.Sync(ref lastWasEvent);
-        archive.Sync(ref origin);
-        archive.Sync(ref rhythm);
-        archive.Sync(crossings.AsSpan());
         archive.Sync(context.Bindings.Switches.AsSpan());
-        watched.Persist(archive);
-        search.Persist(archive);
+        context.Window = archive.Sync(context.Window);
+        Agenda.Persist(archive);
+        Modes.Persist(archive);
+        Zeno.Persist(archive);
         rules.Persist(archive);
-        timetable.Persist(archive);
         context.Bindings.Apply();
     }
 
@@ -222,32 +155,44 @@ internal sealed class Discontinuities
         timetable.LookAhead(t);
     }
 
+    /// <summary>Crosses every jump that has its root at θ, and returns the last of them.</summary>
+    private int CrossAll(RootFinder roots, double theta, double time)
+    {
+        int last = 0;
+        for (int k = 0; k < Modes.Count; k++)
+        {
+            if (roots.Crosses(k, theta))
+            {
+                Cross(k, roots.SideEntered(k, theta), time);
+                if (IsPending)
+                {
+                    double way = Math.Abs(roots.Beyond[k] - roots.AtCrossing[k]);
+                    Modes.StopOn(k, Algebraic.Exist ? AlgebraicSlack * way : 0);
+                }
+
+                Modes.Respond(Zeno.AfterCrossing(k, time));
+                last = k;
+            }
+        }
+
+        return last;
+    }
+
     private void Cross(int k, double side, double time)
     {
-        equationsChanged |= watched[k].ChangesEquations;
-        if (watched[k].Kind == JumpKind.Sign && side * watched.Side(k) < 0)
+        equationsChanged |= Modes[k].ChangesEquations;
+        if (Modes[k].Kind == JumpKind.Sign && side * Modes.Side(k) < 0)
         {
             // On the way from one sign to the other, an equality holds for an instant.
             SetSide(k, 0, time);
         }
 
         SetSide(k, side, time);
-        if (IsPending)
-        {
-            watched.StopOn(k, system.Mass.IsSingular ? 1e-3 * Math.Abs(search.Beyond[k] - search.AtCrossing[k]) : 0);
-        }
-
-        bool isClose = Math.Abs(time - crossings[k].Time) <= Close * Math.Abs(time - origin);
-        crossings[k] = (time, isClose ? crossings[k].CloseInARow + 1 : 0);
-        if (crossings[k].CloseInARow >= MostCloseCrossings)
-        {
-            throw failures.Chattering(time, watched[k]);
-        }
     }
 
     private void SetSide(int k, double side, double time)
     {
-        watched.Side(k) = side;
+        Modes.Side(k) = side;
         context.Bindings.Apply();
         rules.Detect(time);
     }
@@ -256,13 +201,13 @@ internal sealed class Discontinuities
     private void Settle(double t, bool justAfter, bool stateIsNew)
     {
         MoveSwitches(t, justAfter);
-        for (int round = 0; stateIsNew && system.Mass.IsSingular; round++)
+        for (int round = 0; stateIsNew && Algebraic.Exist; round++)
         {
-            MakeConsistent(t);
+            Algebraic.MakeConsistent(t);
             stateIsNew = MoveSwitches(t, justAfter);
-            if (round == MostRounds / 10)
+            if (round == MostAlgebraicRounds)
             {
-                throw failures.Inconsistent(t, SolveStatus.Inconsistent, consistent!.Culprit);
+                throw Algebraic.Unsettled(t);
             }
         }
     }
@@ -272,10 +217,11 @@ internal sealed class Discontinuities
     /// </summary>
     private bool MoveSwitches(double t, bool justAfter)
     {
+        // An argument holds only earlier switches, so each round settles at least one more.
         bool changed = false;
-        for (int round = 0; round < MostRounds; round++)
+        for (int round = 0; round < ZenoDetector.MostRounds + context.Bindings.Switches.Length; round++)
         {
-            if ((timetable.MoveSwitches(t, justAfter) ?? watched.MoveSwitches(t, context.End)) is not { } moved)
+            if ((timetable.MoveSwitches(t, justAfter) ?? Modes.MoveSwitches(t, context.End)) is not { } moved)
             {
                 break;
             }
@@ -285,19 +231,5 @@ internal sealed class Discontinuities
         }
 
         return changed;
-    }
-
-    private void MakeConsistent(double t)
-    {
-        if (!system.Mass.IsSingular)
-        {
-            return;
-        }
-
-        consistent = consistent?.Spaces == system.Mass.Matrix!.NullSpaces ? consistent : new ConsistentValues(system);
-        if (consistent.Enforce(t, context.End) is not SolveStatus.Success and var status)
-        {
-            throw failures.Inconsistent(t, status, consistent.Culprit);
-        }
     }
 }

@@ -3,25 +3,31 @@ using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
 
-namespace Stepwell.Integration.Events;
+namespace Stepwell.Integration;
 
 /// <summary>The events of a model and then those of the user: which have become due, and what they do.</summary>
-internal sealed unsafe class EventRules
+internal sealed class EventRules
 {
+    // An event that fires again within this share of its time is only the echo of its own action.
+    private const double Rebound = 1e-12;
+
     private readonly SolveContext context;
+    private readonly Agenda agenda;
     private readonly SymbolicEvent[] written;
     private readonly OdeEvent[] given;
     private readonly ScalarEvaluator? conditions, newValues;
     private readonly AlignedArray truths, values;
 
+    // Where the new values of each written event begin.
+    private readonly int[] offsets;
+
     // For a written event, the truth of its condition; for a given one, the last sign of its function.
     private readonly double[] last;
     private readonly double[] lastFired;
-    private readonly bool[] due;
 
-    public EventRules(SolveContext context, OdeProblem problem, FrozenModel? model)
+    public EventRules(SolveContext context, OdeProblem problem, FrozenModel? model, Agenda agenda)
     {
-        this.context = context;
+        (this.context, this.agenda) = (context, agenda);
         (written, given) = (problem.Compiled?.Model.Events ?? [], [.. problem.Events]);
         if (written.Length > 0)
         {
@@ -30,14 +36,16 @@ internal sealed unsafe class EventRules
         }
 
         truths = new AlignedArray(written.Length);
-        values = new AlignedArray(written.Sum(happening => happening.Values.Length));
+        offsets = new int[written.Length + 1];
+        for (int k = 0; k < written.Length; k++)
+        {
+            offsets[k + 1] = offsets[k] + written[k].Values.Length;
+        }
+
+        values = new AlignedArray(offsets[^1]);
         int count = written.Length + given.Length;
-        (last, lastFired, due) = (new double[count], new double[count], new bool[count]);
+        (last, lastFired) = (new double[count], new double[count]);
     }
-
-    public Span<bool> Due => due;
-
-    public bool AnyIsDue => Due.Contains(true);
 
     /// <summary>Where the event that fired last was written, or its name.</summary>
     public string LastOrigin { get; private set; } = "";
@@ -46,60 +54,35 @@ internal sealed unsafe class EventRules
     public void Begin(double t)
     {
         Detect(t);
-        Due.Clear();
+        agenda.DropEvents();
         Array.Fill(lastFired, double.NaN);
     }
 
-    /// <summary>Marks the events whose conditions have turned true with the present switches.</summary>
+    /// <summary>Puts the events on the agenda whose conditions have turned true with the present switches.</summary>
     public void Detect(double t)
     {
-        conditions?.Run(t, context.End.Pointer, truths.Pointer);
-        for (int k = 0; k < written.Length; k++)
+        conditions?.Run(t, context.End, truths);
+        for (int k = 0; k < last.Length; k++)
         {
-            due[k] |= truths[k] != 0 && last[k] == 0;
-            last[k] = truths[k];
-        }
-
-        double[] sides = context.Bindings.Switches;
-        for (int k = written.Length; k < due.Length; k++)
-        {
-            double side = sides[sides.Length - due.Length + k];
-            Crossing direction = given[k - written.Length].Direction;
-
-            // An action that turns the solution round makes it cross back at once, which is not a second event.
-            bool isRebound = Math.Abs(t - lastFired[k]) <= 1e-12 * Math.Abs(t);
-            due[k] |= direction == Crossing.Either
-                ? side * last[k] < 0 && !isRebound
-                : side != last[k] && side == (direction == Crossing.Rising ? 1 : -1);
-            last[k] = side == 0 && direction == Crossing.Either ? last[k] : side;
+            if (k < written.Length ? HasTurnedTrue(k) : HasChangedSign(k, t))
+            {
+                agenda.AddEvent(k);
+            }
         }
     }
 
     /// <summary>Fires all that are due, in order. Written events all read the values from before.</summary>
     public (bool ChangedState, bool Stops) Fire(double t, AlignedArray y)
     {
-        newValues?.Run(t, y.Pointer, values.Pointer);
-        (bool changed, bool stops) = (false, false);
-        for (int k = 0, offset = 0; k < written.Length; offset += written[k++].Values.Length)
+        newValues?.Run(t, y, values);
+        bool changed = false, stops = false;
+        while (agenda.TryTakeEvent(out int k))
         {
-            if (Take(k, t, written[k].Origin))
-            {
-                for (int i = 0; i < written[k].States.Length; i++)
-                {
-                    y[written[k].States[i]] = values[offset + i];
-                }
-
-                (changed, stops) = (changed || written[k].States.Length > 0, stops || written[k].Stops);
-            }
-        }
-
-        for (int k = 0; k < given.Length; k++)
-        {
-            if (Take(written.Length + k, t, given[k].Name ?? "an event"))
-            {
-                given[k].Action?.Invoke(t, y);
-                (changed, stops) = (changed || given[k].Action is not null, stops || given[k].Stops);
-            }
+            lastFired[k] = t;
+            context.Counters.Events++;
+            (bool changes, bool stopsNow) = k < written.Length ? Assign(k, y) : Act(given[k - written.Length], t, y);
+            changed |= changes;
+            stops |= stopsNow;
         }
 
         return (changed, stops);
@@ -109,18 +92,46 @@ internal sealed unsafe class EventRules
     {
         archive.Sync(last.AsSpan());
         archive.Sync(lastFired.AsSpan());
-        archive.Sync(Due);
     }
 
-    private bool Take(int k, double t, string origin)
+    private bool HasTurnedTrue(int k)
     {
-        if (!due[k])
+        bool wasFalse = last[k] == 0;
+        last[k] = truths[k];
+        return wasFalse && truths[k] != 0;
+    }
+
+    private bool HasChangedSign(int k, double t)
+    {
+        double side = context.Bindings.Switches[^(last.Length - k)], before = last[k];
+        Crossing direction = given[k - written.Length].Direction;
+        if (direction != Crossing.Either)
         {
-            return false;
+            last[k] = side;
+            return side != before && side == (direction == Crossing.Rising ? 1 : -1);
         }
 
-        (due[k], lastFired[k], LastOrigin) = (false, t, origin);
-        context.Counters.Events++;
-        return true;
+        // An action that turns the solution round makes it cross back at once, which is not a second event.
+        last[k] = side == 0 ? before : side;
+        return side * before < 0 && !(Math.Abs(t - lastFired[k]) <= Rebound * Math.Abs(t));
+    }
+
+    private (bool ChangesState, bool Stops) Assign(int k, AlignedArray y)
+    {
+        SymbolicEvent happening = written[k];
+        LastOrigin = happening.Origin;
+        for (int i = 0; i < happening.States.Length; i++)
+        {
+            y[happening.States[i]] = values[offsets[k] + i];
+        }
+
+        return (happening.States.Length > 0, happening.Stops);
+    }
+
+    private (bool ChangesState, bool Stops) Act(OdeEvent happening, double t, AlignedArray y)
+    {
+        LastOrigin = happening.Name ?? "an event";
+        happening.Action?.Invoke(t, y);
+        return (happening.Action is not null, happening.Stops);
     }
 }

@@ -1,24 +1,28 @@
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
+using Stepwell.Structure;
 
-namespace Stepwell.Integration.Events;
+namespace Stepwell.Integration;
 
 /// <summary>
 /// The jumps whose times are known ahead: those with an argument linear in t, and those that the user lists.
 /// </summary>
-internal sealed unsafe class Timetable
+internal sealed class Timetable
 {
     private readonly SolveContext context;
+    private readonly Agenda agenda;
     private readonly (int Switch, Jump Jump)[] jumps;
     private readonly ScalarEvaluator? lines;
     private readonly AlignedArray offsetsThenSlopes;
     private readonly double[] listed;
     private readonly double direction;
 
-    public Timetable(SolveContext context, FrozenModel? model, IReadOnlyList<double> listed, double direction)
+    public Timetable(
+        SolveContext context, FrozenModel? model, IReadOnlyList<double> listed, Agenda agenda, double direction)
     {
-        (this.context, this.listed, this.direction) = (context, [.. listed], direction);
+        (this.context, this.agenda) = (context, agenda);
+        (this.listed, this.direction) = ([.. listed], direction);
         Jump[] all = model?.Jumps ?? [];
         jumps = Array.ConvertAll(Jump.Numbers(all, timed: true), k => (k, all[k]));
         lines = jumps.Length > 0 ? context.Bindings.Scalar(model!.TimedLines!) : null;
@@ -27,19 +31,13 @@ internal sealed unsafe class Timetable
 
     public bool IsEmpty => jumps.Length == 0 && listed.Length == 0;
 
-    /// <summary>The next jump along the run, or infinity, as of the last <see cref="LookAhead"/>.</summary>
-    public double Next { get; private set; }
-
-    /// <summary>Whether <see cref="Next"/> is one of the listed times.</summary>
-    public bool NextIsListed { get; private set; }
-
     /// <summary>
     /// Moves each switch to its side at the instant t, or just after it, without applying the bindings. Returns the
     /// last jump that moved, preferring one that changes the equations.
     /// </summary>
     public Jump? MoveSwitches(double t, bool justAfter)
     {
-        lines?.Run(0, context.End.Pointer, offsetsThenSlopes.Pointer);
+        lines?.Run(0, context.End, offsetsThenSlopes);
         double[] sides = context.Bindings.Switches;
         Jump? moved = null;
         for (int k = 0; k < jumps.Length; k++)
@@ -56,12 +54,12 @@ internal sealed unsafe class Timetable
         return moved;
     }
 
-    /// <summary>Finds the next jump, with the switches settled just after t.</summary>
+    /// <summary>Puts the next jump of each kind on the agenda, with the switches settled just after t.</summary>
     public void LookAhead(double t)
     {
         // Reckoned along the run, so that later is always larger.
         double next = double.PositiveInfinity, now = direction * t;
-        lines?.Run(0, context.End.Pointer, offsetsThenSlopes.Pointer);
+        lines?.Run(0, context.End, offsetsThenSlopes);
         for (int k = 0; k < jumps.Length; k++)
         {
             double slope = direction * offsetsThenSlopes[jumps.Length + k];
@@ -71,13 +69,10 @@ internal sealed unsafe class Timetable
         }
 
         (double before, double after) = ListedAround(t);
-        double nextListed = direction > 0 ? after : -before;
-        (Next, NextIsListed) = (direction * Math.Min(next, nextListed), nextListed <= next && listed.Length > 0);
+        agenda.Reschedule(Occasion.TimedJump, direction * next);
+        agenda.Reschedule(Occasion.ListedJump, direction > 0 ? after : before);
         context.Window = (Inward(before, 1), Inward(after, -1));
     }
-
-    public void Persist(Archive archive) => (Next, NextIsListed, context.Window) =
-        (archive.Sync(Next), archive.Sync(NextIsListed), archive.Sync(context.Window));
 
     private static double Inward(double time, double sign) =>
         double.IsFinite(time) ? time + (sign * Math.Max(Clock.Resolution * Math.Abs(time), double.Epsilon)) : time;
@@ -89,10 +84,12 @@ internal sealed unsafe class Timetable
         double magnitude = Math.Abs(offset) + Math.Abs(slope * t);
         double rounding = slope == 0 ? 0 : (Clock.Resolution * magnitude) + double.Epsilon;
         double below = jump.SideOf(value - rounding), above = jump.SideOf(value + rounding);
-        return below == above ? below
-            : justAfter ? (slope * direction > 0 ? above : below)
-            : jump.Kind == JumpKind.Sign ? 0
-            : jump.SideOf(jump.Bounds(above).Lower);
+        if (below == above || justAfter)
+        {
+            return slope * direction > 0 ? above : below;
+        }
+
+        return jump.Kind == JumpKind.Sign ? 0 : jump.SideOf(jump.Bounds(above).Lower);
     }
 
     /// <summary>The listed times on either side of a step that leaves t.</summary>

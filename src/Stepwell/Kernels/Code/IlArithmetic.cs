@@ -241,7 +241,7 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
                 push(instruction[Math.Min(k, instruction.Operands - 1)]);
             }
 
-            Call(typeof(Arithmetic), nameof(Arithmetic.Apply), typeof(Op), Type, Type, Type);
+            Call(typeof(Operations), nameof(Operations.Apply), typeof(Op), Type, Type, Type);
         }
     }
 

@@ -33,7 +33,7 @@ internal static unsafe class LaneMath<T>
         {
             result[lane] = T.Count > 1 && op is Op.Exp or Op.Sin or Op.Cos or Op.Power
                 ? Alone(op, a[lane], b[lane])
-                : Arithmetic.Apply(op, a[lane], b[lane], c[lane]);
+                : Operations.Apply(op, a[lane], b[lane], c[lane]);
         }
     }
 
@@ -81,7 +81,7 @@ internal static unsafe class LaneMath<T>
         T first = T.All(a), second = T.All(b), result;
         return TryAtOnce(op, (double*)&first, (double*)&second, (double*)&result)
             ? *(double*)&result
-            : Arithmetic.Apply(op, a, b);
+            : Operations.Apply(op, a, b);
     }
 
     /// <summary>sin(x + quarters π/2), from Taylor series about the nearest multiple of π/2.</summary>

@@ -45,13 +45,9 @@ internal sealed class GraphUsage
     /// </summary>
     public bool IsExact(int node) => isExact[node];
 
-    private static bool HasEdge(ExpressionGraph graph, Node node) => node.Op switch
-    {
-        Op.Power => !graph.IsConstant(node.B) || !double.IsInteger(graph[node.B].Value),
-        Op.Sqrt or Op.Log or Op.Log10 or Op.Asin or Op.Acos or Op.Atan2 => true,
-        Op.Sign or Op.Floor or Op.Not or Op.Segment or Op.Lookup or (>= Op.Less and <= Op.Select) => true,
-        _ => false,
-    };
+    private static bool HasEdge(ExpressionGraph graph, Node node) => !node.IsLeaf
+        && (Singularities.DomainOf(graph, node) == Domain.UpToEdge
+            || Operations.Of(node.Op).Shape == Shape.Staircase || node.Op is Op.Atan2 or Op.Select);
 
     private void Use(int operand, Op user, bool exactly)
     {

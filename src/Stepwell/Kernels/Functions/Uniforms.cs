@@ -34,7 +34,7 @@ internal sealed class Uniforms(LookupTable[] tables)
                 Op.Switch => switches[node.Index],
                 Op.Segment => tables[node.Index].Segment(values[node.A]),
                 Op.Lookup => tables[node.Index].At(values[node.A]),
-                _ => Arithmetic.Apply(
+                _ => Operations.Apply(
                     node.Op, values[node.A], values[Math.Max(node.B, 0)], values[Math.Max(node.C, 0)]),
             };
         }

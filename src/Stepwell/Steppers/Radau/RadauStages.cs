@@ -1,3 +1,4 @@
+using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
@@ -40,6 +41,8 @@ internal sealed class RadauStages(OdeSystem system)
         double squares = arithmetic.Update(scheme, Modes, context.Weights, context.Start, z, y);
         return context.Space.Sum(squares) / (scheme.Stages * context.Space.GlobalLength);
     }
+
+    public StageLanes InLanes(RadauScheme scheme) => new(times, y, scheme.Stages);
 
     public void CopyStage(int stage, AlignedArray result) => LaneLayout.Extract(y, stage, result);
 

@@ -77,6 +77,8 @@ internal sealed class RadauStepper : Stepper
 
     public override bool PrefersToLand => true;
 
+    public override StageLanes Stages => stages.InLanes(Scheme);
+
     public override ShiftedMatrix Factors => matrices;
 
     public override AlignedArray LastError => error;

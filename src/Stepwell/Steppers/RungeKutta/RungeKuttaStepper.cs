@@ -78,6 +78,24 @@ internal abstract class RungeKuttaStepper : Stepper
         Context.Space.Combine(y, Context.Start, weights, Slopes);
     }
 
+    /// <summary>Where the interpolant needs further stages: the cubic with the first and the last slope at its ends.</summary>
+    public sealed override void Sketch(double theta, AlignedArray y)
+    {
+        if (dense.ExtraC.Length == 0 || memory.HasExtraStages)
+        {
+            Interpolate(theta, y);
+            return;
+        }
+
+        double rest = 1 - theta, ofEnd = theta * theta * (1 + (2 * rest)), h = memory.Step;
+        Context.Space.Combine(y, [-1, 1], [Context.Start, Context.End]);
+        Context.Space.Combine(
+            y,
+            Context.Start,
+            [ofEnd, h * theta * rest * rest, -h * theta * theta * rest],
+            [y, Slopes[0], Slopes[Table.Stages - 1]]);
+    }
+
     public override void Persist(Archive archive)
     {
         base.Persist(archive);

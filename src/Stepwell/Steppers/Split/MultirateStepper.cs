@@ -93,6 +93,10 @@ internal sealed class MultirateStepper : Stepper
         Reach(theta, y);
     }
 
+    /// <summary>The chord.</summary>
+    public override void Sketch(double theta, AlignedArray y) =>
+        Context.Space.Combine(y, [1 - theta, theta], [Context.Start, Context.End]);
+
     public override void Persist(Archive archive)
     {
         base.Persist(archive);

@@ -8,7 +8,7 @@ namespace Stepwell.Tests.Integration.ThreeWays;
 internal static partial class Cases
 {
     public static Dictionary<string, Case> All { get; } =
-        new[] { Forcings(), Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates() }
+        new[] { Forcings(), Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(), Counts() }
             .SelectMany(group => group).ToDictionary(test => test.Name);
 
     private static string[] StiffMethods => ["auto", "radau", "bdf", "rodas5p", "esdirk4"];

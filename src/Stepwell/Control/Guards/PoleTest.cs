@@ -1,0 +1,92 @@
+namespace Stepwell.Control;
+
+/// <summary>Why the enclosure of an equation is unbounded.</summary>
+internal enum Singularity
+{
+    /// <summary>It is not on shorter stretches, or it merely overflows.</summary>
+    None,
+
+    /// <summary>At one point, but the equation stays finite or grows slowly there, as sin(u)/u and log|u| do.</summary>
+    Integrable,
+
+    /// <summary>The equation grows like 1/u or faster, so the solution ends there.</summary>
+    Pole,
+}
+
+/// <summary>Finds the point at which an equation is unbounded, and tells from its growth nearby what kind it is.</summary>
+internal static class PoleTest
+{
+    private const int Halvings = 30;
+
+    // The equation is sampled at three distances, each this many times nearer than the last, in lengths of the step.
+    private const double FirstDistance = 1.0 / 64, Approach = 32;
+
+    // Halfway between the growth of 1/√u and that of 1/u, on a logarithmic scale.
+    private const double GrowthOfPole = 13;
+
+    // A pole with a residue below this many tolerances comes from states that are noise around zero.
+    private const double LeastResidue = 1e-6;
+
+    /// <param name="paths">Sampled along the step.</param>
+    /// <param name="slot">The equation.</param>
+    /// <param name="tolerance">The change in it that would move a state by its tolerance within the step.</param>
+    public static Singularity Run(TermPaths paths, int slot, double tolerance)
+    {
+        if (Locate(paths, slot) is not double theta)
+        {
+            return Singularity.None;
+        }
+
+        (double distance, double last) = (FirstDistance, 0);
+        for (int look = 0; look < 3; look++, distance /= Approach)
+        {
+            // Differences leave out the smooth terms beside the singular one.
+            double change = Math.Max(Change(paths, slot, theta, -distance), Change(paths, slot, theta, distance));
+            if (!(change >= GrowthOfPole * last))
+            {
+                return Singularity.Integrable;
+            }
+
+            last = change;
+        }
+
+        return last * distance * Approach > LeastResidue * tolerance ? Singularity.Pole : Singularity.Integrable;
+    }
+
+    /// <summary>Bisects, keeping the first half over which the equation is still unbounded.</summary>
+    private static double? Locate(TermPaths paths, int slot)
+    {
+        (double from, double to) = (0, 1);
+        for (int halving = 0; halving < Halvings; halving++)
+        {
+            double middle = (from + to) / 2;
+            if (IsUnbounded(from, middle))
+            {
+                to = middle;
+            }
+            else if (IsUnbounded(middle, to))
+            {
+                from = middle;
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return to;
+
+        bool IsUnbounded(double a, double b)
+        {
+            paths.Enclose(a, b);
+            return double.IsInfinity(paths.Enclosure.Hidden(slot));
+        }
+    }
+
+    /// <summary>0 on a side that the step does not reach, or where the equation has no value.</summary>
+    private static double Change(TermPaths paths, int slot, double theta, double distance)
+    {
+        double change = Math.Abs(paths.ValuesAt(theta + distance)[slot] - paths.ValuesAt(theta + (2 * distance))[slot]);
+        return double.IsNaN(change) || (distance < 0 && theta < 1e-9) ? 0 : change;
+    }
+}

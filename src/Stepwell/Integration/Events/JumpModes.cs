@@ -1,0 +1,142 @@
+using Stepwell.Foundation;
+using Stepwell.Kernels;
+using Stepwell.Problems;
+using Stepwell.Structure;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// The mode of each jump that has to be searched for, a model's and then the user's event functions: the side of it on
+/// which the solution is, and what happens where it can stay on neither.
+/// </summary>
+internal sealed class JumpModes
+{
+    private readonly (int Switch, Jump Jump)[] jumps;
+    private readonly OdeEvent[] events;
+    private readonly Failures failures;
+    private readonly ScalarEvaluator? arguments;
+    private readonly double[] sides;
+    private readonly AlignedArray fresh;
+
+    // After a crossing, making a DAE consistent may put the argument back by a hair: this much does not count.
+    private readonly AlignedArray slack;
+    private readonly bool[] isJustCrossed;
+
+    public JumpModes(SolveContext context, FrozenModel? model, IReadOnlyList<OdeEvent> userEvents, Failures failures)
+    {
+        this.failures = failures;
+        Jump[] all = model?.Jumps ?? [];
+        events = [.. userEvents];
+        jumps = Array.ConvertAll(Jump.Numbers(all, timed: false), k => (k, all[k]));
+        for (int k = 0; k < events.Length; k++)
+        {
+            jumps = [.. jumps, (all.Length + k, new Jump(JumpKind.Sign, events[k].Name ?? $"event {k}", false, false))];
+        }
+
+        arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;
+        isJustCrossed = new bool[Count];
+        sides = context.Bindings.Switches;
+        (Current, fresh, slack) = (new AlignedArray(Count), new AlignedArray(Count), new AlignedArray(Count));
+    }
+
+    public int Count => jumps.Length;
+
+    /// <summary>The arguments at the point up to which the sides are right.</summary>
+    public AlignedArray Current { get; }
+
+    public Jump this[int k] => jumps[k].Jump;
+
+    public ref double Side(int k) => ref sides[jumps[k].Switch];
+
+    public void Evaluate(double t, AlignedArray y, AlignedArray result)
+    {
+        arguments?.Run(t, y, result);
+        for (int k = 0; k < events.Length; k++)
+        {
+            result[Count - events.Length + k] = events[k].Function(t, y);
+        }
+    }
+
+    public bool HasLeft(int k, double argument) => !double.IsNaN(argument)
+        && this[k].SideOf(argument) != Side(k) && !(slack[k] > 0 && Depth(k, argument) >= -slack[k]);
+
+    /// <summary>How far an argument is inside its side; negative outside.</summary>
+    public double Depth(int k, double argument)
+    {
+        (double lower, double upper) = this[k].Bounds(Side(k));
+        return Math.Min(argument - lower, upper - argument);
+    }
+
+    /// <summary>
+    /// Notes that the run stops on this jump, which stays crossed while its argument moves less than the distance.
+    /// </summary>
+    public void StopOn(int k, double distance) => (isJustCrossed[k], slack[k]) = (true, distance);
+
+    /// <summary>Whether the argument is on its boundary but for rounding. Asked once, at the start of a step.</summary>
+    public bool TakeIsOnBoundary(int k)
+    {
+        bool isOn = isJustCrossed[k] || Current[k] == 0;
+        isJustCrossed[k] = false;
+        return isOn && this[k].Kind == JumpKind.Sign;
+    }
+
+    /// <summary>Keeps only the slack that is in use, so that it cannot hide a real crossing.</summary>
+    public void TightenSlack()
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            slack[k] = Math.Min(slack[k], -2 * Math.Min(Depth(k, Current[k]), 0));
+        }
+    }
+
+    /// <summary>
+    /// Decides what follows from Zeno behaviour. A jump has no mode in which the solution slides along it or rests on
+    /// it, so the run fails.
+    /// </summary>
+    /// <param name="zeno">The diagnosis.</param>
+    /// <param name="lastEvent">Where the event that fired last was written.</param>
+    public void Respond(ZenoDiagnosis zeno, string lastEvent = "")
+    {
+        if (zeno.Kind != ZenoKind.None)
+        {
+            throw failures.Zeno(zeno, zeno.Jump < 0 ? lastEvent : this[zeno.Jump].Origin);
+        }
+    }
+
+    public void Forget()
+    {
+        Current.Span.Fill(double.NaN);
+        slack.Span.Clear();
+        Array.Clear(isJustCrossed);
+    }
+
+    /// <summary>
+    /// After the state has been changed, moves each switch whose argument changed with it. Returns the last jump that
+    /// moved, preferring one that changes the equations.
+    /// </summary>
+    public Jump? MoveSwitches(double t, AlignedArray y)
+    {
+        Evaluate(t, y, fresh);
+        Jump? moved = null;
+        for (int k = 0; k < Count; k++)
+        {
+            isJustCrossed[k] &= Math.Abs(fresh[k] - Current[k]) <= slack[k];
+            if (fresh[k] != Current[k] && HasLeft(k, fresh[k]))
+            {
+                (Side(k), slack[k]) = (this[k].SideOf(fresh[k]), 0);
+                moved = moved is { ChangesEquations: true } ? moved : this[k];
+            }
+
+            Current[k] = fresh[k];
+        }
+
+        return moved;
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(Current);
+        archive.Sync(slack);
+        archive.Sync(isJustCrossed.AsSpan());
+    }
+}

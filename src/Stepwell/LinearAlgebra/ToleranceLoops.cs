@@ -1,0 +1,60 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Stepwell.Foundation;
+
+namespace Stepwell.LinearAlgebra;
+
+/// <summary>The passes over the state that every step makes for its error weights and its bounds.</summary>
+internal static unsafe class ToleranceLoops
+{
+    /// <summary>weights = 1 / (min(absolute, depth · floors + digits · |y|) + relative · |y|).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Weigh(
+        this VectorSpace space, AlignedArray y, (AlignedArray Absolute, double Relative) tolerance,
+        (AlignedArray Floors, double Depth, double Digits) below, AlignedArray weights) =>
+        space.Run(new WeightLoop(
+            y.Pointer, tolerance.Absolute.Pointer, tolerance.Relative,
+            below.Floors.Pointer, below.Depth, below.Digits, weights.Pointer));
+
+    /// <summary>Whether every entry, on every process, is finite and not below its floor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsAbove(this VectorSpace space, AlignedArray y, AlignedArray floors) =>
+        space.Sum(space.Run(new ViolationLoop(y.Pointer, floors.Pointer))) == 0;
+
+    /// <summary>An array with its padding.</summary>
+    public static Span<double> Padded(this AlignedArray array) => new(array.Pointer, array.PaddedLength);
+
+    private readonly struct WeightLoop(
+        double* y, double* absolute, double relative, double* floors, double depth, double digits, double* weights)
+        : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            for (int i = start; i < end; i += Vector<double>.Count)
+            {
+                Vector<double> size = Vector.Abs(Vector.Load(y + i));
+                Vector<double> floor = Vector.MinNative(
+                    Vector.Load(absolute + i), (depth * Vector.Load(floors + i)) + (digits * size));
+                (Vector<double>.One / (floor + (relative * size))).Store(weights + i);
+            }
+
+            return 0;
+        }
+    }
+
+    private readonly struct ViolationLoop(double* y, double* floors) : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            Vector<long> within = Vector<long>.AllBitsSet;
+            for (int i = start; i < end; i += Vector<double>.Count)
+            {
+                Vector<double> value = Vector.Load(y + i);
+                within &= Vector.GreaterThanOrEqual(value, Vector.Load(floors + i))
+                    & Vector.LessThan(value, new Vector<double>(double.PositiveInfinity));
+            }
+
+            return within == Vector<long>.AllBitsSet ? 0 : 1;
+        }
+    }
+}
