@@ -4,14 +4,40 @@ using Stepwell.LinearAlgebra;
 namespace Stepwell.Periodic;
 
 /// <summary>
-/// Chooses where the next period starts. It extrapolates by Anderson's method where disturbances are seen to shrink,
-/// and otherwise follows the solution, so that it heads for the cycle that a long run would reach.
+/// Chooses where the next period starts. It extrapolates by Anderson acceleration where disturbances are seen to
+/// shrink, and otherwise follows the solution, so that it heads for the cycle that a long run would reach. The reach of
+/// a leap is a trust region. The limits were tuned on the problems in the tests of periodic searches.
 /// </summary>
 internal sealed class Accelerator
 {
     /// <summary>A disturbance that lasts this many periods cannot be told from one that lasts for ever.</summary>
     private const double Forever = 1e6;
+
+    // The factor by which the reach and the stride grow or shrink.
     private const double Growth = 4;
+
+    // The depth of Anderson's method: where it only estimates the distance, usually, and for an affine map with up to
+    // so many states, whose old pairs stay true and fit into memory.
+    private const int EstimatingDepth = 4, UsualDepth = 10, AffineDepth = 20, MostStatesForAffineDepth = 100_000;
+
+    // A leap after which the change is this many times as large is a setback.
+    private const double SetbackRatio = 2;
+
+    // A change is trusted where it is this many times the noise.
+    private const double NoiseMargin = 10;
+
+    // The gain that stands for a move with no measurable effect.
+    private const double BlindGain = 10 * Forever;
+
+    // A change that a move alters by less than this share is steady.
+    private const double SteadyShare = 0.1;
+
+    // The linear model is poor, or good, where it misses the effect of a move by more, or less, than these shares.
+    // A move of which more than the last share is new to the model does not test it.
+    private const double PoorError = 0.5, GoodError = 0.15, LargestUnknownShare = 0.2;
+
+    // A move that would take a non-negative state below zero goes this share of the way there.
+    private const double FractionToBoundary = 0.99;
 
     private readonly PeriodMap map;
     private readonly Secants secants;
@@ -22,7 +48,8 @@ internal sealed class Accelerator
     public Accelerator(PeriodMap map, bool onlyEstimates, Action<AlignedArray>? precondition)
     {
         (this.map, this.precondition) = (map, precondition);
-        secants = new Secants(map, depth: onlyEstimates ? 4 : map.IsAffine && Space.GlobalLength <= 100_000 ? 20 : 10);
+        int depth = map.IsAffine && Space.GlobalLength <= MostStatesForAffineDepth ? AffineDepth : UsualDepth;
+        secants = new Secants(map, onlyEstimates ? EstimatingDepth : depth);
         (guess, step, move, effect) = (map.NewVector(), map.NewVector(), map.NewVector(), map.NewVector());
         (lastStart, lastEnd, lastGuess) = (map.NewVector(), map.NewVector(), map.NewVector());
         Forget();
@@ -52,6 +79,7 @@ internal sealed class Accelerator
 
     private VectorSpace Space => map.Space;
 
+    /// <summary>An estimate of the largest Floquet multiplier, from the periods seen so far.</summary>
     public double Multiplier() => secants.Multiplier(secants.Count);
 
     public void Forget()
@@ -73,7 +101,7 @@ internal sealed class Accelerator
 
         Space.Combine(effect, [1, -1], [lastEnd, lastStart]);
         double ratio = map.Largest(change, map.Tolerance) / map.Largest(effect, map.Tolerance);
-        if (ratio <= 2 || map.Largest(change, map.Noise) <= 10)
+        if (ratio <= SetbackRatio || map.Largest(change, map.Noise) <= NoiseMargin)
         {
             return false;
         }
@@ -96,7 +124,9 @@ internal sealed class Accelerator
     {
         Space.Copy(lastEnd, start);
         secants.Keep(0);
-        (memory.HasLeapt, memory.Stride, memory.Reach) = (false, 1, map.IsAffine ? memory.Reach / Growth : 0);
+        memory.HasLeapt = false;
+        memory.Stride = 1;
+        memory.Reach = map.IsAffine ? memory.Reach / Growth : 0;
     }
 
     /// <summary>Takes in a period, with its change end − start.</summary>
@@ -175,12 +205,17 @@ internal sealed class Accelerator
     {
         Space.Combine(move, [1, -1], [start, lastStart]);
         Space.Combine(effect, [1, -1, 1], [change, lastEnd, lastStart]);
-        double response = map.Largest(effect, map.Tolerance), gain = map.Largest(move, map.Tolerance) / response;
-        bool isMeasurable = map.Largest(effect, map.Noise) > 1 && gain < 10 * Forever;
-        bool isAboveNoise = map.Largest(change, map.Noise) > 10;
+        double response = map.Largest(effect, map.Tolerance);
+        double gain = map.Largest(move, map.Tolerance) / response;
+        bool isMeasurable = map.Largest(effect, map.Noise) > 1 && gain < BlindGain;
+        bool isAboveNoise = map.Largest(change, map.Noise) > NoiseMargin;
         memory.IsBlind = !isMeasurable && isAboveNoise;
-        memory.IsSteady = isAboveNoise && response < 0.1 * map.Largest(change, map.Tolerance);
-        memory.Gain = isMeasurable ? gain : memory.IsBlind ? 10 * Forever : memory.Gain;
+        memory.IsSteady = isAboveNoise && response < SteadyShare * map.Largest(change, map.Tolerance);
+        if (isMeasurable || memory.IsBlind)
+        {
+            memory.Gain = isMeasurable ? gain : BlindGain;
+        }
+
         memory.LargestGain = Math.Max(memory.LargestGain, memory.Gain);
         if (isMeasurable)
         {
@@ -196,9 +231,17 @@ internal sealed class Accelerator
     private double EarnedReach()
     {
         (double error, double unknown) = secants.Test(move, effect);
-        return error > 0.5 ? Math.Floor(memory.Reach / (Growth * Growth))
-            : error > 0.15 || (unknown > 0.2 && !memory.HasLeapt) ? memory.Reach
-            : Math.Clamp(memory.Reach * Growth, 1, memory.HasLeapt ? Forever : Math.Max(memory.Reach, Growth));
+        if (error > PoorError)
+        {
+            return Math.Floor(memory.Reach / (Growth * Growth));
+        }
+
+        if (error > GoodError || (unknown > LargestUnknownShare && !memory.HasLeapt))
+        {
+            return memory.Reach;
+        }
+
+        return Math.Clamp(memory.Reach * Growth, 1, memory.HasLeapt ? Forever : Math.Max(memory.Reach, Growth));
     }
 
     /// <summary>
@@ -210,7 +253,7 @@ internal sealed class Accelerator
         {
             if (start[state] + (length * move[state]) < -map.Noise[state])
             {
-                length = 0.99 * start[state] / -move[state];
+                length = FractionToBoundary * start[state] / -move[state];
             }
         }
 

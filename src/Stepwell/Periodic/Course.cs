@@ -2,10 +2,22 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Periodic;
 
-/// <summary>Watches a search for progress, for drift, and for a period that is a multiple of the given one.</summary>
+/// <summary>Watches a search for progress, for drift, and for a subharmonic of the forcing.</summary>
 internal sealed class Course(PeriodMap map)
 {
+    // The longest subharmonic that is looked for, in periods.
     private const int LongestMultiple = 16;
+
+    // The limits below were tuned on the problems in the tests of periodic searches.
+    // A change below this share of the smallest so far is progress.
+    private const double ProgressShare = 0.999;
+
+    // A change that stays the same to this share is a steady drift.
+    private const double DriftAgreement = 1e-3;
+
+    // A subharmonic changes by at least so many tolerances in one period. It returns to within one tolerance, within
+    // this share of that change, and within so many times the noise.
+    private const double LeastSubharmonicChange = 1e3, ReturnShare = 1e-4, ReturnNoise = 1e3;
 
     private readonly AlignedArray landmark = map.NewVector(), difference = map.NewVector();
     private Memory memory = new() { Best = double.PositiveInfinity };
@@ -30,7 +42,8 @@ internal sealed class Course(PeriodMap map)
     {
         double change = map.Largest(changes, map.Tolerance);
         WatchDrift(end, changes);
-        (memory.Best, memory.Stalled) = change < 0.999 * memory.Best ? (change, 0) : (memory.Best, memory.Stalled + 1);
+        bool isProgress = change < ProgressShare * memory.Best;
+        (memory.Best, memory.Stalled) = isProgress ? (change, 0) : (memory.Best, memory.Stalled + 1);
         memory.Age = isContinuation && memory.HasLandmark ? memory.Age + 1 : LongestMultiple + 1;
         if (memory.Age > LongestMultiple)
         {
@@ -41,7 +54,8 @@ internal sealed class Course(PeriodMap map)
 
         map.Space.Combine(difference, [1, -1], [end, landmark]);
         double miss = map.Largest(difference, map.Tolerance);
-        bool hasReturned = miss < 1e-4 * change && miss < 1 && map.Largest(difference, map.Noise) < 1e3 && change > 1e3;
+        bool hasReturned = miss < ReturnShare * change && miss < 1
+            && map.Largest(difference, map.Noise) < ReturnNoise && change > LeastSubharmonicChange;
         memory.RepeatsAfter = hasReturned ? memory.Age : 0;
     }
 
@@ -54,7 +68,7 @@ internal sealed class Course(PeriodMap map)
     private void WatchDrift(AlignedArray end, AlignedArray changes)
     {
         int state = memory.Drifter;
-        bool isSame = Math.Abs((changes[state] / memory.DriftChange) - 1) < 1e-3;
+        bool isSame = Math.Abs((changes[state] / memory.DriftChange) - 1) < DriftAgreement;
         if (!isSame || Math.Abs(changes[state]) <= map.Noise[state])
         {
             state = PeriodMap.IndexOfLargest(changes, map.Tolerance);

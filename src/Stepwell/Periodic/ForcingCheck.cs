@@ -11,6 +11,13 @@ internal static class ForcingCheck
     private const int Times = 6;
     private const double GoldenRatio = 0.6180339887498949;
 
+    // The limits below were tuned on the problems in the tests of periodic searches.
+    // An equation counts as varying by at least this share of its value, so that rounding is no mismatch.
+    private const double LeastVariation = 1e-6;
+
+    // The next period may end elsewhere by this share of a state's size, and so many tolerances and times the noise.
+    private const double StrayShare = 1e-3, StrayTolerances = 10, StrayNoise = 1e3;
+
     /// <summary>The equation that repeats worst, and its mismatch as a share of how much it varies with time.</summary>
     public static (int State, double Mismatch) WorstEquation(PeriodMap map, ReadOnlySpan<double> y)
     {
@@ -29,7 +36,8 @@ internal static class ForcingCheck
             for (int i = 0; i < size; i++)
             {
                 mismatch[i] = Math.Max(mismatch[i], Math.Abs(later[i] - now[i]));
-                variation[i] = Math.Max(variation[i], Math.Abs(now[i] - first[i]) + (1e-6 * Math.Abs(now[i])));
+                double swing = Math.Abs(now[i] - first[i]) + (LeastVariation * Math.Abs(now[i]));
+                variation[i] = Math.Max(variation[i], swing);
             }
         }
 
@@ -61,7 +69,7 @@ internal static class ForcingCheck
         }
 
         map.Space.AddScaled(-1, end, miss);
-        map.Space.Combine(allowed, [1e-3, 10, 1e3], [map.Size, map.Tolerance, map.Noise]);
+        map.Space.Combine(allowed, [StrayShare, StrayTolerances, StrayNoise], [map.Size, map.Tolerance, map.Noise]);
         return map.Largest(miss, allowed) > 1 ? PeriodMap.IndexOfLargest(miss, allowed) : null;
     }
 

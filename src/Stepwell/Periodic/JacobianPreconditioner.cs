@@ -14,6 +14,9 @@ internal sealed class JacobianPreconditioner(PeriodMap map)
     // Stands in for the shift 0, at which a conserved quantity would make the matrix singular.
     private const double SmallShift = 1e-6;
 
+    // An iterative solver's error, as a share of the right side. Anderson acceleration needs a map that is linear.
+    private const double SolveTolerance = 1e-6;
+
     private readonly OdeSystem system = map.System;
     private readonly AlignedArray slow = new(map.Problem.Size), scratch = new(map.Problem.Size);
     private IterationMatrix[]? factors;
@@ -29,7 +32,7 @@ internal sealed class JacobianPreconditioner(PeriodMap map)
         {
             // (z + s)⁻¹ v = (M s/P − J)⁻¹ M v / P
             system.Context.Space.Scale(1 / map.Period, system.Mass.Times(slow, scratch), slow);
-            factor.Solve(slow, 1e-6 * system.Context.Norm(slow));
+            factor.Solve(slow, SolveTolerance * system.Context.Norm(slow));
         }
 
         for (int i = 0; i < change.Length && factors.Length > 0; i++)

@@ -6,14 +6,24 @@ using Stepwell.Steppers.Multistep;
 namespace Stepwell.Periodic;
 
 /// <summary>
-/// Φ, which takes a state to the state one period later. It also knows how finely it can tell states apart. For a
-/// multistep method with fixed steps, its vectors go on with the method's history, which has to repeat as well.
+/// The Poincaré map Φ, which takes a state to the state one period later. It also knows how finely it can tell states
+/// apart. For a multistep method with fixed steps, its vectors go on with the method's history, which has to repeat as
+/// well. The limits were tuned on the problems in the tests of periodic searches.
 /// </summary>
 internal sealed class PeriodMap
 {
-    private const double UsualTightening = 0.01;
-    private const double FinestRelativeTolerance = 1e-13;
-    private const double Rounding = 2e-14;
+    // Periods are integrated at this share of the user's tolerances or finer: down to this rtol, or if rtol is 0, down
+    // to this share of atol.
+    private const double UsualTightening = 0.01, FinestRelativeTolerance = 1e-13, FinestAbsoluteShare = 1e-4;
+
+    // The errors of Φ may move the cycle by this share of the tolerance. Finer steps must gain this factor to be taken.
+    private const double ErrorShare = 0.1, WorthwhileTightening = 0.1;
+
+    // The relative error that rounding builds up over a period, and how many times that a tolerance is at least.
+    private const double Rounding = 2e-14, RoundingsPerTolerance = 10;
+
+    // Times that agree to this share are one instant, and a number of steps this near a whole one is whole.
+    private const double SameInstant = 1e-14, WholeSteps = 1e-9;
 
     private readonly PeriodicOptions options;
     private readonly double[] userAbsolute;
@@ -36,7 +46,8 @@ internal sealed class PeriodMap
             .Absolute.Span.ToArray();
         tightening = Feasible(UsualTightening);
         integrator = CreateIntegrator(From);
-        (sample, length) = (new double[problem.Size], problem.Size * (1 + PastStates()));
+        sample = new double[problem.Size];
+        length = problem.Size * (1 + PastStates());
         Space = length == problem.Size ? System.Context.Space : new(length, Workers.Single, problem.Distribution);
         (Size, Tolerance, Noise) = (NewVector(), NewVector(), NewVector());
         IsAffine = System.IsLinear && !HasEvents
@@ -113,8 +124,9 @@ internal sealed class PeriodMap
         for (int i = 0; i < Size.Length; i++)
         {
             Size[i] = Size[i % Problem.Size];
-            double absolute = userAbsolute[i % Problem.Size], allowed = absolute + (relative * Size[i]);
-            Tolerance[i] = options.Tolerance ?? Math.Max(allowed, 10 * Rounding * Size[i]);
+            double absolute = userAbsolute[i % Problem.Size];
+            double allowed = absolute + (relative * Size[i]);
+            Tolerance[i] = options.Tolerance ?? Math.Max(allowed, RoundingsPerTolerance * Rounding * Size[i]);
             Noise[i] = (IsSmooth ? Rounding * absolute : tightening * allowed) + (Rounding * Size[i]);
         }
 
@@ -166,8 +178,8 @@ internal sealed class PeriodMap
     /// </summary>
     public bool TightenFor(double gain)
     {
-        double wanted = Feasible(0.1 / gain);
-        if (IsSmooth || wanted > 0.1 * tightening)
+        double wanted = Feasible(ErrorShare / gain);
+        if (IsSmooth || wanted > WorthwhileTightening * tightening)
         {
             return false;
         }
@@ -243,7 +255,7 @@ internal sealed class PeriodMap
     private int PastStates()
     {
         double steps = Period / options.Solver.FixedStep ?? 0;
-        bool stepsAreEqual = steps > 0.5 && Math.Abs(steps - Math.Round(steps)) < 1e-9;
+        bool stepsAreEqual = steps > 0.5 && Math.Abs(steps - Math.Round(steps)) < WholeSteps;
         return stepsAreEqual && !HasEvents && Problem.JumpTimes.Count == 0 ? HistoryOf(integrator)?.Count ?? 0 : 0;
     }
 
@@ -251,7 +263,7 @@ internal sealed class PeriodMap
     private double Feasible(double factor)
     {
         double relative = options.Solver.RelativeTolerance;
-        double finest = relative > 0 ? FinestRelativeTolerance / relative : 1e-4;
+        double finest = relative > 0 ? FinestRelativeTolerance / relative : FinestAbsoluteShare;
         return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
     }
 
@@ -273,7 +285,8 @@ internal sealed class PeriodMap
     private bool TakeSample(int index)
     {
         double time = From + (Period * (index + 1) / options.Samples);
-        double ahead = time - integrator.Time, rounding = 1e-14 * (Math.Abs(From) + Period);
+        double ahead = time - integrator.Time;
+        double rounding = SameInstant * (Math.Abs(From) + Period);
         if (ahead < -rounding)
         {
             integrator.Interpolate(time, sample);

@@ -15,7 +15,8 @@ internal sealed class PeriodSeries
     public PeriodSeries(int states, PeriodicOptions options, VectorSpace space)
     {
         (this.options, this.space) = (options, space);
-        width = options.Norm == PeriodicNorm.Maximum ? 0 : options.Observable is null ? states : 1;
+        int observed = options.Observable is null ? states : 1;
+        width = options.Norm == PeriodicNorm.Maximum ? 0 : observed;
         (latest, previous) = (new double[checked(width * options.Samples)], new double[width * options.Samples]);
     }
 
@@ -60,5 +61,6 @@ internal sealed class PeriodSeries
     }
 
     private double ObservableTolerance() => options.Tolerance
-        ?? (options.Solver.AbsoluteTolerance ?? 1e-9) + (options.Solver.RelativeTolerance * latest.Max(Math.Abs));
+        ?? (options.Solver.AbsoluteTolerance ?? OdeProblem.DefaultAbsoluteTolerance)
+            + (options.Solver.RelativeTolerance * latest.Max(Math.Abs));
 }

@@ -3,12 +3,30 @@ using Stepwell.Periodic;
 
 namespace Stepwell;
 
-// What the search does in a period, and when it stops.
+// What the search does in a period, and when it stops. The limits were tuned on the problems in its tests.
 public sealed partial class PeriodicSearch
 {
     // Periods without progress after which noise is blamed, and after which extrapolation is.
     private const int NoisePatience = 12, LeapPatience = 40;
+
+    // A search that has made progress within this many periods is reported as still converging.
+    private const int RecentPeriods = 3;
+
+    // A state that has grown by this factor grows without bound.
     private const double Unbounded = 1e40;
+
+    // A stalled change is noise if it is within this many times the estimated noise, and no state has drifted steadily
+    // for this many periods.
+    private const double NoiseMargin = 100, ShortDrift = 5;
+
+    // Within this many tolerances, divided by ρ − 1 for a slow escape, the search is back on the unstable cycle.
+    private const double UnstableCycleRadius = 100;
+
+    // The share of its variation by which f may miss repeating: before the period is wrong, and before it is inexact.
+    private const double WrongPeriodMismatch = 0.01, InexactPeriodMismatch = 1e-5;
+
+    // A Floquet multiplier that is below 1 by less than this share of its uncertainty counts as 1.
+    private const double NeutralShare = 0.1;
 
     // A change that keeps three digits over this many periods would take a million to fade.
     private const double LongDrift = 900;
@@ -55,7 +73,7 @@ public sealed partial class PeriodicSearch
         || IsNearCycle() || IsStalledByNoise());
 
     private bool IsStalledByNoise() =>
-        course.Stalled >= NoisePatience && IsDownToNoise(100) && course.SteadyDrift.Periods < 5;
+        course.Stalled >= NoisePatience && IsDownToNoise(NoiseMargin) && course.SteadyDrift.Periods < ShortDrift;
 
     /// <summary>
     /// A small change is not enough where the approach is slow. And a relative tolerance grows with a state that
@@ -73,7 +91,7 @@ public sealed partial class PeriodicSearch
 
         AlignedArray difference = map.NewVector();
         map.Space.Combine(difference, [1, -1], [end, unstableCycle]);
-        return map.Largest(difference, map.Tolerance) * Math.Min(1, memory.Multiplier.Value - 1) < 100;
+        return map.Largest(difference, map.Tolerance) * Math.Min(1, memory.Multiplier.Value - 1) < UnstableCycleRadius;
     }
 
     /// <summary>The reason to give up after this period, if there is one.</summary>
@@ -81,19 +99,47 @@ public sealed partial class PeriodicSearch
     {
         int worst = PeriodMap.IndexOfLargest(change, map.Tolerance);
         (int drifter, double driftPeriods) = course.SteadyDrift;
-        bool isLast = Periods >= options.MaxPeriods, isStuck = isLast || map.Largest(change) == 0;
-        return map.StoppedBy is { } origin ? verdicts.Stopped(origin)
-            : isStuck && memory.Multiplier is { } multiplier ? verdicts.Unstable(multiplier)
-            : accelerator.SeesDrift ? verdicts.Drift(worst, change[worst])
-            : (isLast || map.IsAffine) && driftPeriods > LongDrift ? verdicts.Drift(drifter, change[drifter])
-            : course.RepeatsAfter > 1 ? verdicts.LongerPeriod(course.RepeatsAfter)
-            : IsRunningAway() ? verdicts.Grows(PeriodMap.IndexOfLargest(end, map.Noise), accelerator.Multiplier())
-            : IsStalledByNoise() && !IsOnUnstableCycle() ? verdicts.Noisy(worst, Math.Abs(change[worst]))
-            : isLast ? verdicts.OutOfPeriods(Periods, worst, Math.Abs(change[worst]), IsConverging())
-            : null;
+        bool isLast = Periods >= options.MaxPeriods;
+        if (map.StoppedBy is { } origin)
+        {
+            return verdicts.Stopped(origin);
+        }
+
+        if ((isLast || map.Largest(change) == 0) && memory.Multiplier is { } multiplier)
+        {
+            return verdicts.Unstable(multiplier);
+        }
+
+        if (accelerator.SeesDrift)
+        {
+            return verdicts.Drift(worst, change[worst]);
+        }
+
+        if ((isLast || map.IsAffine) && driftPeriods > LongDrift)
+        {
+            return verdicts.Drift(drifter, change[drifter]);
+        }
+
+        if (course.RepeatsAfter > 1)
+        {
+            return verdicts.LongerPeriod(course.RepeatsAfter);
+        }
+
+        if (IsRunningAway())
+        {
+            return verdicts.Grows(PeriodMap.IndexOfLargest(end, map.Noise), accelerator.Multiplier());
+        }
+
+        if (IsStalledByNoise() && !IsOnUnstableCycle())
+        {
+            return verdicts.Noisy(worst, Math.Abs(change[worst]));
+        }
+
+        return isLast ? verdicts.OutOfPeriods(Periods, worst, Math.Abs(change[worst]), IsConverging()) : null;
     }
 
-    private bool IsConverging() => course.Stalled < 3 && accelerator.HasEstimate && accelerator.Multiplier() < 1;
+    private bool IsConverging() =>
+        course.Stalled < RecentPeriods && accelerator.HasEstimate && accelerator.Multiplier() < 1;
 
     private bool IsRunningAway() => map.Largest(end) > Unbounded * (1 + memory.FirstSize);
 
@@ -128,7 +174,7 @@ public sealed partial class PeriodicSearch
         }
         else if (multiplier <= 1 + probe.Uncertainty)
         {
-            memory.IsNeutral = multiplier > 1 - (probe.Uncertainty / 10);
+            memory.IsNeutral = multiplier > 1 - (NeutralShare * probe.Uncertainty);
             Conclude();
         }
         else if (map.IsAffine || Periods >= options.MaxPeriods)
@@ -152,11 +198,18 @@ public sealed partial class PeriodicSearch
     {
         memory.Phase = Phase.Found;
         (int state, double mismatch) = ForcingCheck.WorstEquation(map, map.StateIn(end));
-        Failure = mismatch > 0.01 ? verdicts.WrongPeriod(state) : null;
-        Warning = Failure is not null ? null
-            : mismatch > 1e-5 ? verdicts.InexactPeriod(state, mismatch)
-            : memory.IsNeutral ? Verdicts.Neutral
-            : map.Warning;
+        if (mismatch > WrongPeriodMismatch)
+        {
+            Failure = verdicts.WrongPeriod(state);
+        }
+        else if (mismatch > InexactPeriodMismatch)
+        {
+            Warning = verdicts.InexactPeriod(state, mismatch);
+        }
+        else
+        {
+            Warning = memory.IsNeutral ? Verdicts.Neutral : map.Warning;
+        }
     }
 
     /// <summary>A period that fails after a leap is the leap's fault.</summary>

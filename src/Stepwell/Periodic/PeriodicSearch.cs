@@ -5,6 +5,7 @@ namespace Stepwell;
 
 /// <summary>
 /// Finds the solution of a periodically forced problem that repeats: a state x that one period takes back to x.
+/// This is single shooting, for a fixed point of the Poincaré map, with Anderson acceleration in place of a Jacobian.
 /// Call <see cref="Run"/>, or <see cref="Advance"/> period by period.
 /// </summary>
 public sealed partial class PeriodicSearch
@@ -32,16 +33,18 @@ public sealed partial class PeriodicSearch
         jacobian = options.Strategy == PeriodicStrategy.Preconditioned ? new JacobianPreconditioner(map) : null;
         bool preconditions = !IsSpinUp && (jacobian is not null || options.Preconditioner is not null);
         accelerator = new Accelerator(map, onlyEstimates: IsSpinUp, preconditions ? Precondition : null);
-        (course, verdicts) = (new Course(map), new Verdicts(map));
+        course = new Course(map);
+        verdicts = new Verdicts(map);
         (start, end, change, unstableCycle) = (map.NewVector(), map.NewVector(), map.NewVector(), map.NewVector());
         problem.InitialState.CopyTo(start);
     }
 
+    // Saved searches hold these numbers.
     private enum Phase
     {
-        Searching,
-        Checking,
-        Found,
+        Searching = 0,
+        Checking = 1,
+        Found = 2,
     }
 
     /// <summary>Where the search stands.</summary>
@@ -75,7 +78,8 @@ public sealed partial class PeriodicSearch
     public double Distance => memory.Distance;
 
     /// <summary>
-    /// The factor by which the most lasting disturbance of the cycle shrinks in a period, once it is checked.
+    /// The factor by which the most lasting disturbance of the cycle shrinks in a period, once it is checked: the
+    /// modulus of the largest Floquet multiplier.
     /// </summary>
     public double? Multiplier => memory.Multiplier;
 

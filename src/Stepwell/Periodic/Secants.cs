@@ -5,12 +5,21 @@ namespace Stepwell.Periodic;
 
 /// <summary>
 /// What the last few periods have shown of g(x), the preconditioned Φ(x) − x: pairs of a move Δx and its effect Δg.
-/// They make the linear model of Anderson's method (J. ACM 12, 1965; Walker and Ni, SIAM J. Numer. Anal. 49, 2011).
+/// They make the linear model of Anderson acceleration (Anderson, J. ACM 12, 1965; Walker and Ni, SIAM J. Numer. Anal.
+/// 49, 2011). The limits were tuned on the problems in the tests of periodic searches.
 /// </summary>
 internal sealed class Secants(PeriodMap map, int depth)
 {
     // A pair is left out when less than this share of it is new. Curvature would swamp so small a remainder.
-    private readonly double novelty = map.IsAffine ? 1e-8 : 1e-3;
+    private const double AffineNovelty = 1e-8, CurvedNovelty = 1e-3;
+
+    // A move must be this many times as new where it is to judge the model, and not only to extend it.
+    private const double JudgingMargin = 10;
+
+    // On a stable cycle ‖Φ' − I‖ is at most about this, since the Floquet multipliers lie in the unit disc.
+    private const double LargestStableEffect = 2;
+
+    private readonly double novelty = map.IsAffine ? AffineNovelty : CurvedNovelty;
 
     // Newest first. The bases are work space.
     private readonly List<AlignedArray> moves = [], effects = [], basis = [], images = [];
@@ -54,7 +63,7 @@ internal sealed class Secants(PeriodMap map, int depth)
     /// <summary>The largest factor by which x + g(x) stretches a disturbance, going by the newest pairs.</summary>
     public double Multiplier(int pairs)
     {
-        int rank = Orthonormalize(moves, effects, pairs, 10 * novelty);
+        int rank = Orthonormalize(moves, effects, pairs, JudgingMargin * novelty);
         var projected = new double[rank, rank];
         for (int k = 0; k < rank * rank; k++)
         {
@@ -71,13 +80,13 @@ internal sealed class Secants(PeriodMap map, int depth)
     /// </summary>
     public (double Error, double Unknown) Test(AlignedArray move, AlignedArray effect)
     {
-        int rank = Orthonormalize(moves, effects, Count, 10 * novelty);
+        int rank = Orthonormalize(moves, effects, Count, JudgingMargin * novelty);
         Divide(move, weighted);
         Divide(effect, miss);
         (double moveLength, double effectLength) = (Length(weighted), Length(miss));
         Project(rank, weighted, miss);
         double unknown = Length(weighted);
-        return ((Length(miss) - (2 * unknown)) / effectLength, unknown / moveLength);
+        return ((Length(miss) - (LargestStableEffect * unknown)) / effectLength, unknown / moveLength);
     }
 
     public void Persist(Archive archive)

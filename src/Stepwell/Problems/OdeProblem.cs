@@ -14,7 +14,7 @@ public sealed partial record OdeProblem
     // Beyond this many states, a Jacobian with no pattern is applied but never stored.
     private const int LargestDenseJacobian = 1000;
 
-    private const double DefaultAbsoluteTolerance = 1e-9;
+    internal const double DefaultAbsoluteTolerance = 1e-9;
 
     private readonly double[] initialState;
     private StructureCache? structure;
