@@ -39,8 +39,8 @@ public sealed class StoredCheckpointTests : IDisposable
         Assert.All(rows, row => Assert.Equal(1 / Reciprocal(2 * Math.PI * row[0]), row[1], 1e-5));
 
         // 1/u obeys a linear equation.
-        static double Reciprocal(double phase) => 1
-            + (0.04 * ((0.05 * Math.Cos(phase)) + (2 * Math.PI * Math.Sin(phase))) / (0.0025 + (4 * Math.PI * Math.PI)));
+        static double Reciprocal(double phase) => 1 +
+            (0.04 * ((0.05 * Math.Cos(phase)) + (2 * Math.PI * Math.Sin(phase))) / (0.0025 + (4 * Math.PI * Math.PI)));
     }
 
     [Theory]

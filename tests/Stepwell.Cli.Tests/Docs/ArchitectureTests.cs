@@ -8,15 +8,6 @@ namespace Stepwell.Cli.Tests;
 /// <summary>Holds the library to what docs/architecture.md says of its folders.</summary>
 public partial class ArchitectureTests
 {
-    private const string ImplicitUsings = """
-        global using System;
-        global using System.Collections.Generic;
-        global using System.IO;
-        global using System.Linq;
-        global using System.Threading;
-        global using System.Threading.Tasks;
-        """;
-
     private static readonly string Library = Repository.File("src/Stepwell");
 
     [Fact]
@@ -72,8 +63,12 @@ public partial class ArchitectureTests
             .Where(path => Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
             .Select(path => MetadataReference.CreateFromFile(path));
         var compilation = CSharpCompilation.Create(
-            "Library", [.. sources, Parse("", ImplicitUsings)], framework,
+            "Library", [.. sources, Parse("", ManualTests.ImplicitUsings)], framework,
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true));
+
+        // A name that does not bind would refer to nothing, and pass.
+        Assert.DoesNotContain(
+            compilation.GetDeclarationDiagnostics(), found => found.Severity == DiagnosticSeverity.Error);
 
         IEnumerable<string> wrong =
             from file in sources

@@ -11,7 +11,7 @@ namespace Stepwell.Cli.Tests;
 /// </summary>
 public sealed partial class ManualTests : IDisposable
 {
-    private const string ImplicitUsings = """
+    internal const string ImplicitUsings = """
         global using System;
         global using System.Collections.Generic;
         global using System.IO;

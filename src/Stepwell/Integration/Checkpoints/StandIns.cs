@@ -6,8 +6,8 @@ namespace Stepwell.Integration;
 /// <summary>
 /// Evaluates a graph so that no part of it can hide. A condition, a maximum or a narrow pulse is flat almost
 /// everywhere, so its true values at a few points say nothing of where it acts. Here arithmetic is done as written, and
-/// every other operation has a stand-in that is defined everywhere and has no flat stretch. The results depend neither on the
-/// numbering of the nodes nor on how sums, products and whole powers are arranged.
+/// every other operation has a stand-in that is defined everywhere and has no flat stretch. The results depend neither
+/// on the numbering of the nodes nor on how sums, products and whole powers are arranged.
 /// </summary>
 internal static class StandIns
 {

@@ -3,7 +3,7 @@ namespace Stepwell.Tests.Integration.ThreeWays;
 /// <summary>A problem with what must come of it, whichever way it is run.</summary>
 /// <param name="Name">Unique among the cases.</param>
 /// <param name="Model">The text of a model that states its interval.</param>
-/// <param name="Expectations">See <see cref="Expect"/>. Unless one of them expects a failure, the run must succeed.</param>
+/// <param name="Expectations">See <see cref="Expect"/>. Unless one expects a failure, the run must succeed.</param>
 internal sealed record Case(string Name, string Model, params Expectation[] Expectations)
 {
     /// <summary>A problem with an interval, in place of <see cref="Model"/>.</summary>

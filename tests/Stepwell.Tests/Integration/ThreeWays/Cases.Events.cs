@@ -175,7 +175,7 @@ internal static partial class Cases
     private static IEnumerable<Case> Bounds()
     {
         const string Tank = "state h = 1; nonnegative h; time 0 to 2.5; ";
-        yield return Hard("A jump holds a tank at zero", Tank + "h' = if(h > 0, -1, 0)", Final("h", 0, absolute: 1e-12));
+        yield return Hard("A jump holds a tank at 0", Tank + "h' = if(h > 0, -1, 0)", Final("h", 0, absolute: 1e-12));
         yield return Hard("An event refills a tank", Tank + "h' = -1; when h < 0: h = 1", Final("h", 0.5, 1e-9));
         yield return Hard("An empty tank stops the run", Tank + "h' = -1; when h <= 0: stop", EndsAt(1, 1e-9));
         yield return Hard(

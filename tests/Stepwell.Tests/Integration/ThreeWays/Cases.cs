@@ -135,8 +135,8 @@ internal static partial class Cases
                 (outcome.Warning is null ? Final("a", A, 0.1) : Warns("below zero")).Verify(outcome)));
         }
 
-        static Case Stepping(double step, string method, string name, string model, params Expectation[] expectations) =>
-            new(Invariant($"{name} by {method} in steps of {step}"), model, expectations)
+        static Case Stepping(double step, string method, string name, string model, params Expectation[] checks) =>
+            new(Invariant($"{name} by {method} in steps of {step}"), model, checks)
             {
                 Methods = [method],
                 Options = new() { FixedStep = step },

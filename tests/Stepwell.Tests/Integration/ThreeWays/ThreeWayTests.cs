@@ -1,6 +1,6 @@
 namespace Stepwell.Tests.Integration.ThreeWays;
 
-/// <summary>Runs each of the <see cref="Cases"/>, with each of its methods, in each of the <see cref="Ways"/>.</summary>
+/// <summary>Runs each of the <see cref="Cases"/>, with its methods, in each of the <see cref="Ways"/>.</summary>
 public class ThreeWayTests
 {
     public static TheoryData<string, string> Runs =>
