@@ -2,6 +2,7 @@ using Stepwell.Foundation;
 using Stepwell.Integration;
 using Stepwell.Kernels;
 using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 

@@ -1,9 +1,11 @@
 using Stepwell.Foundation;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 
-/// <summary>The threads of an ensemble, each with lanes, where the problem allows them, and a scalar fallback.</summary>
+/// <summary>
+/// The threads of an ensemble, each with lanes, where the problem allows them, and a scalar fallback.
+/// </summary>
 internal sealed class MemberScheduler : IParallelWork
 {
     private readonly Workers workers;

@@ -1,4 +1,4 @@
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 

@@ -4,7 +4,8 @@ namespace Stepwell.Expressions;
 
 /// <summary>
 /// All the values that a quantity can take (Moore, Interval Analysis, 1966). The ends are rounded as the values are,
-/// so it holds what doubles give. Where a formula has a value on part of a range only, it holds the values of that part.
+/// so it holds what doubles give. Where a formula has a value on part of a range only, it holds the values of that
+/// part.
 /// </summary>
 internal readonly record struct Interval(double Low, double High)
 {

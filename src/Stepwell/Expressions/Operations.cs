@@ -9,7 +9,9 @@ namespace Stepwell.Expressions;
 /// </remarks>
 internal static class Operations
 {
-    /// <summary>Up to this power, a bump stays at least a fifth as wide as it was, and so within sight of samples.</summary>
+    /// <summary>
+    /// Up to this power, a bump stays at least a fifth as wide as it was, and so within sight of samples.
+    /// </summary>
     public const int HighestBluntDegree = 12;
 
     // The scales of the curves. Over one of them, no value is below 1/150 of the largest, or a wave has one crest, so
@@ -18,14 +20,18 @@ internal static class Operations
 
     private static readonly Operation?[] Table = new Operation?[(int)Op.Select + 1];
 
-    /// <summary>The row of anything but a leaf. Those of Select, Segment and Lookup give only shape and domain.</summary>
+    /// <summary>
+    /// The row of anything but a leaf. Those of Select, Segment and Lookup give only shape and domain.
+    /// </summary>
     public static Operation Of(Op op) => Table[(int)op] ??= Arithmetical(op) ?? Transcendental(op) ?? Piecewise(op);
 
     /// <summary>The value of an operation on plain numbers.</summary>
     public static double Apply(Op op, double a, double b = 0, double c = 0) =>
         op == Op.Select ? (a != 0 ? b : c) : Of(op).Value(a, b);
 
-    /// <summary>The <see cref="Operation.Sweep"/> of something that grows like an exponential, from its range.</summary>
+    /// <summary>
+    /// The <see cref="Operation.Sweep"/> of something that grows like an exponential, from its range.
+    /// </summary>
     public static double ExponentialSweep(Interval values) => Math.Log(Ratio(values)) / ExponentScale;
 
     private static Operation? Arithmetical(Op op) => op switch

@@ -1,6 +1,8 @@
 namespace Stepwell.Expressions;
 
-/// <summary>Tells, from the domains of the operations, which nodes of a growing graph can lack a finite value.</summary>
+/// <summary>
+/// Tells, from the domains of the operations, which nodes of a growing graph can lack a finite value.
+/// </summary>
 internal sealed class Singularities(ExpressionGraph graph)
 {
     private readonly List<(bool Anywhere, bool WhileMoving)> known = [];

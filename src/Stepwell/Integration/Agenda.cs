@@ -37,7 +37,9 @@ internal sealed class Agenda(int events, double direction)
     /// <summary>For each event, whether it is due.</summary>
     public ReadOnlySpan<bool> DueEvents => isDue;
 
-    /// <summary>Makes an event due, unless it is. Events that are due together fire in the order of their numbers.</summary>
+    /// <summary>
+    /// Makes an event due, unless it is. Events that are due together fire in the order of their numbers.
+    /// </summary>
     public void AddEvent(int number)
     {
         if (!isDue[number])

@@ -1,8 +1,8 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell.Integration;

@@ -1,6 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 

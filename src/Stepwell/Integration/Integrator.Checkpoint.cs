@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Integration;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell;
 

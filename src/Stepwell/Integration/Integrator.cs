@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.Integration;
 using Stepwell.Kernels;
-using Stepwell.Problems;
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell;

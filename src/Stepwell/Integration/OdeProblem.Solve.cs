@@ -1,6 +1,6 @@
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell;
 

@@ -1,7 +1,7 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
-using Stepwell.Problems;
 using Stepwell.Steppers;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 

@@ -3,6 +3,7 @@ using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Problems;
 using Stepwell.Steppers;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 

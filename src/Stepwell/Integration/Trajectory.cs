@@ -1,6 +1,6 @@
 using Stepwell.Foundation;
-using Stepwell.Problems;
 using Stepwell.Steppers;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 
@@ -57,7 +57,8 @@ internal sealed class Trajectory(SolveContext context, Stepper stepper)
     }
 
     /// <summary>The solution at a time within the last step.</summary>
-    public void At(double t, AlignedArray y) => AtFraction(Math.Clamp(memory.Start.DistanceTo(t) / memory.Step, 0, 1), y);
+    public void At(double t, AlignedArray y) =>
+        AtFraction(Math.Clamp(memory.Start.DistanceTo(t) / memory.Step, 0, 1), y);
 
     /// <summary>The solution at a fraction of the <see cref="Step"/>.</summary>
     public void AtFraction(double theta, AlignedArray y)

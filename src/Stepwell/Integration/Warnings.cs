@@ -1,3 +1,4 @@
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell.Integration;
@@ -6,7 +7,7 @@ namespace Stepwell.Integration;
 internal static class Warnings
 {
     /// <summary>All that applies, the gravest first; or null.</summary>
-    public static string? Of(OdeProblem problem, TimeLoop loop, Problems.SolveContext context)
+    public static string? Of(OdeProblem problem, TimeLoop loop, SolveContext context)
     {
         string? text = null;
         Add(Stiffness(loop, context.IsFixedStep));

@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
 using Stepwell.Steppers;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 
@@ -140,7 +140,8 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
         bool isHopeless = stepsToGo > LimitsIfHopeless * Math.Max(mostSteps, DefaultMostSteps);
         double failuresPerStep = (double)rejections / StepsBetweenReviews;
-        if (zeno.AfterStretch(t, isHopeless, failuresPerStep, context.Options.MaxSteps is not null).Kind != ZenoKind.None)
+        bool isPatient = context.Options.MaxSteps is not null;
+        if (zeno.AfterStretch(t, isHopeless, failuresPerStep, isPatient).Kind != ZenoKind.None)
         {
             throw memory.LastFailure == StepResult.NotFinite
                 ? Stalled(t, h)

@@ -2,6 +2,7 @@ using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Newton;
 

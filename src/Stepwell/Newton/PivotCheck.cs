@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Newton;
 
@@ -53,7 +54,7 @@ internal sealed class PivotCheck(Linearization jacobian)
         SparsityPattern pattern = jacobian.Structure!.Pattern;
         for (int i = 0; i < scale.Length; i++)
         {
-            scale[i] = (1 + (0.0625 * ((i * 7) & 15))) / jacobian.Context.Weights[i];
+            scale[i] = IrregularVector.Positive(i) / jacobian.Context.Weights[i];
         }
 
         for (int row = 0; row < scale.Length; row++)

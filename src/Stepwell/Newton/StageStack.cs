@@ -1,5 +1,5 @@
 using Stepwell.Foundation;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Newton;
 

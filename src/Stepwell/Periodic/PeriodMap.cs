@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
-using Stepwell.Problems;
 using Stepwell.Steppers.Multistep;
+using Stepwell.Systems;
 
 namespace Stepwell.Periodic;
 

@@ -1,6 +1,7 @@
 using Stepwell.Expressions;
 using Stepwell.Kernels;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Problems;
 

@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
 using Stepwell.Steppers.Radau;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers;
 

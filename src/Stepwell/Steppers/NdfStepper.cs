@@ -1,7 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
 
 namespace Stepwell.Steppers;
 

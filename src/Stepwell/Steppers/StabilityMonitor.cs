@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers;
 

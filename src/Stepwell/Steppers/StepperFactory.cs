@@ -1,10 +1,10 @@
 using Stepwell.Newton;
-using Stepwell.Problems;
 using Stepwell.Steppers.Multistep;
 using Stepwell.Steppers.Radau;
 using Stepwell.Steppers.Rosenbrock;
 using Stepwell.Steppers.RungeKutta;
 using Stepwell.Steppers.Split;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers;
 

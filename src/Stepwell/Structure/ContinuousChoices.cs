@@ -8,7 +8,9 @@ namespace Stepwell.Structure;
 /// </summary>
 internal static class ContinuousChoices
 {
-    /// <summary>The Select nodes whose two branches have one and the same value wherever the condition changes.</summary>
+    /// <summary>
+    /// The Select nodes whose two branches have one and the same value wherever the condition changes.
+    /// </summary>
     public static HashSet<int> Of(ExpressionGraph graph, int[] roots)
     {
         bool[] needed = graph.Reachable(roots, entersSmooth: false);
@@ -39,7 +41,9 @@ internal static class ContinuousChoices
     private static bool IsChoiceOnState(ExpressionGraph graph, int node) =>
         graph[node].Op == Op.Select && graph.DependenceOf(graph[node].A).HasFlag(Dependence.State);
 
-    /// <summary>What is known where each inequality changes: the difference is 0, and one side may be a number.</summary>
+    /// <summary>
+    /// What is known where each inequality changes: the difference is 0, and one side may be a number.
+    /// </summary>
     private static Dictionary<int, (int, Interval)[]> FindBoundaries(ExpressionGraph graph, bool[] needed)
     {
         Dictionary<int, (int, Interval)[]> boundaries = [];

@@ -35,7 +35,9 @@ internal sealed class JumpExtraction
     public static bool HasStateJumps(ExpressionGraph graph, int[] roots) =>
         JumpsUnder(graph, roots, Dependence.State).Count > 0;
 
-    /// <summary>The same formulas with switches. The conditions of the given choices stay as they are written.</summary>
+    /// <summary>
+    /// The same formulas with switches. The conditions of the given choices stay as they are written.
+    /// </summary>
     public int[] Freeze(int[] roots, HashSet<int> corners)
     {
         decidesAJump = graph.Reachable(JumpsUnder(graph, roots, Dependence.Moving));

@@ -76,7 +76,9 @@ internal static class Roots
         i => graph[i] is { Op: Op.Sqrt or Op.Power } node && graph.DependenceOf(node.A).HasFlag(Dependence.State)
             && Singularities.DomainOf(graph, node) == Domain.UpToEdge)];
 
-    /// <summary>The roots of a linear combination of states that is zero when they are, and not negative unless one is.</summary>
+    /// <summary>
+    /// The roots of a linear combination of states that is zero when they are, and not negative unless one is.
+    /// </summary>
     private static int[] RootsOfAmounts(ExpressionGraph graph)
     {
         int[] roots = RootsOfStates(graph);
@@ -93,7 +95,8 @@ internal static class Roots
     }
 
     /// <summary>For each root, its argument with the states replaced, given their nodes and indices.</summary>
-    private static Dictionary<int, int> RewriteRadicands(ExpressionGraph graph, int[] roots, Func<int, int, int> state) =>
+    private static Dictionary<int, int> RewriteRadicands(
+        ExpressionGraph graph, int[] roots, Func<int, int, int> state) =>
         roots.Zip(graph.Rewrite(
             Array.ConvertAll(roots, root => graph[root].A),
             (old, node) => node.Op == Op.State ? state(old, node.Index) : -1)).ToDictionary();

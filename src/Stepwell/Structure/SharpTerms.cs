@@ -43,7 +43,8 @@ internal sealed class SharpTerms
         InputSlots = Array.ConvertAll(Inputs, node => slots[node]);
         ArgumentsReadStates = Array.Exists(arguments, node => graph.DependenceOf(node).HasFlag(Dependence.State));
         Sharp = [.. sharp.Select(node => slots[node])];
-        Formulas = [.. formulas.Index().Where(pair => carries[pair.Item]).Select(pair => (pair.Index, slots[pair.Item]))];
+        Formulas =
+            [.. formulas.Index().Where(pair => carries[pair.Item]).Select(pair => (pair.Index, slots[pair.Item]))];
     }
 
     /// <summary>The small graph, operands first. A term's place in it is its slot.</summary>
@@ -74,7 +75,9 @@ internal sealed class SharpTerms
     /// <summary>Null if the formulas have no sharp operation. Extends the graph.</summary>
     /// <param name="graph">The graph.</param>
     /// <param name="formulas">The formulas.</param>
-    /// <param name="enclosesFormulas">Whether their whole ranges are wanted, and not only what can hide in them.</param>
+    /// <param name="enclosesFormulas">
+    /// Whether their whole ranges are wanted, and not only what can hide in them.
+    /// </param>
     public static SharpTerms? Of(ExpressionGraph graph, int[] formulas, bool enclosesFormulas)
     {
         var degrees = new Degrees(graph);
@@ -85,7 +88,9 @@ internal sealed class SharpTerms
     public static bool AreIn(ExpressionGraph graph, int[] formulas) =>
         Find(graph, new Degrees(graph), formulas).Count > 0;
 
-    /// <summary>Builds for each input Σ |coefficient| · state, which turns errors of the states into its error.</summary>
+    /// <summary>
+    /// Builds for each input Σ |coefficient| · state, which turns errors of the states into its error.
+    /// </summary>
     public int[] InputErrors()
     {
         bool[] needed = graph.Reachable(Inputs);
@@ -152,7 +157,8 @@ internal sealed class SharpTerms
     {
         for (int i = 0; i < isReached.Length; i++)
         {
-            carries[i] = isReached[i] && (isSharp[i] || Carries(graph[i].A) || Carries(graph[i].B) || Carries(graph[i].C));
+            carries[i] = isReached[i]
+                && (isSharp[i] || Carries(graph[i].A) || Carries(graph[i].B) || Carries(graph[i].C));
         }
     }
 
@@ -177,7 +183,8 @@ internal sealed class SharpTerms
             if (hasRange[i] && !degrees.IsAffine(i))
             {
                 Node node = graph[i];
-                hasRange[node.A] = hasRange[node.B < 0 ? node.A : node.B] = hasRange[node.C < 0 ? node.A : node.C] = true;
+                hasRange[node.A] = true;
+                hasRange[node.B < 0 ? node.A : node.B] = hasRange[node.C < 0 ? node.A : node.C] = true;
             }
         }
     }
@@ -206,7 +213,9 @@ internal sealed class SharpTerms
         return slots[node];
     }
 
-    /// <summary>Where only what hides in a sum is wanted, the slot of its one term that can hide anything; or 0.</summary>
+    /// <summary>
+    /// Where only what hides in a sum is wanted, the slot of its one term that can hide anything; or 0.
+    /// </summary>
     private int OnlyCarrierIn(int number) => hasRange[number] ? 0 : graph[number] switch
     {
         { Op: Op.Add or Op.Subtract or Op.Fast or Op.Smooth } node when !Carries(node.B) => slots[node.A],
@@ -239,7 +248,9 @@ internal sealed class SharpTerms
     /// <param name="Operation">Its row of the table.</param>
     /// <param name="Shape">Its shape if it is sharp, and otherwise polynomial.</param>
     /// <param name="Carries">Whether it has a sharp operation in it.</param>
-    /// <param name="HasRange">Whether its range is wanted. If not, it is a sum or a multiple of what it carries.</param>
+    /// <param name="HasRange">
+    /// Whether its range is wanted. If not, it is a sum or a multiple of what it carries.
+    /// </param>
     /// <param name="Turn">For a corner or a comparison, the slot of the quantity at whose zero it turns.</param>
     internal readonly record struct Term(
         Node Node, Operation? Operation, Shape Shape, bool Carries, bool HasRange, int Turn = 0);

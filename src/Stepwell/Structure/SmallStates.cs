@@ -38,7 +38,9 @@ internal sealed class SmallStates
     /// <summary>Whether the list depends on signs at all.</summary>
     public bool DependsOnSigns => usually.Length != always.Length;
 
-    /// <summary>The list for a run that goes on from these values. A state within its tolerance of 0 counts as 0.</summary>
+    /// <summary>
+    /// The list for a run that goes on from these values. A state within its tolerance of 0 counts as 0.
+    /// </summary>
     public int[] For(ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, ReadOnlySpan<double> tolerances)
     {
         bool isUsual = true;

@@ -96,13 +96,15 @@ internal sealed class TermEnclosure(SharpTerms sharp)
         {
             if (terms[slot] is { Operation: not null, Node: var node })
             {
-                (double a, double b, double c) = (values[node.A], values[Math.Max(node.B, 0)], values[Math.Max(node.C, 0)]);
+                double a = values[node.A], b = values[Math.Max(node.B, 0)], c = values[Math.Max(node.C, 0)];
                 values[slot] = sharp.Compute(node, a, b, c);
             }
         }
     }
 
-    /// <summary>How far a sharp operation can stray from a smooth curve: 0 if it is resolved, and at most its range.</summary>
+    /// <summary>
+    /// How far a sharp operation can stray from a smooth curve: 0 if it is resolved, and at most its range.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Unresolved(in Term term)
     {

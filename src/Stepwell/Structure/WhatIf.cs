@@ -8,7 +8,8 @@ namespace Stepwell.Structure;
 /// </summary>
 internal sealed class WhatIf
 {
-    // Typical models need under ten evaluations for each node. This leaves room for dense ones, and ends within seconds.
+    // Typical models need under ten evaluations for each node. This leaves room for dense ones, and ends within
+    // seconds.
     private const long EvaluationsPerNode = 40, EvaluationsForAnyGraph = 5_000_000;
 
     private readonly ExpressionGraph graph;

@@ -1,5 +1,6 @@
 using Stepwell.Newton;
 using Stepwell.Problems;
+using Stepwell.Systems;
 using Stepwell.Steppers;
 
 namespace Stepwell.Tests.Steppers;

@@ -44,7 +44,9 @@ internal abstract class AttemptedStep
     public abstract void Sketch(double theta, AlignedArray y);
 }
 
-/// <summary>The times and the states of the stages of a step, a stage to a lane, followed by the step's start.</summary>
+/// <summary>
+/// The times and the states of the stages of a step, a stage to a lane, followed by the step's start.
+/// </summary>
 internal readonly record struct StageLanes(AlignedArray Times, AlignedArray States, int Count);
 
 /// <summary>What guards read of the matrix shift·M − J with which an implicit step was solved.</summary>

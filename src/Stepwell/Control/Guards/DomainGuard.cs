@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.Kernels;
-using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Control;
 

@@ -1,5 +1,6 @@
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Control;
 

@@ -13,7 +13,9 @@ internal enum Singularity
     Pole,
 }
 
-/// <summary>Finds the point at which an equation is unbounded, and tells from its growth nearby what kind it is.</summary>
+/// <summary>
+/// Finds the point at which an equation is unbounded, and tells from its growth nearby what kind it is.
+/// </summary>
 internal static class PoleTest
 {
     private const int Halvings = 30;

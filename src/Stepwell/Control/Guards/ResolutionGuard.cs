@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Control;
 

@@ -4,13 +4,16 @@ using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Control;
 
 /// <summary>Finds the ranges of some sharp terms' inputs from all the stages of a step in one evaluation.</summary>
 internal sealed class StageRanges
 {
-    /// <summary>With three stages, a parabola goes further between them than at them by this much of its range.</summary>
+    /// <summary>
+    /// With three stages, a parabola goes further between them than at them by this much of its range.
+    /// </summary>
     public const double Overhang = 0.25;
 
     private readonly SharpTerms terms;

@@ -4,6 +4,7 @@ using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Control;
 
@@ -44,7 +45,9 @@ internal sealed class TermPaths
 
     public TermEnclosure Enclosure { get; }
 
-    /// <summary>Turns to the stretch between two fractions of a step, and says whether it resolves every term.</summary>
+    /// <summary>
+    /// Turns to the stretch between two fractions of a step, and says whether it resolves every term.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Resolves(AttemptedStep step, double from, double to)
     {
@@ -75,7 +78,9 @@ internal sealed class TermPaths
         }
     }
 
-    /// <summary>Holds each input still that moves no further than the step's error could move it. True if any does.</summary>
+    /// <summary>
+    /// Holds each input still that moves no further than the step's error could move it. True if any does.
+    /// </summary>
     public bool StillNoise(AttemptedStep step)
     {
         (AlignedArray errors, AlignedArray noise) = (states[0], samples[0]);
@@ -137,7 +142,9 @@ internal sealed class TermPaths
         Enclosure.Allowance = allowance;
     }
 
-    /// <summary>The value of every term at a fraction of the stretch, or a little outside. Valid until the next call.</summary>
+    /// <summary>
+    /// The value of every term at a fraction of the stretch, or a little outside. Valid until the next call.
+    /// </summary>
     public ReadOnlySpan<double> ValuesAt(double theta)
     {
         for (int k = 0; k < paths.Length; k++)
@@ -165,7 +172,7 @@ internal sealed class TermPaths
         }
 
         hasStates = true;
-        (AlignedArray a, AlignedArray b, AlignedArray c, AlignedArray d) = (samples[0], samples[1], samples[2], samples[3]);
+        AlignedArray a = samples[0], b = samples[1], c = samples[2], d = samples[3];
         for (int k = 0; k < count; k++)
         {
             paths[k] = new Cubic(a[k], b[k], c[k], d[k]);

@@ -8,7 +8,9 @@ internal enum Ruling : byte
     /// <summary>Attempt it again, shorter.</summary>
     Retry,
 
-    /// <summary>The same, after <see cref="Guards.RepairStart"/> has moved its start by less than the tolerance.</summary>
+    /// <summary>
+    /// The same, after <see cref="Guards.RepairStart"/> has moved its start by less than the tolerance.
+    /// </summary>
     RepairStart,
 
     /// <summary>No step gets past this point, unless a jump or an event comes first.</summary>

@@ -29,7 +29,9 @@ internal static class FirstStep
 
     public static double WithoutSlopes(double longest) => ShareWithoutSlopes * longest;
 
-    /// <summary>The length of the probe, from the sizes of the state and of its slope; 0 if there can be none.</summary>
+    /// <summary>
+    /// The length of the probe, from the sizes of the state and of its slope; 0 if there can be none.
+    /// </summary>
     public static double Probe(double size, double speed, double longest) =>
         Math.Min(LongestProbe * longest, Math.Max(ProbeMove * size, 1) / speed) is > 0 and double probe ? probe : 0;
 

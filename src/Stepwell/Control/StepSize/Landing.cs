@@ -31,8 +31,8 @@ internal readonly record struct Landing(double Length, bool EndsOnStop, bool IsS
             return new(wanted, EndsOnStop: false, IsShortened: false);
         }
 
-        double stretch = Math.Min(Stretch * wanted, longest - wanted + Math.Min(rounding, MostStretchForRounding * wanted));
-        return room <= wanted + stretch
+        double allowed = longest + Math.Min(rounding, MostStretchForRounding * wanted);
+        return room <= Math.Min(wanted + (Stretch * wanted), allowed)
             ? new(room, EndsOnStop: true, IsShortened: room < wanted)
             : new(room / 2, EndsOnStop: false, IsShortened: true);
     }

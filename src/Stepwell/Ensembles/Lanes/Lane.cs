@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Integration;
 using Stepwell.Kernels;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 
@@ -99,7 +99,8 @@ internal sealed class Lane
     public bool Arrive(WorkQueue queue)
     {
         stepper.Start.Take(number, Member.State);
-        return (!Clock.IsSameInstant(discontinuities.Agenda.NextTime, Time) || Cross(isStart: false)) && GiveRows(queue);
+        bool isAtJump = Clock.IsSameInstant(discontinuities.Agenda.NextTime, Time);
+        return (!isAtJump || Cross(isStart: false)) && GiveRows(queue);
     }
 
     public double ProbeLength(double size, double speed) => FirstStep.Probe(size, speed, LongestFirstStep);
@@ -148,7 +149,8 @@ internal sealed class Lane
     {
         double lastStep = LastStepShare * wanted;
         bool leavesLastStep = memory.Steps - memory.StepsAtStop > FewSteps && room > 1.5 * lastStep;
-        var landing = Landing.Adaptive(wanted, memory.Longest, leavesLastStep ? room - lastStep : room, Clock.Rounding(Time));
+        room -= leavesLastStep ? lastStep : 0;
+        var landing = Landing.Adaptive(wanted, memory.Longest, room, Clock.Rounding(Time));
         memory.StepsAtStop = landing.EndsOnStop ? memory.Steps : memory.StepsAtStop;
         return landing with { EndsOnStop = landing.EndsOnStop && !leavesLastStep };
     }

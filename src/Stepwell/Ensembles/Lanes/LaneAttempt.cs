@@ -3,8 +3,8 @@ using Stepwell.Control;
 using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
-using Stepwell.Problems;
 using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Ensembles;
 

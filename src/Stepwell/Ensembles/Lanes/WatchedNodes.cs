@@ -11,7 +11,9 @@ namespace Stepwell.Ensembles;
 /// </summary>
 internal sealed class WatchedNodes
 {
-    /// <summary>Between the stages a node that reads a state may go further than at them, by this much of its range.</summary>
+    /// <summary>
+    /// Between the stages a node that reads a state may go further than at them, by this much of its range.
+    /// </summary>
     private const double Overhang = 0.25;
 
     private readonly double[] overhangs;

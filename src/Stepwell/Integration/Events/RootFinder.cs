@@ -1,8 +1,9 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Problems;
-using Stepwell.Structure;
 using Stepwell.Steppers;
+using Stepwell.Structure;
+using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 
@@ -39,7 +40,8 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
     private readonly AlignedArray y = context.NewVector();
     private readonly AlignedArray[] samples = AlignedArray.Many(Points.Length, owner.Modes.Count);
     private readonly AlignedArray beyond = new(owner.Modes.Count), trial = new(owner.Modes.Count);
-    private readonly bool[] startsOnBoundary = new bool[owner.Modes.Count], isEnclosedClear = new bool[owner.Modes.Count];
+    private readonly bool[] startsOnBoundary = new bool[owner.Modes.Count];
+    private readonly bool[] isEnclosedClear = new bool[owner.Modes.Count];
     private AttemptedStep step = null!;
     private bool enclosesPieces;
     private Memory memory;
@@ -132,7 +134,8 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
 
-    private static double PointOf(int i, double from, double to) => Points[i] == 1 ? to : from + (Points[i] * (to - from));
+    private static double PointOf(int i, double from, double to) =>
+        Points[i] == 1 ? to : from + (Points[i] * (to - from));
 
     private bool IsIgnored(int k, double theta) => startsOnBoundary[k] && theta < FirstLook;
 
@@ -166,7 +169,9 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
         jumps.Evaluate(TimeAt(theta), theta < 1 ? y : context.End, result);
     }
 
-    /// <summary>Whether a piece is narrow enough for its samples, which are then taken, to show every root in it.</summary>
+    /// <summary>
+    /// Whether a piece is narrow enough for its samples, which are then taken, to show every root in it.
+    /// </summary>
     private bool TakesPiece(double from, double to, ref (int Noisy, int Enclosed) turnedDown)
     {
         bool canNarrow = to - from > 2 * NarrowestPiece;
@@ -231,9 +236,11 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
             double vertex = bend == 0 ? 0 : Math.Clamp(-slope / (2 * bend), 0, 1);
             double depth = Math.Min(jumps.Depth(k, At(vertex)), Math.Min(jumps.Depth(k, first), jumps.Depth(k, last)));
             double endSlope = slope + (2 * bend);
-            bool isMonotone = slope * endSlope > 0 && Math.Min(Math.Abs(slope), Math.Abs(endSlope)) > LeastSlope * error;
+            bool isMonotone = slope * endSlope > 0
+                && Math.Min(Math.Abs(slope), Math.Abs(endSlope)) > LeastSlope * error;
             bool isRounding = Math.Abs(slope) + Math.Abs(bend) + error <= Rounding * Math.Abs(first);
-            if (depth < LeastClearance * error && !isMonotone && !isRounding && !isEnclosedClear[k] && !IsIgnored(k, from))
+            if (depth < LeastClearance * error && !isMonotone && !isRounding
+                && !isEnclosedClear[k] && !IsIgnored(k, from))
             {
                 return false;
             }
@@ -263,7 +270,8 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
         const int MostIterations = 200, IterationsPerBisection = 4;
         const double LastBit = 2e-16;
         (double nearWeight, double farWeight) = (1, 1);
-        for (int iteration = 0, lastMoved = 0; iteration < MostIterations && far - near > 2 * LastBit * far; iteration++)
+        int lastMoved = 0;
+        for (int iteration = 0; iteration < MostIterations && far - near > 2 * LastBit * far; iteration++)
         {
             int k = FirstToLeave(AtCrossing, far);
             double inside = nearWeight * jumps.Depth(k, atNear[k]), outside = farWeight * jumps.Depth(k, AtCrossing[k]);

@@ -22,7 +22,9 @@ internal struct CrossingPace(double start)
     /// <summary>The time between the last two, or infinity.</summary>
     public double Spacing { get; private set; } = double.PositiveInfinity;
 
-    /// <summary>The height of a bounce, which goes with the square of its duration, next to that of the first.</summary>
+    /// <summary>
+    /// The height of a bounce, which goes with the square of its duration, next to that of the first.
+    /// </summary>
     public readonly double Zoom => shrinking < 2 ? 1 : Math.Max(Math.Pow(Spacing / widest, 2), DeepestZoom);
 
     /// <summary>Counts an interruption. False if the run will not reach its end at this pace.</summary>

@@ -50,7 +50,9 @@ internal sealed class ZenoDetector(JumpModes jumps)
     /// <summary>If the last interruption was an event, the time since the one before; else infinity.</summary>
     public double EventSpacing => memory.LastWasEvent ? memory.Pace.Spacing : double.PositiveInfinity;
 
-    /// <summary>Bounces that die away sink below atol, where they would be lost. The tolerance is to shrink by this.</summary>
+    /// <summary>
+    /// Bounces that die away sink below atol, where they would be lost. The tolerance is to shrink by this.
+    /// </summary>
     public double Zoom => memory.Zoom;
 
     public void Begin(double t)

@@ -81,7 +81,9 @@ internal abstract class MemberStepper
     /// <summary>The sizes of y and of f at the start, in tolerances.</summary>
     public abstract void Measure(AlignedArray sizes, AlignedArray speeds);
 
-    /// <summary>After <see cref="Measure"/>: by how many tolerances f changes over an Euler step in each lane.</summary>
+    /// <summary>
+    /// After <see cref="Measure"/>: by how many tolerances f changes over an Euler step in each lane.
+    /// </summary>
     public abstract void Probe(AlignedArray lengths, AlignedArray changes);
 
     public abstract void Attempt();

@@ -42,7 +42,8 @@ internal sealed unsafe class MemberSystem
     /// <summary>
     /// Gives a lane its parameters, switches and mass matrix. They take effect with <see cref="Bind"/>.
     /// </summary>
-    public void Assign(int lane, ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches, ReadOnlySpan<double> mass)
+    public void Assign(
+        int lane, ReadOnlySpan<double> parameters, ReadOnlySpan<double> switches, ReadOnlySpan<double> mass)
     {
         for (int i = 0; i < inputs.Length; i++)
         {

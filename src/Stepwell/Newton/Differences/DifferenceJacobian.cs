@@ -1,6 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Newton;
 

@@ -1,6 +1,6 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Newton;
 

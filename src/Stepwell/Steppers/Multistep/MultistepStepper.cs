@@ -2,7 +2,7 @@ using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Methods;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers.Multistep;
 

@@ -1,7 +1,7 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers.Radau;
 

@@ -2,7 +2,6 @@ using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Newton;
-using Stepwell.Problems;
 
 namespace Stepwell.Steppers.Radau;
 

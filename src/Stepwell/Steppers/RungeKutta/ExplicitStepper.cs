@@ -3,7 +3,7 @@ using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Methods;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers.RungeKutta;
 

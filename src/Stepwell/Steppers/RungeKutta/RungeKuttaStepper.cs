@@ -2,7 +2,7 @@ using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Methods;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers.RungeKutta;
 
@@ -78,7 +78,9 @@ internal abstract class RungeKuttaStepper : Stepper
         Context.Space.Combine(y, Context.Start, weights, Slopes);
     }
 
-    /// <summary>Where the interpolant needs further stages: the cubic with the first and the last slope at its ends.</summary>
+    /// <summary>
+    /// Where the interpolant needs further stages: the cubic with the first and the last slope at its ends.
+    /// </summary>
     public sealed override void Sketch(double theta, AlignedArray y)
     {
         if (dense.ExtraC.Length == 0 || memory.HasExtraStages)

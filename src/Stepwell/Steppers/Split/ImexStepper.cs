@@ -1,8 +1,8 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
-using Stepwell.Problems;
 using Stepwell.Steppers.RungeKutta;
+using Stepwell.Systems;
 
 namespace Stepwell.Steppers.Split;
 

@@ -2,7 +2,7 @@ using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
-using Stepwell.Problems;
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell.Steppers.Split;

@@ -8,8 +8,10 @@ namespace Stepwell.Tests.Integration.ThreeWays;
 internal static partial class Cases
 {
     public static Dictionary<string, Case> All { get; } =
-        new[] { Forcings(), Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(), Counts() }
-            .SelectMany(group => group).ToDictionary(test => test.Name);
+        new[]
+        {
+            Forcings(), Counts(), Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
+        }.SelectMany(group => group).ToDictionary(test => test.Name);
 
     private static string[] StiffMethods => ["auto", "radau", "bdf", "rodas5p", "esdirk4"];
 

@@ -1,9 +1,6 @@
 using Stepwell.Foundation;
 
-namespace Stepwell.Problems;
-
-/// <summary>The two parts of a problem that was split by hand.</summary>
-internal sealed record DelegateParts(OdeProblem Fast, RightSide Slow, Func<Substep>? Substep);
+namespace Stepwell.Systems;
 
 /// <summary>One integrator's view of M y' = fast(t, y) + slow(t, y). A part that is null is zero.</summary>
 internal sealed record SplitSystem(OdeSystem Whole, OdeSystem? Fast, OdeSystem? Slow)

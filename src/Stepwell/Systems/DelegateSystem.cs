@@ -1,6 +1,7 @@
 using Stepwell.Foundation;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>A system whose functions are the user's delegates.</summary>
 internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, SolveContext context, MassOperator mass)

@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>One integrator's products with, and solves by, the mass matrix.</summary>
 internal sealed class MassOperator(MassMatrix? matrix, VectorSpace space)

@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>One integrator's values of the parameters and switches, and the evaluators that depend on them.</summary>
 internal sealed class Bindings(double[] parameters, Compilation compilation, Workers workers)

@@ -1,7 +1,8 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>
 /// Solves with M + L Nᵀ, which is regular even where M is not, with the null spaces L and N scaled to the size of M.

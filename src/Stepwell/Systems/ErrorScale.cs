@@ -2,7 +2,7 @@ using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Structure;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>The weights 1 / (atol + rtol |y|) by which every error is judged.</summary>
 /// <remarks>

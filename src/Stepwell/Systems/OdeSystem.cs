@@ -1,6 +1,7 @@
 using Stepwell.Foundation;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>Fills 8 lanes per state with f, from 8 times and 8 lanes per state of y.</summary>
 internal interface IStageFunction

@@ -1,7 +1,8 @@
 using Stepwell.Foundation;
 using Stepwell.Kernels;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>A system whose functions are kernels made from the expression graph.</summary>
 internal sealed class SymbolicSystem(SymbolicFunction function, SolveContext context, MassOperator mass)

@@ -1,7 +1,7 @@
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>
 /// What all parts of one integrator share: settings, the two ends of the step, the error scale, the counts.

@@ -1,7 +1,8 @@
 using Stepwell.Foundation;
 using Stepwell.Kernels;
+using Stepwell.Problems;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>Keeps one integrator's mass matrix in step with its parameters.</summary>
 internal sealed class VariableMass

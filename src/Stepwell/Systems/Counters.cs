@@ -1,6 +1,6 @@
 using Stepwell.Foundation;
 
-namespace Stepwell.Problems;
+namespace Stepwell.Systems;
 
 /// <summary>The running counts behind <see cref="SolveStatistics"/>. Checkpoints hold them in this layout.</summary>
 internal struct Counters
