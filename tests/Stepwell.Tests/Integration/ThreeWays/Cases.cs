@@ -94,6 +94,24 @@ internal static partial class Cases
             "state x = 1e-9, y = 0; x' = -1e-9; y' = sqrt(x); time 0 to 2",
             FailsAt(SolveStatus.NotFinite, 1, 2e-3));
 
+        // Beyond the pole at -K the rate is positive again. The jumps restart the run while a is noise.
+        foreach (string k in (string[])["1e-8", "3e-8", "1e-7", "1e-6", "1e-5"])
+        {
+            string model = $"""
+                state a = 1, b = 0, c = 0
+                let first = 3*a/({k} + a), second = b/({k} + b)
+                a' = -first + if(mod(t, 20) > 19, 5, 0)
+                b' = first - second
+                c' = second
+                time 0 to 95
+                """;
+            yield return new($"Saturated kinetics with K = {k}", model, Final("c", 21, 1e-3))
+            {
+                Methods = StiffMethods,
+                Options = Tolerances(1e-4, 1e-7),
+            };
+        }
+
         yield return new(
             "A parameter that is set after loading",
             "param k = 0; state x = 1; x' = -k*x; time 0 to 1",
@@ -105,6 +123,14 @@ internal static partial class Cases
 
     private static IEnumerable<Case> Roots()
     {
+        foreach (string k in (string[])["1e-8", "1e-6", "1e-5", "5e-4"])
+        {
+            yield return Hard(
+                $"A titration with K = {k} keeps to its positive root",
+                $"state h = 1e-3, a = 0; a' = 0.02; 0 = h - 1e-14/h + a - 0.1*{k}/({k} + h); time 0 to 100",
+                Final("h", 1e-14 / 1.9, 3e-3));
+        }
+
         yield return FarGuess(1, "z - 1e-14/z + 0.1", root: 1e-13);
         yield return FarGuess(50, "tanh(z) - 0.5", root: Math.Atanh(0.5));
         yield return FarGuess(500, "exp(z) - 2", root: Math.Log(2));
