@@ -35,6 +35,17 @@ public partial class ArchitectureTests
             WrongReferences(sources, new() { ["Upper"] = 0, ["Lower"] = 1 }));
     }
 
+    [Fact]
+    public void PointersStayInTheLowestFolders()
+    {
+        string[] allowed = ["Foundation", "LinearAlgebra", "Kernels"];
+        SyntaxTree[] withPointers = Array.FindAll(
+            Sources(), file => file.GetRoot().DescendantTokens().Any(token => token.IsKind(SyntaxKind.UnsafeKeyword)));
+
+        Assert.NotEmpty(withPointers);
+        Assert.Empty(withPointers.ExceptBy(allowed, FolderOf).Select(file => file.FilePath));
+    }
+
     [GeneratedRegex(@"`(\w+)`")]
     private static partial Regex Name();
 
