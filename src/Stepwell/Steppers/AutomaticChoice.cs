@@ -5,6 +5,9 @@ using Stepwell.Systems;
 
 namespace Stepwell.Steppers;
 
+/// <summary>A stiff method with its estimated nanoseconds per step.</summary>
+internal sealed record StiffChoice(Stepper Stepper, double StepCost);
+
 /// <summary>What <c>auto</c> runs: Radau or NDF, whichever the <see cref="CostModel"/> makes the cheaper.</summary>
 internal static class AutomaticChoice
 {
@@ -31,10 +34,18 @@ internal static class AutomaticChoice
         double radau = RadauStepCost(jacobian);
         double tolerance = Math.Max(context.Scale.Relative, TightestTolerance);
         double ndfSteps = NdfStepsAtReference * Math.Pow(tolerance / ReferenceTolerance, StepRatioPower);
-        bool takesRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified
-            && radau < ndfSteps * ndf * (system.Mass.IsSingular ? NdfOnDae : 1);
-        Stepper stiff = takesRadau ? new RadauStepper(jacobian) : new NdfStepper(jacobian);
-        return system.Mass.IsSingular ? stiff : new SwitchingStepper(system, stiff, takesRadau ? radau : ndf, end);
+        bool admitsRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified && double.IsFinite(radau);
+        if (admitsRadau && radau < ndfSteps * ndf * (system.Mass.IsSingular ? NdfOnDae : 1))
+        {
+            return system.Mass.IsSingular ? Radau().Stepper : new SwitchingStepper(system, Radau(), end);
+        }
+
+        return new SwitchingStepper(system, new StiffChoice(new NdfStepper(jacobian), ndf), end)
+        {
+            ForWaves = admitsRadau ? new(() => context.MakeLate(Radau)) : null,
+        };
+
+        StiffChoice Radau() => new(new RadauStepper(jacobian), radau);
     }
 
     private static double RadauStepCost(Linearization jacobian)

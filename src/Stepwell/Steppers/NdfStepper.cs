@@ -16,6 +16,7 @@ internal sealed class NdfStepper : Stepper
 
     private readonly StageSolver newton;
     private readonly BackwardDifferences history;
+    private readonly NdfStability stability;
     private readonly AlignedArray predicted, offset, correction;
     private NdfOrderChoice orders;
 
@@ -27,6 +28,7 @@ internal sealed class NdfStepper : Stepper
     {
         Controller = new StepSizeController(StepSizeRule.Ndf);
         newton = StageSolver.For(jacobian);
+        stability = new NdfStability(System, newton);
         history = new BackwardDifferences(Context, NdfOrderChoice.Highest);
         (predicted, offset, correction) = (Context.NewVector(), Context.NewVector(), Context.NewVector());
     }
@@ -40,6 +42,9 @@ internal sealed class NdfStepper : Stepper
     public override ShiftedMatrix Factors => newton.Matrix;
 
     public override AlignedArray LastError => correction;
+
+    /// <inheritdoc cref="NdfStability.HasMetWaves"/>
+    public bool HasMetWaves => stability.HasMetWaves;
 
     private static ReadOnlySpan<double> Kappa => [0, -0.1850, -1.0 / 9, -0.0823, -0.0415, 0];
 
@@ -57,6 +62,7 @@ internal sealed class NdfStepper : Stepper
     {
         Restart();
         newton.Reset();
+        stability.Reset();
     }
 
     public override StepResult Attempt(double t, double h)
@@ -87,7 +93,9 @@ internal sealed class NdfStepper : Stepper
         int order = orders.Order;
         (double below, double above) = history.Advance(order, correction);
         double errorAbove = order < NdfOrderChoice.Highest ? ErrorConstant(order + 1) * above : 0;
-        NextStep = orders.AfterAcceptance(ref Controller, ErrorConstant(order - 1) * below, errorAbove);
+        bool isRough = Controller.Error > NdfStability.Rough * ErrorConstant(order) * below;
+        int highest = stability.HighestOrder(order, step, isRough, correction);
+        NextStep = orders.AfterAcceptance(ref Controller, ErrorConstant(order - 1) * below, errorAbove, highest);
     }
 
     public override void Interpolate(double theta, AlignedArray y) =>
@@ -101,6 +109,7 @@ internal sealed class NdfStepper : Stepper
         archive.Sync(correction);
         history.Persist(archive);
         newton.Persist(archive);
+        stability.Persist(archive);
     }
 
     private static double ErrorConstant(int order) => (Kappa[order] * Gamma[order]) + (1.0 / (order + 1));

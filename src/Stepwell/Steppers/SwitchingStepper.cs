@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
@@ -8,7 +9,8 @@ namespace Stepwell.Steppers;
 
 /// <summary>
 /// Starts with a stiff method, hands over to an explicit one where that is the cheaper way through, and takes over
-/// again once stability holds the explicit one back.
+/// again once stability holds the explicit one back. NDF gives way to Radau for good once it meets waves, on which
+/// its higher orders are unstable.
 /// </summary>
 /// <remarks>The numbers were tuned on the problems in bench/.</remarks>
 internal sealed class SwitchingStepper : Stepper
@@ -41,46 +43,39 @@ internal sealed class SwitchingStepper : Stepper
     private static readonly ExplicitPair Tsit5 = new("tsit5", Stages: 6, Length: 1, StabilityLimit: 3.3);
     private static readonly ExplicitPair Vern7 = new("vern7", Stages: 10, Length: 2, StabilityLimit: 4.6);
 
-    private readonly Stepper stiff;
+    private readonly StiffChoice first;
+    private readonly ExplicitPair pair;
     private readonly StabilityMonitor monitor;
     private readonly AlignedArray slope;
-    private readonly string explicitName;
-    private readonly double end;
-
-    // An explicit step over a stiff one: its cost, and its length where accuracy sets both.
-    private readonly double relativeCost, relativeLength;
-
-    // Of the stiff method: its steps in a typical run, and its first step as a share of the last explicit one.
-    private readonly double typicalStiffSteps, restartShare;
+    private readonly double end, tolerance, explicitStepCost;
     private ExplicitStepper? nonStiff;
-    private Stepper active;
+    private Stepper stiff, active;
     private Memory memory;
 
+    // An explicit step over a stiff one: its cost, and its length where accuracy sets both.
+    private double relativeCost, relativeLength;
+
+    // Of the stiff method: its steps in a typical run, and its first step as a share of the last explicit one.
+    private double typicalStiffSteps, restartShare;
+
     /// <param name="system">The system to step.</param>
-    /// <param name="stiff">The stiff method.</param>
-    /// <param name="stiffStepCost">Its estimated nanoseconds per step.</param>
+    /// <param name="first">The stiff method to start with.</param>
     /// <param name="end">The end of the run.</param>
-    public SwitchingStepper(OdeSystem system, Stepper stiff, double stiffStepCost, double end)
+    public SwitchingStepper(OdeSystem system, StiffChoice first, double end)
         : base(system)
     {
-        active = this.stiff = stiff;
+        (this.first, this.end) = (first, end);
         slope = Context.NewVector();
-        double tolerance = Math.Max(Context.Scale.Relative, AutomaticChoice.TightestTolerance);
-
-        ExplicitPair pair = tolerance < TightTolerance ? Vern7 : Tsit5;
+        tolerance = Math.Max(Context.Scale.Relative, AutomaticChoice.TightestTolerance);
+        pair = tolerance < TightTolerance ? Vern7 : Tsit5;
         monitor = new StabilityMonitor(system, pair.StabilityLimit);
-
-        // The length is in steps of Tsit5. NDF starts again at order 1.
-        (double stiffLength, typicalStiffSteps, restartShare) = stiff is NdfStepper
-            ? (1.0 / 3, 30 * Math.Pow(tolerance, -1.0 / 6), 0.05)
-            : (1 / 0.3, 20, 1);
-        double explicitStepCost = CostModel.ExplicitStep(Context.Size, system.EvaluationCost, pair.Stages);
-        explicitName = pair.Name;
-        relativeCost = Context.Space.Max(explicitStepCost) / stiffStepCost;
-        relativeLength = pair.Length / stiffLength;
-        this.end = end;
-        nonStiff = Context.Compilation == Compilation.Eager ? NonStiff : null;
+        explicitStepCost = Context.Space.Max(CostModel.ExplicitStep(Context.Size, system.EvaluationCost, pair.Stages));
+        Use(first);
+        nonStiff = Context.Compilation == Compilation.Eager && !system.Mass.IsSingular ? NonStiff : null;
     }
+
+    /// <summary>What takes over from NDF on waves, if anything can. It is made when that first happens.</summary>
+    public Lazy<StiffChoice>? ForWaves { get; init; }
 
     public override string Name => active.Name;
 
@@ -97,7 +92,7 @@ internal sealed class SwitchingStepper : Stepper
     public override AlignedArray LastError => active.LastError;
 
     private ExplicitStepper NonStiff => nonStiff ??= Context.MakeLate(
-        () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(explicitName)));
+        () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(pair.Name)));
 
     public override void Restart()
     {
@@ -107,6 +102,11 @@ internal sealed class SwitchingStepper : Stepper
 
     public override void Reset()
     {
+        if (stiff != first.Stepper)
+        {
+            Use(first);
+        }
+
         stiff.Reset();
         nonStiff?.Reset();
         active = stiff;
@@ -144,7 +144,14 @@ internal sealed class SwitchingStepper : Stepper
                 ReturnToStiff();
             }
         }
-        else if (memory.Steps >= memory.Wait)
+        else if (ForWaves is not null && stiff is NdfStepper { HasMetWaves: true })
+        {
+            // The ringing that NDF has stirred up is no reason for an explicit method, which would keep it going.
+            Use(ForWaves.Value);
+            stiff.Reset();
+            (memory.Steps, memory.Wait, memory.CalmLooksNeeded) = (0, LongestWait, CalmLooksAfterStiffness);
+        }
+        else if (memory.Steps >= memory.Wait && !System.Mass.IsSingular)
         {
             Reconsider();
         }
@@ -160,12 +167,27 @@ internal sealed class SwitchingStepper : Stepper
     {
         base.Persist(archive);
         archive.Sync(ref memory);
+        bool isStiff = archive.Sync(active == stiff);
+        Use(archive.Sync(stiff == first.Stepper) ? first : ForWaves!.Value);
         stiff.Persist(archive);
-        active = archive.Sync(active == stiff) ? stiff : NonStiff;
+        active = isStiff ? stiff : NonStiff;
         if (active != stiff)
         {
             active.Persist(archive);
         }
+    }
+
+    [MemberNotNull(nameof(stiff), nameof(active))]
+    private void Use(StiffChoice choice)
+    {
+        active = stiff = choice.Stepper;
+
+        // The length is in steps of Tsit5. NDF starts again at order 1.
+        (double stiffLength, typicalStiffSteps, restartShare) = stiff is NdfStepper
+            ? (1.0 / 3, 30 * Math.Pow(tolerance, -1.0 / 6), 0.05)
+            : (1 / 0.3, 20, 1);
+        relativeCost = explicitStepCost / choice.StepCost;
+        relativeLength = pair.Length / stiffLength;
     }
 
     private void Reconsider()

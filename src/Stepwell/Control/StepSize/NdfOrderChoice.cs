@@ -43,8 +43,17 @@ internal struct NdfOrderChoice()
     /// <param name="controller">Holds the error of the present order.</param>
     /// <param name="errorBelow">The error that the order below would have had.</param>
     /// <param name="errorAbove">The same for the order above.</param>
-    public double AfterAcceptance(ref StepSizeController controller, double errorBelow, double errorAbove)
+    /// <param name="highest">The highest order that is stable.</param>
+    public double AfterAcceptance(
+        ref StepSizeController controller, double errorBelow, double errorAbove, int highest = Highest)
     {
+        if (Order > highest)
+        {
+            Order = highest;
+            NoteNewStepSize();
+            return controller.AfterAcceptanceWith(1, mostFactor: 1, mayHold: true);
+        }
+
         // A difference that is only passing through zero must not make the lower order look good.
         double steadyErrorBelow = Math.Max(errorBelow, equalSteps > 0 ? lastErrorBelow : 0);
         lastErrorBelow = errorBelow;
@@ -61,7 +70,7 @@ internal struct NdfOrderChoice()
         hasClimbed |= order > 1;
         (double down, double up) = isLow ? (DownFromLowOrder, UpFromLowOrder) : (DownFromHighOrder, 1);
         double lower = order > 1 ? down * controller.Headroom(steadyErrorBelow, order) : 0;
-        double higher = order < Highest ? up * controller.Headroom(errorAbove, order + 2) : 0;
+        double higher = order < highest ? up * controller.Headroom(errorAbove, order + 2) : 0;
         double best = Math.Max(same, Math.Max(lower, higher));
         if (best > same)
         {
