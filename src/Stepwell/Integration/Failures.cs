@@ -1,73 +1,21 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
-using Stepwell.Newton;
 using Stepwell.Structure;
 using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell.Integration;
 
-/// <summary>Works out what went wrong, and says when, in which state, why, and what to try.</summary>
+/// <summary>
+/// Words the failures whose cause is known: when, in which state, why, and what to try. <see cref="Stalls"/> finds the
+/// cause where steps only fail.
+/// </summary>
 internal sealed class Failures(OdeProblem problem, OdeSystem system)
 {
     private readonly SolveContext context = system.Context;
 
-    /// <summary>The run cannot get past the context's Start, where the last attempt at h ended as given.</summary>
-    public SolveException Stalled(double t, double h, double elapsed, StepResult result, AlignedArray lastError)
-    {
-        AlignedArray slope = context.NewVector();
-        system.Evaluate(t, context.Start, slope);
-        if (RunawayState(slope, h, elapsed) is int runaway)
-        {
-            return BlowUp(t, runaway);
-        }
-
-        if (UndefinedAhead(t, h, elapsed, slope) is { } undefined)
-        {
-            return undefined;
-        }
-
-        int state = Largest(result == StepResult.NotFinite ? slope : lastError);
-        string shorter = context.IsFixedStep ? "Try a shorter step, or let the solver choose the steps."
-            : system.Mass.IsSingular ? "The algebraic equations may lose their solution here, or magnify rounding "
-                + "above the tolerance; or the index is above 1."
-            : "Look for a pole or a jump in its equation here, or for noise in the right side above the tolerance.";
-        return result switch
-        {
-            StepResult.NotFinite => Fail(SolveStatus.NotFinite, t, state,
-                $"every step leads to values that are not finite, with {Describe(state)} changing fastest. "
-                + "Check where the right side and its Jacobian are defined, or try a shorter step."),
-            StepResult.Singular => Fail(SolveStatus.SingularMatrix, t, null,
-                "the matrix of the implicit step is singular. " + (context.IsFixedStep
-                    ? "Try another step."
-                    : "Look for equations that repeat each other, or a state in none.")),
-            StepResult.NewtonFailed => Fail(SolveStatus.NewtonFailed, t, state,
-                $"Newton's iteration does not converge, least of all for {Describe(state)}. {shorter}"
-                + (problem.Jacobian is null ? "" : " Check the Jacobian function too, by leaving it out.")),
-            _ => Fail(SolveStatus.StepTooSmall, t, state,
-                $"no step is short enough to keep {Describe(state)} within its tolerance. {shorter}"),
-        };
-    }
-
-    public SolveException TooManySteps(double t, double h, long limit, bool isStiff, AlignedArray lastError)
-    {
-        int state = Largest(lastError);
-        return isStiff
-            ? Fail(SolveStatus.Stiff, t, state, Invariant(
-                $"the problem is stiff: stability holds the explicit method to steps of {Math.Abs(h):G3}, most of all ")
-                + Invariant($"through {Describe(state)}, and {limit} steps will not do. ")
-                + "Use the method auto, radau or bdf.")
-            : Fail(SolveStatus.TooManySteps, t, state, Invariant(
-                $"the limit of {limit} steps is reached, with steps of {Math.Abs(h):G3} set by {Describe(state)}. ")
-                + "Raise the limit (--max-steps, MaxSteps), loosen the tolerances, or shorten the interval.");
-    }
-
-    public SolveException Crawling(double t, double h, AlignedArray lastError) => Fail(
-        SolveStatus.Chattering, t, Largest(lastError), Invariant(
-            $"steps of {Math.Abs(h):G3} keep failing in {Describe(Largest(lastError))}, and the run would never end. ")
-        + "Its equation may switch back and forth across a jump: smooth the jump, or make it an event. "
-        + "Or the tolerance is below the noise in the right side: loosen it. "
-        + "If this is only a long transient, raise the limit on steps (--max-steps, MaxSteps).");
+    /// <summary>Where the run began, and where it is to end.</summary>
+    public (double From, double To) Interval { get; set; }
 
     /// <summary>Zeno behaviour at a jump or an event that was written at the given place.</summary>
     public SolveException Zeno(ZenoDiagnosis zeno, string origin)
@@ -90,31 +38,71 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
     public SolveException Of(Verdict verdict, double t) => verdict.Fault switch
     {
         Fault.OutsideDomain => Fail(SolveStatus.NotFinite, t, verdict.Culprit,
-            $"{Describe(verdict.Culprit)} falls below zero under a root, which then has no finite value. Guard the "
-            + "expression, as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time."),
-        Fault.Pole => Fail(SolveStatus.NotFinite, t, verdict.Culprit,
+            $"{Describe(verdict.Culprit)} falls below zero under a root, which then has no finite value. "
+            + Advice(NotFiniteCause.RemedyForRoot, t)),
+        Fault.Pole => LostToRounding(t) ?? Fail(SolveStatus.NotFinite, t, verdict.Culprit,
             $"the equation of {Describe(verdict.Culprit)} has a pole, where it is infinite and the solution ends. "
-            + "Keep its divisor away from zero, or stop before this time."),
+            + Advice("Keep its divisor away from zero", t)),
         _ => Negative(t, verdict.Culprit),
     };
 
-    public SolveException Inconsistent(double t, SolveStatus status, int state) => Fail(status, t, state,
-        status == SolveStatus.HighIndex
-            ? $"the algebraic equations do not determine {problem.StateNames[state]}: their Jacobian is singular, "
-                + "so the index is above 1. Differentiate the constraint until that state appears in it."
-            : $"no value of {problem.StateNames[state]} was found that satisfies the algebraic equations. "
-                + "Give a guess closer to the solution, and check that there is one.");
+    public SolveException Inconsistent(double t, SolveStatus status, int state)
+    {
+        string name = problem.StateNames[state];
+        if (status == SolveStatus.HighIndex)
+        {
+            return Fail(status, t, state, $"the algebraic equations do not determine {name}: their Jacobian is "
+                + "singular, so the index is above 1. Differentiate the constraint until that state appears in it.");
+        }
 
-    public SolveException ToleranceTooSmall(double t) => Fail(SolveStatus.ToleranceTooSmall, t, Largest(context.Start),
-        $"the tolerance for {Describe(Largest(context.Start))} is finer than a double can hold. "
-        + "Raise the relative tolerance (rtol) to 1e-15 or more.");
+        NotFiniteCause? cause = problem.Compiled?.Model.RightSide[state] is int node
+            ? Cause(node, t, context.End)
+            : null;
+        return Fail(status, t, state, $"no value of {name} was found that satisfies the algebraic equations. "
+            + (cause is null ? "" : $"At the guess its equation has no finite value: {cause.Text}. ")
+            + "Give a guess closer to the solution, and check that there is one.");
+    }
 
     public SolveException OutputNotFinite(double t, int output, ReadOnlySpan<double> y)
     {
-        string cause = Cause(problem.Compiled!.Model.Outputs[output], t, y);
-        return Fail(SolveStatus.NotFinite, t, null,
-            $"the output {problem.OutputNames[output]} has no finite value{cause}. Guard it with if(...).");
+        NotFiniteCause? cause = Cause(problem.Compiled!.Model.Outputs[output], t, y);
+        return NoValue(t, null, $"the output {problem.OutputNames[output]}", cause);
     }
+
+    /// <summary>A formula, such as "the output x", has no finite value.</summary>
+    public SolveException NoValue(double t, int? state, string formula, NotFiniteCause? cause) => Fail(
+        SolveStatus.NotFinite, t, state, cause is null
+            ? $"{formula} has no finite value. {Advice("Check where it is defined, and the numbers in it", t)}"
+            : $"{formula} has no finite value: {cause.Text}. {Advice(cause.Remedy, t)}");
+
+    /// <summary>The failure if rounding has made noise of an equation at the context's Start; or null.</summary>
+    public SolveException? LostToRounding(double t) => NoisyEquation(t) is int equation
+        ? Fail(SolveStatus.StepTooSmall, t, equation,
+            $"the equation of {Describe(equation)} loses its digits to rounding, and no step can follow the noise. "
+            + RoundingWatch.Remedy)
+        : null;
+
+    public int? NoisyEquation(double t) => problem.Compiled is { } model
+        ? new LostDigits(model.RoundingBounds, system)
+            .At(t, context.Start, (double.IsFinite(Interval.To) ? Interval.To : t) - Interval.From)
+        : null;
+
+    /// <summary>Why a node of the model has no finite value; null if it has one.</summary>
+    public NotFiniteCause? Cause(int node, double t, ReadOnlySpan<double> y) =>
+        NotFiniteCause.Find(problem.Compiled!.Model.Graph, node, t, y, context.Bindings.Parameters);
+
+    /// <summary>A remedy, and the other way out: the initial values at the start, and later a shorter run.</summary>
+    public string Advice(string remedy, double t)
+    {
+        // A run that fails within this share of its length has nothing worth keeping.
+        const double Start = 1e-6;
+        (double from, double to) = Interval;
+        return Math.Abs(t - from) > (double.IsFinite(to) ? Start * Math.Abs(to - from) : 0)
+            ? $"{remedy}. Or stop before this time."
+            : $"{remedy}. As this is the start, check the initial values and the parameters too.";
+    }
+
+    public string Describe(int state) => Invariant($"{problem.StateNames[state]} (now {context.Start[state]:G4})");
 
     public static SolveException Cancelled(double t) => Fail(SolveStatus.Cancelled, t, null, "the run was cancelled.");
 
@@ -148,7 +136,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         return null;
     }
 
-    private static SolveException Fail(SolveStatus status, double t, int? state, string text) =>
+    public static SolveException Fail(SolveStatus status, double t, int? state, string text) =>
         new(new SolveFailure(status, t, state, Invariant($"At t = {t:G10}, {text}")));
 
     private SolveException Negative(double t, int state) => Fail(SolveStatus.NegativeState, t, state,
@@ -156,63 +144,10 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             ? "goes below zero. Try a shorter step, or let the solver choose the steps."
             : "its value or its equation takes it below zero. Make its losses vanish with it, or let it be negative."));
 
-    private SolveException BlowUp(double t, int state) => Fail(SolveStatus.BlowUp, t, state,
-        $"{Describe(state)} grows without bound. " + (context.IsFixedStep
-            ? "Unless the solution does, the step is beyond the method's stability limit: try a shorter step or an "
-                + "implicit method. 'stepwell diagnose' gives the limit."
-            : "The solution ends here: check the signs in its equation, or stop before this time."));
-
-    /// <summary>Looks for a point without a finite f, at the start of the step or a little along its slope.</summary>
-    private SolveException? UndefinedAhead(double t, double h, double elapsed, AlignedArray slope)
-    {
-        AlignedArray y = context.NewVector(), ahead = context.NewVector();
-        double farthest = Math.CopySign(Math.Max(Math.Abs(h), 1e-8 * elapsed), h);
-        foreach (double fraction in context.Space.Distribution is null ? (double[])[0, 1e-6, 1e-3, 1] : [0])
-        {
-            double reach = fraction * farthest;
-            context.Space.Combine(y, context.Start, [reach], [slope]);
-            system.Evaluate(t + reach, y, ahead);
-            if (FirstNotFinite(ahead) is int state)
-            {
-                // At its last knot a series still has a value, which it lacks a moment later.
-                string cause = problem.Compiled?.Model.RightSide[state] is not int node ? ""
-                    : Cause(node, t + reach, y) is { Length: > 0 } here ? here
-                    : Cause(node, t + Math.CopySign(1e-9 * (1 + Math.Abs(t)), h), y);
-                return Fail(SolveStatus.NotFinite, t, state,
-                    $"the equation of {Describe(state)} has no finite value{cause}. Guard the expression, "
-                    + "as in sqrt(max(x, 0)), declare the state nonnegative, or stop before this time.");
-            }
-        }
-
-        return null;
-    }
-
-    /// <summary>A state far above where it began, growing on a time scale that is nothing next to the run's.</summary>
-    private int? RunawayState(AlignedArray slope, double h, double elapsed)
-    {
-        AlignedArray y = context.Start;
-        return Enumerable.Range(0, y.Length)
-            .Where(i => Math.Abs(y[i]) > 1e100 || (Math.Abs(y[i]) > 20 * (Math.Abs(problem.InitialState[i]) + 1)
-                && (context.IsFixedStep ? Math.Abs(y[i]) > 1e12 : slope[i] / y[i] * Math.CopySign(elapsed, h) > 1e9)))
-            .Select(i => (int?)i)
-            .MaxBy(i => Math.Abs(y[i!.Value]));
-    }
-
-    private string Cause(int node, double t, ReadOnlySpan<double> y)
-    {
-        string? cause = NotFiniteCause.Of(problem.Compiled!.Model.Graph, node, t, y, context.Bindings.Parameters);
-        return cause is null ? "" : $": {cause}";
-    }
-
     private int Fastest(double t)
     {
         AlignedArray slope = context.NewVector();
         system.Evaluate(t, context.Start, slope);
-        return Largest(slope);
+        return context.Largest(slope);
     }
-
-    private int Largest(AlignedArray v) => Enumerable.Range(0, v.Length)
-        .MaxBy(i => double.IsNaN(v[i]) ? double.PositiveInfinity : Math.Abs(v[i]) * context.Weights[i]);
-
-    private string Describe(int state) => Invariant($"{problem.StateNames[state]} (now {context.Start[state]:G4})");
 }

@@ -38,7 +38,7 @@ internal sealed class TimeLoop
         Trajectory = new Trajectory(context, Stepper);
         Failures = new Failures(problem, system);
         Discontinuities = new Discontinuities(problem, system, Failures, Direction);
-        Watchdog = new Watchdog(context, Stepper, Failures, Discontinuities.Zeno);
+        Watchdog = new Watchdog(problem, system, Stepper, Failures, Discontinuities.Zeno);
         if (Discontinuities.Modes.Count > 0)
         {
             CompiledTerms? sharp = problem.Compiled?.Frozen(context.IsFixedStep).SharpArguments;
@@ -93,7 +93,7 @@ internal sealed class TimeLoop
         context.Space.Copy(context.End, context.Start);
         Trajectory.Begin(memory.Clock);
         Stepper.Reset();
-        Watchdog.Begin(t);
+        Watchdog.Begin(t, End);
         roots?.Forget();
         Discontinuities.Begin(t, goesOn: t != End);
         Require(Guards.Begin(t));
@@ -143,6 +143,7 @@ internal sealed class TimeLoop
             Watchdog.BeforeStep(Time, Direction * memory.Wanted, End);
             Verdict verdict = AttemptUntilKept(stop, needed);
             CloseStep(stop, verdict);
+            Watchdog.AfterStep(StepStart, Time, isWhole: !memory.NeedsRestart);
         }
         catch
         {

@@ -10,7 +10,8 @@ internal static class Warnings
     public static string? Of(OdeProblem problem, TimeLoop loop, SolveContext context)
     {
         string? text = null;
-        Add(Stiffness(loop, context.IsFixedStep));
+        Add(loop.Watchdog.StepWarning);
+        Add(loop.Watchdog.RoundingWarning);
         Add(loop.Stepper.Warning);
         if (loop.Guards.Bounds.Stray is int state)
         {
@@ -35,19 +36,5 @@ internal static class Warnings
         return text;
 
         void Add(string? warning) => text = text is null || warning is null ? text ?? warning : $"{text} {warning}";
-    }
-
-    private static string? Stiffness(TimeLoop loop, bool isFixedStep)
-    {
-        if (!loop.Watchdog.LooksStiff)
-        {
-            return null;
-        }
-
-        return isFixedStep
-            ? "The step looks beyond the stability limit of this explicit method, so the result may be wrong. "
-                + "The problem is stiff at this step: shorten it, or use an implicit method."
-            : "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
-                + "The method auto, radau or bdf would need fewer.";
     }
 }

@@ -6,9 +6,11 @@ using Stepwell.Systems;
 namespace Stepwell.Integration;
 
 /// <summary>
-/// Ends a run that is getting nowhere or has been cancelled, and reports the progress of one that goes on.
+/// Ends a run that is getting nowhere or has been cancelled. Of one that goes on it reports the progress, and shows
+/// the steps to the watches, which only warn.
 /// </summary>
-internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures failures, ZenoDetector zeno)
+internal sealed class Watchdog(
+    OdeProblem problem, OdeSystem system, Stepper stepper, Failures failures, ZenoDetector zeno)
 {
     private const long DefaultMostSteps = 10_000_000;
     private const int MostFailuresInARow = 100;
@@ -32,21 +34,47 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
     private const long MillisecondsBetweenReports = 100;
 
+    private readonly SolveContext context = system.Context;
     private readonly long mostSteps =
-        context.Options.MaxSteps ?? (context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
-    private readonly IProgress<double>? progress = context.Options.Progress;
-    private readonly CancellationToken cancellation = context.Options.CancellationToken;
+        system.Context.Options.MaxSteps ?? (system.Context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
+    private readonly IProgress<double>? progress = system.Context.Options.Progress;
+    private readonly CancellationToken cancellation = system.Context.Options.CancellationToken;
+    private readonly InstabilityWatch? instability = InstabilityWatch.For(problem, system, stepper);
+    private readonly ForcingWatch? forcing = ForcingWatch.For(problem, system, stepper);
+    private readonly RoundingWatch? rounding = RoundingWatch.For(problem, system);
     private Memory memory;
     private long nextReport;
 
-    /// <summary>Whether stability has held an explicit method back for a good part of the run.</summary>
-    public bool LooksStiff =>
-        memory.HeldBack > FewestHeldBack && memory.HeldBack > context.Counters.Steps / ShareHeldBack;
+    /// <summary>That the steps do not suit the problem, or null.</summary>
+    public string? StepWarning => (LooksStiff, context.IsFixedStep) switch
+    {
+        (true, true) => "The step looks beyond the stability limit of this explicit method, so the result may be "
+            + "wrong. The problem is stiff at this step: shorten it, or use an implicit method.",
+        (true, false) => "The problem is stiff: stability, not accuracy, set the steps of this explicit method. "
+            + "The method auto, radau or bdf would need fewer.",
+        _ => forcing?.Warning ?? instability?.Warning,
+    };
+
+    public string? RoundingWarning => rounding?.Warning;
 
     /// <summary>Whether the host's progress handler is running, whose exceptions are the host's own.</summary>
     public bool IsReporting { get; private set; }
 
-    public void Begin(double t) => memory = new Memory { LastReview = t, LastRestart = t };
+    /// <summary>Whether stability has held an explicit method back for a good part of the run.</summary>
+    private bool LooksStiff =>
+        memory.HeldBack > FewestHeldBack && memory.HeldBack > context.Counters.Steps / ShareHeldBack;
+
+    private Stalls Stalls => new(problem, system, failures);
+
+    /// <summary>Starts a run from the state in the context's End.</summary>
+    public void Begin(double t, double end)
+    {
+        memory = new Memory { LastReview = t, LastRestart = t };
+        failures.Interval = (t, end);
+        instability?.Begin();
+        forcing?.Begin();
+        rounding?.Begin(t, end);
+    }
 
     /// <summary>Counts the limit on steps from here.</summary>
     public void RenewBudget() => memory.BudgetStart = context.Counters.Steps;
@@ -75,7 +103,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         long steps = context.Counters.Steps;
         if (steps - memory.BudgetStart >= mostSteps)
         {
-            throw failures.TooManySteps(t, h, mostSteps, stepper.IsHeldBackByStability, stepper.LastError);
+            throw Stalls.TooManySteps(t, h, mostSteps, stepper.IsHeldBackByStability, stepper.LastError);
         }
 
         if (context.IsFixedStep)
@@ -87,7 +115,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         memory.HeldBack += stepper.IsHeldBackByStability ? 1 : 0;
         if (context.Scale.Relative < FinestTolerance && context.Norm(context.Start) > MostTolerances)
         {
-            throw failures.ToleranceTooSmall(t);
+            throw Stalls.ToleranceTooSmall(t);
         }
 
         bool isTiny = Math.Abs(h) < Clock.Rounding(t - memory.LastRestart);
@@ -115,10 +143,32 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         }
     }
 
-    public void Persist(Archive archive) => archive.Sync(ref memory);
+    /// <summary>After a step that was kept; it is not whole if a jump has cut it.</summary>
+    public void AfterStep(double from, double to, bool isWhole)
+    {
+        if (context.IsFixedStep && isWhole)
+        {
+            instability?.Look(from, to - from);
+            forcing?.Look(from, to - from);
+        }
+
+        if (rounding is not null && rounding.IsDue(to, context.Counters.Steps))
+        {
+            rounding.Look(to, to - from, context.Counters.Steps);
+        }
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        failures.Interval = archive.Sync(failures.Interval);
+        instability?.Persist(archive);
+        forcing?.Persist(archive);
+        rounding?.Persist(archive);
+    }
 
     private SolveException Stalled(double t, double h) =>
-        failures.Stalled(t, h, Math.Abs(t - memory.LastRestart), memory.LastFailure, stepper.LastError);
+        Stalls.Stalled(t, h, Math.Abs(t - memory.LastRestart), memory.LastFailure, stepper.LastError);
 
     /// <summary>
     /// Gives up early where the pace shows that the limit on steps will be hit for a reason that stays.
@@ -135,7 +185,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
 
         if (stepsToGo > LimitsIfStiff * mostSteps && stepper.IsHeldBackByStability)
         {
-            throw failures.TooManySteps(t, h, mostSteps, isStiff: true, stepper.LastError);
+            throw Stalls.TooManySteps(t, h, mostSteps, isStiff: true, stepper.LastError);
         }
 
         bool isHopeless = stepsToGo > LimitsIfHopeless * Math.Max(mostSteps, DefaultMostSteps);
@@ -145,7 +195,7 @@ internal sealed class Watchdog(SolveContext context, Stepper stepper, Failures f
         {
             throw memory.LastFailure == StepResult.NotFinite
                 ? Stalled(t, h)
-                : failures.Crawling(t, h, stepper.LastError);
+                : Stalls.Crawling(t, h, stepper.LastError);
         }
     }
 

@@ -50,6 +50,8 @@ internal sealed class CompiledModel
     /// <summary>The right side with its jumps as the user wrote them.</summary>
     public SymbolicFunction AsWritten => asWritten.Value;
 
+    public RoundingBounds RoundingBounds => field ??= new RoundingBounds(Model.Graph, Model.RightSide);
+
     public GraphFunction Outputs => outputs.Value;
 
     public GraphFunction InitialValues => initialValues.Value;

@@ -74,4 +74,16 @@ internal sealed class SolveContext
 
     /// <summary>The size of a vector in units of the tolerance.</summary>
     public double Norm(AlignedArray v) => Space.Norm(v, Weights);
+
+    /// <summary>The state in which a vector is largest against the tolerance, or first not a number.</summary>
+    public int Largest(AlignedArray v)
+    {
+        int largest = 0;
+        for (int i = 1; i < v.Length && !double.IsNaN(v[largest]); i++)
+        {
+            largest = Math.Abs(v[i]) * Weights[i] <= Math.Abs(v[largest]) * Weights[largest] ? largest : i;
+        }
+
+        return largest;
+    }
 }

@@ -32,6 +32,7 @@ internal sealed class Lane
     private readonly SolveContext context;
     private readonly Discontinuities discontinuities;
     private readonly LaneAttempt attempt;
+    private readonly RoundingWatch rounding;
     private readonly long mostSteps;
     private readonly bool hasMass, hasSearchedJumps;
     private Memory memory;
@@ -44,6 +45,7 @@ internal sealed class Lane
         context = system.Context;
         discontinuities = new Discontinuities(plan.Problem, system, new Failures(plan.Problem, system), direction: 1);
         attempt = new LaneAttempt(number, plan, stepper, system);
+        rounding = RoundingWatch.For(plan.Problem, system)!;
         mostSteps = plan.Options.MaxSteps ?? DefaultMostSteps;
         hasMass = plan.Problem.Mass is not null;
         hasSearchedJumps = plan.Watched.Jumps.Length > 0;
@@ -92,6 +94,7 @@ internal sealed class Lane
             Longest = Landing.LongestStep(plan.Options, isForced, to - from),
         };
         context.Scale.Begin(Member.State, isInitial: Member.IsWholeRun);
+        rounding.Begin(from, to);
         return to > from && Cross(isStart: true) && GiveRows(queue);
     }
 
@@ -173,7 +176,13 @@ internal sealed class Lane
         memory.Failures = 0;
         stepper.Times[number] = Time;
         bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(Time - memory.LastRestart);
-        return ++memory.Steps < mostSteps && !hasStalled;
+        return ++memory.Steps < mostSteps && !hasStalled && (!rounding.IsDue(Time, memory.Steps) || KeepsItsDigits());
+    }
+
+    private bool KeepsItsDigits()
+    {
+        stepper.End.Take(number, context.End);
+        return !rounding.Suspects(Time, memory.Steps);
     }
 
     /// <summary>Moves the switches, fires the timed events, and makes the result the lane's start.</summary>

@@ -97,6 +97,16 @@ internal sealed class MultirateStepper : Stepper
     public override void Sketch(double theta, AlignedArray y) =>
         Context.Space.Combine(y, [1 - theta, theta], [Context.Start, Context.End]);
 
+    /// <summary>The result of two half steps less that of the last step, which was a fixed one.</summary>
+    public AlignedArray DoublingError(AlignedArray result)
+    {
+        (double t, double h, int count) = memory;
+        Take(t, h / 2, count, Context.Start, error);
+        Take(t + (h / 2), h / 2, count, error, result);
+        Context.Space.AddScaled(-1, Context.End, result);
+        return result;
+    }
+
     public override void Persist(Archive archive)
     {
         base.Persist(archive);
