@@ -33,7 +33,7 @@ internal static class FastSlowSplit
         bool IsMarked(int node) => marked.ContainsKey(node);
 
         // A condition reads the whole value of a marked term.
-        bool PassesMark(Node node) => node.Op is not (Op.Less or Op.LessOrEqual or Op.Equal)
+        bool PassesMark(Node node) => node.Op is not (Op.Less or Op.LessOrEqual or Op.Equal or Op.Sign)
             && ((IsMarked(node.A) && node.Op != Op.Select) || IsMarked(node.B) || IsMarked(node.C));
 
         bool IsLinear(Node node) => IsSeparable(node.A) && IsSeparable(node.B) && IsSeparable(node.C) && node.Op switch

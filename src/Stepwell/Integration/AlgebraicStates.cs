@@ -1,3 +1,4 @@
+using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Systems;
 
@@ -9,7 +10,12 @@ internal sealed class AlgebraicStates(OdeSystem system, Failures failures)
     // In tolerances. A larger repair would be a leap to another solution of the algebraic equations.
     private const double LargestRepair = 10;
 
+    // A hop moves the differential states by at most this many tolerances, and is tried once steps have fallen to this
+    // share of it. The algebraic states are continuous if a hop of that share moves them by at most the third number.
+    private const double HopInTolerances = 0.01, ShorterHop = 1.0 / 256, ShorterMove = 0.5;
+
     private readonly SolveContext context = system.Context;
+    private readonly AlignedArray slope = system.Mass.IsSingular ? system.Context.NewVector() : default;
     private ConsistentValues? solver = system.Mass.IsSingular ? new ConsistentValues(system) : null;
 
     public bool Exist => system.Mass.IsSingular;
@@ -42,6 +48,41 @@ internal sealed class AlgebraicStates(OdeSystem system, Failures failures)
         context.Space.AddScaled(-1, context.Start, context.End);
         context.Scale.Update(context.Start);
         return isFound && context.Norm(context.End) < LargestRepair;
+    }
+
+    /// <summary>
+    /// Where the algebraic Jacobian vanishes for an instant, as that of q·|q| = p does at p = 0, Newton's method fails
+    /// in every step. An Euler step of the differential states, far below their tolerance, gets past the point. Leaves
+    /// the change of state in the context's End, and returns the signed length; 0 if the solution ends or leaps here.
+    /// </summary>
+    /// <param name="t">The time of the context's Start.</param>
+    /// <param name="h">The step that has failed.</param>
+    /// <param name="longest">The longest hop.</param>
+    public double FindHop(double t, double h, double longest)
+    {
+        if (!Exist || slope.Length == 0 || Math.Abs(h) > ShorterHop * longest)
+        {
+            return 0;
+        }
+
+        system.Evaluate(t, context.Start, slope);
+        system.Mass.Solve(slope);
+        double hop = Math.CopySign(Math.Min(longest, HopInTolerances / context.Norm(slope)), h);
+        bool isContinuous = Math.Abs(h) <= ShorterHop * Math.Abs(hop)
+            && Move(t, ShorterHop * hop) is var shorter && shorter <= Math.Max(ShorterMove * Move(t, hop), 1);
+        return isContinuous && double.IsFinite(context.Norm(context.End)) ? hop : 0;
+    }
+
+    /// <summary>
+    /// The size of the change over a hop, in tolerances; NaN if there is no consistent state after it.
+    /// </summary>
+    private double Move(double t, double hop)
+    {
+        context.Space.Combine(context.End, context.Start, [hop], [slope]);
+        bool isFound = Solver().Enforce(t + hop, context.End) == SolveStatus.Success;
+        context.Space.AddScaled(isFound ? -1 : double.NaN, context.Start, context.End);
+        context.Scale.Update(context.Start);
+        return context.Norm(context.End);
     }
 
     /// <summary>A parameter can change which equations are algebraic.</summary>

@@ -1,5 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
+using Stepwell.Problems;
 using Stepwell.Structure;
 using Stepwell.Systems;
 using static System.FormattableString;
@@ -32,6 +33,16 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             _ => $"events keep firing each other with no time passing, last the one at {origin}. "
                 + "Break the circle of actions.",
         });
+    }
+
+    /// <summary>The condition of a written event has no value at a point, and had one until the given time.</summary>
+    public SolveException Undecided(int rule, double since, double t, ReadOnlySpan<double> y)
+    {
+        FrozenModel model = problem.Compiled!.Frozen(context.IsFixedStep);
+        string? cause = NotFiniteCause.Of(model.Graph, model.UndecidedNodes[rule], t, y, context.Bindings.Parameters);
+        return Fail(SolveStatus.NotFinite, since, null,
+            $"the condition of the event at {problem.Compiled.Model.Events[rule].Origin} has no value"
+            + $"{(cause is null ? "" : $": {cause}")}. Join it by 'and' to a condition that rules this out.");
     }
 
     /// <summary>A guard has found that no step gets past this time.</summary>

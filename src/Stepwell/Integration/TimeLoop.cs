@@ -16,9 +16,13 @@ internal sealed class TimeLoop
     // After this many failures in a row, and again after every second number, a DAE's start is made consistent anew.
     private const int FailuresBeforeRepair = 7, FailuresBetweenRepairs = 16;
 
+    // A hop past a singular point of a DAE takes at most this share of the run.
+    private const double LongestHop = 1e-9;
+
     private readonly SolveContext context;
     private readonly StepperAttempt attempt;
     private readonly FirstStepProbe firstStep;
+    private readonly RemovableSingularities singularities;
     private readonly RootFinder? roots;
     private readonly double? fixedStep;
     private readonly double longestStep;
@@ -34,7 +38,11 @@ internal sealed class TimeLoop
         Stepper = StepperFactory.Create(problem, system, to);
         attempt = new StepperAttempt(Stepper, system);
         firstStep = new FirstStepProbe(system);
-        Guards = new Guards(problem, system, Stepper.Factors?.Jacobian.Structure, Stepper.Stages.Count > 0);
+        Guards = new Guards(problem, system, Stepper.Factors?.Jacobian.Structure, Stepper.Stages.Count > 0)
+        {
+            Branch = BranchGuard.For(system, () => JacobianSource.For(system)),
+        };
+        singularities = new RemovableSingularities(system);
         Trajectory = new Trajectory(context, Stepper);
         Failures = new Failures(problem, system);
         Discontinuities = new Discontinuities(problem, system, Failures, Direction);
@@ -42,7 +50,7 @@ internal sealed class TimeLoop
         if (Discontinuities.Modes.Count > 0)
         {
             CompiledTerms? sharp = problem.Compiled?.Frozen(context.IsFixedStep).SharpArguments;
-            roots = new RootFinder(context, Stepper, Discontinuities, sharp);
+            roots = new RootFinder(system, Stepper, Discontinuities, sharp);
             cut = context.NewVector();
         }
     }
@@ -94,7 +102,7 @@ internal sealed class TimeLoop
         Trajectory.Begin(memory.Clock);
         Stepper.Reset();
         Watchdog.Begin(t, End);
-        roots?.Forget();
+        roots?.Begin(t);
         Discontinuities.Begin(t, goesOn: t != End);
         Require(Guards.Begin(t));
     }
@@ -136,7 +144,7 @@ internal sealed class TimeLoop
     public void Advance(double limit, double needed)
     {
         Watchdog.BetweenSteps(Time);
-        double due = Agenda.NextTime, stop = Clock.Earlier(due, limit, Direction);
+        double stop = Clock.Earlier(Agenda.NextTime, limit, Direction);
         try
         {
             OpenStep(stop);
@@ -153,7 +161,7 @@ internal sealed class TimeLoop
             throw;
         }
 
-        if (memory.Clock == new Clock(stop) && Clock.IsSameInstant(due, stop))
+        if (memory.Clock == new Clock(stop) && Clock.IsSameInstant(Agenda.NextTime, stop))
         {
             Discontinuities.ReachNext(goesOn: Time != End);
         }
@@ -199,7 +207,7 @@ internal sealed class TimeLoop
             memory.Wanted = fixedStep ?? Math.Min(next, memory.InterpolantLimit);
         }
 
-        memory.HasStep = false;
+        (memory.HasStep, memory.Shortfall) = (false, 0);
         context.Space.Copy(context.End, context.Start);
         context.Scale.Update(context.Start);
         if (memory.NeedsRestart)
@@ -213,19 +221,22 @@ internal sealed class TimeLoop
         Stepper.Restart();
         Watchdog.NoteRestart(Time);
         double room = Math.Abs(stop - Time);
-        double span = double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(room) ? room : 1;
-        double longest = FirstStep.Longest(room, span, roots is null ? null : Discontinuities.Zeno.EventSpacing);
+        double longest = FirstStep.Longest(room, Span(stop), roots is null ? null : Discontinuities.Zeno.EventSpacing);
         double? given = fixedStep ?? (context.Counters.Steps == 0 ? context.Options.InitialStep : null);
         memory.Wanted = given ?? firstStep.Estimate(Time, Direction * longest, Stepper.StartingOrder);
         memory.NeedsRestart = false;
     }
+
+    /// <summary>The time to the end of the run; in a run with no end, to the stop, or else one unit.</summary>
+    private double Span(double stop) =>
+        double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(stop) ? Math.Abs(stop - Time) : 1;
 
     /// <summary>Returns a pass, or a failure that holds unless a jump cuts the step before it.</summary>
     private Verdict AttemptUntilKept(double stop, double needed)
     {
         for (int failures = 0; ; failures++)
         {
-            double h = FitStep(stop);
+            double h = FitStep(stop, isRetry: failures > 0);
             attempt.MoveTo(Time, h, End, failures);
             StepResult result = Stepper.Attempt(Time, h);
             double retry = Stepper.NextStep;
@@ -242,30 +253,80 @@ internal sealed class TimeLoop
                 result = verdict.Fault == Fault.NotFinite ? StepResult.NotFinite : StepResult.ErrorTooLarge;
             }
 
-            Watchdog.AfterFailure(Time, h, result, failures);
-            memory.Wanted = Math.Abs(retry);
-            if (failures % FailuresBetweenRepairs == FailuresBeforeRepair && Discontinuities.Algebraic.FindRepair(Time))
+            if (!GetsAroundSingularity(stop, h, result, failures))
             {
-                context.Space.AddScaled(1, context.End, context.Start);
-                Stepper.Restart();
+                Require(result == StepResult.NotFinite ? Guards.Resolution?.Explain(attempt) ?? default : default);
+                Watchdog.AfterFailure(Time, h, result, failures);
+                memory.Wanted = Math.Abs(retry);
+                RepairAlgebraicStates(failures);
             }
         }
     }
 
+    private void RepairAlgebraicStates(int failures)
+    {
+        if (failures % FailuresBetweenRepairs == FailuresBeforeRepair && Discontinuities.Algebraic.FindRepair(Time))
+        {
+            context.Space.AddScaled(1, context.End, context.Start);
+            Stepper.Restart();
+        }
+    }
+
+    /// <summary>
+    /// Moves the start or the end of a failed attempt off a single point at which f is 0/0, or the algebraic equations
+    /// are singular. True if that was done.
+    /// </summary>
+    private bool GetsAroundSingularity(double stop, double h, StepResult result, int failures)
+    {
+        // An adaptive step fails now and then, and its first failure is not worth the values of f.
+        bool isDue = failures == (fixedStep is null ? 1 : 0);
+        bool mayLackValue = result != StepResult.ErrorTooLarge;
+        double longestHop = Math.Min(Math.Abs(memory.Clock.DistanceTo(stop)) / 2, LongestHop * Span(stop));
+        if (isDue && mayLackValue && singularities.FindWayOff(Time, h) is (double time, int state, double change))
+        {
+            memory.Clock = memory.Clock.Plus(time);
+            context.Start[state] += change;
+        }
+        else if (isDue && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
+        {
+            memory.Clock = memory.Clock.Plus(hop);
+            context.Space.AddScaled(1, context.End, context.Start);
+        }
+        else if (mayLackValue && memory.Landing.EndsOnStop && memory.Shortfall == 0
+            && singularities.FindShortfall(Time, stop) is not 0 and double gap)
+        {
+            memory.Shortfall = gap;
+            Stepper.Restart();
+            return true;
+        }
+        else
+        {
+            return false;
+        }
+
+        context.Scale.Update(context.Start);
+        Restart(stop);
+        return true;
+    }
+
     /// <summary>The signed step to attempt. No rounding takes it past the stop, where f may have no value.</summary>
-    private double FitStep(double stop)
+    private double FitStep(double stop, bool isRetry)
     {
         double room = Math.Abs(memory.Clock.DistanceTo(stop)), rounding = Clock.Rounding(Time);
+
+        // A retry is not stretched, or it could be the very step that has failed.
+        double longest = isRetry ? Math.Min(memory.Wanted, longestStep) : longestStep;
         memory.Landing = fixedStep is double step
             ? Landing.Fixed(step, room, rounding)
-            : Landing.Adaptive(memory.Wanted, longestStep, room, rounding);
+            : Landing.Adaptive(memory.Wanted, longest, room, rounding);
         double h = Direction * memory.Landing.Length;
         if (!memory.Landing.EndsOnStop)
         {
             return fixedStep is null ? memory.Clock.ToLastTick(h) : h;
         }
 
-        return memory.Landing.Length == fixedStep && stop != End ? h : memory.Clock.NotPast(h, stop);
+        h = memory.Landing.Length == fixedStep && stop != End ? h : memory.Clock.NotPast(h, stop);
+        return Math.Abs(h) > 2 * Math.Abs(memory.Shortfall) ? h - memory.Shortfall : h;
     }
 
     /// <summary>Asks the guards about a step that has passed its error test, and then checks its interpolant.</summary>
@@ -298,7 +359,7 @@ internal sealed class TimeLoop
             Guards.RepairStart(context.Start);
             Stepper.Restart();
         }
-        else if (verdict.Fault is Fault.DampedGrowth or Fault.Unresolved or Fault.Pole)
+        else if (verdict.Fault is Fault.DampedGrowth or Fault.Unresolved or Fault.Pole or Fault.OtherRoot)
         {
             // The stepper's own estimate would at once ask for the long step again.
             Stepper.Overrule();
@@ -310,7 +371,7 @@ internal sealed class TimeLoop
     {
         (Clock start, double h) = (memory.Clock, attempt.Length);
         Trajectory.Open(start, h);
-        double theta = roots is null ? 1 : Discontinuities.Search(roots.BeginStep(attempt), End);
+        double theta = roots is null ? 1 : Discontinuities.Search(roots.BeginStep(attempt, EndsOnAgenda(stop)), End);
         if (theta < 1)
         {
             Trajectory.AtFraction(theta, cut);
@@ -324,11 +385,14 @@ internal sealed class TimeLoop
         }
 
         Guards.Bounds.Clip(context.End);
+        Discontinuities.RequireDecided(Time, Time + (theta * h));
         memory.Clock = theta == 1 && memory.Landing.EndsOnStop ? new Clock(stop) : ClockAfter(theta * h, stop);
         memory.HasStep = true;
         Trajectory.Close(Time);
         context.Counters.Steps++;
     }
+
+    private bool EndsOnAgenda(double stop) => memory.Landing.EndsOnStop && Clock.IsSameInstant(Agenda.NextTime, stop);
 
     private Clock ClockAfter(double h, double stop)
     {
@@ -349,6 +413,9 @@ internal sealed class TimeLoop
         public Clock Clock;
         public Landing Landing;
         public double Wanted, InterpolantLimit;
+
+        /// <summary>By how much, with its sign, a step that ends on the stop is to stay short of it.</summary>
+        public double Shortfall;
         public bool HasStep, NeedsRestart, IsStopped;
     }
 }

@@ -26,10 +26,31 @@ internal static class Warnings
                 + "Set the longest step (--max-step, MaxStep) below the shortest that matters.");
         }
 
+        if (loop.Guards.Branch?.FirstMeeting is (int algebraic, double meeting))
+        {
+            Add(Invariant($"At t = {meeting:G6}, the algebraic equations are singular, and ")
+                + $"{problem.StateNames[algebraic]} may have gone on along another of their roots. "
+                + (context.IsFixedStep ? "Let the solver choose the steps." : "Check that it is the one you mean."));
+        }
+
         if (loop.SearchGaveUp is double time)
         {
             Add(Invariant($"From t = {time:G6} on, a condition varies too fast to be searched in full, ")
                 + "so a jump or an event may have been missed. Set a shorter longest step (--max-step, MaxStep).");
+        }
+
+        if (loop.Discontinuities.Competition is { } both)
+        {
+            (string name, var events) = (problem.StateNames[both.State], problem.Compiled!.Model.Events);
+            Add(Invariant($"At t = {both.Time:G10}, the events at {events[both.Loser].Origin} and at ")
+                + $"{events[both.Winner].Origin} both set {name}. Each reads the value from before, so only the second "
+                + "has any effect. If both are meant to act, join them into one event.");
+        }
+
+        if (loop.Discontinuities.Modes.FirstWithoutValue is (string function, double from))
+        {
+            Add(Invariant($"At t = {from:G10}, the function of {function} has no value, so the event cannot fire ")
+                + "while that lasts. Make the function finite along the whole run.");
         }
 
         Add(context.Scale.Warning);

@@ -21,6 +21,9 @@ internal sealed class FullAccuracySolver
         ones.Span.Fill(1);
     }
 
+    /// <inheritdoc cref="LinearSolver.DeterminantSign"/>
+    public int DeterminantSign => solver.DeterminantSign;
+
     /// <inheritdoc cref="LinearSolver.Factor"/>
     public bool Factor(AlignedArray values) => solver.Factor(values);
 

@@ -107,7 +107,7 @@ internal sealed class ModelDraft
 
         var system = new EquationSystem(this);
         bool hasTolerances = States.Exists(state => !double.IsNaN(state.Tolerance));
-        return Roots.Protect(new SymbolicModel
+        var written = new SymbolicModel
         {
             Graph = Graph,
             StateNames = [.. States.ConvertAll(state => state.Name)],
@@ -123,7 +123,8 @@ internal sealed class ModelDraft
             AbsoluteTolerances = hasTolerances ? [.. States.ConvertAll(state => state.Tolerance)] : null,
             Interval = Interval is var (from, to) ? (from.In(Graph), to.In(Graph)) : null,
             Origins = origins,
-        });
+        };
+        return UndecidedConditions.Expose(Roots.Protect(written));
     }
 
     private int[] NonNegativeStates()

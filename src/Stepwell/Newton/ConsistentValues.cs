@@ -24,32 +24,23 @@ internal sealed class ConsistentValues
 
     private readonly OdeSystem system;
     private readonly SolveContext context;
-    private readonly Action<double, AlignedArray, AlignedArray> evaluateJacobian;
-    private readonly (int Entry, Term Term)[] terms;
-    private readonly SparsityPattern pattern;
-    private readonly FullAccuracySolver solver;
-    private readonly AlignedArray jacobian, matrix, step, nextStep, guess, trial, f;
+    private readonly AlgebraicJacobian reduced;
+    private readonly AlignedArray step, nextStep, guess, trial, f;
 
     public ConsistentValues(OdeSystem system)
     {
         (this.system, context) = (system, system.Context);
-        if (system.Structure is not { } structure || context.Space.Distribution is not null)
+        if (system.Structure is null || context.Space.Distribution is not null)
         {
             throw new ArgumentException("A singular mass matrix needs the problem's Sparsity, and a single process.");
         }
 
-        Spaces = system.Mass.Matrix!.NullSpaces;
-        evaluateJacobian = JacobianSource.For(system);
-        Term[] products = [.. Products(structure.Pattern)];
-        pattern = new SparsityPattern(Spaces.Dimension, products.Select(term => (term.Row, term.Column)));
-        terms = Array.ConvertAll(products, term => (pattern.IndexOf(term.Row, term.Column), term));
-        solver = new FullAccuracySolver(pattern, context.Space.Workers);
-        (jacobian, matrix) = (new AlignedArray(structure.Pattern.Count), new AlignedArray(pattern.Count));
+        reduced = new AlgebraicJacobian(system, JacobianSource.For(system));
         (step, nextStep) = (new AlignedArray(Spaces.Dimension), new AlignedArray(Spaces.Dimension));
         (guess, trial, f) = (context.NewVector(), context.NewVector(), context.NewVector());
     }
 
-    public NullSpaces Spaces { get; }
+    public NullSpaces Spaces => reduced.Spaces;
 
     /// <summary>After a failure, the algebraic state most to blame.</summary>
     public int Culprit { get; private set; }
@@ -77,7 +68,7 @@ internal sealed class ConsistentValues
 
     private SolveStatus Iterate(double t, AlignedArray y, bool passesPoles)
     {
-        solver.Reset();
+        reduced.Solver.Reset();
         double rounding = context.Scale.RoundingLevel;
         var test = new ConvergenceTest(ConvergenceTest.Reachable(Tolerance, rounding), rounding, NoiseLevel);
         bool wasRegular = false;
@@ -117,32 +108,12 @@ internal sealed class ConsistentValues
         return SolveStatus.Inconsistent;
     }
 
-    /// <summary>The terms L[i, row] · J[i, j] · N[j, column].</summary>
-    private IEnumerable<Term> Products(SparsityPattern whole)
-    {
-        var directionsOf = Spaces.Directions
-            .SelectMany((direction, column) => direction.Select((entry, k) => (entry.Index, Column: column, Place: k)))
-            .ToLookup(entry => entry.Index);
-        return from row in Enumerable.Range(0, Spaces.Dimension)
-               from left in Spaces.Constraints[row].Select((entry, k) => (entry.Index, Place: k))
-               from source in Enumerable.Range(whole.RowStarts[left.Index], whole.ColumnsOf(left.Index).Length)
-               from right in directionsOf[whole.Columns[source]]
-               select new Term(row, left.Place, source, right.Column, right.Place);
-    }
-
     private bool Factor(double t, AlignedArray y)
     {
         context.Counters.JacobianEvaluations++;
         context.Counters.Factorizations++;
-        evaluateJacobian(t, y, jacobian);
-        matrix.Span.Clear();
-        foreach ((int entry, (int row, int left, int source, int column, int right)) in terms)
-        {
-            double factor = Spaces.Constraints[row][left].Value * Spaces.Directions[column][right].Value;
-            matrix[entry] += factor * jacobian[source];
-        }
-
-        return solver.Factor(matrix);
+        reduced.Evaluate(t, y);
+        return reduced.Factor();
     }
 
     /// <summary>Finds the Newton correction at y with the present factors. Returns its size in tolerances.</summary>
@@ -159,7 +130,7 @@ internal sealed class ConsistentValues
             }
         }
 
-        solver.Solve(z);
+        reduced.Solver.Solve(z);
         double size = 0;
         for (int column = 0; column < z.Length; column++)
         {
@@ -252,14 +223,11 @@ internal sealed class ConsistentValues
     private int LeastDetermined()
     {
         var sums = new double[step.Length];
-        for (int k = 0; k < pattern.Count; k++)
+        for (int k = 0; k < reduced.Pattern.Count; k++)
         {
-            sums[pattern.Columns[k]] += Math.Abs(matrix[k]);
+            sums[reduced.Pattern.Columns[k]] += Math.Abs(reduced.Values[k]);
         }
 
         return StateOf(Enumerable.Range(0, sums.Length).MinBy(column => sums[column]));
     }
-
-    /// <summary>Where the factors of a term are in L, J and N, whose values follow the parameters.</summary>
-    private readonly record struct Term(int Row, int Left, int Source, int Column, int Right);
 }

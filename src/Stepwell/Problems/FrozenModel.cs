@@ -26,7 +26,8 @@ internal sealed class FrozenModel
         int[] rightSide = freezesEquations
             ? extraction.Freeze(model.RightSide, ContinuousChoices.Of(graph, model.RightSide))
             : model.RightSide;
-        int[] conditions = extraction.Freeze(Array.ConvertAll(model.Events, happening => happening.Condition), []);
+        int[] written = Array.ConvertAll(model.Events, happening => happening.Condition);
+        int[] conditions = extraction.Freeze(written, []);
         Jumps = extraction.Describe(rightSide);
         int[] arguments = extraction.Arguments;
         int[] timed = Array.ConvertAll(Jump.Numbers(Jumps, timed: true), k => arguments[k]);
@@ -35,6 +36,8 @@ internal sealed class FrozenModel
         TimedLines = new GraphFunction(graph, [.. timed, .. Derivatives.ByTime(graph, timed)]);
         SearchedArguments = new GraphFunction(graph, SearchedNodes);
         Conditions = new GraphFunction(graph, conditions);
+        UndecidedNodes = UndecidedConditions.Markers(graph, written) ?? [];
+        Undecided = UndecidedNodes.Length > 0 ? new GraphFunction(graph, UndecidedNodes) : null;
         NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);
         SharpEquations = isAdaptive ? CompiledTerms.Of(graph, rightSide, enclosesFormulas: false) : null;
         SharpArguments = CompiledTerms.Of(graph, SearchedNodes, enclosesFormulas: true);
@@ -68,6 +71,12 @@ internal sealed class FrozenModel
 
     /// <summary>The truth of each event's condition.</summary>
     public GraphFunction? Conditions { get; }
+
+    /// <summary>For each event, NaN where its condition has no value; null if all always have one.</summary>
+    public GraphFunction? Undecided { get; }
+
+    /// <summary>What <see cref="Undecided"/> computes.</summary>
+    public int[] UndecidedNodes { get; } = [];
 
     /// <summary>The values that the events assign, event after event.</summary>
     public GraphFunction? NewValues { get; }

@@ -7,7 +7,7 @@ namespace Stepwell.Problems;
 /// <summary>A symbolic right side and its derivatives, each derived when first needed and then shared.</summary>
 internal sealed class SymbolicFunction
 {
-    private readonly Lazy<(MatrixStructure Structure, GraphFunction Entries, bool IsLinear)> jacobian;
+    private readonly Lazy<(MatrixStructure Structure, GraphFunction Entries, bool IsLinear, bool[] Moves)> jacobian;
     private readonly Lazy<GraphFunction> timeDerivative;
     private readonly Lazy<(SymbolicFunction, SymbolicFunction)?> parts;
 
@@ -43,6 +43,9 @@ internal sealed class SymbolicFunction
     /// <summary>The entries of J in the order of <see cref="Structure"/>.</summary>
     public GraphFunction Jacobian => jacobian.Value.Entries;
 
+    /// <summary>For each of those entries, whether it can change within a step.</summary>
+    public bool[] JacobianMoves => jacobian.Value.Moves;
+
     public GraphFunction TimeDerivative => timeDerivative.Value;
 
     /// <summary>The terms that are marked as fast, and the rest; null if none is.</summary>
@@ -54,7 +57,7 @@ internal sealed class SymbolicFunction
             ? (new SymbolicFunction(graph, fast, mass), new SymbolicFunction(graph, slow, mass))
             : null;
 
-    private static (MatrixStructure, GraphFunction, bool) Differentiate(
+    private static (MatrixStructure, GraphFunction, bool, bool[]) Differentiate(
         ExpressionGraph graph, int[] nodes, SparsityPattern? mass)
     {
         var derivatives = SparseJacobian.Of(graph, nodes, nodes.Length);
@@ -64,7 +67,7 @@ internal sealed class SymbolicFunction
         // A jump that is not frozen has no slope, but is not linear either.
         bool isLinear = !Depends(graph, entries, Dependence.State | Dependence.Time)
             && !JumpExtraction.HasStateJumps(graph, nodes);
-        return (structure, new GraphFunction(graph, entries), isLinear);
+        return (structure, new GraphFunction(graph, entries), isLinear, Array.ConvertAll(entries, graph.Moves));
     }
 
     private static bool Depends(ExpressionGraph graph, int[] nodes, Dependence kinds) =>

@@ -35,6 +35,10 @@ internal sealed record Jump(
         _ => Knots!.Segment(argument),
     };
 
+    /// <summary>The side at the instant of going from one side to another; the first if there is no other.</summary>
+    public double SideBetween(double from, double to) =>
+        double.IsNaN(to) ? from : Kind == JumpKind.Sign ? 0 : Math.Max(from, to);
+
     /// <summary>Whether a whole range of the argument is on one side.</summary>
     public bool Holds(Interval argument, double side) =>
         !argument.IsEmpty && SideOf(argument.Low) == side && SideOf(argument.High) == side;

@@ -152,8 +152,8 @@ internal sealed class JumpExtraction
     }
 
     /// <summary>
-    /// A step runs past a jump before it is cut back, and in if(x > 0, sqrt(x), 0) the frozen branch has no value
-    /// there. The condition as written then decides.
+    /// A step runs past a jump before it is cut back, and in if(x > 0, sqrt(x), 0) or if(x > 0, exp(−1/x), 0) the
+    /// frozen branch has no finite value there. The condition as written then decides.
     /// </summary>
     private int GuardAgainstOvershoot(int original, Node node)
     {
@@ -164,7 +164,8 @@ internal sealed class JumpExtraction
         }
 
         int frozen = graph.Apply(Op.Select, node.A, node.B, node.C);
-        int condition = graph.Apply(Op.Select, graph.Apply(Op.Equal, frozen, frozen), node.A, written);
+        int isFinite = graph.Apply(Op.LessOrEqual, graph.Apply(Op.Abs, frozen), graph.Constant(double.MaxValue));
+        int condition = graph.Select(graph.Apply(Op.Smooth, isFinite), node.A, graph.Apply(Op.Smooth, written));
         return graph.Apply(Op.Select, condition, node.B, node.C);
     }
 

@@ -41,6 +41,7 @@ internal sealed class SharpTerms
         Terms = [.. terms];
         Inputs = [.. inputs];
         InputSlots = Array.ConvertAll(Inputs, node => slots[node]);
+        ArgumentsReadTime = Array.Exists(arguments, node => graph.DependenceOf(node).HasFlag(Dependence.Time));
         ArgumentsReadStates = Array.Exists(arguments, node => graph.DependenceOf(node).HasFlag(Dependence.State));
         Sharp = [.. sharp.Select(node => slots[node])];
         Formulas =
@@ -71,6 +72,8 @@ internal sealed class SharpTerms
 
     /// <summary>Whether a sharp operation's argument depends on a state, and not on time alone.</summary>
     public bool ArgumentsReadStates { get; }
+
+    public bool ArgumentsReadTime { get; }
 
     /// <summary>Null if the formulas have no sharp operation. Extends the graph.</summary>
     /// <param name="graph">The graph.</param>

@@ -7,9 +7,9 @@ internal readonly struct Cubic
 {
     public const int Samples = 4;
 
-    // Near a turning point the true course may go further than the cubic: by under a fiftieth of the second
-    // difference and a tenth of the third, for a sine over up to half a period.
-    private const double ShareOfSecond = 0.02, ShareOfThird = 0.1;
+    // Near a turning point the true course may go further than the cubic: by under a quarter of the second
+    // difference and a tenth of the third, for a sine over up to a whole period.
+    private const double ShareOfSecond = 0.25, ShareOfThird = 0.1;
 
     private readonly double start, end, slope, bend, twist, overhang;
     private readonly bool isMonotone;

@@ -32,6 +32,9 @@ internal sealed class Guards
 
     public bool WatchesGrowth => growth is { SignsHaveMeaning: true };
 
+    /// <summary>It is made by the caller, which knows where Jacobians come from.</summary>
+    public required BranchGuard? Branch { get; init; }
+
     public BoundsGuard Bounds { get; }
 
     public DomainGuard? Domain { get; }
@@ -43,6 +46,7 @@ internal sealed class Guards
     {
         Domain?.Begin(t);
         Resolution?.Begin(t);
+        Branch?.Begin(t);
         return TakeUp(afterJump: false);
     }
 
@@ -51,6 +55,7 @@ internal sealed class Guards
     public Verdict TakeUp(bool afterJump)
     {
         context.Scale.MarkSmallStates(context.Bindings.Parameters, context.End);
+        Branch?.Restart();
         return Bounds.Begin(context.End, afterJump);
     }
 
@@ -65,7 +70,8 @@ internal sealed class Guards
         }
 
         verdict = verdict.Passes && Domain is not null ? Domain.Review(step) : verdict;
-        return verdict.Passes && Resolution is not null ? Resolution.Review(step) : verdict;
+        verdict = verdict.Passes && Resolution is not null ? Resolution.Review(step) : verdict;
+        return verdict.Passes && Branch is not null ? Branch.Review(step) : verdict;
     }
 
     /// <summary>Carries out <see cref="Ruling.RepairStart"/> on the start of the step.</summary>
@@ -76,5 +82,6 @@ internal sealed class Guards
         Bounds.Persist(archive);
         Domain?.Persist(archive);
         Resolution?.Persist(archive);
+        Branch?.Persist(archive);
     }
 }

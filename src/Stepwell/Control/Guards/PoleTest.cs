@@ -20,6 +20,9 @@ internal static class PoleTest
 {
     private const int Halvings = 30;
 
+    // A singularity within this share of the step from its start is being left behind.
+    private const double AtStart = 2e-9;
+
     // The equation is sampled at three distances, each this many times nearer than the last, in lengths of the step.
     private const double FirstDistance = 1.0 / 64, Approach = 32;
 
@@ -39,11 +42,17 @@ internal static class PoleTest
             return Singularity.None;
         }
 
+        if (theta < AtStart)
+        {
+            return Singularity.Integrable;
+        }
+
         (double distance, double last) = (FirstDistance, 0);
         for (int look = 0; look < 3; look++, distance /= Approach)
         {
-            // Differences leave out the smooth terms beside the singular one.
-            double change = Math.Max(Change(paths, slot, theta, -distance), Change(paths, slot, theta, distance));
+            // Only the approach counts. Differences leave out the smooth terms beside the singular one.
+            double change = Math.Abs(
+                paths.ValuesAt(theta - distance)[slot] - paths.ValuesAt(theta - (2 * distance))[slot]);
             if (!(change >= GrowthOfPole * last))
             {
                 return Singularity.Integrable;
@@ -83,12 +92,5 @@ internal static class PoleTest
             paths.Enclose(a, b);
             return double.IsInfinity(paths.Enclosure.Hidden(slot));
         }
-    }
-
-    /// <summary>0 on a side that the step does not reach, or where the equation has no value.</summary>
-    private static double Change(TermPaths paths, int slot, double theta, double distance)
-    {
-        double change = Math.Abs(paths.ValuesAt(theta + distance)[slot] - paths.ValuesAt(theta + (2 * distance))[slot]);
-        return double.IsNaN(change) || (distance < 0 && theta < 1e-9) ? 0 : change;
     }
 }

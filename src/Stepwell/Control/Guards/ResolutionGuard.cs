@@ -24,8 +24,14 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     // A step starts at a corner if it is within this share of its length from one.
     private const double NearCorner = 0.1;
 
-    // A step this short, relative to the time, cannot be split any further.
-    private const double ShortestStep = 1e-13;
+    // Relative to the time: a step that terms in t cannot split any further, and one that may be nearing a pole.
+    private const double ShortestStep = 1e-14, TinyStep = 1e-7;
+
+    // A tiny step looks this many of its lengths ahead, while a pole's growth can still be told from rounding.
+    private const double LookAhead = 64;
+
+    // A state can resolve more than the time can. After so many retries at the shortest step, only the pole is left.
+    private const int MostRetriesAtPole = 10;
 
     // The guard reviews its pace after so many retries, and gives up if the run would need the second number.
     private const int RetriesBetweenReviews = 1 << 12;
@@ -43,39 +49,54 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     /// <summary>The equation because of which the guard has stopped looking, and the time; or null.</summary>
     public (int Equation, double Time)? GaveUp => memory.HasGivenUp ? (memory.Equation, memory.LastReview) : null;
 
-    public void Begin(double t) => memory = new Memory { LastReview = t, PoleBefore = double.NaN, LastCorner = t };
+    public void Begin(double t) =>
+        memory = new Memory { Origin = t, LastReview = t, PoleBefore = double.NaN, LastCorner = t };
 
     public Verdict Review(AttemptedStep step)
     {
-        if (memory.HasGivenUp || PassesAtStages(step) || paths.Resolves(step, 0, 1))
+        if (memory.HasGivenUp)
         {
             return Verdict.Pass;
         }
 
+        double length = Math.Abs(step.Length), time = Math.Abs(step.Time);
+        bool isShortest = length <= ShortestStep * time && terms.Terms.ArgumentsReadTime;
+        if (length <= TinyStep * time && IsPoleAhead(step) && isShortest)
+        {
+            return Verdict.Fail(Fault.Pole, memory.Equation);
+        }
+
+        return PassesAtStages(step) || paths.Resolves(step, 0, 1) ? Verdict.Pass : Examine(step, isShortest);
+    }
+
+    /// <summary>Blames a pole that was seen coming for a very short attempt that has no finite result.</summary>
+    public Verdict Explain(AttemptedStep failed) =>
+        KnowsOfPole(failed) && Math.Abs(failed.Length) <= ShortestStep * Math.Abs(failed.Time - memory.Origin)
+            ? Verdict.Fail(Fault.Pole, memory.Equation)
+            : Verdict.Pass;
+
+    public void Persist(Archive archive) => archive.Sync(ref memory);
+
+    private Verdict Examine(AttemptedStep step, bool isShortest)
+    {
         paths.SampleAll(step);
         double impact = Impact(step, 1);
-        bool isShortest = Math.Abs(step.Length) <= ShortestStep * Math.Abs(step.Time);
-        bool polesCancel = false;
-        if (double.IsInfinity(impact))
+        Singularity found = double.IsInfinity(impact) ? FindSingularity(step, step.Length) : Singularity.None;
+        if (found == Singularity.Pole)
         {
-            Singularity found = FindSingularity(step);
-            if (found == Singularity.Pole)
-            {
-                return isShortest ? Verdict.Fail(Fault.Pole, culprit) : Shorten(step, Fault.Pole);
-            }
-
-            polesCancel = found == Singularity.Integrable;
+            memory.RetriesAtPole += Math.Abs(step.Length) <= ShortestStep * Math.Abs(step.Time - memory.Origin) ? 1 : 0;
+            return isShortest || memory.RetriesAtPole > MostRetriesAtPole
+                ? Verdict.Fail(Fault.Pole, memory.Equation)
+                : Shorten(step, Fault.Pole);
         }
 
         // Each look is dearer than the one before, and is taken only to save a step that would otherwise be retried.
         bool passes = impact <= 1 || isShortest
             || (paths.StillNoise(step) && Impact(step, 1) <= 1)
-            || TightImpact(step, polesCancel) <= 1;
+            || TightImpact(step, polesCancel: found == Singularity.Integrable) <= 1;
         memory.LastCorner = passes && Enclosure.HasCorner ? step.Time + step.Length : memory.LastCorner;
         return passes ? Verdict.Pass : Shorten(step, Fault.Unresolved);
     }
-
-    public void Persist(Archive archive) => archive.Sync(ref memory);
 
     /// <summary>The cheapest look, for a step with many stages. They also let it resolve more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -152,10 +173,26 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
         return sum > 0 ? sum : ErrorScale.SmallestAbsolute;
     }
 
-    /// <summary>A pole stays one until the run is past it, since its growth is lost in rounding close by.</summary>
-    private Singularity FindSingularity(AttemptedStep step)
+    /// <summary>Error control creeps up to a pole in steps that it resolves, and could then slip past it.</summary>
+    private bool IsPoleAhead(AttemptedStep step)
     {
-        if ((memory.PoleBefore - step.Time) * step.Length > 0 && memory.Equation == culprit)
+        if (KnowsOfPole(step))
+        {
+            return true;
+        }
+
+        paths.Resolves(step, 0, 1);
+        paths.SampleAll(step);
+        paths.Extend(LookAhead);
+        return double.IsInfinity(Impact(step, 1)) && FindSingularity(step, LookAhead * step.Length) == Singularity.Pole;
+    }
+
+    private bool KnowsOfPole(AttemptedStep step) => (memory.PoleBefore - step.Time) * Math.Sign(step.Length) >= 0;
+
+    /// <summary>A pole stays one until the run is past it, since its growth is lost in rounding close by.</summary>
+    private Singularity FindSingularity(AttemptedStep step, double length)
+    {
+        if (KnowsOfPole(step) && memory.Equation == culprit)
         {
             return Singularity.Pole;
         }
@@ -166,10 +203,10 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
             slot = equation == culprit ? own : slot;
         }
 
-        Singularity found = PoleTest.Run(paths, slot, Tolerance(step, culprit, Math.Abs(step.Length)));
+        Singularity found = PoleTest.Run(paths, slot, Tolerance(step, culprit, Math.Abs(length)));
         if (found == Singularity.Pole)
         {
-            (memory.PoleBefore, memory.Equation) = (step.Time + step.Length, culprit);
+            (memory.PoleBefore, memory.Equation, memory.RetriesAtPole) = (step.Time + length, culprit, 0);
         }
 
         return found;
@@ -234,8 +271,8 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     private struct Memory
     {
         public long Retries;
-        public double LastReview, PoleBefore, LastCorner;
-        public int Equation;
+        public double Origin, LastReview, PoleBefore, LastCorner;
+        public int Equation, RetriesAtPole;
         public bool HasGivenUp;
     }
 }

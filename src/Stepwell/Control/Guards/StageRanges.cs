@@ -11,10 +11,9 @@ namespace Stepwell.Control;
 /// <summary>Finds the ranges of some sharp terms' inputs from all the stages of a step in one evaluation.</summary>
 internal sealed class StageRanges
 {
-    /// <summary>
-    /// With three stages, a parabola goes further between them than at them by this much of its range.
-    /// </summary>
-    public const double Overhang = 0.25;
+    // Between two stages an input may go further than at them, by this share of the largest change from one stage to
+    // the next. That holds for a parabola, and for a sine over a period. Stages lie closer at the ends of a step.
+    private const double Overhang = 0.25, OverhangAtEnd = 0.05;
 
     private readonly SharpTerms terms;
     private readonly LaneEvaluator argumentInputs, inputs;
@@ -47,21 +46,19 @@ internal sealed class StageRanges
     {
         int count = stages.Count;
         evaluator.Run(stages.Times, stages.States, values, count + 1);
-        double density = Density(stages), overhang = Overhang / (density * density);
         for (int k = first; k < end; k++)
         {
             ReadOnlySpan<double> samples = values.Span.Slice(LaneLayout.Width * k, count + 1);
-            double start = samples[count], last = samples[count - 1], low = start, high = start;
+            double start = samples[count], last = start, low = start, high = start, change = 0;
             foreach (double sample in samples[..count])
             {
                 (low, high) = (double.MinNative(low, sample), double.MaxNative(high, sample));
+                (change, last) = (double.MaxNative(change, Math.Abs(sample - last)), sample);
             }
 
-            // Stages lie close at both ends of a step. Where an end has the extreme, there is next to nothing beyond.
-            double margin = overhang * (high - low);
             enclosure.Input(k) = new Interval(
-                low == start || low == last ? low - (overhang * margin) : low - margin,
-                high == start || high == last ? high + (overhang * margin) : high + margin);
+                low - (change * (low == start || low == last ? OverhangAtEnd : Overhang)),
+                high + (change * (high == start || high == last ? OverhangAtEnd : Overhang)));
         }
     }
 }

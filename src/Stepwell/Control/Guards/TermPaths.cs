@@ -104,6 +104,16 @@ internal sealed class TermPaths
         return isAnyNoise;
     }
 
+    /// <summary>Makes the stretch so many times as long, with each input going on in a straight line.</summary>
+    public void Extend(double factor)
+    {
+        foreach (ref Cubic path in paths.AsSpan())
+        {
+            double first = path.At(0), third = factor * (path.At(1) - first) / 3;
+            path = new Cubic(first, first + third, first + (2 * third), first + (3 * third));
+        }
+    }
+
     /// <summary>Encloses the terms between two fractions of the stretch.</summary>
     public void Enclose(double from, double to)
     {

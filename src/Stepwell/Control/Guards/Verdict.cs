@@ -27,6 +27,7 @@ internal enum Fault : byte
     DampedGrowth,
     Unresolved,
     Pole,
+    OtherRoot,
 
     /// <summary>The interpolant is not as good as the ends of the step.</summary>
     Interpolant,

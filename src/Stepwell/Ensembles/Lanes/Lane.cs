@@ -144,7 +144,7 @@ internal sealed class Lane
     {
         attempt.MoveTo(Time, h, End, memory.Failures);
         Verdict verdict = attempt.Review();
-        memory.HasWarning = attempt.Guards.Resolution?.GaveUp is not null;
+        memory.HasWarning = attempt.Guards is { Resolution.GaveUp: not null } or { Branch.FirstMeeting: not null };
         return verdict;
     }
 
@@ -153,7 +153,8 @@ internal sealed class Lane
         double lastStep = LastStepShare * wanted;
         bool leavesLastStep = memory.Steps - memory.StepsAtStop > FewSteps && room > 1.5 * lastStep;
         room -= leavesLastStep ? lastStep : 0;
-        var landing = Landing.Adaptive(wanted, memory.Longest, room, Clock.Rounding(Time));
+        double longest = memory.Failures > 0 ? wanted : memory.Longest;
+        var landing = Landing.Adaptive(wanted, longest, room, Clock.Rounding(Time));
         memory.StepsAtStop = landing.EndsOnStop ? memory.Steps : memory.StepsAtStop;
         return landing with { EndsOnStop = landing.EndsOnStop && !leavesLastStep };
     }
@@ -175,7 +176,8 @@ internal sealed class Lane
         memory.Clock = memory.HasArrived ? new Clock(memory.Stop) : memory.Clock.Plus(h);
         memory.Failures = 0;
         stepper.Times[number] = Time;
-        bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(Time - memory.LastRestart);
+        double clock = plan.Kernels.IsAutonomous ? Time - memory.LastRestart : Time;
+        bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(clock);
         return ++memory.Steps < mostSteps && !hasStalled && (!rounding.IsDue(Time, memory.Steps) || KeepsItsDigits());
     }
 
@@ -201,7 +203,7 @@ internal sealed class Lane
         }
 
         stepper.System.Assign(number, Member.Parameters, context.Bindings.Switches, Member.System.Mass.Matrix?.Values);
-        return !stops;
+        return !stops && discontinuities.Competition is null;
     }
 
     private (bool Restarts, bool Stops) MoveSwitches(bool isStart, bool goesOn)

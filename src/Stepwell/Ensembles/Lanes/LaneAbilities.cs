@@ -64,6 +64,7 @@ internal static class LaneAbilities
         Interval = model.Interval,
         OutputInterval = model.OutputInterval,
         Origins = model.Origins,
+        BeforeRewrites = model.BeforeRewrites,
     };
 
     /// <summary>
@@ -72,6 +73,7 @@ internal static class LaneAbilities
     /// </summary>
     private static bool Cover(FrozenModel model, RosenbrockMethod method) =>
         !Array.Exists(model.SearchedNodes, node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time))
+        && !Array.Exists(model.UndecidedNodes, node => model.Graph.DependenceOf(node).HasFlag(Dependence.Time))
         && (model.SharpEquations is null || method.M.Length == method.Stages);
 
     /// <summary>

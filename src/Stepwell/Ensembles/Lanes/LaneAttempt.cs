@@ -3,6 +3,7 @@ using Stepwell.Control;
 using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
+using Stepwell.Newton;
 using Stepwell.Structure;
 using Stepwell.Systems;
 
@@ -28,7 +29,10 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     {
         (this.lane, this.plan, this.stepper) = (lane, plan, stepper);
         (context, watched) = (system.Context, plan.Watched);
-        Guards = new Guards(plan.Problem, system, plan.Structure, hasStageLanes: false);
+        Guards = new Guards(plan.Problem, system, plan.Structure, hasStageLanes: false)
+        {
+            Branch = BranchGuard.For(system, () => JacobianSource.For(system)),
+        };
         sharpArguments = plan.Model.SharpArguments is { } sharp ? new TermEnclosure(sharp.Terms) : null;
         error = context.NewVector();
         weights = new double[plan.Method.Stages];
@@ -71,7 +75,8 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => (watched.FirstOfArguments > watched.FirstRadicand && !IsWithinDomainAndResolved())
-            || stepper.Clearances[lane] < 0 || (Guards.WatchesGrowth && !AllPivotsArePositive);
+            || Guards.Branch is not null || stepper.Clearances[lane] < 0
+            || (Guards.WatchesGrowth && !AllPivotsArePositive);
     }
 
     public bool IsPivotPositive(int state) => stepper.System.Factors[pivotOf[state], lane] > 0;

@@ -1,6 +1,5 @@
 using Stepwell.Foundation;
 using Stepwell.Problems;
-using Stepwell.Structure;
 using Stepwell.Systems;
 
 namespace Stepwell.Integration;
@@ -47,6 +46,9 @@ internal sealed class Discontinuities
     public bool IsPending => equationsChanged || Agenda.HasEventDue;
 
     public string LastEvent => rules.LastOrigin;
+
+    /// <inheritdoc cref="CompetingEvents.First"/>
+    public Competition? Competition => rules.Competition;
 
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
     public void Begin(double t, bool goesOn)
@@ -98,11 +100,12 @@ internal sealed class Discontinuities
     {
         for (double from = 0; roots.Find(from) is double theta; from = theta)
         {
-            double time = roots.TimeAt(theta);
-            int last = CrossAll(roots, theta, time);
+            int last = CrossAll(roots, theta, end);
             if (IsPending)
             {
-                Modes.Respond(Zeno.AfterInterruption(last, time, end, Agenda.HasEventDue ? roots.Beyond[last] : null));
+                StopOnCrossed(roots);
+                double? heading = Agenda.HasEventDue ? roots.Beyond[last] : null;
+                Modes.Respond(Zeno.AfterInterruption(last, roots.TimeAt(theta), end, heading));
                 context.Scale.Zoom = Zeno.Zoom;
                 return theta;
             }
@@ -111,6 +114,11 @@ internal sealed class Discontinuities
         Modes.Respond(Zeno.AfterWholeStep(roots.TimeAt(1), Modes.Current));
         return 1;
     }
+
+    /// <summary>
+    /// Fails if the condition of an event has lost its value during the step that has just been closed.
+    /// </summary>
+    public void RequireDecided(double start, double t) => RequireDecided(t, context.End, since: start);
 
     /// <summary>
     /// Fires what is due, and what that makes due in turn, until the state in the context's End is at rest.
@@ -155,46 +163,90 @@ internal sealed class Discontinuities
         timetable.LookAhead(t);
     }
 
-    /// <summary>Crosses every jump that has its root at θ, and returns the last of them.</summary>
-    private int CrossAll(RootFinder roots, double theta, double time)
+    /// <summary>
+    /// Crosses every jump that has its root at θ, and the agenda's next entry if that is at the same instant. All go
+    /// onto their boundaries together, where an equality holds, and then all go beyond, so that no event sees some
+    /// crossed and others not. Returns the last of the searched jumps.
+    /// </summary>
+    private int CrossAll(RootFinder roots, double theta, double end)
     {
+        double time = roots.TimeAt(theta);
+        double? due = theta == 1 && roots.EndsOnAgenda ? Agenda.NextTime : null;
+        RequireDecided(time, roots.State, since: time);
         int last = 0;
         for (int k = 0; k < Modes.Count; k++)
         {
-            if (roots.Crosses(k, theta))
+            if (roots.Crosses(k))
             {
-                Cross(k, roots.SideEntered(k, theta), time);
-                if (IsPending)
-                {
-                    double way = Math.Abs(roots.Beyond[k] - roots.AtCrossing[k]);
-                    Modes.StopOn(k, Algebraic.Exist ? AlgebraicSlack * way : 0);
-                }
-
-                Modes.Respond(Zeno.AfterCrossing(k, time));
                 last = k;
+                equationsChanged |= Modes[k].ChangesEquations;
+                Modes.Side(k) = Modes[k].SideBetween(Modes.Side(k), roots.SideEntered(k));
             }
+        }
+
+        TakeUpSides(time, roots.State, due, justAfter: false);
+        for (int k = 0; k < Modes.Count; k++)
+        {
+            // An argument that has moved with another switch is already where it belongs.
+            if (roots.Crosses(k) && Modes.Current[k].Equals(roots.AtCrossing[k]))
+            {
+                GoBeyond(k, roots, time);
+            }
+        }
+
+        TakeUpSides(time, roots.State, due, justAfter: due != end);
+        if (due is double passed)
+        {
+            equationsChanged |= Agenda.NextOccasion == Occasion.ListedJump && passed != end;
+            timetable.LookAhead(passed);
         }
 
         return last;
     }
 
-    private void Cross(int k, double side, double time)
+    private void StopOnCrossed(RootFinder roots)
     {
-        equationsChanged |= Modes[k].ChangesEquations;
-        if (Modes[k].Kind == JumpKind.Sign && side * Modes.Side(k) < 0)
+        for (int k = 0; k < Modes.Count; k++)
         {
-            // On the way from one sign to the other, an equality holds for an instant.
-            SetSide(k, 0, time);
+            if (roots.Crosses(k) && Modes.Current[k] == roots.AtCrossing[k])
+            {
+                double way = Math.Abs(roots.Beyond[k] - roots.AtCrossing[k]);
+                Modes.StopOn(k, Math.Max(Algebraic.Exist && way > 0 ? AlgebraicSlack * way : 0, roots.Lead(k)));
+            }
         }
-
-        SetSide(k, side, time);
     }
 
-    private void SetSide(int k, double side, double time)
+    private void GoBeyond(int k, RootFinder roots, double time)
     {
-        Modes.Side(k) = side;
+        if (double.IsNaN(roots.AtCrossing[k]))
+        {
+            Modes.LoseValue(k, time);
+            return;
+        }
+
+        Modes.Side(k) = roots.SideEntered(k);
+        Modes.Respond(Zeno.AfterCrossing(k, time));
+    }
+
+    /// <summary>Lets the switches that depend on those just set follow them, and looks for events.</summary>
+    private void TakeUpSides(double time, AlignedArray y, double? due, bool justAfter)
+    {
         context.Bindings.Apply();
+        if (equationsChanged || due is not null)
+        {
+            equationsChanged |= MoveSwitches(due ?? time, justAfter || due is null, (time, y, IsWrap: true));
+        }
+
         rules.Detect(time);
+    }
+
+    /// <summary>Fails if the condition of an event has no value at a point.</summary>
+    private void RequireDecided(double t, AlignedArray y, double since)
+    {
+        if (rules.FindUndecided(t, y) is int rule)
+        {
+            throw failures.Undecided(rule, since, t, y);
+        }
     }
 
     /// <summary>Algebraic states depend on the switches, and switches on them, so they are settled in turn.</summary>
@@ -215,13 +267,16 @@ internal sealed class Discontinuities
     /// <summary>
     /// Repeats until none moves, since an argument may hold other switches. True if the equations changed.
     /// </summary>
-    private bool MoveSwitches(double t, bool justAfter)
+    private bool MoveSwitches(double t, bool justAfter) => MoveSwitches(t, justAfter, (t, context.End, IsWrap: false));
+
+    private bool MoveSwitches(double t, bool justAfter, (double Time, AlignedArray State, bool IsWrap) point)
     {
         // An argument holds only earlier switches, so each round settles at least one more.
         bool changed = false;
         for (int round = 0; round < ZenoDetector.MostRounds + context.Bindings.Switches.Length; round++)
         {
-            if ((timetable.MoveSwitches(t, justAfter) ?? Modes.MoveSwitches(t, context.End)) is not { } moved)
+            if ((timetable.MoveSwitches(t, justAfter) ?? Modes.MoveSwitches(point.Time, point.State, point.IsWrap))
+                is not { } moved)
             {
                 break;
             }

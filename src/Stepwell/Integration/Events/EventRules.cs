@@ -16,7 +16,7 @@ internal sealed class EventRules
     private readonly Agenda agenda;
     private readonly SymbolicEvent[] written;
     private readonly OdeEvent[] given;
-    private readonly ScalarEvaluator? conditions, newValues;
+    private readonly ScalarEvaluator? conditions, newValues, undecided;
     private readonly AlignedArray truths, values;
 
     // Where the new values of each written event begin.
@@ -25,6 +25,7 @@ internal sealed class EventRules
     // For a written event, the truth of its condition; for a given one, the last sign of its function.
     private readonly double[] last;
     private readonly double[] lastFired;
+    private readonly CompetingEvents competing;
 
     public EventRules(SolveContext context, OdeProblem problem, FrozenModel? model, Agenda agenda)
     {
@@ -34,6 +35,7 @@ internal sealed class EventRules
         {
             conditions = context.Bindings.Scalar(model!.Conditions!);
             newValues = context.Bindings.Scalar(model.NewValues!);
+            undecided = model.Undecided is null ? null : context.Bindings.Scalar(model.Undecided);
         }
 
         truths = new AlignedArray(written.Length);
@@ -44,6 +46,7 @@ internal sealed class EventRules
         }
 
         values = new AlignedArray(offsets[^1]);
+        competing = new CompetingEvents(problem.Compiled?.Model);
         int count = written.Length + given.Length;
         (last, lastFired) = (new double[count], new double[count]);
     }
@@ -51,11 +54,22 @@ internal sealed class EventRules
     /// <summary>Where the event that fired last was written, or its name.</summary>
     public string LastOrigin { get; private set; } = "";
 
+    /// <inheritdoc cref="CompetingEvents.First"/>
+    public Competition? Competition => competing.First;
+
+    /// <summary>The first written event whose condition has no value at a point, or null.</summary>
+    public int? FindUndecided(double t, AlignedArray y)
+    {
+        undecided?.Run(t, y, truths);
+        return undecided is null ? null : Failures.FirstNotFinite(truths);
+    }
+
     /// <summary>Takes the conditions as they stand, so that one that is true at the start does not fire.</summary>
     public void Begin(double t)
     {
         Detect(t);
         agenda.DropEvents();
+        competing.Forget();
         Array.Fill(lastFired, double.NaN);
     }
 
@@ -76,6 +90,7 @@ internal sealed class EventRules
     public (bool ChangedState, bool Stops) Fire(double t, AlignedArray y)
     {
         newValues?.Run(t, y, values);
+        competing.Check(t, agenda.DueEvents, values);
         bool changed = false, stops = false;
         while (agenda.TryTakeEvent(out int k))
         {
@@ -93,6 +108,7 @@ internal sealed class EventRules
     {
         archive.Sync(last.AsSpan());
         archive.Sync(lastFired.AsSpan());
+        competing.Persist(archive);
     }
 
     private bool HasTurnedTrue(int k)

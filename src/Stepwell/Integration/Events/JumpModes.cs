@@ -12,6 +12,9 @@ namespace Stepwell.Integration;
 /// </summary>
 internal sealed class JumpModes
 {
+    // What a wrap leaves of an argument is the error of its root: about 1e-16 of it for each wrap so far.
+    private const double RestOfWrap = 1e-7;
+
     private readonly (int Switch, Jump Jump)[] jumps;
     private readonly OdeEvent[] events;
     private readonly Failures failures;
@@ -22,6 +25,7 @@ internal sealed class JumpModes
     // After a crossing, making a DAE consistent may put the argument back by a hair: this much does not count.
     private readonly AlignedArray slack;
     private readonly bool[] isJustCrossed;
+    private (bool IsFound, int Event, double Time) firstWithoutValue;
 
     public JumpModes(SolveContext context, FrozenModel? model, IReadOnlyList<OdeEvent> userEvents, Failures failures)
     {
@@ -45,6 +49,10 @@ internal sealed class JumpModes
     /// <summary>The arguments at the point up to which the sides are right.</summary>
     public AlignedArray Current { get; }
 
+    /// <summary>The first of the user's event functions to have had no value, and the time; or null.</summary>
+    public (string Name, double Time)? FirstWithoutValue =>
+        firstWithoutValue.IsFound ? (this[firstWithoutValue.Event].Origin, firstWithoutValue.Time) : null;
+
     public Jump this[int k] => jumps[k].Jump;
 
     public ref double Side(int k) => ref sides[jumps[k].Switch];
@@ -58,8 +66,21 @@ internal sealed class JumpModes
         }
     }
 
-    public bool HasLeft(int k, double argument) => !double.IsNaN(argument)
-        && this[k].SideOf(argument) != Side(k) && !(slack[k] > 0 && Depth(k, argument) >= -slack[k]);
+    /// <summary>
+    /// Whether an argument is off its side. Losing its value is a change too, and so is getting one back.
+    /// </summary>
+    public bool HasLeft(int k, double argument) => double.IsNaN(argument) || double.IsNaN(Current[k])
+        ? double.IsNaN(argument) != double.IsNaN(Current[k])
+        : this[k].SideOf(argument) != Side(k) && !(slack[k] > 0 && Depth(k, argument) >= -slack[k]);
+
+    /// <summary>Takes note that an argument has no value. It keeps its side, which nothing may read.</summary>
+    public void LoseValue(int k, double t)
+    {
+        if (k >= Count - events.Length && !firstWithoutValue.IsFound)
+        {
+            firstWithoutValue = (true, k, t);
+        }
+    }
 
     /// <summary>How far an argument is inside its side; negative outside.</summary>
     public double Depth(int k, double argument)
@@ -86,7 +107,7 @@ internal sealed class JumpModes
     {
         for (int k = 0; k < Count; k++)
         {
-            slack[k] = Math.Min(slack[k], -2 * Math.Min(Depth(k, Current[k]), 0));
+            slack[k] = Depth(k, Current[k]) is < 0 and double depth ? Math.Min(slack[k], -2 * depth) : 0;
         }
     }
 
@@ -109,26 +130,44 @@ internal sealed class JumpModes
         Current.Span.Fill(double.NaN);
         slack.Span.Clear();
         Array.Clear(isJustCrossed);
+        firstWithoutValue = default;
     }
 
     /// <summary>
-    /// After the state has been changed, moves each switch whose argument changed with it. Returns the last jump that
-    /// moved, preferring one that changes the equations.
+    /// After the state or a switch has been changed, moves each switch whose argument changed with it. Returns the
+    /// last jump that moved, preferring one that changes the equations.
     /// </summary>
-    public Jump? MoveSwitches(double t, AlignedArray y)
+    /// <param name="t">The time.</param>
+    /// <param name="y">The state.</param>
+    /// <param name="isWrap">
+    /// Whether only switches have changed. An argument that drops to zero but for rounding, as mod(x, b) does at each
+    /// multiple of b, is then on its boundary.
+    /// </param>
+    public Jump? MoveSwitches(double t, AlignedArray y, bool isWrap)
     {
         Evaluate(t, y, fresh);
         Jump? moved = null;
         for (int k = 0; k < Count; k++)
         {
-            isJustCrossed[k] &= Math.Abs(fresh[k] - Current[k]) <= slack[k];
-            if (fresh[k] != Current[k] && HasLeft(k, fresh[k]))
+            double argument = fresh[k], side = Side(k);
+            isJustCrossed[k] &= Math.Abs(argument - Current[k]) <= slack[k];
+            if (double.IsNaN(argument))
             {
-                (Side(k), slack[k]) = (this[k].SideOf(fresh[k]), 0);
-                moved = moved is { ChangesEquations: true } ? moved : this[k];
+                LoseValue(k, t);
+            }
+            else if (isWrap && this[k].Kind == JumpKind.Sign && Math.Abs(argument) < RestOfWrap * Math.Abs(Current[k]))
+            {
+                Side(k) = 0;
+                StopOn(k, 2 * Math.Abs(argument));
+            }
+            else if (argument != Current[k] && HasLeft(k, argument))
+            {
+                Side(k) = this[k].SideOf(argument);
+                slack[k] = 0;
             }
 
-            Current[k] = fresh[k];
+            moved = side == Side(k) || moved is { ChangesEquations: true } ? moved : this[k];
+            Current[k] = argument;
         }
 
         return moved;
@@ -138,6 +177,7 @@ internal sealed class JumpModes
     {
         archive.Sync(Current);
         archive.Sync(slack);
+        archive.Sync(ref firstWithoutValue);
         archive.Sync(isJustCrossed.AsSpan());
     }
 }

@@ -16,7 +16,7 @@ namespace Stepwell.Integration;
 /// through the step in pieces of a width of its own. On each piece an argument is either enclosed clear of its
 /// boundary, or is smooth enough for a parabola to show that it keeps clear or passes just once.
 /// </remarks>
-internal sealed class RootFinder(SolveContext context, Stepper stepper, Discontinuities owner, CompiledTerms? sharp)
+internal sealed class RootFinder(OdeSystem system, Stepper stepper, Discontinuities owner, CompiledTerms? sharp)
 {
     // The first piece and the narrowest, as shares of a step, and the factors after a piece that is or is not resolved.
     private const double FirstPiece = 1.0 / 16, NarrowestPiece = 1e-13, Widening = 3, Narrowing = 0.25;
@@ -32,44 +32,59 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
     private const double LeastClearance = 8, LeastSlope = 30;
     private const double Rounding = 1e-14;
 
-    // An argument that starts on its boundary is judged here first, since close by the interpolant is noise.
-    private const double FirstLook = 0.25;
+    // Roots are at one instant if they are this close, relative to the time that the run has taken, or differ only by
+    // the rounding of the time. The states gather about a rounding in each step.
+    private const double SameInstant = 1e-12, LongestInstant = 1e-3;
 
     private readonly JumpModes jumps = owner.Modes;
-    private readonly TermPaths? paths = sharp is null ? null : new TermPaths(context, sharp);
-    private readonly AlignedArray y = context.NewVector();
+    private readonly TermPaths? paths = sharp is null ? null : new TermPaths(system.Context, sharp);
+    private readonly SolveContext context = system.Context;
+    private readonly Departures departures = new(system, stepper, owner.Modes);
+    private readonly AlignedArray y = system.Context.NewVector();
     private readonly AlignedArray[] samples = AlignedArray.Many(Points.Length, owner.Modes.Count);
     private readonly AlignedArray beyond = new(owner.Modes.Count), trial = new(owner.Modes.Count);
-    private readonly bool[] startsOnBoundary = new bool[owner.Modes.Count];
+    private readonly AlignedArray leads = new(owner.Modes.Count);
+    private readonly double[] sidesEntered = new double[owner.Modes.Count];
+    private readonly bool[] crosses = new bool[owner.Modes.Count];
     private readonly bool[] isEnclosedClear = new bool[owner.Modes.Count];
     private AttemptedStep step = null!;
-    private bool enclosesPieces;
+    private bool enclosesPieces, looksPastEnd;
     private Memory memory;
 
     /// <summary>After a find, the arguments at it.</summary>
     public AlignedArray AtCrossing { get; } = new(owner.Modes.Count);
 
-    /// <summary>After a find, the arguments a little further on, which show the sides being entered.</summary>
+    /// <summary>Whether the step ends where something on the agenda is due.</summary>
+    public bool EndsOnAgenda { get; private set; }
+
+    /// <summary>After a find, the state at it.</summary>
+    public AlignedArray State => y;
+
+    /// <summary>After a find, the arguments a little further on.</summary>
     public AlignedArray Beyond => beyond;
 
     /// <summary>The time at which the enclosures first ran out of pieces, or null.</summary>
     public double? GaveUp => memory.HasGivenUp ? memory.TimeOfGivingUp : null;
 
+    /// <summary>An instant, as a share of the step.</summary>
+    private double Instant => Math.Min(
+        ((SameInstant * Math.Abs(TimeAt(1) - memory.Origin)) + Clock.Rounding(TimeAt(1))) / Math.Abs(step.Length),
+        LongestInstant);
+
     // Uneven, so that no period fits them all.
     private static ReadOnlySpan<double> Points => [0, 0.2113, 0.5, 0.8197, 1];
 
-    public void Forget() => memory = default;
+    public void Begin(double t) => memory = new Memory { Origin = t };
 
-    public RootFinder BeginStep(AttemptedStep kept)
+    /// <param name="kept">The step.</param>
+    /// <param name="endsOnAgenda">Whether it ends where something is due, which a root may coincide with.</param>
+    public RootFinder BeginStep(AttemptedStep kept, bool endsOnAgenda)
     {
         step = kept;
+        looksPastEnd = EndsOnAgenda = endsOnAgenda;
         memory.PieceLength = memory.PieceLength == 0 ? FirstPiece * Math.Abs(step.Length) : memory.PieceLength;
         jumps.TightenSlack();
-        for (int k = 0; k < jumps.Count; k++)
-        {
-            startsOnBoundary[k] = jumps.TakeIsOnBoundary(k);
-        }
-
+        departures.BeginStep(step);
         enclosesPieces = paths is not null && !memory.HasGivenUp && !paths.Resolves(step, 0, 1);
         return this;
     }
@@ -83,7 +98,7 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
     {
         if (from == 0 && LeavesBoundaryAtOnce())
         {
-            return 0;
+            return Found(0);
         }
 
         (int Noisy, int Enclosed) turnedDown = (0, 0);
@@ -103,7 +118,8 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
             {
                 if (FirstToLeave(samples[i], PointOf(i, from, to)) >= 0)
                 {
-                    return Refine(PointOf(i - 1, from, to), samples[i - 1], PointOf(i, from, to), samples[i]);
+                    double root = Refine(PointOf(i - 1, from, to), samples[i - 1], PointOf(i, from, to), samples[i]);
+                    return Found(WithOthersAtItsInstant(root));
                 }
 
                 owner.Zeno.See(samples[i]);
@@ -114,59 +130,99 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
             from = to;
         }
 
-        return null;
-    }
-
-    /// <summary>The side that jump k enters at the last find. On the boundary, what comes after decides.</summary>
-    public double SideEntered(int k, double theta)
-    {
-        bool isOnBoundary = (theta == 0 && startsOnBoundary[k])
-            || (AtCrossing[k] == 0 && jumps[k].Kind == JumpKind.Sign);
-        return jumps[k].SideOf(isOnBoundary ? beyond[k] : AtCrossing[k]);
+        return looksPastEnd && HasRootJustPastEnd() ? Found(1) : null;
     }
 
     /// <summary>Whether jump k is one of those that the last find is about.</summary>
-    public bool Crosses(int k, double theta)
-    {
-        double argument = theta == 0 && startsOnBoundary[k] ? beyond[k] : AtCrossing[k];
-        return jumps.HasLeft(k, argument) && (theta == 0 || !IsIgnored(k, theta));
-    }
+    public bool Crosses(int k) => crosses[k];
+
+    /// <summary>The side that it enters; NaN if it loses its value.</summary>
+    public double SideEntered(int k) => sidesEntered[k];
+
+    /// <summary>How far its argument has yet to go, if the root was taken to be at the end of the step.</summary>
+    public double Lead(int k) => leads[k];
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
 
     private static double PointOf(int i, double from, double to) =>
         Points[i] == 1 ? to : from + (Points[i] * (to - from));
 
-    private bool IsIgnored(int k, double theta) => startsOnBoundary[k] && theta < FirstLook;
+    private bool IsIgnored(int k, double theta) => theta < departures.FirstLook(k);
 
     private bool LeavesBoundaryAtOnce()
     {
-        if (!startsOnBoundary.AsSpan().Contains(true))
-        {
-            return false;
-        }
-
-        Evaluate(FirstLook, beyond);
-        jumps.Current.Span.CopyTo(AtCrossing);
+        bool leaves = false;
         for (int k = 0; k < jumps.Count; k++)
         {
-            if (startsOnBoundary[k] && beyond[k] != 0 && jumps.HasLeft(k, beyond[k]))
-            {
-                return true;
-            }
+            beyond[k] = departures.FirstLook(k) > 0 ? departures.Argument(k) : jumps.Current[k];
+            leaves |= departures.FirstLook(k) > 0 && Math.Abs(beyond[k]) > 0 && jumps.HasLeft(k, beyond[k]);
         }
 
-        return false;
+        jumps.Current.Span.CopyTo(AtCrossing);
+        return leaves;
     }
 
+    /// <summary>Moves a root on by an instant if another jump has its root within that.</summary>
+    private double WithOthersAtItsInstant(double theta)
+    {
+        double later = looksPastEnd && theta + Instant >= 1 ? 1 + Instant : Math.Min(theta + Instant, 1);
+        Evaluate(later, trial);
+        bool hasOthers = later > 1;
+        for (int k = 0; k < jumps.Count && !hasOthers; k++)
+        {
+            hasOthers = jumps.HasLeft(k, trial[k]) && !jumps.HasLeft(k, AtCrossing[k]) && !IsIgnored(k, later);
+        }
+
+        if (hasOthers)
+        {
+            trial.Span.CopyTo(AtCrossing);
+        }
+
+        return hasOthers ? Math.Min(later, 1) : theta;
+    }
+
+    private bool HasRootJustPastEnd()
+    {
+        looksPastEnd = false;
+        Evaluate(1 + Instant, AtCrossing);
+        AtCrossing.Span.CopyTo(beyond);
+        return FirstToLeave(AtCrossing, 1) >= 0;
+    }
+
+    /// <summary>Notes which jumps cross at a root, and makes the arguments there the current ones.</summary>
+    private double Found(double theta)
+    {
+        looksPastEnd &= theta < 1;
+        Evaluate(theta, trial);
+        for (int k = 0; k < jumps.Count; k++)
+        {
+            // On the boundary, what comes after decides.
+            bool departs = theta == 0 && departures.FirstLook(k) > 0;
+            bool isOnBoundary = departs || (AtCrossing[k] == 0 && jumps[k].Kind == JumpKind.Sign);
+            double argument = isOnBoundary && !double.IsNaN(beyond[k]) ? beyond[k] : AtCrossing[k];
+            crosses[k] = jumps.HasLeft(k, departs ? argument : AtCrossing[k]) && (departs || !IsIgnored(k, theta));
+            sidesEntered[k] = double.IsNaN(argument) ? argument : jumps[k].SideOf(argument);
+            leads[k] = theta == 1 && Math.Abs(AtCrossing[k] - trial[k]) is > 0 and double lead ? 2 * lead : 0;
+            AtCrossing[k] = leads[k] > 0 ? trial[k] : AtCrossing[k];
+        }
+
+        AtCrossing.Span.CopyTo(jumps.Current);
+        return theta;
+    }
+
+    /// <summary>Also leaves the state there.</summary>
     private void Evaluate(double theta, AlignedArray result)
     {
-        if (theta < 1)
+        if (theta is 0 or 1)
+        {
+            context.Space.Copy(theta == 0 ? context.Start : context.End, y);
+        }
+        else
         {
             stepper.Interpolate(theta, y);
         }
 
-        jumps.Evaluate(TimeAt(theta), theta < 1 ? y : context.End, result);
+        jumps.Evaluate(TimeAt(theta), y, result);
     }
 
     /// <summary>
@@ -287,13 +343,12 @@ internal sealed class RootFinder(SolveContext context, Stepper stepper, Disconti
             lastMoved = moved > 0 ? 1 : -1;
         }
 
-        AtCrossing.Span.CopyTo(jumps.Current);
         return far;
     }
 
     private struct Memory
     {
-        public double PieceLength, TimeOfGivingUp;
+        public double Origin, PieceLength, TimeOfGivingUp;
         public bool HasGivenUp;
     }
 }

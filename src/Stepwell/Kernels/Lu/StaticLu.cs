@@ -1,3 +1,5 @@
+using Stepwell.LinearAlgebra;
+
 namespace Stepwell.Kernels;
 
 /// <summary>

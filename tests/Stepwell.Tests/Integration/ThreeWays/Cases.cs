@@ -10,7 +10,8 @@ internal static partial class Cases
     public static Dictionary<string, Case> All { get; } =
         new[]
         {
-            Forcings(), Counts(), Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
+            Forcings(), Counts(), Conditions(), Singularities(),
+            Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
         }.SelectMany(group => group).ToDictionary(test => test.Name);
 
     private static string[] StiffMethods => ["auto", "radau", "bdf", "rodas5p", "esdirk4"];

@@ -1,4 +1,4 @@
-namespace Stepwell.Kernels;
+namespace Stepwell.LinearAlgebra;
 
 /// <summary>
 /// Gives each column the row of its pivot: where M is nonzero if possible, and there on the diagonal.
