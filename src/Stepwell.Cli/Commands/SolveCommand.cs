@@ -18,6 +18,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
 
     private readonly Flag<string?> plot = flags.Plot("the solution");
     private readonly SolverFlags solver = new(flags);
+    private readonly ControlFlag control = new(flags);
     private readonly PeriodicFlags periodic = new(flags);
     private readonly Verification verification = new(flags);
     private readonly Checkpointer checkpoints = new(flags);
@@ -33,11 +34,17 @@ internal sealed class SolveCommand(Flags flags) : ICommand
     public ExitCode Run(Terminal terminal)
     {
         checkpoints.Exclude(repeat, "a repeated solve always starts from the beginning");
+        if (control.IsGlobal)
+        {
+            checkpoints.Exclude(control.Flag, "global control solves again from the beginning");
+            periodic.Period.Exclude(control.Flag, "the search for a cycle has a tolerance of its own");
+        }
+
         int repeats = repeat.Value ?? 1;
         using ProgressBar bar = terminal.StartProgress(model.Name);
 
         long start = Stopwatch.GetTimestamp();
-        SolveOptions options = solver.ToOptions();
+        SolveOptions options = control.AddTo(solver.ToOptions());
         OdeProblem problem = model.Load();
         (double From, double To) interval =
             periodic.Period.IsGiven
@@ -49,18 +56,23 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         };
         var run =
             new SolveRun(problem, interval, options, bar) { Cycle = periodic.Wanted(problem, interval.From, options) };
-        double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        double setupSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds - run.BoundSeconds;
 
         double firstSeconds = Solve(run, rows.Columns(problem), options, terminal);
         double fastestSeconds = Math.Min(firstSeconds, run.Repeat(repeats - 1));
+
+        // Reading this may check the run against another, whose work then counts.
+        double? estimatedError = run.EstimatedError;
         var report = new SolveReport(run.Status, run.Integrator.Statistics)
         {
             Search = run.Search,
+            EarlierWork = run.Search?.Statistics ?? run.Bound?.Statistics ?? default,
+            EstimatedError = estimatedError,
             SetupSeconds = setupSeconds,
             FirstSolveSeconds = firstSeconds,
             SolveSeconds = fastestSeconds,
         };
-        if (run.Search?.Failure is null)
+        if (run.HasStart)
         {
             terminal.Tell(report.Summary(model.Name, interval.From, run.Integrator.Time));
         }
@@ -68,8 +80,8 @@ internal sealed class SolveCommand(Flags flags) : ICommand
         if (report.Status == SolveStatus.Success)
         {
             GlobalError Error() =>
-                run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, options);
-            report = report with { EstimatedError = verification.Estimate(problem, Error, terminal) };
+                run.Cycle?.EstimateError() ?? GlobalError.Of(problem, interval.From, interval.To, run.Options);
+            report = report with { EstimatedError = verification.Estimate(problem, Error, terminal) ?? estimatedError };
         }
 
         if (stats.Value is { } path)

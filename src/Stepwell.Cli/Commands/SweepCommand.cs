@@ -30,6 +30,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
 
     private readonly Flag<string?> plotFile = flags.Plot("the spread of the members");
     private readonly SolverFlags solverFlags = new(flags, threadsByDefault: "all cores");
+    private readonly ControlFlag control = new(flags);
     private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
     private readonly Flag<int?> repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
 
@@ -92,12 +93,13 @@ internal sealed class SweepCommand(Flags flags) : ICommand
             : throw new UsageException("say what the members are, with --members FILE or --vary NAME=FROM:TO:COUNT.");
     }
 
-    private SolveOptions Options(Terminal terminal, IProgress<double> progress) => solverFlags.ToOptions() with
-    {
-        Compilation = repeat.Value > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
-        CancellationToken = terminal.CatchInterrupt(),
-        Progress = progress,
-    };
+    private SolveOptions Options(Terminal terminal, IProgress<double> progress) =>
+        control.AddTo(solverFlags.ToOptions()) with
+        {
+            Compilation = repeat.Value > 1 ? Compilation.Eager : Compilation.WhenWorthwhile,
+            CancellationToken = terminal.CatchInterrupt(),
+            Progress = progress,
+        };
 
     /// <summary>
     /// The values of <c>--vary</c> stand nowhere else, so they end each row. A state's is called y(0).
@@ -133,7 +135,8 @@ internal sealed class SweepCommand(Flags flags) : ICommand
             { LeavesSomeOut: true } => "the picture shows only the first columns. --select picks others.",
             _ => null,
         };
-        Array.ForEach([.. new[] { work.Warning, omission }.OfType<string>()], terminal.Warn);
+        string?[] warnings = [output.Warnings.IsEmpty ? work.Warning : null, .. output.Warnings.Lines, omission];
+        Array.ForEach([.. warnings.OfType<string>()], terminal.Warn);
         if (stats.Value is { } path)
         {
             OutputFile.WriteAll(path, Json.Object(json =>

@@ -18,8 +18,11 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
     /// <summary>The true error, if it was estimated.</summary>
     public double? EstimatedError { get; init; }
 
-    /// <summary>The search for a cycle that went before. Its work is counted in.</summary>
+    /// <summary>The search for a cycle that went before.</summary>
     public PeriodicSearch? Search { get; init; }
+
+    /// <summary>The work of a search for a cycle or for tolerances, which is counted in.</summary>
+    public SolveStatistics EarlierWork { get; init; }
 
     /// <summary>A status as JSON and CSV have it: "success", or the kind of failure.</summary>
     public static string Word(SolveStatus status) => Wording.Hyphenate(status.ToString());
@@ -27,11 +30,19 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
     public string Summary(string model, double from, double reached) =>
         $"{model}: t = {Wording.Number(from, 10)} to {Wording.Number(reached, 10)} "
         + $"in {Wording.Count(Work.Steps, "step")} of {Work.Method} ({Work.RejectedSteps:N0} rejected), "
-        + Wording.Duration(SolveSeconds);
+        + Wording.Duration(SolveSeconds) + ErrorClause(Status == SolveStatus.Success, EstimatedError);
+
+    /// <summary>The end of a summary line. A run that has failed has no error worth a figure.</summary>
+    public static string ErrorClause(bool hasSucceeded, double? error) => error switch
+    {
+        _ when !hasSucceeded => "",
+        null => ", error not estimated",
+        _ => $", estimated error {Wording.Number(error.Value, 1)}",
+    };
 
     public void WriteFields(Utf8JsonWriter json)
     {
-        WriteWork(json, Status, Work, Search?.Statistics ?? default);
+        WriteWork(json, Status, Work, EarlierWork);
         json.Field("setupSeconds", SetupSeconds);
         json.Field("firstSolveSeconds", FirstSolveSeconds);
         json.Field("solveSeconds", SolveSeconds);

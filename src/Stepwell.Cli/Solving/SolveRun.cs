@@ -9,14 +9,31 @@ internal sealed class SolveRun : IProgress<double>
     private readonly (double From, double To) interval;
     private readonly ProgressBar bar;
     private readonly CancellationToken interruption;
+    private readonly Func<GlobalTolerance>? findBound;
     private SolutionOutput? output;
     private long outputTicks;
 
     public SolveRun(OdeProblem problem, (double From, double To) interval, SolveOptions options, ProgressBar bar)
     {
         (this.interval, this.bar, interruption) = (interval, bar, options.CancellationToken);
-        Integrator = problem.CreateIntegrator(interval.From, interval.To, options with { Progress = this });
+        long start = Stopwatch.GetTimestamp();
+        findBound = options.Control == ErrorControl.Global
+            ? () => GlobalTolerance.Find(problem, interval.From, interval.To, options)
+            : null;
+        Bound = findBound?.Invoke();
+        BoundSeconds = Bound is null ? 0 : SecondsSince(start);
+        Options = Bound?.Options ?? options;
+        Integrator = problem.CreateIntegrator(interval.From, interval.To, Options with { Progress = this });
     }
+
+    /// <summary>Under global control, the tolerances that were found for the steps.</summary>
+    public GlobalTolerance? Bound { get; }
+
+    /// <summary>The time that it took to find them, which is part of solving.</summary>
+    public double BoundSeconds { get; }
+
+    /// <summary>Those with which the rows are made.</summary>
+    public SolveOptions Options { get; }
 
     public Integrator Integrator { get; }
 
@@ -29,7 +46,12 @@ internal sealed class SolveRun : IProgress<double>
 
     public PeriodicSearch? Search { get; private init; }
 
-    public SolveFailure? Failure => Search?.Failure ?? Integrator.Failure;
+    public SolveFailure? Failure => Bound?.Failure ?? Search?.Failure ?? Integrator.Failure;
+
+    /// <summary>False if what had to be found before the first row was not.</summary>
+    public bool HasStart => Bound?.Failure is null && Search?.Failure is null;
+
+    public double? EstimatedError => HasStart ? Bound?.Error ?? Integrator.EstimatedError : null;
 
     /// <summary>How the run ended. An interruption may also come between the rows within a step.</summary>
     public SolveStatus Status =>
@@ -45,7 +67,7 @@ internal sealed class SolveRun : IProgress<double>
             FindCycle(Search);
         }
 
-        while (Search?.Failure is null && !interruption.IsCancellationRequested && Integrator.NextRow())
+        while (HasStart && !interruption.IsCancellationRequested && Integrator.NextRow())
         {
             long pause = Stopwatch.GetTimestamp();
             output.Write(Integrator);
@@ -54,7 +76,7 @@ internal sealed class SolveRun : IProgress<double>
         }
 
         this.output = null;
-        return SecondsSince(start + outputTicks);
+        return BoundSeconds + SecondsSince(start + outputTicks);
     }
 
     /// <summary>Solves again from the initial state, so many times. Returns the seconds of the fastest.</summary>
@@ -104,6 +126,7 @@ internal sealed class SolveRun : IProgress<double>
     private double TimeOneSolve()
     {
         long start = Stopwatch.GetTimestamp();
+        findBound?.Invoke();
         Integrator.Reset();
         if (Cycle is not null)
         {

@@ -74,7 +74,8 @@ internal sealed class BatchSolver
             rows = [failure.Time, .. shape.Columns.Pick(solution.StateAtFailure(member), unknown)];
         }
 
-        return new MemberResult(failure?.Status ?? SolveStatus.Success, failure?.Message ?? "", rows);
+        string message = failure?.Message ?? solution.WarningOf(member) ?? "";
+        return new MemberResult(failure?.Status ?? SolveStatus.Success, message, rows);
     }
 
     private EnsembleSolution Run(Ensemble ensemble, double[] values)

@@ -1,6 +1,7 @@
 namespace Stepwell.Cli.Sweeping;
 
 /// <summary>How a member ended, and its rows one after the other, each the time and then the chosen columns.</summary>
+/// <remarks>The message is that of its failure, or else its warning, or empty.</remarks>
 internal sealed record MemberResult(SolveStatus Status, string Message, double[] Rows)
 {
     /// <summary>Results as numbers, which is what ranks can send.</summary>

@@ -22,6 +22,8 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
 
     public long Failed { get; private set; }
 
+    public MemberWarnings Warnings { get; } = new();
+
     /// <summary>That of the first member to fail.</summary>
     public SolveStatus Status { get; private set; } = SolveStatus.Success;
 
@@ -37,6 +39,11 @@ internal sealed class SweepOutput(Terminal terminal, string? path, string title,
             csv?.Write(members).Write(word).Write(row).Write(own).EndRow();
             netCdf?.Write(++rows, members, result.Status == SolveStatus.Success ? 0 : 1)
                 .Write(row).Write(own).EndRecord();
+        }
+
+        if (result is { Status: SolveStatus.Success, Message.Length: > 0 })
+        {
+            Warnings.Add(members, result.Message);
         }
 
         if (result.Status != SolveStatus.Success && ++Failed <= MostFailuresTold)

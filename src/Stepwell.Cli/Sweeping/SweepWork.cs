@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
 
 namespace Stepwell.Cli.Sweeping;
 
@@ -17,7 +18,12 @@ internal sealed class SweepWork
     private readonly double[] firstAndFastestSeconds = new double[2];
     private SolveStatistics last;
 
+    // The largest estimated error of a member that succeeded; negative while there is none.
+    private double largestError = -1;
+
     public string? Warning { get; private set; }
+
+    private double? EstimatedError => largestError < 0 ? null : largestError;
 
     public void Add(EnsembleSolution solution, double firstSeconds, double fastestSeconds)
     {
@@ -33,6 +39,12 @@ internal sealed class SweepWork
             totals[k] += counts[k];
         }
 
+        for (int member = 0; member < solution.Count; member++)
+        {
+            double? error = solution.Failure(member) is null ? solution.EstimatedError(member) : null;
+            largestError = Math.Max(largestError, error ?? -1);
+        }
+
         firstAndFastestSeconds[0] += firstSeconds;
         firstAndFastestSeconds[1] += fastestSeconds;
     }
@@ -42,6 +54,7 @@ internal sealed class SweepWork
     {
         ranks.Sum(totals);
         ranks.Max(firstAndFastestSeconds);
+        ranks.Max(new Span<double>(ref largestError));
     }
 
     public string Summary(string model)
@@ -49,7 +62,8 @@ internal sealed class SweepWork
         (long members, long alone, long steps) = ((long)totals[0], (long)totals[1], (long)totals[2]);
         string how = alone == 0 ? "in lanes" : alone == members ? "one by one" : $"in lanes ({alone:N0} alone)";
         return $"{model}: {Wording.Count(members, "member")} {how}, {Wording.Count(steps, "step")}, "
-            + $"{Wording.Duration(firstAndFastestSeconds[1])} on {Wording.Count(last.Threads, "thread")}";
+            + $"{Wording.Duration(firstAndFastestSeconds[1])} on {Wording.Count(last.Threads, "thread")}"
+            + SolveReport.ErrorClause(hasSucceeded: true, EstimatedError);
     }
 
     public void WriteFields(Utf8JsonWriter json)
@@ -63,5 +77,6 @@ internal sealed class SweepWork
         json.WriteNumber("threads", last.Threads);
         json.Field("firstSolveSeconds", firstAndFastestSeconds[0]);
         json.Field("solveSeconds", firstAndFastestSeconds[1]);
+        json.Field("estimatedError", EstimatedError);
     }
 }

@@ -94,6 +94,9 @@ public sealed class Ensemble
             int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs) =>
             solution.AddRow(member, time, state, outputs);
 
+        public override void Assess(int member, double? estimatedError, string? warning) =>
+            solution.Assess(member, estimatedError, warning);
+
         public override void Finish(int member, ReadOnlySpan<double> state, double nextStep) => Count();
 
         public override void Fail(Member place, SolveFailure failure)

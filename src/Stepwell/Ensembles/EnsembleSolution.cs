@@ -21,12 +21,22 @@ public sealed class EnsembleSolution
     /// <summary>The work of all members together.</summary>
     public SolveStatistics Statistics { get; internal set; }
 
-    /// <summary>Something to know about a member that has not failed, or null.</summary>
+    /// <summary>Something to know about some member, or null. <see cref="WarningOf"/> has each one's.</summary>
     public string? Warning { get; internal set; }
 
     /// <summary>Why a member ended early, or null if it succeeded.</summary>
     /// <param name="member">The member.</param>
     public SolveFailure? Failure(int member) => Of(member).Failure;
+
+    /// <inheritdoc cref="Solution.EstimatedError"/>
+    /// <param name="member">The member.</param>
+    public double? EstimatedError(int member) => Of(member).EstimatedError;
+
+    /// <summary>
+    /// Something to know about this member, such as that its rows may have lost their digits; or null.
+    /// </summary>
+    /// <param name="member">The member.</param>
+    public string? WarningOf(int member) => Of(member).Warning;
 
     /// <summary>The rows that a member has. One that failed has those before its failure.</summary>
     /// <param name="member">The member.</param>
@@ -62,7 +72,11 @@ public sealed class EnsembleSolution
     {
         Result result = results[member] ??= new Result();
         (result.Rows, result.Failure, result.LastState) = (0, null, null);
+        Assess(member, null, null);
     }
+
+    internal void Assess(int member, double? estimatedError, string? warning) =>
+        (results[member].EstimatedError, results[member].Warning) = (estimatedError, warning);
 
     internal void AddRow(int member, double time, ReadOnlySpan<double> state, ReadOnlySpan<double> outputs)
     {
@@ -105,6 +119,10 @@ public sealed class EnsembleSolution
         public int Rows { get; set; }
 
         public SolveFailure? Failure { get; set; }
+
+        public double? EstimatedError { get; set; }
+
+        public string? Warning { get; set; }
 
         public double[]? LastState { get; set; }
     }

@@ -69,6 +69,9 @@ internal sealed class Member
     /// <summary>Whether this is a run from initial values, and not one coupling step of a host.</summary>
     public bool IsWholeRun { get; set; }
 
+    /// <summary>Null if the model has no further outputs.</summary>
+    public ScalarEvaluator? OutputFunction => outputFunction;
+
     public bool HasFiniteMass => variableMass?.IsFinite ?? true;
 
     /// <summary>Makes a change of the <see cref="Parameters"/> take effect.</summary>

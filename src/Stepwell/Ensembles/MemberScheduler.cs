@@ -23,9 +23,15 @@ internal sealed class MemberScheduler : IParallelWork
             throw new ArgumentException("The members of an ensemble cannot be distributed. Give each rank its own.");
         }
 
+        if (options.Control == ErrorControl.Global)
+        {
+            GlobalTolerance.RequireRepeatable(problem, hasHost: servesHost);
+        }
+
         workers = Workers.Of(options.Threads ?? Environment.ProcessorCount);
         Compilation byDefault = servesHost ? Compilation.Eager : Compilation.WhenWorthwhile;
         options = options with { Threads = 1, Progress = null, Compilation = options.Compilation ?? byDefault };
+        options = options with { EstimatesError = !servesHost, HasNoHost = !servesHost };
         plan = LanePlan.For(problem, options, restartsOften: servesHost);
         fallbacks = [.. Enumerable.Range(0, workers.Count).Select(_ => new ScalarFallback(problem, options))];
         loops = plan is null ? [] : Array.ConvertAll(fallbacks, fallback => new LaneLoop(plan, fallback));

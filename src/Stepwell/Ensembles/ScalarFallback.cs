@@ -43,7 +43,16 @@ internal sealed class ScalarFallback(OdeProblem problem, SolveOptions options)
 
     private void SolveInPlace(WorkQueue queue)
     {
-        Integrator run = Begin();
+        Solved++;
+        GlobalTolerance? bound = options.Control == ErrorControl.Global ? new(problem, OwnOptions(), Start) : null;
+        counters.Add(bound?.Work ?? default);
+        if (bound?.Failure is { } refusal)
+        {
+            queue.Fail(Place, refusal);
+            return;
+        }
+
+        Integrator run = bound is null ? Begin() : integrator = Start(bound.Options);
         while (Place.IsWholeRun && run.NextRow())
         {
             queue.AddRow(Place.Index, run.Time, run.State, run.Outputs);
@@ -51,9 +60,11 @@ internal sealed class ScalarFallback(OdeProblem problem, SolveOptions options)
 
         if (!Place.IsWholeRun)
         {
-            AdvanceToEnd(run);
+            run.TryAdvanceTo(Place.Interval.To);
         }
 
+        string? warning = run.Warning;
+        queue.Assess(Place.Index, bound?.Error ?? run.EstimatedError, warning);
         if (run.Failure is null)
         {
             queue.Finish(Place.Index, run.State, 0);
@@ -64,21 +75,15 @@ internal sealed class ScalarFallback(OdeProblem problem, SolveOptions options)
             queue.Fail(Place, run.Failure);
         }
 
-        (Solved, Warning) = (Solved + 1, Warning ?? run.Warning);
-        counters.Add(run.System.Context.Counters);
+        Warning ??= warning;
+        counters.Add(run.Work);
     }
 
-    private void AdvanceToEnd(Integrator run)
-    {
-        try
-        {
-            run.AdvanceTo(Place.Interval.To);
-        }
-        catch (SolveException)
-        {
-            // The integrator keeps the failure.
-        }
-    }
+    private SolveOptions OwnOptions() => options with { OutputTimes = Place.OutputTimes };
+
+    /// <summary>A new run of the member, with other options.</summary>
+    private Integrator Start(SolveOptions settings) =>
+        AtStart(new Integrator(problem, Place.Interval.From, Place.Interval.To, settings));
 
     private Integrator Begin()
     {
@@ -86,11 +91,15 @@ internal sealed class ScalarFallback(OdeProblem problem, SolveOptions options)
         (double From, double To) wanted = Place.IsWholeRun ? Place.Interval : (0, double.PositiveInfinity);
         if (integrator is null || wanted != interval)
         {
-            SolveOptions own = options with { OutputTimes = Place.OutputTimes };
-            (integrator, interval) = (new Integrator(problem, wanted.From, wanted.To, own), wanted);
+            (integrator, interval) = (new Integrator(problem, wanted.From, wanted.To, OwnOptions()), wanted);
         }
 
-        integrator.Reset(Place.Interval, Place.Parameters, Place.State, isInitial: Place.IsWholeRun);
-        return integrator;
+        return AtStart(integrator);
+    }
+
+    private Integrator AtStart(Integrator run)
+    {
+        run.Reset(Place.Interval, Place.Parameters, Place.State, isInitial: Place.IsWholeRun);
+        return run;
     }
 }

@@ -40,6 +40,11 @@ internal abstract class WorkQueue
     {
     }
 
+    /// <summary>Takes the true error of a member's rows, and what its user has to know, before it ends.</summary>
+    public virtual void Assess(int member, double? estimatedError, string? warning)
+    {
+    }
+
     /// <summary>
     /// A member has reached its end, where it would go on with the given step, or with 0 if that is unknown.
     /// </summary>

@@ -159,6 +159,7 @@ public sealed partial class Integrator
     {
         TakeParameters(saved.Parameters);
         context.Space.Copy(scratch, context.End);
+        loop.Estimate?.Begin(saved.Time, isInitial: false, canRepeat: false);
         loop.Resume(saved.Time, saved.IsStopped, saved.DueEvents);
         rows.Resume(saved.Rows, saved.LastRowTime);
     }

@@ -20,4 +20,18 @@ public sealed partial class Integrator
         loop.End = interval.To;
         Begin(interval.From, isInitial);
     }
+
+    /// <summary>As <see cref="AdvanceTo"/>, but false where that throws the run's failure.</summary>
+    internal bool TryAdvanceTo(double time)
+    {
+        try
+        {
+            AdvanceTo(time);
+            return true;
+        }
+        catch (SolveException)
+        {
+            return false;
+        }
+    }
 }

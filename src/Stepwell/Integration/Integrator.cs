@@ -25,6 +25,11 @@ public sealed partial class Integrator
     internal Integrator(OdeProblem problem, double from, double to, SolveOptions options)
     {
         options.Validate();
+        if (options.Control == ErrorControl.Global)
+        {
+            GlobalTolerance.RequireRepeatable(problem, hasHost: true);
+        }
+
         if (!double.IsFinite(from) || double.IsNaN(to))
         {
             throw new ArgumentException(Invariant($"A run cannot go from {from} to {to}."));
@@ -42,6 +47,11 @@ public sealed partial class Integrator
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
             initialFunction = problem.ParameterNames.Count > 0 ? context.Bindings.Scalar(model.InitialValues) : null;
             variableMass = VariableMass.For(problem, system);
+        }
+
+        if (options.EstimatesError && !context.IsFixedStep)
+        {
+            loop.Estimate = new ErrorEstimate(problem, system, loop, outputFunction);
         }
 
         // From here on the user's functions are called.
@@ -72,17 +82,41 @@ public sealed partial class Integrator
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
-    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context), hasUncheckedEquations);
+    /// <remarks>Where rows may have lost their digits, this checks them as <see cref="EstimatedError"/> does.</remarks>
+    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context, DoubtsRows), hasUncheckedEquations);
+
+    /// <summary>
+    /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
+    /// rows and at the times advanced to. It gives the order of magnitude, and is null with fixed steps.
+    /// </summary>
+    /// <remarks>
+    /// If it nears two digits, reading it checks the run against a more accurate one, which allocates.
+    /// </remarks>
+    public double? EstimatedError => loop.Estimate?.Value;
 
     /// <summary>Where the event that ended the run was written, or its name. Null if none did.</summary>
     public string? StoppedBy => loop.IsStopped ? loop.Discontinuities.LastEvent : null;
 
     /// <summary>The work done since the last reset.</summary>
-    public SolveStatistics Statistics => context.Counters.Report(loop.Stepper.Name, context.Space.Workers);
+    public SolveStatistics Statistics => Work.Report(loop.Stepper.Name, context.Space.Workers);
 
     internal TimeLoop Loop => loop;
 
     internal OdeSystem System => system;
+
+    /// <summary>The counts of the run, and of any run that has checked it.</summary>
+    internal Counters Work
+    {
+        get
+        {
+            Counters work = context.Counters;
+            work.Add(loop.Estimate?.CheckingWork ?? default);
+            return work;
+        }
+    }
+
+    /// <summary>The steps just before a failure are known to be off, so only rows that were asked for count.</summary>
+    private bool DoubtsRows => Failure is null || rows.HasSchedule;
 
     /// <summary>Takes one step, and fires the events at its end.</summary>
     /// <returns>False, with no step taken, once the run is over.</returns>
@@ -222,6 +256,7 @@ public sealed partial class Integrator
         hasUncheckedEquations = false;
         context.MayKeepFactors = !isInitial;
         context.Scale.Begin(context.End, isInitial);
+        loop.Estimate?.Begin(time, isInitial);
         try
         {
             rows.Begin(time);
@@ -252,6 +287,7 @@ public sealed partial class Integrator
                 {
                     Status = loop.IsOver ? SolveStatus.Success : SolveStatus.Running;
                     rows.SkipTo(loop.Time);
+                    loop.Estimate?.AtRow(loop.Time, context.End, isInterpolated: false);
                     return stepped;
                 }
 
@@ -274,6 +310,8 @@ public sealed partial class Integrator
             double time = Time;
             bool startsAnew = rows.IsBehindLoop || Failure is not null;
 
+            loop.Estimate?.Change(rows.State, state);
+
             // Taking up the run from the old state lets the change fire events.
             context.Space.Copy(rows.IsBehindLoop ? rows.State : state, context.End);
             rows.LeaveRow();
@@ -285,6 +323,10 @@ public sealed partial class Integrator
 
             context.Space.Copy(state, context.End);
             loop.Resolve(stateIsNew: true);
+            if (context.Counters is { Steps: 0, Events: 0 })
+            {
+                loop.Estimate?.Begin(time, isInitial: true);
+            }
         }
         catch (Exception exception) when (IsFailure(exception))
         {

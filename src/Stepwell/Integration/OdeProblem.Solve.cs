@@ -22,7 +22,10 @@ public sealed partial record OdeProblem
     public Solution Solve(double from, double to, SolveOptions? options = null)
     {
         options ??= new SolveOptions();
-        options = options with { Compilation = options.Compilation ?? Compilation.WhenWorthwhile };
+        options = options with { Compilation = options.Compilation ?? Compilation.WhenWorthwhile, HasNoHost = true };
+        GlobalTolerance? bound =
+            options.Control == ErrorControl.Global ? GlobalTolerance.Find(this, from, to, options) : null;
+        options = bound?.Options ?? options;
         bool keepsInterpolants = options.OutputTimes is null && options.OutputInterval is null;
         using ArrayArena arena = ArrayArena.Rent();
         Integrator integrator;
@@ -34,7 +37,7 @@ public sealed partial record OdeProblem
         }
 
         using Workers.Call call = integrator.System.Context.Space.Workers.BeginCall();
-        return new Solution(this, integrator, keepsInterpolants);
+        return new Solution(this, integrator, keepsInterpolants, bound);
     }
 
     /// <summary>Sets up a run for the caller to drive.</summary>

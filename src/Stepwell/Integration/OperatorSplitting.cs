@@ -49,7 +49,8 @@ public sealed class OperatorSplitting
         }
 
         (this.scheme, this.step, Time, state) = (scheme, step, from, parts[0].Problem.InitialState.ToArray());
-        integrators = [.. parts.Select(part => part.Problem.CreateIntegrator(from, options: part.Options))];
+        integrators = [.. parts.Select(part =>
+            part.Problem.CreateIntegrator(from, options: (part.Options ?? new()) with { EstimatesError = false }))];
     }
 
     /// <summary>The time reached.</summary>

@@ -17,6 +17,9 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     /// <summary>Whether the present row lies inside the last step.</summary>
     public bool IsBehindLoop => memory.IsAtRow && memory.IsInterpolated;
 
+    /// <summary>Whether rows were asked for at set times, and not after every step.</summary>
+    public bool HasSchedule => schedule is not null;
+
     /// <summary>How many rows have been given.</summary>
     public long Rows => memory.Rows;
 
@@ -48,6 +51,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     {
         loop.Interpolate(t, interpolated);
         (memory.RowTime, memory.IsAtRow, memory.IsInterpolated) = (t, true, true);
+        loop.Estimate?.AtRow(t, interpolated, isInterpolated: true);
         SkipTo(t);
     }
 
@@ -130,6 +134,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
         (memory.RowTime, memory.IsAtRow, memory.IsInterpolated) = (time, true, isInterpolated);
         memory.Rows = loop.IsStopped && !isInterpolated && time == loop.Time && schedule is not null
             && (memory.Rows >= schedule.Count || schedule[memory.Rows] != time) ? memory.Rows : memory.Rows + 1;
+        loop.Estimate?.AtRow(time, State, isInterpolated);
         return true;
     }
 

@@ -1,4 +1,5 @@
 using Stepwell.Integration;
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell;
@@ -16,19 +17,23 @@ public sealed class Solution
     private readonly double direction;
     private bool isPartial;
 
-    internal Solution(OdeProblem problem, Integrator integrator, bool keepsInterpolants)
+    internal Solution(OdeProblem problem, Integrator integrator, bool keepsInterpolants, GlobalTolerance? bound = null)
     {
         (nonNegative, direction) = (problem.NonNegative, integrator.Loop.Direction);
         dense = keepsInterpolants ? integrator.Loop.Trajectory.KeepWhole(direction) : null;
-        while (integrator.NextRow())
+        while (bound?.Failure is null && integrator.NextRow())
         {
             times.Add(integrator.Time);
             states.Add(integrator.State.ToArray());
             outputs.Add(integrator.Outputs.ToArray());
         }
 
-        (Status, Failure, Statistics) = (integrator.Status, integrator.Failure, integrator.Statistics);
-        (Warning, StoppedBy) = (integrator.Warning, integrator.StoppedBy);
+        Failure = bound?.Failure ?? integrator.Failure;
+        (Status, Warning, StoppedBy) = (Failure?.Status ?? integrator.Status, integrator.Warning, integrator.StoppedBy);
+        EstimatedError = bound?.Failure is null ? bound?.Error ?? integrator.EstimatedError : null;
+        Counters work = integrator.Work;
+        work.Add(bound?.Work ?? default);
+        Statistics = work.Report(integrator.Statistics.Method, integrator.Statistics.Threads);
     }
 
     /// <summary>How the run ended.</summary>
@@ -39,6 +44,12 @@ public sealed class Solution
 
     /// <inheritdoc cref="Integrator.Warning"/>
     public string? Warning { get; }
+
+    /// <summary>
+    /// An estimate of the true error: the largest |y − exact| / (atol/rtol + |exact|) over the rows and the states. It
+    /// gives the order of magnitude, and is null with fixed steps.
+    /// </summary>
+    public double? EstimatedError { get; }
 
     /// <inheritdoc cref="Integrator.StoppedBy"/>
     public string? StoppedBy { get; }

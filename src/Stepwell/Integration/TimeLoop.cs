@@ -76,6 +76,9 @@ internal sealed class TimeLoop
 
     public Watchdog Watchdog { get; }
 
+    /// <summary>Is told of every step and jump. Null for a run that estimates no true error.</summary>
+    public ErrorEstimate? Estimate { get; set; }
+
     /// <summary>The time from which the search for jumps was no longer thorough, or null.</summary>
     public double? SearchGaveUp => roots?.GaveUp;
 
@@ -127,7 +130,9 @@ internal sealed class TimeLoop
     {
         memory.IsStopped &= !stateIsNew;
         Guards.Bounds.BeforeJump(context.End);
+        Estimate?.BeforeJump();
         (bool restarts, bool stops) = Discontinuities.Resolve(Time, goesOn: Time != End, stateIsNew);
+        Estimate?.AfterJump();
         memory.NeedsRestart |= restarts;
         memory.IsStopped |= stops;
         if (restarts)
@@ -186,6 +191,7 @@ internal sealed class TimeLoop
         Trajectory.Persist(archive);
         Watchdog.Persist(archive);
         Stepper.Persist(archive);
+        Estimate?.Persist(archive);
     }
 
     private void Require(Verdict verdict)
@@ -390,6 +396,7 @@ internal sealed class TimeLoop
         memory.HasStep = true;
         Trajectory.Close(Time);
         context.Counters.Steps++;
+        Estimate?.AfterStep(theta, memory.Landing.EndsOnStop);
     }
 
     private bool EndsOnAgenda(double stop) => memory.Landing.EndsOnStop && Clock.IsSameInstant(Agenda.NextTime, stop);

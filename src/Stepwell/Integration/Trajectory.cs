@@ -63,21 +63,20 @@ internal sealed class Trajectory(SolveContext context, Stepper stepper)
     /// <summary>The solution at a fraction of the <see cref="Step"/>.</summary>
     public void AtFraction(double theta, AlignedArray y)
     {
+        using Visit visit = Revisit();
+        stepper.Interpolate(theta, y);
+    }
+
+    /// <summary>Brings back the equations with which the last step was taken, until the result is disposed.</summary>
+    public Visit Revisit()
+    {
         if (memory.Window == context.Window && switches.AsSpan().SequenceEqual(context.Bindings.Switches))
         {
-            stepper.Interpolate(theta, y);
-            return;
+            return default;
         }
 
         ExchangeEquations();
-        try
-        {
-            stepper.Interpolate(theta, y);
-        }
-        finally
-        {
-            ExchangeEquations();
-        }
+        return new Visit(this);
     }
 
     public void Persist(Archive archive)
@@ -96,6 +95,11 @@ internal sealed class Trajectory(SolveContext context, Stepper stepper)
 
         (memory.Window, context.Window) = (context.Window, memory.Window);
         context.Bindings.Apply();
+    }
+
+    internal readonly struct Visit(Trajectory? owner) : IDisposable
+    {
+        public void Dispose() => owner?.ExchangeEquations();
     }
 
     private record struct Memory(Clock Start, double Step, (double First, double Last) Window);

@@ -7,7 +7,7 @@ namespace Stepwell.Integration;
 internal static class Warnings
 {
     /// <summary>All that applies, the gravest first; or null.</summary>
-    public static string? Of(OdeProblem problem, TimeLoop loop, SolveContext context)
+    public static string? Of(OdeProblem problem, TimeLoop loop, SolveContext context, bool doubtsRows)
     {
         string? text = null;
         Add(loop.Watchdog.StepWarning);
@@ -53,6 +53,7 @@ internal static class Warnings
                 + "while that lasts. Make the function finite along the whole run.");
         }
 
+        Add(doubtsRows ? loop.Estimate?.Warning : null);
         Add(context.Scale.Warning);
         return text;
 

@@ -275,6 +275,7 @@ internal sealed class PeriodMap
             AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
             OutputTimes = null,
             OutputInterval = null,
+            EstimatesError = false,
         };
         return Problem.CreateIntegrator(from, from + Period, finer);
     }

@@ -16,6 +16,19 @@ public enum NewtonKind
     Inexact,
 }
 
+/// <summary>Which error the tolerances bound.</summary>
+public enum ErrorControl
+{
+    /// <summary>That of each step. The errors of the steps can add up, and grow.</summary>
+    Local,
+
+    /// <summary>
+    /// That of the rows: |y − exact| ≤ atol + rtol |exact|. The problem is solved several times for it, as
+    /// <see cref="GlobalTolerance"/> describes, so it is for a solve or an ensemble and not for an integrator.
+    /// </summary>
+    Global,
+}
+
 /// <summary>How to solve a problem. Every setting has a default that works.</summary>
 public sealed record SolveOptions
 {
@@ -32,6 +45,9 @@ public sealed record SolveOptions
 
     /// <summary>One absolute tolerance per state, in place of all others.</summary>
     public IReadOnlyList<double>? AbsoluteTolerances { get; init; }
+
+    /// <summary>Whether the tolerances bound the error of each step, or the true error of the rows.</summary>
+    public ErrorControl Control { get; init; }
 
     /// <summary>Takes steps of this length, with no error control.</summary>
     public double? FixedStep { get; init; }
@@ -76,6 +92,12 @@ public sealed record SolveOptions
     /// <summary>Ends the run after the step under way, with <see cref="SolveStatus.Cancelled"/>.</summary>
     public CancellationToken CancellationToken { get; init; }
 
+    /// <summary>False for a run that is only a part of another computation, which judges its own error.</summary>
+    internal bool EstimatesError { get; init; } = true;
+
+    /// <summary>Whether the run goes from start to end in one call, so that its delegates can be asked again.</summary>
+    internal bool HasNoHost { get; init; }
+
     internal void Validate()
     {
         ArgumentNullException.ThrowIfNull(Method);
@@ -85,6 +107,10 @@ public sealed record SolveOptions
                 && AbsoluteTolerances?.All(tolerance => tolerance is >= 0 and < double.PositiveInfinity) != false,
             "An absolute tolerance must be finite and at least 0.");
         Require(RelativeTolerance > 0 || AbsoluteTolerance != 0, "The two tolerances cannot both be 0.");
+        Require(Control is ErrorControl.Local or ErrorControl.Global, "The error control is local or global.");
+        Require(
+            Control == ErrorControl.Local || (FixedStep is null && RelativeTolerance > 0),
+            "Global error control needs a relative tolerance above 0, and steps that are not fixed.");
         Require(IsLength(FixedStep) && IsLength(InitialStep), "A step must be above 0, also in a backward run.");
         Require(MaxStep is null or > 0, "The longest step must be above 0, also in a backward run.");
         Require(!(FixedStep > MaxStep), "The fixed step is longer than the longest step allowed. Give one of them.");

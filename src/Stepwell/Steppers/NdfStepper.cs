@@ -46,6 +46,11 @@ internal sealed class NdfStepper : Stepper
     /// <inheritdoc cref="NdfStability.HasMetWaves"/>
     public bool HasMetWaves => stability.HasMetWaves;
 
+    public override double TrueErrorShare => ErrorConstant(orders.Order);
+
+    // A step is little more than one solve, and about a sixth as long as one of Radau.
+    public override int StepsPerCarry => 8;
+
     private static ReadOnlySpan<double> Kappa => [0, -0.1850, -1.0 / 9, -0.0823, -0.0415, 0];
 
     private static ReadOnlySpan<double> Gamma => [0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60];

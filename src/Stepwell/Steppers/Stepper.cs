@@ -16,6 +16,11 @@ namespace Stepwell.Steppers;
 /// </remarks>
 internal abstract class Stepper(OdeSystem system)
 {
+    /// <summary>
+    /// The <see cref="TrueErrorShare"/> of a pair whose orders differ by one, and of any interpolant.
+    /// </summary>
+    public const double UsualErrorShare = 0.25;
+
     private StepSizeController controller;
 
     /// <summary>What the statistics call it.</summary>
@@ -52,6 +57,24 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>The last error estimate or Newton increment, to find the state to blame for a failure.</summary>
     public abstract AlignedArray LastError { get; }
 
+    /// <summary>The stepper that took the last step, where this one only chooses between others.</summary>
+    public virtual Stepper Active => this;
+
+    /// <summary>
+    /// The true error of the last step as a multiple of <see cref="LastError"/>, which is mostly that of a formula of
+    /// lower order. The shares were measured on the problems in bench/.
+    /// </summary>
+    public virtual double TrueErrorShare => UsualErrorShare;
+
+    /// <summary>
+    /// The steps over which the estimate of the true error is carried at once. Two have the start of the second, where
+    /// J is known, in their middle.
+    /// </summary>
+    public virtual int StepsPerCarry => 2;
+
+    /// <summary>M⁻¹ f at the start of the last step, if that was evaluated; otherwise empty.</summary>
+    public virtual AlignedArray StartSlope => default;
+
     protected OdeSystem System { get; } = system;
 
     protected SolveContext Context { get; } = system.Context;
@@ -85,6 +108,16 @@ internal abstract class Stepper(OdeSystem system)
     /// state can be exact at the ends of a step of any length.
     /// </summary>
     public virtual double InterpolationError(double t, double h) => 0;
+
+    /// <summary>As <see cref="TrueErrorShare"/>, for the interpolant at θ.</summary>
+    public double InterpolantErrorShare(double theta) =>
+        Math.Max(TrueErrorShare, UsualErrorShare) * Math.Min(1, 4 * theta);
+
+    /// <summary>
+    /// Carries a small change of the state through the last step, of length h, and gives the slope at its end. False if
+    /// the method has no way of its own to do that.
+    /// </summary>
+    public virtual bool TryCarry(AlignedArray change, AlignedArray endSlope, double h) => false;
 
     /// <summary>Saves or restores all that the last attempt's interpolant and the next steps depend on.</summary>
     public virtual void Persist(Archive archive)

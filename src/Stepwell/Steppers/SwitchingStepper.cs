@@ -91,6 +91,8 @@ internal sealed class SwitchingStepper : Stepper
 
     public override AlignedArray LastError => active.LastError;
 
+    public override Stepper Active => active;
+
     private ExplicitStepper NonStiff => nonStiff ??= Context.MakeLate(
         () => new ExplicitStepper(System, (RungeKuttaMethod)Method.Named(pair.Name)));
 

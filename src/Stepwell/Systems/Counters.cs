@@ -26,7 +26,9 @@ internal struct Counters
         Events += other.Events;
     }
 
-    public readonly SolveStatistics Report(string method, Workers workers) => new()
+    public readonly SolveStatistics Report(string method, Workers workers) => Report(method, workers.Count);
+
+    public readonly SolveStatistics Report(string method, int threads) => new()
     {
         Method = method,
         Steps = Steps,
@@ -37,6 +39,6 @@ internal struct Counters
         NewtonIterations = NewtonIterations,
         LinearIterations = LinearIterations,
         Events = Events,
-        Threads = workers.Count,
+        Threads = threads,
     };
 }

@@ -116,7 +116,8 @@ public class StabilityTests
         ];
         Assert.All(problems, problem =>
         {
-            Assert.Null(problem.Solve(0, 100, Adaptive(name, 1e-4)).Warning);
+            // At this tolerance, so many periods do cost a method of low order its second digit.
+            Assert.DoesNotContain("stiff", problem.Solve(0, 100, Adaptive(name, 1e-4)).Warning ?? "");
             Assert.Null(problem.Solve(0, 5, Fixed(name, 0.05)).Warning);
         });
     }

@@ -33,6 +33,7 @@ internal sealed class Lane
     private readonly Discontinuities discontinuities;
     private readonly LaneAttempt attempt;
     private readonly RoundingWatch rounding;
+    private readonly LaneEstimate? estimate;
     private readonly long mostSteps;
     private readonly bool hasMass, hasSearchedJumps;
     private Memory memory;
@@ -46,6 +47,7 @@ internal sealed class Lane
         discontinuities = new Discontinuities(plan.Problem, system, new Failures(plan.Problem, system), direction: 1);
         attempt = new LaneAttempt(number, plan, stepper, system);
         rounding = RoundingWatch.For(plan.Problem, system)!;
+        estimate = stepper.Errors is { } errors ? new(number, errors, plan.Problem, Member, discontinuities) : null;
         mostSteps = plan.Options.MaxSteps ?? DefaultMostSteps;
         hasMass = plan.Problem.Mass is not null;
         hasSearchedJumps = plan.Watched.Jumps.Length > 0;
@@ -56,6 +58,8 @@ internal sealed class Lane
     public bool IsOccupied { get; set; }
 
     public bool IsOver => memory.IsOver;
+
+    public double? EstimatedError => estimate?.Value;
 
     public bool NeedsFirstStep => memory.Wanted == 0;
 
@@ -95,6 +99,7 @@ internal sealed class Lane
         };
         context.Scale.Begin(Member.State, isInitial: Member.IsWholeRun);
         rounding.Begin(from, to);
+        estimate?.Begin(from);
         return to > from && Cross(isStart: true) && GiveRows(queue);
     }
 
@@ -163,7 +168,7 @@ internal sealed class Lane
     {
         memory.Wanted = retry;
         memory.Rejections++;
-        stepper.Start.CopyLaneTo(number, stepper.End);
+        stepper.Hold(number);
         return ++memory.Failures <= MostFailuresInARow;
     }
 
@@ -178,7 +183,8 @@ internal sealed class Lane
         stepper.Times[number] = Time;
         double clock = plan.Kernels.IsAutonomous ? Time - memory.LastRestart : Time;
         bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(clock);
-        return ++memory.Steps < mostSteps && !hasStalled && (!rounding.IsDue(Time, memory.Steps) || KeepsItsDigits());
+        return ++memory.Steps < mostSteps && !hasStalled && estimate?.AfterStep(Time, h, memory.Steps) != false
+            && (!rounding.IsDue(Time, memory.Steps) || KeepsItsDigits());
     }
 
     private bool KeepsItsDigits()
@@ -217,6 +223,7 @@ internal sealed class Lane
             else
             {
                 discontinuities.ReachNext(goesOn);
+                estimate?.BeforeJump(Time);
             }
 
             return discontinuities.IsPending ? discontinuities.Resolve(Time, goesOn, stateIsNew: false) : default;
@@ -228,7 +235,7 @@ internal sealed class Lane
         }
     }
 
-    /// <summary>Also finds the next stop. False if an output is not finite.</summary>
+    /// <summary>Also finds the next stop. False if an output is not finite, or a row is in doubt.</summary>
     private bool GiveRows(WorkQueue queue)
     {
         (memory.IsOver, stepper.Times[number]) = (Time == End, Time);
@@ -243,7 +250,7 @@ internal sealed class Lane
             }
 
             ReadOnlySpan<double> outputs = Member.OutputsAt(next);
-            if (Failures.FirstNotFinite(outputs) is not null)
+            if (Failures.FirstNotFinite(outputs) is not null || estimate?.AtRow(next) == false)
             {
                 return false;
             }

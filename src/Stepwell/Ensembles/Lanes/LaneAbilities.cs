@@ -42,6 +42,8 @@ internal static class LaneAbilities
             OutputTimes = options.OutputTimes,
             OutputInterval = options.OutputInterval,
             CancellationToken = options.CancellationToken,
+            EstimatesError = options.EstimatesError,
+            HasNoHost = options.HasNoHost,
         };
 
     /// <summary>Whether the model is made only of the parts that lanes know.</summary>

@@ -25,6 +25,7 @@ internal sealed class LaneLoop
     {
         (this.plan, this.fallback, cancellation) = (plan, fallback, plan.Options.CancellationToken);
         stepper = MemberStepper.Widest(plan.Kernels, plan.Method, plan.Options.Compilation!.Value);
+        stepper.Errors = plan.Options.EstimatesError ? LaneEstimate.CreateErrors(plan) : null;
         nonNegative = [.. plan.Problem.NonNegative];
         lanes = [.. Enumerable.Range(0, Hardware.Width).Select(number => new Lane(number, plan, stepper))];
     }
@@ -120,7 +121,7 @@ internal sealed class LaneLoop
             if (!lane.IsOccupied)
             {
                 // An empty lane repeats its last step, so that it cannot run off to numbers that are slow.
-                stepper.Start.CopyLaneTo(k, stepper.End);
+                stepper.Hold(k);
                 continue;
             }
 
@@ -150,6 +151,7 @@ internal sealed class LaneLoop
             else if (lane.IsOccupied && lane.IsOver)
             {
                 Vacate(lane);
+                queue.Assess(lane.Member.Index, lane.EstimatedError, warning: null);
                 queue.Finish(lane.Member.Index, lane.Member.State, lane.Wanted);
             }
         }

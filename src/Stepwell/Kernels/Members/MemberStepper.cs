@@ -24,6 +24,9 @@ internal abstract class MemberStepper
 
     public MemberSystem System { get; }
 
+    /// <summary>The true errors, which each attempt carries along; null where they are not wanted.</summary>
+    public MemberErrors? Errors { get; set; }
+
     public MemberArray Start { get; private set; }
 
     public MemberArray End { get; private set; }
@@ -97,13 +100,22 @@ internal abstract class MemberStepper
     /// <summary>f for one lane, at the time at which its step ends.</summary>
     public abstract void EvaluateAtEnd(int lane, ReadOnlySpan<double> y, Span<double> f);
 
-    /// <summary>
-    /// Makes every end the next start. A lane whose step is not kept copies its start to the end first.
-    /// </summary>
+    /// <summary>Makes every end the next start.</summary>
     /// <param name="nonNegative">The states that are lifted to zero if they are below it.</param>
     public abstract void Advance(ReadOnlySpan<int> nonNegative);
 
-    protected void ExchangeEnds() => (Start, End) = (End, Start);
+    /// <summary>Undoes the step of a lane, which is not kept.</summary>
+    public void Hold(int lane)
+    {
+        Start.CopyLaneTo(lane, End);
+        Errors?.Hold(lane);
+    }
+
+    protected void ExchangeEnds()
+    {
+        (Start, End) = (End, Start);
+        Errors?.Advance();
+    }
 
     protected MemberArray NewVector() => new(Kernels.Size);
 }

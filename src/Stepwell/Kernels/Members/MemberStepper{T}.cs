@@ -78,6 +78,7 @@ internal sealed unsafe class MemberStepper<T> : MemberStepper
         }
 
         Conclude();
+        Errors?.Carry(this, Of(stages) + ((method.Stages - 1) * stride), Of(spare));
         T endTime = *(T*)Times.Pointer + *(T*)Steps.Pointer;
         Observe(&endTime, End, isFirst: false);
     }

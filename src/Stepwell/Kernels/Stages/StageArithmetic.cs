@@ -27,6 +27,41 @@ internal abstract unsafe class StageArithmetic
         AddCombination(lanes.Pointer, weights, scale, start.Pointer, result.Pointer, start.Length);
     }
 
+    /// <summary>lanes = scale · vector · factors, with one set of 8 factors for all states.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Spread(AlignedArray vector, AlignedArray factors, double scale, AlignedArray lanes)
+    {
+        AssertLanes(vector, lanes);
+        Lanes8 scaled = Lanes8.All(scale) * Lanes8.Load(factors.Pointer);
+        for (int i = 0; i < vector.Length; i++)
+        {
+            (Lanes8.All(vector.Pointer[i]) * scaled).Store(lanes.Pointer + (Width * i));
+        }
+    }
+
+    /// <summary>
+    /// The last stage of T·modes, which is the sum of their real parts; and slope = scale · Σ weight_j · z_j.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Gather(
+        AlignedArray modes, int shifts, AlignedArray lastStage, AlignedArray z, ReadOnlySpan<double> weights,
+        double scale, AlignedArray slope)
+    {
+        AssertLanes(lastStage, modes, z);
+        double* mode = modes.Pointer, stage = z.Pointer;
+        for (int i = 0; i < lastStage.Length; i++, mode += Width, stage += Width)
+        {
+            double sum = mode[0] + mode[1], rate = (weights[0] * stage[0]) + (weights[1] * stage[1]) + (weights[2] * stage[2]);
+            for (int k = 2; k < shifts; k++)
+            {
+                sum += mode[k];
+                rate += (weights[(2 * k) - 1] * stage[(2 * k) - 1]) + (weights[2 * k] * stage[2 * k]);
+            }
+
+            (lastStage.Pointer[i], slope.Pointer[i]) = (sum, scale * rate);
+        }
+    }
+
     /// <summary>
     /// Continues the last step's polynomial into a step that is ratio times as long: sets z, and y = start + z.
     /// </summary>

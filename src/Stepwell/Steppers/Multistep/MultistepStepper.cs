@@ -65,6 +65,10 @@ internal sealed class MultistepStepper : Stepper
 
     public override AlignedArray LastError => memory.IsStarting ? starter!.LastError : error;
 
+    public override double TrueErrorShare => memory.IsStarting ? starter!.TrueErrorShare : errorConstant;
+
+    public override int StepsPerCarry => 8;
+
     private int Degree => Math.Max(1, Math.Min(history.Count, formula.Order));
 
     public override void Restart()

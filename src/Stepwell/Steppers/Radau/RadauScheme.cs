@@ -34,6 +34,7 @@ internal sealed class RadauScheme : StageTables
         double[][] inverse = SmallMatrix.Inverse(basis)!;
         for (int k = 0; k < stages; k++)
         {
+            EndSlope[k] = Differentiation(stages - 1, k);
             for (int j = 0; j < stages; j++)
             {
                 ToStages[(Width * k) + j] = basis[j][k];
@@ -42,12 +43,20 @@ internal sealed class RadauScheme : StageTables
                 {
                     SlopeToModes[(Width * j) + LaneOfMode(k)] += inverse[k][i] * Differentiation(i, j);
                 }
+
+                ConstantToModes[LaneOfMode(k)] += SlopeToModes[(Width * j) + LaneOfMode(k)];
             }
         }
     }
 
     /// <summary>u'(0) = Σ StartSlope_j Z_j.</summary>
     public AlignedArray StartSlope { get; } = new(Width);
+
+    /// <summary>u'(1) = Σ EndSlope_j Z_j.</summary>
+    public AlignedArray EndSlope { get; } = new(Width);
+
+    /// <summary>T⁻¹ D times a vector of ones.</summary>
+    public AlignedArray ConstantToModes { get; } = new(Width);
 
     /// <summary>A θ between two nodes near the middle, where the interpolant is at its worst.</summary>
     public double Probe { get; }

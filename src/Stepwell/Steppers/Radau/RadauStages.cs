@@ -1,6 +1,7 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
+using Stepwell.Newton;
 using Stepwell.Systems;
 
 namespace Stepwell.Steppers.Radau;
@@ -67,6 +68,16 @@ internal sealed class RadauStages(OdeSystem system)
         Interpolate(scheme, scheme.Probe, value);
         slope.Span.Clear();
         StageArithmetic.AddCombination(z, scheme.ProbeSlope.Span[..scheme.Stages], 1, slope, slope);
+    }
+
+    /// <summary>Solves M D (E − e) / h = J E, given M e, for the last stage of E. Also gives u' at the end.</summary>
+    public void Carry(
+        RadauScheme scheme, StageMatrices matrices, AlignedArray massChange, double inverseStep, AlignedArray change,
+        AlignedArray endSlope)
+    {
+        StageArithmetic.Spread(massChange, scheme.ConstantToModes, inverseStep, Modes);
+        matrices.SolveLanes(Modes, tolerance: 0);
+        StageArithmetic.Gather(Modes, scheme.Shifts, change, z, scheme.EndSlope.Span[..scheme.Stages], inverseStep, endSlope);
     }
 
     public void Accept() => (z, previousZ) = (previousZ, z);

@@ -82,6 +82,11 @@ internal sealed class RadauStepper : Stepper
 
     public override AlignedArray LastError => error;
 
+    // The estimate has order s and the step 2s − 1, so that with many stages Newton's error is most of what is left.
+    public override double TrueErrorShare => orders.Stages == RadauOrderChoice.FewestStages ? 0.1 : 0.02;
+
+    public override int StepsPerCarry => jacobian.StaticLu is null ? 2 : 1;
+
     private RadauScheme Scheme => schemes[orders.Stages];
 
     public override void Restart()
@@ -138,6 +143,20 @@ internal sealed class RadauStepper : Stepper
         RadauScheme scheme = Scheme;
         stages.Probe(scheme, interpolantCheck.Value, interpolantCheck.Slope);
         return interpolantCheck.Error(matrices, t + (scheme.Probe * h), h);
+    }
+
+    /// <summary>
+    /// The linearised stage equations are one more solve, which in lanes costs no more than a real one.
+    /// </summary>
+    public override bool TryCarry(AlignedArray change, AlignedArray endSlope, double h)
+    {
+        if (jacobian.StaticLu is null)
+        {
+            return false;
+        }
+
+        stages.Carry(Scheme, matrices, System.Mass.Times(change, scratch), 1 / h, change, endSlope);
+        return true;
     }
 
     public override void Persist(Archive archive)

@@ -38,6 +38,10 @@ internal abstract class RungeKuttaStepper : Stepper
 
     public sealed override AlignedArray LastError => Error;
 
+    public sealed override double TrueErrorShare => Table.LacksLocalExtrapolation ? 1 : base.TrueErrorShare;
+
+    public sealed override AlignedArray StartSlope => Table.StartsOnFirstStage && Table.C[0] == 0 ? Slopes[0] : default;
+
     protected Tableau Table { get; }
 
     /// <summary>The K_i, which are derivatives of the state: M K_i = f.</summary>

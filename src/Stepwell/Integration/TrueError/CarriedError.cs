@@ -1,0 +1,249 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Steppers;
+using Stepwell.Systems;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// The error of the state: each step adds its local error, and the linearised equations carry the sum along
+/// (Hairer, Nørsett and Wanner, Solving ODEs I, II.3). It reads the steps and changes nothing in them.
+/// </summary>
+/// <remarks>
+/// The error is held as rest + shift · slope. Where f does not depend on t, a solution that is late by some time stays
+/// late by that time, so only the rest needs carrying. A Jacobian that is frozen over a step could not take the shift
+/// through the jump of a relaxation oscillator, where the slope grows a millionfold and falls again.
+/// </remarks>
+internal sealed class CarriedError
+{
+    /// <summary>A state counts as at least so many times its atol, so that ten atol are its second digit.</summary>
+    public const double SizeFloor = 1000;
+
+    /// <summary>What is left of a state's size after one more step.</summary>
+    public const double Fading = 0.9;
+
+    /// <summary>The error becomes a shift only as far as the solution moves by so many tolerances.</summary>
+    public const double LeastMotion = 10;
+
+    // A state has lost its digits where its error is above this share of it.
+    private const double BlindShare = 1e-3;
+
+    // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
+    private const int LargeSystem = 10_000, StepsIfLarge = 6;
+
+    // While the error is above so many tolerances, a delegate is asked every so many steps whether it depends on t.
+    private const double ProbedError = 10;
+    private const int ProbeInterval = 64;
+
+    // The slope is a difference of the interpolant over this share of the step.
+    private const double SlopeStencil = 1e-4;
+
+    // An error of so many sizes means nothing any more, and is kept from overflowing.
+    private const double MostLoss = 1e8;
+
+    private readonly OdeSystem system;
+    private readonly SolveContext context;
+    private readonly VectorSpace space;
+    private readonly LinearFlow flow;
+    private readonly ErrorVectors vectors;
+    private readonly bool isLarge, probesTime;
+    private Memory memory;
+
+    public CarriedError(OdeSystem system)
+    {
+        (this.system, context, space) = (system, system.Context, system.Context.Space);
+        vectors = new ErrorVectors(context.Scale.Absolute);
+        (Work, Spare) = (context.NewVector(), context.NewVector());
+        isLarge = space.GlobalLength > LargeSystem;
+        probesTime = system is DelegateSystem && !isLarge;
+        flow = new LinearFlow(system, Work, Spare);
+        if (!isLarge && !system.Mass.IsSingular)
+        {
+            flow.PrepareDifferences();
+            CanDifference = true;
+        }
+    }
+
+    public ref readonly ErrorVectors Vectors => ref vectors;
+
+    /// <summary>With <see cref="Spare"/>, free for others to use between steps.</summary>
+    public AlignedArray Work { get; }
+
+    public AlignedArray Spare { get; }
+
+    /// <summary>The largest error of a state in units of its size, when it was last carried.</summary>
+    public double Loss => memory.Loss;
+
+    /// <summary>The signed time over which it was last carried.</summary>
+    public double Span => memory.LastSpan;
+
+    private bool CanDifference { get; }
+
+    /// <summary>Takes the state in the context's End as exact.</summary>
+    public void Begin()
+    {
+        memory = new Memory { IsAutonomous = system.IsAutonomous, NextProbe = probesTime ? 0 : long.MaxValue };
+        vectors.Rest.Padded.Clear();
+        vectors.Slope.Padded.Clear();
+        vectors.Lowest.Span.Fill(double.PositiveInfinity);
+        for (int i = 0; i < context.Size; i++)
+        {
+            vectors.Sizes[i] = Math.Abs(context.End[i]);
+        }
+    }
+
+    /// <summary>Writes the whole error.</summary>
+    public void CopyTo(AlignedArray error) => space.Combine(error, vectors.Rest, [memory.Shift], [vectors.Slope]);
+
+    /// <summary>Goes on from a jump with an error that is this rest and this shift.</summary>
+    public void Replace(AlignedArray rest, double shift)
+    {
+        space.Copy(rest, vectors.Rest);
+        memory.Shift = shift;
+    }
+
+    /// <summary>
+    /// Takes in a step of h from t, of which the share θ is kept. True if the error was carried to its end, which
+    /// happens every few steps, and whenever it is due.
+    /// </summary>
+    public bool AfterStep(Stepper stepper, double t, double h, double theta, bool isDue)
+    {
+        double length = theta * h, share = theta == 1 ? stepper.TrueErrorShare : stepper.InterpolantErrorShare(theta);
+        if (!memory.IsAutonomous && memory.Shift != 0 && length != 0)
+        {
+            // The shift that a jump has left.
+            space.Combine(Work, context.End, [-1], [context.Start]);
+            space.AddScaled(memory.Shift / length, Work, vectors.Rest);
+            memory.Shift = 0;
+        }
+
+        memory.Span += length;
+        memory.Fade = memory.Steps++ == 0 ? Fading : Fading * memory.Fade;
+        if (!isDue && memory.Steps < (isLarge ? StepsIfLarge : stepper.StepsPerCarry))
+        {
+            space.AddScaled(share, stepper.LastError, vectors.Rest);
+            return false;
+        }
+
+        if (context.Counters.Steps >= memory.NextProbe && memory.Loss > ProbedError * context.Scale.Relative && length != 0)
+        {
+            ProbeTime(t, t + length);
+        }
+
+        if (memory.Steps > 1 || theta < 1 || !stepper.TryCarry(vectors.Rest, vectors.Slope, h))
+        {
+            Carry(stepper, t, h, theta, wantsSlope: isDue || memory.IsAutonomous);
+        }
+
+        Settle(stepper.LastError, share);
+        (memory.LastSpan, memory.Span, memory.Steps) = (memory.Span, 0, 0);
+        return true;
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest]);
+    }
+
+    private void Carry(Stepper stepper, double t, double h, double theta, bool wantsSlope)
+    {
+        if (stepper.Factors is { Jacobian.IsDirect: true } matrix)
+        {
+            flow.BySolves(matrix, memory.Span, vectors.Rest);
+        }
+        else if (stepper.Factors is null && CanDifference)
+        {
+            flow.ByDifferences(t, stepper.StartSlope, memory.Span, vectors.Rest);
+        }
+        else
+        {
+            FadeWithSlope(theta * h);
+            return;
+        }
+
+        if (wantsSlope)
+        {
+            double before = Math.Max(0, theta - SlopeStencil);
+            stepper.Sketch(before, Work);
+            stepper.Sketch(before + SlopeStencil, vectors.Slope);
+            space.AddScaled(-1, Work, vectors.Slope);
+            space.Scale(1 / (SlopeStencil * h), vectors.Slope, vectors.Slope);
+        }
+    }
+
+    /// <summary>
+    /// An iterative solve would cost as much as the step, and teach the preconditioner something. So the rest is taken
+    /// to die away as fast as the motion of the solution does, and never to grow.
+    /// </summary>
+    private void FadeWithSlope(double length)
+    {
+        if (length == 0)
+        {
+            return;
+        }
+
+        double before = context.Norm(vectors.Slope);
+        space.Combine(vectors.Slope, [1 / length, -1 / length], [context.End, context.Start]);
+        double after = context.Norm(vectors.Slope);
+        if (after < before)
+        {
+            space.Scale(after / before, vectors.Rest, vectors.Rest);
+        }
+    }
+
+    private void ProbeTime(double from, double to)
+    {
+        system.Evaluate(from, context.End, Work);
+        system.Evaluate(to, context.End, Spare);
+        memory.IsAutonomous = space.All(Work.Span.SequenceEqual(Spare));
+        memory.NextProbe = memory.IsAutonomous ? context.Counters.Steps + ProbeInterval : long.MaxValue;
+        if (!memory.IsAutonomous)
+        {
+            CopyTo(vectors.Rest);
+            memory.Shift = 0;
+        }
+    }
+
+    /// <summary>
+    /// Adds the last local error, and moves the part of the rest that lies along the slope to the shift.
+    /// </summary>
+    private void Settle(AlignedArray local, double share)
+    {
+        (double along, double speed, double loss) = ErrorLoops.Settle(
+            vectors, memory.Shift, context.End, (local, share), (memory.Fade, SizeFloor, BlindShare));
+        if (space.Distribution is not null)
+        {
+            (along, speed, loss) = (space.Sum(along), space.Sum(speed), space.Max(loss));
+        }
+
+        memory.Loss = loss;
+        if (!double.IsFinite(along + loss))
+        {
+            // J has no value here, as at the root of zero.
+            vectors.Rest.Padded.Clear();
+            vectors.Slope.Padded.Clear();
+            (memory.Shift, memory.Loss) = (0, 0);
+        }
+        else if (loss > MostLoss)
+        {
+            space.Scale(MostLoss / loss, vectors.Rest, vectors.Rest);
+            memory.Shift *= MostLoss / loss;
+        }
+        else if (memory.IsAutonomous && along != 0)
+        {
+            double slowest = LeastMotion * context.Scale.Relative / memory.Span;
+            double shift = speed > 0 && memory.Span != 0 ? along / (speed + (slowest * slowest)) : 0;
+            space.AddScaled(-shift, vectors.Slope, vectors.Rest);
+            memory.Shift += shift;
+        }
+    }
+
+    private struct Memory
+    {
+        public double Shift, Loss, Span, LastSpan, Fade;
+        public long NextProbe;
+        public int Steps;
+        public bool IsAutonomous;
+    }
+}

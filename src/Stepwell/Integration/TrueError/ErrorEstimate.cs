@@ -1,0 +1,347 @@
+using Stepwell.Foundation;
+using Stepwell.Kernels;
+using Stepwell.LinearAlgebra;
+using Stepwell.Systems;
+using static System.FormattableString;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// The true error of a run's rows, as the largest |y − exact| / (atol/rtol + |exact|), and whether one of them may have
+/// fewer than two right digits.
+/// </summary>
+/// <remarks>
+/// A row can be wrong although the error that is carried to it is small: past a saddle, the run settles on the wrong
+/// side. So a run that has been far off for a share of its time is in doubt from then on. The jump of a relaxation
+/// oscillator is far off too, but only for an instant. The thresholds were tuned on the problems in bench/.
+/// </remarks>
+internal sealed class ErrorEstimate
+{
+    /// <summary>An error above this share of a column's size leaves it fewer than two digits.</summary>
+    public const double TwoDigits = 0.01;
+
+    /// <summary>A run that has been far off for this share of its time has left the true solution.</summary>
+    public const double ShareOfTimeOff = 0.02;
+
+    /// <summary>The end of a step is suspect at this share of a state's size.</summary>
+    public const double SuspectStep = 0.02;
+
+    /// <summary>Suspect steps are checked once they fill this share of the time.</summary>
+    public const double SuspectShareOfTime = Suspicion * ShareOfTimeOff;
+
+    /// <summary>No estimate is below the rounding of the rows.</summary>
+    public const double Rounding = 1e-16;
+
+    // The estimate can be low, so a check is made from this share of each threshold on.
+    private const double Suspicion = 0.2;
+
+    // The estimate for the end of a step is far off at this share of a state's size.
+    private const double FarOff = 0.3;
+
+    // A state has been too small for its error to be controlled below so many times its atol.
+    private const double Uncontrolled = 10;
+
+    // The sizes of the outputs are noted once in so many times that the error is carried.
+    private const int CarriesPerLook = 8;
+
+    private readonly OdeProblem problem;
+    private readonly SolveContext context;
+    private readonly TimeLoop loop;
+    private readonly CarriedError carried;
+    private readonly Saltation saltation;
+    private readonly OutputErrors? outputs;
+    private readonly SecondOpinion? opinion;
+    private readonly double tolerance, suspectRow;
+    private readonly bool hasActions;
+    private Memory memory;
+
+    public ErrorEstimate(OdeProblem problem, OdeSystem system, TimeLoop loop, ScalarEvaluator? outputFunction)
+    {
+        (this.problem, context, this.loop) = (problem, system.Context, loop);
+        carried = new CarriedError(system);
+        saltation = new Saltation(problem, context, loop.Discontinuities);
+        outputs = outputFunction is null ? null : new OutputErrors(context, outputFunction, problem.OutputNames.Count);
+        tolerance = ToleranceOf(context);
+        suspectRow = SuspectFrom(tolerance);
+        for (int k = 0; k < problem.Events.Count; k++)
+        {
+            hasActions |= problem.Events[k].Action is not null;
+        }
+
+        // Between the calls of a host, what a delegate reads may change.
+        bool canRepeat = !hasActions && (context.Options.HasNoHost || problem is { Compiled: not null, Events.Count: 0 });
+        if (canRepeat && problem is { Distribution: null, Size: <= SecondOpinion.LargestSystem })
+        {
+            opinion = new SecondOpinion(problem, context);
+        }
+    }
+
+    /// <summary>The work of checking the run.</summary>
+    public Counters CheckingWork => opinion?.Work ?? default;
+
+    public double Value
+    {
+        get
+        {
+            double estimated = IsChecked() ? memory.CalmError : Math.Max(memory.Error, Math.Min(Unchecked.Loss, 1));
+            return Math.Max(Math.Max(estimated, opinion?.Error ?? 0), Rounding);
+        }
+    }
+
+    public string? Warning =>
+        (IsChecked() || opinion?.Confirmed.Loss > 0 ? opinion!.Confirmed : Unchecked) is { Loss: > 0 } doubt
+            ? Describe(doubt)
+            : null;
+
+    /// <summary>The first doubt that the estimate alone has of the rows so far.</summary>
+    private Doubt Unchecked => memory.Lost.Loss > 0 && (memory.LastRow - memory.Lost.Since) * loop.Direction >= 0
+        && (memory.BadRow.Loss == 0 || (memory.BadRow.Since - memory.Lost.Since) * loop.Direction > 0)
+        ? memory.Lost
+        : memory.BadRow;
+
+    /// <summary>
+    /// The rtol of the measure. Without a relative tolerance, the largest absolute one takes its place.
+    /// </summary>
+    public static double ToleranceOf(SolveContext context)
+    {
+        double largest = context.Scale.Relative;
+        for (int i = 0; context.Scale.Relative == 0 && i < context.Size; i++)
+        {
+            largest = Math.Min(Math.Max(largest, context.Scale.Absolute[i]), 1e-3);
+        }
+
+        return context.Scale.Relative > 0 ? largest : context.Space.Max(largest);
+    }
+
+    /// <summary>The loss from which a row is checked. At a loose tolerance, some of it was asked for.</summary>
+    public static double SuspectFrom(double tolerance) => Math.Clamp(10 * tolerance, Suspicion * TwoDigits, TwoDigits);
+
+    /// <summary>Starts a run from the state in the context's End, which is taken as exact.</summary>
+    /// <param name="t">The time.</param>
+    /// <param name="isInitial">Whether values far below atol are meant.</param>
+    /// <param name="canRepeat">False if the run goes on from a past that is unknown.</param>
+    public void Begin(double t, bool isInitial, bool canRepeat = true)
+    {
+        memory = new Memory { From = t, LastRow = t, LastJump = double.NaN };
+        carried.Begin();
+        outputs?.Begin();
+        opinion?.Begin(t, isInitial, canRepeat);
+    }
+
+    /// <summary>Takes in the step that the loop has just closed, of which the share θ is kept.</summary>
+    public void AfterStep(double theta, bool endsOnStop)
+    {
+        bool isAtJump = theta < 1 || loop.Discontinuities.IsPending;
+        if (isAtJump)
+        {
+            using Trajectory.Visit visit = loop.Trajectory.Revisit();
+            carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, isDue: true);
+            memory.LastJump = loop.Time;
+        }
+        else if (!carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, endsOnStop))
+        {
+            return;
+        }
+
+        if (outputs is not null && memory.Carries++ % CarriesPerLook == 0)
+        {
+            outputs.Look(loop.Time, context.End);
+        }
+
+        if (carried.Loss > SuspectStep)
+        {
+            NoteStepOff(mayCheck: !isAtJump && !endsOnStop);
+        }
+    }
+
+    /// <summary>The run is about to cross a jump.</summary>
+    public void BeforeJump()
+    {
+        carried.CopyTo(carried.Work);
+        double loss = Measure(context.End).Loss;
+        double delay = saltation.Cross(loop.Time, carried.Work, loss, carried.Vectors.Slope, loop.Trajectory.Step);
+        carried.Replace(carried.Work, shift: -delay);
+        if (hasActions)
+        {
+            context.Space.Copy(context.End, carried.Spare);
+        }
+    }
+
+    public void AfterJump()
+    {
+        if (hasActions)
+        {
+            saltation.FollowAction(carried.Spare, carried.Vectors.Rest);
+        }
+    }
+
+    /// <summary>
+    /// The host replaces the state, or has changed a parameter. The values that it changes are exact.
+    /// </summary>
+    public void Change(AlignedArray before, AlignedArray after)
+    {
+        opinion?.GiveUp();
+        carried.CopyTo(carried.Work);
+        for (int i = 0; i < context.Size; i++)
+        {
+            carried.Work[i] = before[i] == after[i] ? carried.Work[i] : 0;
+        }
+
+        carried.Replace(carried.Work, shift: 0);
+    }
+
+    /// <summary>Judges a row, which lies at the end of the last step or inside it.</summary>
+    public void AtRow(double t, AlignedArray y, bool isInterpolated)
+    {
+        memory.LastRow = t;
+        carried.CopyTo(carried.Work);
+        if (isInterpolated)
+        {
+            double theta = (t - loop.StepStart) / loop.Trajectory.Step;
+            context.Space.AddScaled(loop.Stepper.Active.InterpolantErrorShare(theta), loop.Stepper.LastError, carried.Work);
+        }
+
+        (double error, double loss, double relative) = Measure(y);
+
+        // Beyond the size of the states, an error says only that no digit is left.
+        error /= Math.Max(1, loss);
+        memory.Error = Math.Max(memory.Error, error);
+        (double Loss, int Output) output =
+            outputs is not null && relative > OutputErrors.HarmlessError ? outputs.Worst(t, y, carried.Work) : default;
+        if (!(Math.Max(loss, output.Loss) > suspectRow))
+        {
+            memory.CalmError = Math.Max(memory.CalmError, error);
+            return;
+        }
+
+        int column = output.Loss > loss ? context.Size + output.Output : WorstState(y);
+        var doubt = new Doubt(t, Math.Max(loss, output.Loss), column, Seed(y, column));
+        memory.BadRow = memory.BadRow.Loss == 0 && doubt.Loss > TwoDigits ? doubt : memory.BadRow;
+
+        // In another run a jump falls a little earlier or later, so the rows at one cannot be compared.
+        if (loop.IsStopped || isInterpolated || (t != memory.LastJump && !loop.Discontinuities.IsPending))
+        {
+            Suspect(opinion?.Rows, new(t, doubt, Duration: 0, IsStop: loop.IsStopped && !isInterpolated), y);
+        }
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        carried.Persist(archive);
+        outputs?.Persist(archive);
+
+        // Whether a run can be checked depends on who drives it, and another may resume it.
+        if (archive.Sync(opinion is not null) != opinion is not null)
+        {
+            throw new ForeignRecordException();
+        }
+
+        opinion?.Persist(archive);
+    }
+
+    private bool IsChecked() => opinion?.Check(memory.LastRow, loop.End) == true;
+
+    private (double Error, double Loss, double Relative) Measure(AlignedArray y)
+    {
+        (double error, double loss, double relative) =
+            ErrorLoops.Measure(carried.Vectors, carried.Work, y, 1 / tolerance, CarriedError.SizeFloor);
+        return (context.Space.Max(error), context.Space.Max(loss), relative);
+    }
+
+    private void NoteStepOff(bool mayCheck)
+    {
+        double duration = Math.Abs(carried.Span), elapsed = Math.Abs(loop.Time - memory.From);
+        memory.TimeSuspect += duration;
+        memory.TimeOff += carried.Loss > FarOff ? duration : 0;
+        if (!(memory.TimeSuspect > SuspectShareOfTime * elapsed) || duration == 0)
+        {
+            return;
+        }
+
+        carried.CopyTo(carried.Work);
+        int column = WorstState(context.End);
+        var doubt = new Doubt(loop.Time, carried.Loss, column, Seed(context.End, column));
+        memory.Lost = memory.Lost.Loss == 0 && memory.TimeOff > ShareOfTimeOff * elapsed ? doubt : memory.Lost;
+        if (mayCheck)
+        {
+            Suspect(opinion?.Steps, new(loop.Time, doubt, duration, IsStop: false), context.End);
+        }
+    }
+
+    private void Suspect(Suspects? suspects, Suspects.Point point, AlignedArray y)
+    {
+        if (opinion is not { IsPossible: true } || suspects!.Add(point) is not int place)
+        {
+            return;
+        }
+
+        outputs?.Look(point.Time, y);
+        Span<double> values = suspects.Values(place), sizes = suspects.Sizes(place);
+        for (int i = 0; i < values.Length; i++)
+        {
+            // An output may jump, so only a row's is compared.
+            int output = i - context.Size;
+            values[i] = output < 0 ? y[i] : outputs!.Values[output];
+            sizes[i] = output < 0 ? Size(i, y) : point.Duration == 0 ? outputs!.Size(output) : double.PositiveInfinity;
+        }
+    }
+
+    private double Size(int state, AlignedArray y) => Math.Max(Math.Abs(y[state]), carried.Vectors.Sizes[state])
+        + (CarriedError.SizeFloor * context.Scale.Absolute[state]);
+
+    /// <summary>Of this process's states, the one that the error in the work vector harms most.</summary>
+    private int WorstState(AlignedArray y)
+    {
+        (double most, int worst) = (0, 0);
+        for (int i = 0; i < context.Size; i++)
+        {
+            double loss = Math.Abs(carried.Work[i]) / Size(i, y);
+            (most, worst) = loss > most ? (loss, i) : (most, worst);
+        }
+
+        return worst;
+    }
+
+    /// <summary>
+    /// A state that lost its digits below its atol, and has since grown past it or feeds the output in doubt; or −1.
+    /// </summary>
+    private int Seed(AlignedArray y, int column)
+    {
+        (double most, int seed) = (column < context.Size ? Uncontrolled : 0, -1);
+        for (int i = 0; i < context.Size; i++)
+        {
+            double absolute = context.Scale.Absolute[i], size = Math.Abs(y[i]) / absolute;
+            if (carried.Vectors.Lowest[i] < Uncontrolled * absolute && size > most)
+            {
+                (most, seed) = (size, i);
+            }
+        }
+
+        return seed;
+    }
+
+    private string Describe(Doubt doubt)
+    {
+        string name = doubt.Column < context.Size
+            ? problem.StateNames[doubt.Column]
+            : problem.OutputNames[doubt.Column - context.Size];
+        string what = Invariant($"From t = {doubt.Since:G6} on, {name} may have fewer than two right digits");
+        return doubt.Seed >= 0
+            ? Invariant($"{what}: it magnifies an error that was made while {problem.StateNames[doubt.Seed]} was too ")
+                + Invariant($"small for its absolute tolerance of {context.Scale.Absolute[doubt.Seed]:G3}. ")
+                + "Set that (--atol, AbsoluteTolerance) below the smallest value that matters."
+            : $"{what}: the errors of the steps have grown or added up, as they do under chaos, near a saddle and over "
+                + "many oscillations. Tighten the tolerances (--rtol, --atol), have them bound the result "
+                + "(--control global, ErrorControl.Global), or end the run earlier.";
+    }
+
+    private struct Memory
+    {
+        // The estimate for all rows, and for those that are not suspect.
+        public double Error, CalmError;
+        public double From, LastRow, LastJump, TimeSuspect, TimeOff;
+        public Doubt BadRow, Lost;
+        public long Carries;
+    }
+}

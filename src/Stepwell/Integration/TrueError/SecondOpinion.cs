@@ -1,0 +1,212 @@
+using Stepwell.Foundation;
+using Stepwell.Systems;
+
+namespace Stepwell.Integration;
+
+/// <summary>
+/// Checks the points that the estimate suspects against a more accurate run, so that a run that is right does not warn.
+/// That run is made only if there are suspects, and only once somebody asks for the verdict.
+/// </summary>
+internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
+{
+    /// <summary>The most unknowns for which a run is checked.</summary>
+    public const int LargestSystem = 10_000;
+
+    // A run is not checked once its evaluations times its unknowns pass this, which takes some seconds.
+    private const double MostWork = 2e8;
+
+    private const double Tightening = 1e-3, TightestTolerance = 1e-13;
+
+    // The other run goes to each point in so many pieces, so that its steps differ even where no tolerance binds them.
+    private const int Pieces = 16;
+
+    // It may take this many times the steps of the run, and so many more.
+    private const long StepsPerStep = 30, SpareSteps = 100_000;
+
+    // A stop that comes within this share of the time gone by is the same stop.
+    private const double SameStop = 1e-3;
+
+    // The end of a step is far off at this share of a state's size.
+    private const double FarOff = 0.1;
+
+    private readonly AlignedArray start = context.NewVector();
+    private Integrator? other;
+    private Memory memory;
+
+    public Suspects Rows { get; } = new(problem.Size + problem.OutputNames.Count);
+
+    public Suspects Steps { get; } = new(problem.Size + problem.OutputNames.Count);
+
+    /// <summary>The first place that the check has borne out.</summary>
+    public Doubt Confirmed => memory.Confirmed;
+
+    /// <summary>The largest difference that it has found, in the measure of <see cref="ErrorEstimate"/>.</summary>
+    public double Error => memory.Error;
+
+    public Counters Work => memory.Work;
+
+    /// <summary>Whether the run so far can be solved again: nothing but its own equations has acted on it.</summary>
+    public bool IsPossible => memory.IsPossible;
+
+    private long MostSteps => SpareSteps + (StepsPerStep * context.Counters.Steps);
+
+    /// <summary>Notes the start of a run, whose state is in the context's End.</summary>
+    public void Begin(double from, bool isInitial, bool isPossible)
+    {
+        (memory, other) = (new Memory { From = from, IsInitial = isInitial, IsPossible = isPossible }, null);
+        context.Space.Copy(context.End, start);
+        Rows.Clear();
+        Steps.Clear();
+    }
+
+    public void GiveUp() => memory.IsPossible = false;
+
+    /// <summary>Checks the suspects up to the last row, and says whether that could be done.</summary>
+    public bool Check(double lastRow, double end)
+    {
+        (int rows, int steps) = (0, 0);
+        double direction = end < memory.From ? -1 : 1;
+        while (IsPossible)
+        {
+            bool hasStep = steps < Steps.Count && (lastRow - Steps[steps].Time) * direction >= 0;
+            if (hasStep && (rows == Rows.Count || (Rows[rows].Time - Steps[steps].Time) * direction >= 0))
+            {
+                Compare(Steps, steps++, end);
+            }
+            else if (rows < Rows.Count)
+            {
+                Compare(Rows, rows++, end);
+            }
+            else
+            {
+                break;
+            }
+        }
+
+        Rows.Drop(rows);
+        Steps.Drop(steps);
+        return IsPossible;
+    }
+
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync(start);
+        Rows.Persist(archive);
+        Steps.Persist(archive);
+        other = archive.IsLoading ? null : other;
+    }
+
+    private void Compare(Suspects suspects, int k, double end)
+    {
+        Suspects.Point point = suspects[k];
+        double elapsed = Math.Abs(point.Time - memory.From), slack = SameStop * elapsed;
+        double late = end < memory.From ? Math.Max(point.Time - slack, end) : Math.Min(point.Time + slack, end);
+        memory.IsPossible = TryAdvance(point.IsStop ? late : point.Time, end);
+        if (!IsPossible)
+        {
+            return;
+        }
+
+        bool hasStopped = other!.StoppedBy is not null;
+        bool stopsElsewhere = hasStopped ? Math.Abs(other.Time - point.Time) > slack : point.IsStop;
+        if (hasStopped && !stopsElsewhere && !point.IsStop)
+        {
+            return;
+        }
+
+        (double error, Doubt found) = Difference(suspects.Values(k), suspects.Sizes(k), point.Doubt);
+        if (stopsElsewhere && found.Loss < point.Doubt.Loss)
+        {
+            (error, found) = (Math.Min(point.Doubt.Loss, 1), point.Doubt);
+        }
+
+        bool isRow = point.Duration == 0;
+        memory.TimeOff += found.Loss > FarOff ? point.Duration : 0;
+        bool isWrong = isRow
+            ? found.Loss > ErrorEstimate.TwoDigits
+            : found.Loss > FarOff && memory.TimeOff > ErrorEstimate.ShareOfTimeOff * elapsed;
+        memory.Error = Math.Max(memory.Error, isRow ? error : isWrong ? Math.Min(error, 1) : 0);
+        memory.Confirmed = isWrong && Confirmed.Loss == 0 ? found : Confirmed;
+    }
+
+    /// <summary>The error of the states, and the column that has lost the most.</summary>
+    private (double Error, Doubt Found) Difference(Span<double> values, Span<double> sizes, Doubt suspected)
+    {
+        ReadOnlySpan<double> state = other!.State, outputs = other.Outputs;
+        (double error, Doubt found) = (0, suspected with { Loss = 0 });
+        double scale = 1 / ErrorEstimate.ToleranceOf(context);
+        for (int i = 0; i < values.Length; i++)
+        {
+            double exact = i < state.Length ? state[i] : outputs[i - state.Length];
+            double distance = Math.Abs(values[i] - exact), loss = distance / sizes[i];
+            found = loss > found.Loss ? found with { Loss = loss, Column = i } : found;
+            if (i < state.Length)
+            {
+                error = Math.Max(error, distance / ((scale * context.Scale.Absolute[i]) + Math.Abs(exact)));
+            }
+        }
+
+        return (error, found);
+    }
+
+    private bool TryAdvance(double time, double end)
+    {
+        if (other is null && (double)context.Counters.RhsEvaluations * context.Size > MostWork)
+        {
+            return false;
+        }
+
+        Integrator run = Begun(end);
+        Counters before = run.System.Context.Counters;
+        try
+        {
+            for (int left = Pieces; left > 0 && run.StoppedBy is null; left--)
+            {
+                double next = left == 1 ? time : run.Time + ((time - run.Time) / left);
+                bool isAhead = (next - run.Time) * run.Loop.Direction >= 0;
+                if (run.System.Context.Counters.Steps > MostSteps || (isAhead && !run.TryAdvanceTo(next)))
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+        finally
+        {
+            Counters after = run.System.Context.Counters;
+            memory.Work.RhsEvaluations += after.RhsEvaluations - before.RhsEvaluations;
+            memory.Work.JacobianEvaluations += after.JacobianEvaluations - before.JacobianEvaluations;
+            memory.Work.Factorizations += after.Factorizations - before.Factorizations;
+        }
+    }
+
+    private Integrator Begun(double end)
+    {
+        if (other is null)
+        {
+            double tolerance = ErrorEstimate.ToleranceOf(context);
+            double factor = Math.Clamp(TightestTolerance / tolerance, Tightening, 1);
+            SolveOptions options = GlobalTolerance.ForReference(context.Options) with
+            {
+                RelativeTolerance = factor * tolerance,
+                AbsoluteTolerances = Array.ConvertAll(context.Scale.Absolute.Span.ToArray(), size => factor * size),
+                MaxSteps = MostSteps,
+                Threads = context.Space.Workers.Count,
+            };
+            other = ArrayArena.Outside(() => new Integrator(problem, memory.From, end, options));
+            other.Reset((memory.From, end), context.Bindings.Parameters, start, memory.IsInitial);
+        }
+
+        return other;
+    }
+
+    private struct Memory
+    {
+        public double From, Error, TimeOff;
+        public Doubt Confirmed;
+        public Counters Work;
+        public bool IsInitial, IsPossible;
+    }
+}

@@ -1,0 +1,115 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Stepwell.Foundation;
+
+namespace Stepwell.LinearAlgebra;
+
+/// <summary>
+/// The passes over the state that the estimate of the true error makes. Each forms several sums or maxima at once, over
+/// this process's part. The error is rest + shift · slope, and the padding of the absolute tolerances is infinite.
+/// </summary>
+internal static unsafe class ErrorLoops
+{
+    /// <summary>The weighted products that fit z ≈ a x + b y: x·x, x·y, y·y, x·z and y·z.</summary>
+    public static void Gram(AlignedArray x, AlignedArray y, AlignedArray z, AlignedArray weights, Span<double> sums)
+    {
+        Vector<double> xx = default, xy = default, yy = default, xz = default, yz = default;
+        for (int i = 0, end = x.PaddedLength; i < end; i += Vector<double>.Count)
+        {
+            Vector<double> weight = At(weights, i), a = weight * At(x, i), b = weight * At(y, i), c = weight * At(z, i);
+            xx += a * a;
+            xy += a * b;
+            yy += b * b;
+            xz += a * c;
+            yz += b * c;
+        }
+
+        (sums[0], sums[1], sums[2]) = (Vector.Sum(xx), Vector.Sum(xy), Vector.Sum(yy));
+        (sums[3], sums[4]) = (Vector.Sum(xz), Vector.Sum(yz));
+    }
+
+    /// <summary>
+    /// Adds a local error to the rest, and renews sizes = max(|y|, fade · sizes). Where the error is above a share of
+    /// |y| it keeps the lowest |y|, and elsewhere forgets it.
+    /// </summary>
+    /// <returns>In units of size + floor · absolute: rest · slope, slope · slope, and the largest error.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Along, double Speed, double Loss) Settle(
+        in ErrorVectors error, double shift, AlignedArray y, (AlignedArray Error, double Share) local,
+        (double Fade, double Floor, double Share) rule)
+    {
+        Vector<double> along = default, speed = default, loss = default, never = new(double.PositiveInfinity);
+        for (int i = 0, end = y.PaddedLength; i < end; i += Vector<double>.Count)
+        {
+            Vector<double> value = Vector.Abs(At(y, i)), slope = At(error.Slope, i);
+            Vector<double> size = Vector.MaxNative(value, rule.Fade * At(error.Sizes, i));
+            Vector<double> weight = Vector<double>.One / (size + (rule.Floor * At(error.Absolute, i)));
+            Vector<double> rest = At(error.Rest, i) + (local.Share * At(local.Error, i));
+            Vector<double> whole = Vector.Abs(rest + (shift * slope));
+            Vector<double> lowest = Vector.MinNative(At(error.Lowest, i), value);
+            Vector.ConditionalSelect(Vector.GreaterThan(whole, rule.Share * value), lowest, never)
+                .Store(error.Lowest.Pointer + i);
+            size.Store(error.Sizes.Pointer + i);
+            rest.Store(error.Rest.Pointer + i);
+            slope *= weight;
+            along += rest * weight * slope;
+            speed += slope * slope;
+            loss = Vector.MaxNative(loss, whole * weight);
+        }
+
+        return (Vector.Sum(along), Vector.Sum(speed), Largest(loss));
+    }
+
+    /// <summary>
+    /// The largest of |e| / (scale · absolute + |y|), of |e| / (floor · absolute + size), and of |e| / |y|.
+    /// </summary>
+    public static (double Error, double Loss, double Relative) Measure(
+        in ErrorVectors error, AlignedArray e, AlignedArray y, double scale, double floor)
+    {
+        Vector<double> worst = default, loss = default, relative = default, tiny = new(1e-300);
+        for (int i = 0, end = y.PaddedLength; i < end; i += Vector<double>.Count)
+        {
+            Vector<double> value = Vector.Abs(At(y, i)), whole = Vector.Abs(At(e, i));
+            Vector<double> absolute = At(error.Absolute, i), size = Vector.MaxNative(value, At(error.Sizes, i));
+            worst = Vector.MaxNative(worst, whole / (value + (scale * absolute)));
+            loss = Vector.MaxNative(loss, whole / (size + (floor * absolute)));
+            relative = Vector.MaxNative(relative, whole / (value + tiny));
+        }
+
+        return (Largest(worst), Largest(loss), Largest(relative));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> At(in AlignedArray array, int index) => Vector.Load(array.Pointer + index);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Largest(Vector<double> values)
+    {
+        double largest = values[0];
+        for (int lane = 1; lane < Vector<double>.Count; lane++)
+        {
+            largest = double.MaxNative(largest, values[lane]);
+        }
+
+        return largest;
+    }
+}
+
+/// <summary>What the <see cref="ErrorLoops"/> work on.</summary>
+internal readonly struct ErrorVectors(AlignedArray absolute)
+{
+    /// <summary>The absolute tolerances.</summary>
+    public readonly AlignedArray Absolute = absolute;
+
+    /// <summary>The part of the error that is no shift in time.</summary>
+    public readonly AlignedArray Rest = new(absolute.Length);
+
+    /// <summary>The derivative of the solution.</summary>
+    public readonly AlignedArray Slope = new(absolute.Length);
+
+    /// <summary>How large each state has lately been, so that one that passes through zero keeps its size.</summary>
+    public readonly AlignedArray Sizes = new(absolute.Length);
+
+    /// <summary>The least size of each state since it last had its digits; infinite while it has them.</summary>
+    public readonly AlignedArray Lowest = new(absolute.Length);
+}
