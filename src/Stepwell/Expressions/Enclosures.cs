@@ -1,8 +1,11 @@
 namespace Stepwell.Expressions;
 
-/// <summary>The ranges of the functions that are not simply monotone.</summary>
+/// <summary>The ranges of functions, for the table of operations.</summary>
 internal static class Enclosures
 {
+    public static Interval AtEnds(Func<double, double> monotone, Interval a) =>
+        Interval.Between(monotone(a.Low), monotone(a.High));
+
     /// <summary>A sine or a cosine, given with the phase of its crest.</summary>
     public static Interval Wave(Interval a, Func<double, double> wave, double crest)
     {
@@ -11,7 +14,7 @@ internal static class Enclosures
             return new(-1, 1);
         }
 
-        Interval ends = Interval.Between(wave(a.Low), wave(a.High));
+        Interval ends = AtEnds(wave, a);
         return new(
             HoldsPhase(a, crest + Math.PI, 2 * Math.PI) ? -1 : ends.Low,
             HoldsPhase(a, crest, 2 * Math.PI) ? 1 : ends.High);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Stepwell.Expressions;
 
 /// <summary>How an operation's graph looks.</summary>
@@ -49,9 +51,27 @@ internal sealed record Operation(
     public bool AbsorbsInfinity { get; init; }
 
     /// <summary>
-    /// For a curve: the operands' ranges in units of its own scale. Up to 1, a few samples show how it behaves.
+    /// For a curve: how far its argument may move before a few samples no longer show how it behaves.
     /// </summary>
-    public Func<Interval, Interval, double>? Sweep { get; init; }
+    public Scale Scale { get; init; }
+}
+
+/// <summary>
+/// The scale of a curve: a width of its argument, a ratio of that argument's sizes, or a rule of its own.
+/// </summary>
+internal readonly record struct Scale(double Width = 0, double Ratio = 0, Func<Interval, Interval, double>? Sweep = null)
+{
+    /// <summary>Whether the operands move by at most so many scales. A ratio is that of the last operand.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Covers(Interval first, Interval last, double scales)
+    {
+        if (Sweep is not null)
+        {
+            return Sweep(first, last) <= scales;
+        }
+
+        return Width > 0 ? last.Width <= scales * Width : !(last.Magnitude > scales * Ratio * last.Mignitude);
+    }
 }
 
 /// <summary>A node's operands and its own value, of which its derivative is built.</summary>

@@ -30,7 +30,7 @@ internal static class Operations
         op == Op.Select ? (a != 0 ? b : c) : Of(op).Value(a, b);
 
     /// <summary>
-    /// The <see cref="Operation.Sweep"/> of something that grows like an exponential, from its range.
+    /// The scales that something sweeps which grows like an exponential, from its range.
     /// </summary>
     public static double ExponentialSweep(Interval values) => Math.Log(Ratio(values)) / ExponentScale;
 
@@ -47,7 +47,7 @@ internal static class Operations
             Slope = x => 1 / x.B,
             SlopeBySecond = x => -(x.Value * (1 / x.B)),
             AbsorbsInfinity = true,
-            Sweep = (_, b) => Ratio(b) / RatioScale,
+            Scale = new(Ratio: RatioScale),
         },
         Op.Sqrt => Algebraic(Math.Sqrt, x => QuotientOrZero(0.5, x.Value)),
         Op.Power => new(Shape.Curve, Math.Pow, Power)
@@ -56,7 +56,7 @@ internal static class Operations
             Slope = x => Expr.If(x.A, x.B * (x.Value / x.A), Expr.Equal(x.B, 1)),
             SlopeBySecond = x => Expr.If(x.A & x.Value, x.Value * Expr.Log(Expr.Abs(x.A)), 0),
             AbsorbsInfinity = true,
-            Sweep = PowerSweep,
+            Scale = new(Sweep: PowerSweep),
         },
         _ => null,
     };
@@ -77,26 +77,26 @@ internal static class Operations
         {
             Domain = Domain.BesidePoles,
             Slope = x => 1 + (x.Value * x.Value),
-            Sweep = (a, _) => Ratio(1 + Tan(a).Abs()) / RatioScale,
+            Scale = new(Sweep: (a, _) => Ratio(1 + Tan(a).Abs()) / RatioScale),
         },
         Op.Asin => Arc(Math.Asin, sign: 1),
         Op.Acos => Arc(Math.Acos, sign: -1),
         Op.Tanh => Monotone(Math.Tanh, Interval.Entire, x => 1 - (x.Value * x.Value)) with
         {
             AbsorbsInfinity = true,
-            Sweep = (a, _) => a.Width / SigmoidScale,
+            Scale = new(Width: SigmoidScale),
         },
         Op.Atan => Monotone(Math.Atan, Interval.Entire, x => 1 / (1 + (x.A * x.A))) with
         {
             AbsorbsInfinity = true,
-            Sweep = (a, _) => a.Width / (SigmoidScale * (1 + a.Mignitude)),
+            Scale = new(Sweep: (a, _) => a.Width / (SigmoidScale * (1 + a.Mignitude))),
         },
         Op.Atan2 => new(Shape.Curve, Math.Atan2, Atan2)
         {
             Slope = x => QuotientOrZero(x.B, (x.A * x.A) + (x.B * x.B)),
             SlopeBySecond = x => QuotientOrZero(-x.A, (x.A * x.A) + (x.B * x.B)),
             AbsorbsInfinity = true,
-            Sweep = (y, x) => 2 * Atan2(y, x).Width / WaveScale,
+            Scale = new(Sweep: (y, x) => 2 * Atan2(y, x).Width / WaveScale),
         },
         _ => null,
     };
@@ -120,37 +120,35 @@ internal static class Operations
         _ => throw new ArgumentOutOfRangeException(nameof(op), op, "A leaf is no operation."),
     };
 
-    private static Operation Monotone(Func<double, double> f, Interval domain, Func<Operands, Expr> slope) => new(
-        Shape.Curve,
-        (a, _) => f(a),
-        (a, _) => a.Intersect(domain) is var within ? Interval.Between(f(within.Low), f(within.High)) : default)
-    {
-        Domain = domain == Interval.Entire ? Domain.Everywhere : Domain.UpToEdge,
-        Slope = slope,
-    };
+    private static Operation Monotone(Func<double, double> f, Interval domain, Func<Operands, Expr> slope) =>
+        new(Shape.Curve, (a, _) => f(a), (a, _) => AtEnds(f, a.Intersect(domain)))
+        {
+            Domain = domain == Interval.Entire ? Domain.Everywhere : Domain.UpToEdge,
+            Slope = slope,
+        };
 
     /// <summary>A root or a logarithm, whose only scale is the distance from zero.</summary>
     private static Operation Algebraic(Func<double, double> f, Func<Operands, Expr> slope) =>
-        Monotone(f, Interval.NonNegative, slope) with { Sweep = (a, _) => Ratio(a) / RatioScale };
+        Monotone(f, Interval.NonNegative, slope) with { Scale = new(Ratio: RatioScale) };
 
     private static Operation Exponential(Func<double, double> f, Func<Operands, Expr> slope) =>
         Monotone(f, Interval.Entire, slope) with
         {
             Domain = Domain.UntilOverflow,
-            Sweep = (a, _) => a.Width / ExponentScale,
+            Scale = new(Width: ExponentScale),
         };
 
     private static Operation Periodic(Func<double, double> f, double crest, Func<Operands, Expr> slope) =>
         new(Shape.Curve, (a, _) => f(a), (a, _) => Wave(a, f, crest))
         {
             Slope = slope,
-            Sweep = (a, _) => a.Width / WaveScale,
+            Scale = new(Width: WaveScale),
         };
 
     private static Operation Arc(Func<double, double> f, double sign) =>
         Monotone(f, new(-1, 1), x => QuotientOrZero(sign, Expr.Sqrt(1 - (x.A * x.A)))) with
         {
-            Sweep = (a, _) => Ratio(1 - a.Abs()) / RatioScale,
+            Scale = new(Sweep: (a, _) => Ratio(1 - a.Abs()) / RatioScale),
         };
 
     private static Operation Condition(Func<double, double, bool> holds, Func<Interval, Interval, Interval> enclose) =>

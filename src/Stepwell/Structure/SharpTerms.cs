@@ -33,13 +33,15 @@ internal sealed class SharpTerms
         terms.Add(default);
         MarkRanges(arguments);
         Number(i => hasRange[i]);
-        (ArgumentInputs, ArgumentTerms) = (inputs.Count, terms.Count);
+        ArgumentInputs = inputs.Count;
+        ArgumentOperations = [.. Enumerable.Range(0, terms.Count).Where(slot => terms[slot].Operation is not null)];
 
         int[] affected = Array.FindAll(formulas, formula => carries[formula]);
         MarkRanges([.. sharp, .. Cofactors(), .. enclosesFormulas ? affected : []]);
         Number(i => hasRange[i] || carries[i]);
         Terms = [.. terms];
         Inputs = [.. inputs];
+        InputMoves = Array.ConvertAll(Inputs, graph.Moves);
         InputSlots = Array.ConvertAll(Inputs, node => slots[node]);
         ArgumentsReadTime = Array.Exists(arguments, node => graph.DependenceOf(node).HasFlag(Dependence.Time));
         ArgumentsReadStates = Array.Exists(arguments, node => graph.DependenceOf(node).HasFlag(Dependence.State));
@@ -56,11 +58,14 @@ internal sealed class SharpTerms
 
     public int[] InputSlots { get; }
 
-    /// <summary>How many of the first inputs, and of the first terms, give the sharp operations' arguments.</summary>
+    /// <summary>For each input, whether it can change within a step.</summary>
+    public bool[] InputMoves { get; }
+
+    /// <summary>How many of the first inputs give the sharp operations' arguments.</summary>
     public int ArgumentInputs { get; }
 
-    /// <inheritdoc cref="ArgumentInputs"/>
-    public int ArgumentTerms { get; }
+    /// <summary>The slots of the operations that lead from those inputs to the arguments.</summary>
+    public int[] ArgumentOperations { get; }
 
     /// <summary>The slots of the sharp operations.</summary>
     public int[] Sharp { get; }
@@ -183,7 +188,7 @@ internal sealed class SharpTerms
         Array.ForEach(wanted, node => hasRange[node] = true);
         for (int i = hasRange.Length - 1; i >= 0; i--)
         {
-            if (hasRange[i] && !degrees.IsAffine(i))
+            if (hasRange[i] && !IsInput(i))
             {
                 Node node = graph[i];
                 hasRange[node.A] = true;
@@ -229,32 +234,49 @@ internal sealed class SharpTerms
     private Term TermOf(int number)
     {
         Node node = graph[number];
-        if (degrees.IsAffine(number))
+        if (IsInput(number))
         {
             inputs.AddRange(node.Op == Op.Constant ? [] : [number]);
-            return new Term(node.Op == Op.Constant ? node : default, null, Shape.Polynomial, false, true);
+            return new Term { Node = node.Op == Op.Constant ? node : default };
         }
 
         int SlotOf(int operand) => operand < 0 ? -1 : slots[operand];
         Operation operation = Operations.Of(node.Op);
         Shape shape = node.Op == Op.Multiply ? Shape.Curve : operation.Shape;
-        return new Term(
-            node with { A = SlotOf(node.A), B = SlotOf(node.B), C = SlotOf(node.C) },
-            operation,
-            isSharp[number] ? shape : Shape.Polynomial,
-            carries[number],
-            hasRange[number]);
+        return new Term
+        {
+            Node = node with { A = SlotOf(node.A), B = SlotOf(node.B), C = SlotOf(node.C) },
+            Operation = operation,
+            Scale = operation.Scale,
+            Shape = isSharp[number] ? shape : Shape.Polynomial,
+            Carries = carries[number],
+            HasRange = hasRange[number],
+        };
     }
 
+    /// <summary>What the user has marked as smooth is sampled too, if it is made of straight pieces.</summary>
+    private bool IsInput(int node) =>
+        degrees.IsAffine(node) || (graph[node].Op == Op.Smooth && !carries[node] && degrees.Of(node) <= 1);
+
     /// <summary>An operation on slots; or, with no operation, a constant or an input.</summary>
-    /// <param name="Node">The operation.</param>
-    /// <param name="Operation">Its row of the table.</param>
-    /// <param name="Shape">Its shape if it is sharp, and otherwise polynomial.</param>
-    /// <param name="Carries">Whether it has a sharp operation in it.</param>
-    /// <param name="HasRange">
-    /// Whether its range is wanted. If not, it is a sum or a multiple of what it carries.
-    /// </param>
-    /// <param name="Turn">For a corner or a comparison, the slot of the quantity at whose zero it turns.</param>
-    internal readonly record struct Term(
-        Node Node, Operation? Operation, Shape Shape, bool Carries, bool HasRange, int Turn = 0);
+    internal struct Term
+    {
+        public Node Node;
+
+        /// <summary>Its row of the table, and the scale from that row.</summary>
+        public Operation? Operation;
+        public Scale Scale;
+
+        /// <summary>Its shape if it is sharp, and otherwise polynomial.</summary>
+        public Shape Shape;
+
+        /// <summary>Whether it has a sharp operation in it.</summary>
+        public bool Carries;
+
+        /// <summary>Whether its range is wanted. If not, it is a sum or a multiple of what it carries.</summary>
+        public bool HasRange;
+
+        /// <summary>For a corner or a comparison, the slot of the quantity at whose zero it turns.</summary>
+        public int Turn;
+    }
 }

@@ -41,12 +41,9 @@ internal sealed class TermEnclosure(SharpTerms sharp)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsResolved()
     {
-        for (int slot = 1; slot < sharp.ArgumentTerms; slot++)
+        foreach (int slot in sharp.ArgumentOperations)
         {
-            if (terms[slot].Operation is not null)
-            {
-                ranges[slot] = IntervalEvaluator.Enclose(terms[slot].Node, ranges, sharp.Tables);
-            }
+            ranges[slot] = IntervalEvaluator.Enclose(terms[slot].Node, ranges, sharp.Tables);
         }
 
         foreach (int slot in sharp.Sharp)
@@ -108,23 +105,33 @@ internal sealed class TermEnclosure(SharpTerms sharp)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Unresolved(in Term term)
     {
-        Node node = term.Node;
-        Interval a = ranges[node.A], b = ranges[Math.Max(node.B, 0)], turn = ranges[term.Turn];
-        bool isResolved = term.Shape switch
+        ref readonly Node node = ref term.Node;
+        if (term.Shape != Shape.Curve || node.Op == Op.Multiply)
         {
-            Shape.Curve when node.Op == Op.Multiply =>
-                Operations.ExponentialSweep(IntervalEvaluator.Enclose(node, ranges, sharp.Tables)) <= Allowance,
-            Shape.Curve => term.Operation!.Sweep!(a, b) <= Allowance,
-            Shape.Corner => !(turn.Low < 0 && turn.High > 0),
-            Shape.Staircase when node.B >= 0 => !turn.HoldsZero || turn.IsPoint,
-            Shape.Staircase => IntervalEvaluator.Enclose(node, ranges, sharp.Tables).Width == 0,
-            _ => true,
-        };
+            return UnresolvedIfNoCurve(term);
+        }
 
-        // A corner differs from its main branch only as far as it reaches onto the other side.
-        return isResolved ? 0
-            : term.Shape == Shape.Corner ? (node.Op == Op.Abs ? 2 : 1) * Math.Min(-turn.Low, turn.High)
-            : double.PositiveInfinity;
+        bool isResolved = term.Scale.Covers(ranges[node.A], ranges[node.B < 0 ? node.A : node.B], Allowance);
+        return isResolved ? 0 : double.PositiveInfinity;
+    }
+
+    private double UnresolvedIfNoCurve(in Term term)
+    {
+        (Node node, Interval turn) = (term.Node, ranges[term.Turn]);
+        if (term.Shape == Shape.Corner)
+        {
+            // A corner differs from its main branch only as far as it reaches onto the other side.
+            return turn.Low < 0 && turn.High > 0 ? (node.Op == Op.Abs ? 2 : 1) * Math.Min(-turn.Low, turn.High) : 0;
+        }
+
+        bool isResolved = node.Op switch
+        {
+            Op.Less or Op.LessOrEqual or Op.Equal => !turn.HoldsZero || turn.IsPoint,
+            Op.Multiply =>
+                Operations.ExponentialSweep(IntervalEvaluator.Enclose(node, ranges, sharp.Tables)) <= Allowance,
+            _ => IntervalEvaluator.Enclose(node, ranges, sharp.Tables).Width == 0,
+        };
+        return isResolved ? 0 : double.PositiveInfinity;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -132,7 +139,7 @@ internal sealed class TermEnclosure(SharpTerms sharp)
     {
         double own = term.Shape == Shape.Polynomial ? 0 : Unresolved(term);
         HasCorner |= own > 0 && term.Shape != Shape.Curve;
-        Node node = term.Node;
+        ref readonly Node node = ref term.Node;
         double inA = hidden[node.A], inB = node.B < 0 ? 0 : hidden[node.B];
         if (inA + inB == 0 && node.Op != Op.Select)
         {

@@ -50,7 +50,7 @@ internal sealed class StageRanges
         {
             ReadOnlySpan<double> samples = values.Span.Slice(LaneLayout.Width * k, count + 1);
             double start = samples[count], last = start, low = start, high = start, change = 0;
-            foreach (double sample in samples[..count])
+            foreach (double sample in samples[..(terms.InputMoves[k] ? count : 0)])
             {
                 (low, high) = (double.MinNative(low, sample), double.MaxNative(high, sample));
                 (change, last) = (double.MaxNative(change, Math.Abs(sample - last)), sample);
