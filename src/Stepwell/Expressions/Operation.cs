@@ -59,7 +59,8 @@ internal sealed record Operation(
 /// <summary>
 /// The scale of a curve: a width of its argument, a ratio of that argument's sizes, or a rule of its own.
 /// </summary>
-internal readonly record struct Scale(double Width = 0, double Ratio = 0, Func<Interval, Interval, double>? Sweep = null)
+internal readonly record struct Scale(
+    double Width = 0, double Ratio = 0, Func<Interval, Interval, double>? Sweep = null)
 {
     /// <summary>Whether the operands move by at most so many scales. A ratio is that of the last operand.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

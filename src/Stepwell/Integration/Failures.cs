@@ -28,6 +28,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
                 $"the solution slides along the jump at {origin}: both sides push {Describe(state!.Value)} back onto "
                 + "it. Replace the jump by a steep smooth function such as tanh(x/0.001), or give it hysteresis with "
                 + "events.",
+            ZenoKind.Endless => $"the event at {origin} comes so often that the run would need it over a hundred "
+                + "million times. Shorten the interval.",
             ZenoKind.Accumulation => $"the events at {origin} pile up, each sooner than the last. "
                 + "Add an event that stops the run or brings the motion to rest once it is small.",
             _ => $"events keep firing each other with no time passing, last the one at {origin}. "

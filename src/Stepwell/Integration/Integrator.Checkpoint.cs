@@ -14,9 +14,18 @@ public sealed partial class Integrator
 {
     private const long Signature = 0x4C4C_4557_5045_5453; // "STEPWELL"
 
-    private bool hasUncheckedEquations;
+    internal const string UncheckedEquations = "The run was saved in format 1, from which this build cannot tell "
+        + "whether the equations are the same. If they have changed since, start afresh.";
+
+    // A host may well restore a run first and its own inputs afterwards, so this is no reason to refuse.
+    private const string OtherDelegateValues = "The problem's functions give other values than when the run was saved. "
+        + "Unless their inputs were changed on purpose, this joins two different problems.";
+
+    private string? caveat;
 
     private double[] Parameters => context.Bindings.Parameters;
+
+    private int Entries => system.Structure?.Pattern.Count ?? 0;
 
     /// <summary>
     /// Saves the run. Call it between calls that advance it, or from within <see cref="SolveOptions.Progress"/>.
@@ -34,7 +43,7 @@ public sealed partial class Integrator
     /// <summary>
     /// Goes on from a saved run of the same problem, interval and options. With the same build on the same kind of
     /// processor it gives the bits of a run that never stopped, and otherwise agrees with it to the tolerance.
-    /// A problem's delegates are called once to compare them, so first restore whatever else they read.
+    /// A problem's delegates are called once to compare them, and <see cref="Warning"/> says if they differ.
     /// </summary>
     /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
     /// <exception cref="InvalidDataException">
@@ -51,15 +60,14 @@ public sealed partial class Integrator
             using MemoryStream portable = CheckedBlock.Read(stream, format);
             using MemoryStream memory = CheckedBlock.Read(stream, format);
             Position saved = PersistPosition(new Archive(portable, isLoading: true), format);
-            bool isWhole = PrivatePart.IsOfThisBuild(memory)
-                && PrivatePart.TryRead(memory, archive => PersistMemory(archive, saved.Parameters));
-            if (!isWhole)
+            bool isOfThisBuild = PrivatePart.IsOfThisBuild(memory);
+            string? doubt = format == 1 ? CompareGraphOfFormatOne(memory) : saved.Caveat;
+            if (!(isOfThisBuild && PrivatePart.TryRead(memory, archive => PersistMemory(archive, saved.Parameters))))
             {
                 RestartFrom(saved);
             }
 
-            (Status, Failure, context.Counters) = (SolveStatus.Running, null, saved.Counters);
-            hasUncheckedEquations = format == 1 && !HasTheGraphOfFormatOne(memory);
+            (Status, Failure, context.Counters, caveat) = (SolveStatus.Running, null, saved.Counters, doubt);
         }
         catch (EndOfStreamException exception)
         {
@@ -80,13 +88,9 @@ public sealed partial class Integrator
         Events = archive.Sync(counts.Events),
     };
 
-    /// <summary>Adds to a warning that the equations of a restored run could not be compared, if that is so.</summary>
-    internal static string? WithCaveat(string? warning, bool hasUncheckedEquations)
-    {
-        const string Caveat = "The run was saved in format 1, from which this build cannot tell whether the equations "
-            + "are the same. If they have changed since, start afresh.";
-        return hasUncheckedEquations ? $"{warning} {Caveat}".TrimStart() : warning;
-    }
+    /// <summary>Adds to a warning what has to be said about a restored run, if anything.</summary>
+    internal static string? WithCaveat(string? warning, string? caveat) =>
+        caveat is null ? warning : $"{warning} {caveat}".TrimStart();
 
     internal static InvalidDataException OtherEquations(OdeProblem problem) => SavedWith(
         problem.Compiled is null ? "other equations, or other values of what its functions read" : "other equations");
@@ -126,14 +130,21 @@ public sealed partial class Integrator
             archive.Sync(rows.LastRowTime),
             archive.Sync(loop.IsStopped && !rows.IsBehindLoop),
             PersistCounts(archive, context.Counters));
-        bool isSame = format == 1 || new Fingerprint(problem, position.Time, scratch, parameters).Persist(archive);
-        return isSame ? position : throw OtherEquations(problem);
+        Fingerprint? equations = format == 1 ? null : new(problem, position.Time, scratch, parameters);
+        if (equations is null || equations.Persist(archive))
+        {
+            return position;
+        }
+
+        return equations.DiffersInDelegatesAlone
+            ? position with { Caveat = OtherDelegateValues }
+            : throw OtherEquations(problem);
     }
 
     private void PersistMemory(Archive archive, double[] parameters)
     {
         // The build that numbered a graph can compare it exactly, and so see what rounding would hide.
-        Require(archive, GraphIdentity(SavedFormat.Current), "other equations");
+        Require(archive, GraphIdentity(SavedFormat.Current, Entries), "other equations");
         (bool, int, int) machine = (Vector512.IsHardwareAccelerated, Vector<double>.Count, context.Space.Workers.Count);
         if (archive.Sync(machine) != machine)
         {
@@ -165,11 +176,30 @@ public sealed partial class Integrator
     }
 
     /// <summary>
-    /// Format 1 has no fingerprint, but its private part goes on with the identity of its graph. If that differs, it
-    /// may only be that this build numbers the nodes differently.
+    /// Format 1 has no fingerprint, but its private part goes on with the identity of its graph. Returns a caveat where
+    /// that cannot be compared: roots, and conditions that can lose their value, are now read into other nodes.
     /// </summary>
-    private bool HasTheGraphOfFormatOne(Stream memory) =>
-        problem.Compiled is not null && new Archive(memory, isLoading: true).Sync(0UL) == GraphIdentity(format: 1);
+    private string? CompareGraphOfFormatOne(Stream memory)
+    {
+        if (problem.Compiled?.Model.Graph is not { } graph)
+        {
+            return UncheckedEquations;
+        }
+
+        // The pattern was counted only if the method that ran needed one.
+        ulong saved = new Archive(memory, isLoading: true).Sync(0UL);
+        if (saved == GraphIdentity(format: 1, Entries) || saved == GraphIdentity(format: 1, entries: 0))
+        {
+            return null;
+        }
+
+        bool IsRewritten(Node node) => node.Op is Op.Sqrt or Op.Power
+            ? graph.DependenceOf(node.A).HasFlag(Dependence.State)
+            : node.Op == Op.Equal && node.A == node.B;
+        return Entries == 0 || Enumerable.Range(0, graph.Count).Any(i => IsRewritten(graph[i]))
+            ? UncheckedEquations
+            : throw OtherEquations(problem);
+    }
 
     private ulong ProblemIdentity(int format)
     {
@@ -196,7 +226,7 @@ public sealed partial class Integrator
         return digest.Value;
     }
 
-    private ulong GraphIdentity(int format)
+    private ulong GraphIdentity(int format, int entries)
     {
         if (problem.Compiled?.Model is not { } model)
         {
@@ -204,7 +234,7 @@ public sealed partial class Integrator
         }
 
         var digest = new Digest(format);
-        digest.Add([system.Structure?.Pattern.Count ?? 0]);
+        digest.Add([entries]);
         for (int i = 0; i < model.Graph.Count; i++)
         {
             Node node = model.Graph[i];
@@ -222,5 +252,5 @@ public sealed partial class Integrator
 
     private sealed record Position(
         double[] Parameters, bool[] DueEvents, double Time, long Rows, double LastRowTime, bool IsStopped,
-        Counters Counters);
+        Counters Counters, string? Caveat = null);
 }

@@ -83,7 +83,7 @@ public sealed partial class Integrator
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
     /// <remarks>Where rows may have lost their digits, this checks them as <see cref="EstimatedError"/> does.</remarks>
-    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context, DoubtsRows), hasUncheckedEquations);
+    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context, DoubtsRows), caveat);
 
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
@@ -253,7 +253,7 @@ public sealed partial class Integrator
     private void Begin(double time, bool isInitial)
     {
         (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);
-        hasUncheckedEquations = false;
+        caveat = null;
         context.MayKeepFactors = !isInitial;
         context.Scale.Begin(context.End, isInitial);
         loop.Estimate?.Begin(time, isInitial);

@@ -55,7 +55,11 @@ public sealed partial class PeriodicSearch
     public SolveFailure? Failure { get; private set; }
 
     /// <summary>Something to know about a cycle that was found, or null.</summary>
-    public string? Warning { get => Integrator.WithCaveat(field, hasUncheckedEquations); private set; }
+    public string? Warning
+    {
+        get => Integrator.WithCaveat(field, hasUncheckedEquations ? Integrator.UncheckedEquations : null);
+        private set;
+    }
 
     /// <summary>The state on the cycle at the start, and so at the end, of a period.</summary>
     /// <exception cref="SolveException">The search has failed.</exception>

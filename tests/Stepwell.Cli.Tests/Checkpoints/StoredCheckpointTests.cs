@@ -64,12 +64,12 @@ public sealed class StoredCheckpointTests : IDisposable
     }
 
     [Fact]
-    public void AnEditedModelIsRefusedOrForFormatOneWarnedOf()
+    public void AnEditedModelIsRefused()
     {
         string edited = scratch.Write("dosing.ivp", File.ReadAllText(Fixture("dosing.ivp")).Replace("2*x", "3*x"));
 
         Resume(2, "solve", Dosing(edited)).Refused("other equations");
-        Assert.Contains("cannot tell whether the equations are the same", Resume(1, "solve", Dosing(edited)).Messages);
+        Resume(1, "solve", Dosing(edited)).Refused("other equations");
     }
 
     private static string Fixture(string name) => Repository.File($"tests/Stepwell.Cli.Tests/Checkpoints/{name}");

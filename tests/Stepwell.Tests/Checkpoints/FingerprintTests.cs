@@ -74,14 +74,16 @@ public class FingerprintTests
     }
 
     [Fact]
-    public void AnotherDelegateOrMassMatrixIsRefused()
+    public void AnotherMassMatrixIsRefusedAndAnotherDelegateIsWarnedOf()
     {
         static Integrator Run(double rate, double mass) =>
             new OdeProblem([1], (t, y, dy) => dy[0] = -rate * y[0]) { Mass = MassMatrix.Diagonal(mass) }
                 .CreateIntegrator(0, 1);
 
         Run(1, 2).Restore(OtherBuild.Saving(Run(1, 2).Save));
-        Assert.Throws<InvalidDataException>(() => Run(1.001, 2).Restore(OtherBuild.Saving(Run(1, 2).Save)));
+        Integrator changed = Run(1.001, 2);
+        changed.Restore(OtherBuild.Saving(Run(1, 2).Save));
+        Assert.Contains("other values", changed.Warning);
         Assert.Throws<InvalidDataException>(() => Run(1, 3).Restore(OtherBuild.Saving(Run(1, 2).Save)));
     }
 

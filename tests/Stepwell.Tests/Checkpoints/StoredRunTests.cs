@@ -93,19 +93,20 @@ public class StoredRunTests
     }
 
     [Fact]
-    public void OtherEquationsAreRefusedOrForFormatOneWarnedOf()
+    public void OtherEquationsAreRefusedWhereThatIsCertainAndElseWarnedOf()
     {
         Integrator model = StoredRuns.Model(StoredRuns.Dosing.Replace("2*x", "3*x")), ball = StoredRuns.Delegate(3);
         PeriodicSearch search = StoredRuns.Search(StoredRuns.Logistic.Replace("0.04", "0.03"));
 
         Assert.Throws<InvalidDataException>(() => model.Restore(Stored(2, "model")));
-        Assert.Throws<InvalidDataException>(() => ball.Restore(Stored(2, "delegate")));
+        Assert.Throws<InvalidDataException>(() => model.Restore(Stored(1, "model")));
         Assert.Throws<InvalidDataException>(() => search.Restore(Stored(2, "search")));
-        model.Restore(Stored(1, "model"));
+        ball.Restore(Stored(2, "delegate"));
+        Assert.Contains("other values", ball.Warning);
         ball.Restore(Stored(1, "delegate"));
         search.Restore(Stored(1, "search"));
 
-        Assert.All([model.Warning, ball.Warning, search.Run().Warning], text => Assert.Contains("cannot tell", text));
+        Assert.All([ball.Warning, search.Run().Warning], text => Assert.Contains("cannot tell", text));
     }
 
     private static MemoryStream Stored(int format, string name) =>

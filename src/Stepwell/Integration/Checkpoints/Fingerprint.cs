@@ -29,6 +29,7 @@ internal sealed class Fingerprint
     private static readonly double[] Sizes = [1e-12, 1, 1e12];
 
     private readonly List<Inexact> sums = [];
+    private readonly (bool Exist, int Start, int End) ofDelegates;
 
     /// <summary>Probes a problem around the time, the state and the parameters that are saved beside it.</summary>
     public Fingerprint(OdeProblem problem, double t, ReadOnlySpan<double> state, double[] parameters)
@@ -42,7 +43,9 @@ internal sealed class Fingerprint
         // A distributed problem's functions exchange messages, and a process must be able to save by itself.
         if (problem.Distribution is null)
         {
+            int start = sums.Count;
             AddValues(ProbeDelegates(problem, t, near));
+            ofDelegates = (problem.Compiled is null || problem.Events.Count > 0, start, sums.Count);
         }
 
         AddValues([.. problem.NonNegative.Order().Select(index => index + 1.0), .. problem.JumpTimes]);
@@ -52,6 +55,9 @@ internal sealed class Fingerprint
             AddValues(Enumerable.Range(0, problem.Size).Select(row => RowSum(mass, row)));
         }
     }
+
+    /// <summary>After a difference: whether it may only be that the host has changed what its functions read.</summary>
+    public bool DiffersInDelegatesAlone { get; private set; }
 
     /// <summary>A fixed sequence in [1, 2) with no pattern that a stencil or a symmetry could cancel.</summary>
     public static double Irregular(long index)
@@ -63,8 +69,20 @@ internal sealed class Fingerprint
     }
 
     /// <summary>Saves the sums, or reads the saved ones. False if those are of other equations.</summary>
-    public bool Persist(Archive archive) => archive.Sync(sums.Count) == sums.Count
-        && sums.TrueForAll(sum => Math.Abs(archive.Sync(sum.Value) - sum.Value) <= sum.Error);
+    public bool Persist(Archive archive)
+    {
+        if (archive.Sync(sums.Count) != sums.Count)
+        {
+            // A delegate that throws at the probe gives no sums.
+            DiffersInDelegatesAlone = ofDelegates.Exist && ofDelegates.Start == 0;
+            return false;
+        }
+
+        bool[] agrees = [.. sums.Select(sum => Math.Abs(archive.Sync(sum.Value) - sum.Value) <= sum.Error)];
+        DiffersInDelegatesAlone =
+            !agrees[..ofDelegates.Start].Contains(false) && !agrees[ofDelegates.End..].Contains(false);
+        return !agrees.Contains(false);
+    }
 
     /// <summary>Each value moves away from zero, so that it keeps its sign.</summary>
     private static double[] Displaced(ReadOnlySpan<double> values, double sizeOfZero)

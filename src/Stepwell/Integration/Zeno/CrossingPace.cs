@@ -19,6 +19,9 @@ internal struct CrossingPace(double start)
     private long count;
     private double doubled = start, doubledBefore = start;
 
+    /// <summary>Whether they were coming ever faster when the pace was last judged.</summary>
+    public bool IsQuickening { get; private set; }
+
     /// <summary>The time between the last two, or infinity.</summary>
     public double Spacing { get; private set; } = double.PositiveInfinity;
 
@@ -43,9 +46,9 @@ internal struct CrossingPace(double start)
         }
 
         double taken = Math.Abs(time - doubled), left = Math.Abs(end - time);
-        bool isQuickening = taken < Quickening * Math.Abs(doubled - doubledBefore);
+        IsQuickening = taken < Quickening * Math.Abs(doubled - doubledBefore);
         (doubledBefore, doubled) = (doubled, time);
-        double toCome = count * (isQuickening ? Math.Pow(2, left / taken) : left / (2 * taken));
+        double toCome = count * (IsQuickening ? Math.Pow(2, left / taken) : left / (2 * taken));
         return count < FewestToJudge || double.IsInfinity(end) || toCome < MostInterruptions;
     }
 }

@@ -13,6 +13,9 @@ internal enum ZenoKind
     /// <summary>The events on a jump come ever sooner, as those of a bouncing ball do.</summary>
     Accumulation,
 
+    /// <summary>The events on a jump come steadily, but the run is too long for them all.</summary>
+    Endless,
+
     /// <summary>Events fire each other with no time passing.</summary>
     Circle,
 
@@ -83,7 +86,8 @@ internal sealed class ZenoDetector(JumpModes jumps)
     {
         if (!memory.Pace.Add(time, end))
         {
-            return On(jump, time);
+            bool isSteady = !memory.Pace.IsQuickening && heading is not null;
+            return isSteady ? new(ZenoKind.Endless, time, jump) : On(jump, time);
         }
 
         memory.LastWasEvent = heading is not null;
