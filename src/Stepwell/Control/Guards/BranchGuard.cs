@@ -99,12 +99,16 @@ internal sealed class BranchGuard
 
             int state = jacobian.Spaces.Directions[determinants.FirstColumn(block)][0].Index;
             double end = step.Time + step.Length, time = Math.Max(Math.Abs(end), Math.Abs(end - memory.Origin));
-            if (!context.IsFixedStep && Math.Abs(step.Length) > ShortestStep * time)
+            bool canRetry = !context.IsFixedStep && Math.Abs(step.Length) > ShortestStep * time;
+            if (!memory.HasMet && (!canRetry || IsWithinTolerance(state)))
+            {
+                memory = memory with { HasMet = true, State = state, Time = end };
+            }
+
+            if (canRetry)
             {
                 return Verdict.Retry(Fault.OtherRoot, Shortening, state);
             }
-
-            memory = memory.HasMet ? memory : memory with { HasMet = true, State = state, Time = end };
         }
 
         for (int block = 0; block < signs.Length; block++)
@@ -115,6 +119,10 @@ internal sealed class BranchGuard
         jacobian.Values.Span.CopyTo(checkedValues);
         return Verdict.Pass;
     }
+
+    /// <summary>Roots that are closer than the tolerance may as well cross, whichever the run then keeps to.</summary>
+    private bool IsWithinTolerance(int state) =>
+        Math.Abs(context.End[state] - context.Start[state]) * context.Weights[state] < 1;
 
     private bool HasChanged()
     {

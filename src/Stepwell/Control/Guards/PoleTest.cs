@@ -29,13 +29,13 @@ internal static class PoleTest
     // Halfway between the growth of 1/√u and that of 1/u, on a logarithmic scale.
     private const double GrowthOfPole = 13;
 
-    // A pole with a residue below this many tolerances comes from states that are noise around zero.
-    private const double LeastResidue = 1e-6;
+    // A pole with a residue below this share of its state comes from rounding, or from noise around zero.
+    private const double LeastResidue = 1e-12;
 
     /// <param name="paths">Sampled along the step.</param>
     /// <param name="slot">The equation.</param>
-    /// <param name="tolerance">The change in it that would move a state by its tolerance within the step.</param>
-    public static Singularity Run(TermPaths paths, int slot, double tolerance)
+    /// <param name="size">The change in it that would move a state by its own size within the step.</param>
+    public static Singularity Run(TermPaths paths, int slot, double size)
     {
         if (Locate(paths, slot) is not double theta)
         {
@@ -61,7 +61,7 @@ internal static class PoleTest
             last = change;
         }
 
-        return last * distance * Approach > LeastResidue * tolerance ? Singularity.Pole : Singularity.Integrable;
+        return last * distance * Approach > LeastResidue * size ? Singularity.Pole : Singularity.Integrable;
     }
 
     /// <summary>Bisects, keeping the first half over which the equation is still unbounded.</summary>

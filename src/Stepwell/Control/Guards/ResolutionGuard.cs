@@ -33,6 +33,9 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     // A state can resolve more than the time can. After so many retries at the shortest step, only the pole is left.
     private const int MostRetriesAtPole = 10;
 
+    // A tolerance over rtol stands for the size of a state. This serves where rtol is tighter, or zero.
+    private const double TightRtol = 1e-12;
+
     // The guard reviews its pace after so many retries, and gives up if the run would need the second number.
     private const int RetriesBetweenReviews = 1 << 12;
     private const double MostRetries = 2e6;
@@ -203,7 +206,8 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
             slot = equation == culprit ? own : slot;
         }
 
-        Singularity found = PoleTest.Run(paths, slot, Tolerance(step, culprit, Math.Abs(length)));
+        double size = Tolerance(step, culprit, Math.Abs(length)) / Math.Max(context.Scale.Relative, TightRtol);
+        Singularity found = PoleTest.Run(paths, slot, size);
         if (found == Singularity.Pole)
         {
             (memory.PoleBefore, memory.Equation, memory.RetriesAtPole) = (step.Time + length, culprit, 0);

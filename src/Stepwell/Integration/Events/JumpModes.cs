@@ -13,7 +13,7 @@ namespace Stepwell.Integration;
 internal sealed class JumpModes
 {
     // What a wrap leaves of an argument is the error of its root: about 1e-16 of it for each wrap so far.
-    private const double RestOfWrap = 1e-7;
+    private const double RestOfWrap = 1e-7, RoundingOfWrap = 1e-15;
 
     private readonly (int Switch, Jump Jump)[] jumps;
     private readonly OdeEvent[] events;
@@ -155,7 +155,7 @@ internal sealed class JumpModes
             {
                 LoseValue(k, t);
             }
-            else if (isWrap && this[k].Kind == JumpKind.Sign && Math.Abs(argument) < RestOfWrap * Math.Abs(Current[k]))
+            else if (isWrap && this[k].Kind == JumpKind.Sign && IsRestOfWrap(argument / Current[k]))
             {
                 Side(k) = 0;
                 StopOn(k, 2 * Math.Abs(argument));
@@ -179,5 +179,17 @@ internal sealed class JumpModes
         archive.Sync(slack);
         archive.Sync(ref firstWithoutValue);
         archive.Sync(isJustCrossed.AsSpan());
+    }
+
+    /// <summary>A root is found late. So only rounding, or a narrow window, takes an argument beyond zero.</summary>
+    private bool IsRestOfWrap(double share)
+    {
+        double wraps = 1;
+        for (int k = 0; k < sides.Length && share is < 0 and > -RestOfWrap; k++)
+        {
+            wraps = Math.Max(wraps, Math.Abs(sides[k]));
+        }
+
+        return share < RestOfWrap && share > -Math.Min(RestOfWrap, RoundingOfWrap * wraps);
     }
 }

@@ -49,6 +49,7 @@ internal static partial class Cases
         {
             ("1.3", "mod(x, 0.7) == 0", 39), ("-1.3", "mod(x, 0.7) == 0", 39), ("2*t/21.1", "mod(x, 0.1) <= 0", 211),
             ("1.3", "mod(x, 0.7) < 0", 0), ("-1.3", "mod(x, 0.7) < 0", 0),
+            ("1.3", "mod(x, 0.7) < 1e-10", 39), ("-1.3", "mod(x, 0.7) > 0.7 - 1e-10", 39),
         })
         {
             yield return Hard(
@@ -57,6 +58,11 @@ internal static partial class Cases
                     + $"time 0 to 21.1; when {condition}: n = n + 1",
                 Final("n", count));
         }
+
+        yield return Auto(
+            "The roots of an algebraic equation cross",
+            "state z = -1, y = 0; y' = z; 0 = z^2 - (t - 1)^2; time 0 to 2",
+            Warns("another of their roots"));
 
         const string Hop = "state h = 0, v = 1; h' = v; v' = -100; when h < 0: stop; ";
         yield return Hard("A hop at the start of a long run", Hop + "time 0 to 1e6", EndsAt(0.02, 1e-6));
@@ -91,7 +97,7 @@ internal static partial class Cases
         foreach ((string rate, double pole) in new[]
         {
             ("tan(t)", Math.PI / 2), ("1e-3/(2.3 - c)", 2.3),
-            ("1/(t^2 - 2)", Math.Sqrt(2)), ("0.1/cos(c)", Math.PI / 2),
+            ("1/(t^2 - 2)", Math.Sqrt(2)), ("0.1/cos(c)", Math.PI / 2), ("1e-8/cos(t)", Math.PI / 2),
         })
         {
             yield return new(
