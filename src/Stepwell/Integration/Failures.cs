@@ -95,10 +95,11 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             + RoundingWatch.Remedy)
         : null;
 
-    public int? NoisyEquation(double t) => problem.Compiled is { } model
-        ? new LostDigits(model.RoundingBounds, system)
-            .At(t, context.Start, (double.IsFinite(Interval.To) ? Interval.To : t) - Interval.From)
-        : null;
+    public int? NoisyEquation(double t)
+    {
+        double duration = (double.IsFinite(Interval.To) ? Interval.To : t) - Interval.From;
+        return problem.Compiled is null ? null : new LostDigits(problem, system).At(t, context.Start, duration);
+    }
 
     /// <summary>Why a node of the model has no finite value; null if it has one.</summary>
     public NotFiniteCause? Cause(int node, double t, ReadOnlySpan<double> y) =>

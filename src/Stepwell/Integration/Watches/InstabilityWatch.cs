@@ -33,6 +33,9 @@ internal sealed class InstabilityWatch
     // Differences are taken over these shares of the step and of the distance.
     private const double SlopeSpan = 1e-3, Reach = 1e-4;
 
+    // Beyond this the squares in a norm may overflow, and the evidence stays as it is.
+    private const double LongestDistance = 1e100;
+
     // From this cosine on, J only stretches a vector.
     private const double Parallel = 0.9;
 
@@ -41,20 +44,20 @@ internal sealed class InstabilityWatch
     private readonly SolveContext context;
     private readonly VectorSpace space;
     private readonly Stepper stepper;
-    private readonly AlignedArray origin, point, slope, probe, image, work;
+    private readonly AlignedArray origin, middle, slope, probe, image, work;
     private Memory memory;
 
     private InstabilityWatch(OdeProblem problem, OdeSystem system, Stepper stepper)
     {
         (this.problem, this.system, this.stepper) = (problem, system, stepper);
         (context, space) = (system.Context, system.Context.Space);
-        (origin, point) = (context.NewVector(), context.NewVector());
+        (origin, middle) = (context.NewVector(), context.NewVector());
         (image, work) = (context.NewVector(), context.NewVector());
         (slope, probe) = (context.NewVector(), context.NewVector());
     }
 
     public string? Warning => memory.Evidence < EnoughEvidence ? null
-        : Invariant($"The step looks unstable: from t = {memory.Since:G6} on, {problem.StateNames[memory.State]} ")
+        : Invariant($"The step looks unstable: from t = {memory.Since:G8} on, {problem.StateNames[memory.State]} ")
             + Invariant($"grows by the errors of {stepper.Name} and not by its equation, so the result is likely ")
             + "wrong. Shorten the step, or use a method that chooses its steps.";
 
@@ -79,7 +82,7 @@ internal sealed class InstabilityWatch
 
         space.Combine(work, context.End, [-1], [origin]);
         double distance = Length(work);
-        if (!(distance > 2 * memory.Distance) || double.IsInfinity(distance))
+        if (!(distance > 2 * memory.Distance && distance < LongestDistance))
         {
             return;
         }
@@ -101,50 +104,67 @@ internal sealed class InstabilityWatch
     /// <summary>Whether so many steps like the last can have made the present distance by their errors.</summary>
     private bool AreToBlame(double t, double h, long steps)
     {
-        double enough = BlamedShare * memory.Distance, duration = steps * Math.Abs(h);
-        if (stepper is MultirateStepper multirate)
+        (double time, AlignedArray y) = (t + h, context.End);
+        double? rate = RateOfLargeMode(time, y, steps * h);
+        if (rate is null && stepper is not MultirateStepper)
         {
-            // Its substeps follow what no polynomial could, so a defect would say nothing of its error.
-            space.Copy(context.End, point);
-            return HasModeToHold(t + h, h, duration) && steps * Length(multirate.DoublingError(work)) > enough;
+            // An interpolant shows the error of a step in the stiff states, which the end may have damped.
+            stepper.Interpolate(0.5, middle);
+            (time, y) = (t + (h / 2), middle);
+            rate = RateOfLargeMode(time, y, steps * h);
         }
 
-        // The defect h f(u) − du/dθ of the interpolant u in the middle of the step is about the error of the step.
+        if (rate is null)
+        {
+            return false;
+        }
+
+        // Substeps follow what no polynomial could, so a defect would say nothing of their error.
+        AlignedArray error = stepper is MultirateStepper multirate ? multirate.DoublingError(work) : Defect(t, h);
+        Product(time, y, error, image);
+        return steps * Math.Max(Length(error), Length(image) / rate.Value) > BlamedShare * memory.Distance;
+    }
+
+    /// <summary>
+    /// h f(u) − du/dθ of the interpolant u in the middle of the step, which is about the step's error.
+    /// </summary>
+    private AlignedArray Defect(double t, double h)
+    {
         stepper.Interpolate(0.5 - (SlopeSpan / 2), image);
         stepper.Interpolate(0.5 + (SlopeSpan / 2), work);
-        space.Combine(point, [0.5, 0.5], [image, work]);
-        space.Combine(work, [1 / SlopeSpan, -1 / SlopeSpan], [work, image]);
-        Slope(t + (h / 2), point, image);
-        space.AddScaled(-h, image, work);
-        return steps * Length(work) > enough && HasModeToHold(t + (h / 2), h, duration);
+        space.Combine(probe, [0.5, 0.5], [image, work]);
+        space.Combine(work, [-1 / SlopeSpan, 1 / SlopeSpan], [work, image]);
+        Slope(t + (h / 2), probe, image);
+        space.AddScaled(h, image, work);
+        return work;
     }
 
     /// <summary>
-    /// Whether the fastest mode at the point is large, quick enough to have doubled, and not one that grows by itself.
-    /// With its size a, the slope is λ a, and products with J give λ² a, λ³ a and λ⁴ a. Only even powers of λ are
-    /// compared, since an oscillation passes between states of different units.
+    /// |λ| of the fastest mode in y if it is large, quick enough to have doubled, and not one that grows by itself.
+    /// With its size a, the slope is λ a, and products with J give λ² a, λ³ a and λ⁴ a. An oscillation passes between
+    /// states of different units, so λ comes from even powers, and a size from the larger of two phases.
     /// </summary>
-    private bool HasModeToHold(double t, double h, double duration)
+    private double? RateOfLargeMode(double t, AlignedArray y, double duration)
     {
-        Slope(t, point, slope);
-        Product(t, slope, image);
-        Product(t, image, work);
-        double second = Length(image);
-        bool grows = Math.Sign(h) * Cosine(image, work) > Parallel;
-        Product(t, work, image);
-        grows &= Math.Sign(h) * Cosine(work, image) > Parallel;
-        double rate = Math.Sqrt(Length(image) / second);
-        return !grows && rate * duration > BlamedShare && second / (rate * rate) > BlamedShare * memory.Distance;
+        Slope(t, y, slope);
+        Product(t, y, slope, image);
+        Product(t, y, image, work);
+        (double second, double third) = (Length(image), Length(work));
+        bool grows = Math.Sign(duration) * Cosine(image, work) > Parallel;
+        Product(t, y, work, image);
+        grows &= Math.Sign(duration) * Cosine(work, image) > Parallel;
+        double rate = Math.Sqrt(Length(image) / second), size = Math.Max(second, third / rate) / (rate * rate);
+        return !grows && rate * Math.Abs(duration) > BlamedShare && size > BlamedShare * memory.Distance ? rate : null;
     }
 
     /// <summary>
-    /// M⁻¹ J x at the point, by a difference. Its reach follows the distance: the tolerances mean nothing to a state
+    /// M⁻¹ J x at y, by a difference. Its reach follows the distance: the tolerances mean nothing to a state
     /// that has run away.
     /// </summary>
-    private void Product(double t, AlignedArray x, AlignedArray result)
+    private void Product(double t, AlignedArray y, AlignedArray x, AlignedArray result)
     {
         double length = Length(x), reach = length > 0 ? Reach * memory.Distance / length : 1;
-        space.Combine(probe, point, [reach], [x]);
+        space.Combine(probe, y, [reach], [x]);
         Slope(t, probe, result);
         space.Combine(result, [1 / reach, -1 / reach], [result, slope]);
     }

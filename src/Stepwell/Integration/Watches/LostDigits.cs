@@ -10,23 +10,30 @@ namespace Stepwell.Integration;
 /// Terms that cancel, as those of fast reactions do, are harmless where a slight move of the states changes f by more
 /// than its rounding error: the computed f is then the exact one of a state nearby.
 /// </remarks>
-internal sealed class LostDigits(RoundingBounds bounds, OdeSystem system)
+internal sealed class LostDigits(OdeProblem problem, OdeSystem system)
 {
-    // A slight move is this many tolerances, since the bound on rounding is pessimistic, but within these shares of
-    // the state. For the time it is a share that a thousand roundings make up.
-    private const double Tolerances = 100, LeastShare = 1e-11, LargestShare = 0.01, ShareOfTime = 1e-13;
+    // The bound on rounding is pessimistic, so a slight move is many tolerances: the first number of relative ones, but
+    // within two shares of the state, and the second number of absolute ones.
+    private const double RelativeTolerances = 1000, LeastShare = 1e-11, LargestShare = 0.01, AbsoluteTolerances = 100;
+
+    // For the time it is the share that a thousand roundings make up.
+    private const double ShareOfTime = 1e-13;
 
     // Two values of f differ by more than rounding once they are this many bounds apart.
     private const double Distinct = 4;
 
+    private readonly RoundingBounds bounds = problem.Compiled!.RoundingBounds;
     private readonly SolveContext context = system.Context;
-    private readonly AlignedArray room = new(bounds.Room), sizes = system.Context.NewVector();
+    private readonly AlignedArray room = new(problem.Compiled.RoundingBounds.Room);
+
+    // The largest |y| that has been seen, and the slight move that goes with it.
+    private readonly AlignedArray sizes = system.Context.NewVector(), moves = system.Context.NewVector();
     private readonly AlignedArray moved = system.Context.NewVector(), values = system.Context.NewVector();
 
     // Of each equation that is still under suspicion; 0 for the others.
     private readonly AlignedArray errors = system.Context.NewVector();
 
-    private double Share => Math.Clamp(Tolerances * context.Scale.Relative, LeastShare, LargestShare);
+    private double Share => Math.Clamp(RelativeTolerances * context.Scale.Relative, LeastShare, LargestShare);
 
     /// <summary>Forgets how large the states have been.</summary>
     public void Begin(ReadOnlySpan<double> y)
@@ -43,6 +50,7 @@ internal sealed class LostDigits(RoundingBounds bounds, OdeSystem system)
         for (int i = 0; i < y.Length; i++)
         {
             sizes[i] = double.MaxNative(sizes[i], Math.Abs(y[i]));
+            moves[i] = SlightMove(i);
         }
 
         bounds.Evaluate(t, y, context.Bindings.Parameters, room);
@@ -60,20 +68,29 @@ internal sealed class LostDigits(RoundingBounds bounds, OdeSystem system)
 
     public void Persist(Archive archive) => archive.Sync(sizes);
 
-    private double SlightMove(int state) => (Share * sizes[state]) + (Tolerances * context.Scale.Absolute[state]);
+    /// <summary>
+    /// A state that is given a value, or is algebraic, has a size of its own however far below atol that is. Any other
+    /// may be only the far tail of a front.
+    /// </summary>
+    private double SlightMove(int state)
+    {
+        bool hasOwnSize = problem.InitialState[state] != 0 || (system.Mass.Matrix is { } mass && mass[state, state] == 0);
+        double floor = hasOwnSize && sizes[state] > 0 ? 0 : AbsoluteTolerances * context.Scale.Absolute[state];
+        return (Share * sizes[state]) + floor;
+    }
 
     /// <summary>Row i of |M| times the slight moves; 0 for an algebraic equation.</summary>
     private double Inertia(int row)
     {
         if (system.Mass.Matrix is not { } mass)
         {
-            return SlightMove(row);
+            return moves[row];
         }
 
         double sum = 0;
         for (int k = mass.Pattern.RowStarts[row]; k < mass.Pattern.RowStarts[row + 1]; k++)
         {
-            sum += Math.Abs(mass.Values[k]) * SlightMove(mass.Pattern.Columns[k]);
+            sum += Math.Abs(mass.Values[k]) * moves[mass.Pattern.Columns[k]];
         }
 
         return sum;
@@ -84,7 +101,7 @@ internal sealed class LostDigits(RoundingBounds bounds, OdeSystem system)
     {
         for (int i = 0; i < y.Length; i++)
         {
-            moved[i] = y[i] + (direction * IrregularVector.Positive(i) * SlightMove(i));
+            moved[i] = y[i] + (direction * IrregularVector.Positive(i) * moves[i]);
         }
 
         bounds.Evaluate(t + (direction * ShareOfTime * t), moved, context.Bindings.Parameters, room);

@@ -29,13 +29,13 @@ internal sealed class RoundingWatch
     private RoundingWatch(OdeProblem problem, OdeSystem system, RoundingBounds bounds)
     {
         (this.problem, context) = (problem, system.Context);
-        lostDigits = new LostDigits(bounds, system);
+        lostDigits = new LostDigits(problem, system);
         lastState = context.NewVector();
         parts = bounds.SumsCurves ? PartsWithCurves : 1;
     }
 
     public string? Warning => memory.Equation is int equation
-        ? Invariant($"Near t = {memory.LastTime:G6}, the equation of {problem.StateNames[equation]} loses its digits ")
+        ? Invariant($"Near t = {memory.LastTime:G8}, the equation of {problem.StateNames[equation]} loses its digits ")
             + $"to rounding, so the result may be wrong whatever the tolerance. {Remedy}"
         : null;
 
