@@ -25,13 +25,19 @@ internal sealed class Verification(Flags flags)
 
     private static double Tell(GlobalError error, OdeProblem problem, Terminal terminal)
     {
-        terminal.Tell($"Estimated true error: {Wording.Number(error.Estimate, 2)} of atol/rtol + |y|, "
-            + $"largest in {problem.StateNames[error.State]} at t = {Wording.Number(error.Time, 6)}.");
-        if (!error.IsResolved)
+        (string scale, string column) = error.Output is int output
+            ? ("the output's size", problem.OutputNames[output])
+            : ("atol/rtol + |y|", problem.StateNames[error.State]);
+        terminal.Tell($"Estimated true error: {Wording.Number(error.Estimate, 2)} of {scale}, "
+            + $"largest in {column} at t = {Wording.Number(error.Time, 6)}.");
+        if (error.EventTimeError is double shift)
         {
-            terminal.Warn($"the estimate is rough: the most accurate runs differ "
-                + $"by {Wording.Number(error.Uncertainty, 2)}, "
-                + "as they do near rounding or when the solution is chaotic.");
+            terminal.Tell($"The times of the events are off by at most {Wording.Number(shift, 2)}.");
+        }
+
+        if (error.Warning is { } warning)
+        {
+            terminal.Warn(warning);
         }
 
         return error.Estimate;

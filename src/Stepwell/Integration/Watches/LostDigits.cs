@@ -74,8 +74,9 @@ internal sealed class LostDigits(OdeProblem problem, OdeSystem system)
     /// </summary>
     private double SlightMove(int state)
     {
-        bool hasOwnSize = problem.InitialState[state] != 0 || (system.Mass.Matrix is { } mass && mass[state, state] == 0);
-        double floor = hasOwnSize && sizes[state] > 0 ? 0 : AbsoluteTolerances * context.Scale.Absolute[state];
+        bool isAlgebraic = system.Mass.Matrix?[state, state] == 0;
+        bool hasOwnSize = sizes[state] > 0 && (isAlgebraic || problem.InitialState[state] != 0);
+        double floor = hasOwnSize ? 0 : AbsoluteTolerances * context.Scale.Absolute[state];
         return (Share * sizes[state]) + floor;
     }
 
