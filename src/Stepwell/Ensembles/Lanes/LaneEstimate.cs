@@ -12,9 +12,10 @@ namespace Stepwell.Ensembles;
 /// </summary>
 internal sealed class LaneEstimate
 {
-    // Lanes carry the error with a formula that slowly damps oscillations. So beyond this many steps, the local errors
-    // are taken to add up.
+    // Lanes carry the error with a formula that slowly damps oscillations. So beyond this many steps, local errors
+    // that have piled up to so many tolerances are taken to go on adding up.
     private const long ManySteps = 10_000;
+    private const double PiledUp = 300;
 
     private readonly int lane;
     private readonly MemberErrors errors;
@@ -67,7 +68,7 @@ internal sealed class LaneEstimate
         double loss = errors.Losses[lane];
         if (loss <= ErrorEstimate.SuspectStep)
         {
-            return steps < mostSteps;
+            return steps < mostSteps || loss < PiledUp * context.Scale.Relative;
         }
 
         timeSuspect += h;

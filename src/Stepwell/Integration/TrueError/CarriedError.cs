@@ -31,6 +31,11 @@ internal sealed class CarriedError
     // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
 
+    // An error of so many tolerances has piled up or grown. A long span could hide slow growth, so it is then carried
+    // at least every so many steps.
+    private const double PiledUp = 40;
+    private const int StepsIfPiledUp = 3;
+
     // While the error is above so many tolerances, a delegate is asked every so many steps whether it depends on t.
     private const double ProbedError = 10;
     private const int ProbeInterval = 64;
@@ -117,9 +122,14 @@ internal sealed class CarriedError
             memory.Shift = 0;
         }
 
+        if (!memory.HasRounding)
+        {
+            AddRounding();
+        }
+
         memory.Span += length;
         memory.Fade = memory.Steps++ == 0 ? Fading : Fading * memory.Fade;
-        if (!isDue && memory.Steps < (isLarge ? StepsIfLarge : stepper.StepsPerCarry))
+        if (!isDue && memory.Steps < StepsPerCarry(stepper))
         {
             space.AddScaled(share, stepper.LastError, vectors.Rest);
             return false;
@@ -144,6 +154,31 @@ internal sealed class CarriedError
     {
         archive.Sync(ref memory);
         archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest]);
+    }
+
+    private int StepsPerCarry(Stepper stepper)
+    {
+        if (isLarge)
+        {
+            return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
+        }
+
+        bool hasPiledUp = memory.Loss > PiledUp * context.Scale.Relative;
+        return hasPiledUp ? Math.Min(stepper.StepsPerCarry, StepsIfPiledUp) : stepper.StepsPerCarry;
+    }
+
+    /// <summary>
+    /// The local errors of a solution that runs straight into a saddle all lie along its way, and only rounding takes
+    /// it off. A state that does not move is not rounded.
+    /// </summary>
+    private void AddRounding()
+    {
+        memory.HasRounding = true;
+        for (int i = 0; i < context.Size; i++)
+        {
+            double rounding = ErrorEstimate.Rounding * IrregularVector.Centred(i) * context.End[i];
+            vectors.Rest[i] += context.End[i] == context.Start[i] ? 0 : 4 * rounding;
+        }
     }
 
     private void Carry(Stepper stepper, double t, double h, double theta, bool wantsSlope)
@@ -244,6 +279,6 @@ internal sealed class CarriedError
         public double Shift, Loss, Span, LastSpan, Fade;
         public long NextProbe;
         public int Steps;
-        public bool IsAutonomous;
+        public bool IsAutonomous, HasRounding;
     }
 }

@@ -11,7 +11,7 @@ internal readonly record struct Doubt(double Since, double Loss, int Column, int
 
 /// <summary>
 /// Points of a run that are to be checked, in bounded memory. Once it is full, neighbours merge: rows into the one
-/// with the greater loss, and ends of steps into the later one, which is then a fair sample of their time.
+/// with the greater loss, and ends of steps into that of the longest step, which is most typical of their time.
 /// </summary>
 /// <param name="columns">The states and outputs of a point.</param>
 internal sealed class Suspects(int columns)
@@ -94,7 +94,7 @@ internal sealed class Suspects(int columns)
     private bool Merge(int k, Point later)
     {
         Point earlier = points[k];
-        bool takesLater = later.Duration > 0 || later.Doubt.Loss >= earlier.Doubt.Loss;
+        bool takesLater = later.Duration > 0 ? later.Step >= earlier.Step : later.Doubt.Loss >= earlier.Doubt.Loss;
         Point kept = takesLater ? later : earlier;
         points[k] = kept with
         {
@@ -111,7 +111,11 @@ internal sealed class Suspects(int columns)
     /// <param name="Doubt">What the estimate says of it.</param>
     /// <param name="Duration">For the end of a step, the length of time that it stands for; 0 for a row.</param>
     /// <param name="IsStop">Whether an event ended the run there.</param>
-    internal readonly record struct Point(double Time, Doubt Doubt, double Duration, bool IsStop);
+    internal readonly record struct Point(double Time, Doubt Doubt, double Duration, bool IsStop)
+    {
+        /// <summary>The duration before any neighbour was merged in.</summary>
+        public double Step { get; } = Duration;
+    }
 
     private struct Memory
     {

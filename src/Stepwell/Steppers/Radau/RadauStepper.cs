@@ -38,6 +38,7 @@ internal sealed class RadauStepper : Stepper
 
     // By their number of stages.
     private readonly RadauScheme[] schemes = new RadauScheme[RadauOrderChoice.MostStages + 1];
+    private readonly double[] trueErrorShares = new double[RadauOrderChoice.MostStages + 1];
     private RadauOrderChoice orders;
     private ConvergenceMonitor convergence;
     private Memory memory;
@@ -60,6 +61,7 @@ internal sealed class RadauStepper : Stepper
         for (int s = fixedStages ?? RadauOrderChoice.FewestStages; s <= mostStages; s += 2)
         {
             schemes[s] = RadauScheme.With(s);
+            trueErrorShares[s] = ShareOfTrueError(s);
         }
 
         matrices = StageMatrices.For(jacobian, schemes[mostStages].Shifts);
@@ -82,8 +84,7 @@ internal sealed class RadauStepper : Stepper
 
     public override AlignedArray LastError => error;
 
-    // The estimate has order s and the step 2s − 1, so that with many stages Newton's error is most of what is left.
-    public override double TrueErrorShare => orders.Stages == RadauOrderChoice.FewestStages ? 0.1 : 0.02;
+    public override double TrueErrorShare => trueErrorShares[orders.Stages];
 
     public override int StepsPerCarry => jacobian.StaticLu is null ? 2 : 1;
 
@@ -168,6 +169,19 @@ internal sealed class RadauStepper : Stepper
         stages.Persist(archive);
         jacobian.Persist(archive);
         matrices.Persist(archive);
+    }
+
+    /// <summary>
+    /// The estimate is O(h^(s+1)) and the error O(h^2s). That gain is whole for constant coefficients; elsewhere Newton's
+    /// iteration and stiffness leave more.
+    /// </summary>
+    private double ShareOfTrueError(int s)
+    {
+        const double WithFewestStages = 0.1, WithMoreStages = 0.02;
+        double share = s == RadauOrderChoice.FewestStages ? WithFewestStages : WithMoreStages;
+        return System.IsLinear && System.IsAutonomous && Context.Scale.Relative > 0
+            ? Math.Min(share, Math.Pow(Context.Scale.Relative, (s - 1.0) / (s + 1)))
+            : share;
     }
 
     /// <summary>How far to continue the last step's polynomial, in lengths of that step; 0 for not at all.</summary>
