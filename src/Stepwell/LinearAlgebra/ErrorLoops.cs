@@ -14,7 +14,7 @@ internal static unsafe class ErrorLoops
     public static void Gram(AlignedArray x, AlignedArray y, AlignedArray z, AlignedArray weights, Span<double> sums)
     {
         Vector<double> xx = default, xy = default, yy = default, xz = default, yz = default;
-        for (int i = 0, end = x.PaddedLength; i < end; i += Vector<double>.Count)
+        for (int i = 0, end = x.Length; i < end; i += Vector<double>.Count)
         {
             Vector<double> weight = At(weights, i), a = weight * At(x, i), b = weight * At(y, i), c = weight * At(z, i);
             xx += a * a;
@@ -29,28 +29,29 @@ internal static unsafe class ErrorLoops
     }
 
     /// <summary>
-    /// Adds a local error to the rest, and renews sizes = max(|y|, fade · sizes). Where the error is above a share of
-    /// |y| it keeps the lowest |y|, and elsewhere forgets it.
+    /// Adds a share of a local error to the rest, and renews sizes = max(|y|, fade · sizes). Where the error is above
+    /// <see cref="ErrorVectors.BlindShare"/> of |y| it keeps the lowest |y|, and elsewhere forgets it.
     /// </summary>
-    /// <returns>In units of size + floor · absolute: rest · slope, slope · slope, and the largest error.</returns>
+    /// <returns>In units of the sizes with their floors: rest · slope, slope · slope, and the largest error.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double Along, double Speed, double Loss) Settle(
-        in ErrorVectors error, double shift, AlignedArray y, (AlignedArray Error, double Share) local,
-        (double Fade, double Floor, double Share) rule)
+        in ErrorVectors error, double shift, in AlignedArray y, in AlignedArray local, double share, double fade)
     {
         Vector<double> along = default, speed = default, loss = default, never = new(double.PositiveInfinity);
-        for (int i = 0, end = y.PaddedLength; i < end; i += Vector<double>.Count)
+        double* rests = error.Rest.Pointer, slopes = error.Slope.Pointer, sizes = error.Sizes.Pointer;
+        double* lows = error.Lowest.Pointer, absolute = error.Absolute.Pointer;
+        double* values = y.Pointer, locals = local.Pointer;
+        for (nint i = 0, end = y.Length; i < end; i += Vector<double>.Count)
         {
-            Vector<double> value = Vector.Abs(At(y, i)), slope = At(error.Slope, i);
-            Vector<double> size = Vector.MaxNative(value, rule.Fade * At(error.Sizes, i));
-            Vector<double> weight = Vector<double>.One / (size + (rule.Floor * At(error.Absolute, i)));
-            Vector<double> rest = At(error.Rest, i) + (local.Share * At(local.Error, i));
+            Vector<double> value = Vector.Abs(Vector.Load(values + i)), slope = Vector.Load(slopes + i);
+            Vector<double> size = Vector.MaxNative(value, fade * Vector.Load(sizes + i));
+            Vector<double> weight = Vector<double>.One / (size + (ErrorVectors.SizeFloor * Vector.Load(absolute + i)));
+            Vector<double> rest = Vector.Load(rests + i) + (share * Vector.Load(locals + i));
             Vector<double> whole = Vector.Abs(rest + (shift * slope));
-            Vector<double> lowest = Vector.MinNative(At(error.Lowest, i), value);
-            Vector.ConditionalSelect(Vector.GreaterThan(whole, rule.Share * value), lowest, never)
-                .Store(error.Lowest.Pointer + i);
-            size.Store(error.Sizes.Pointer + i);
-            rest.Store(error.Rest.Pointer + i);
+            Vector<long> isBlind = Vector.GreaterThan(whole, ErrorVectors.BlindShare * value);
+            Vector.ConditionalSelect(isBlind, Vector.MinNative(Vector.Load(lows + i), value), never).Store(lows + i);
+            size.Store(sizes + i);
+            rest.Store(rests + i);
             slope *= weight;
             along += rest * weight * slope;
             speed += slope * slope;
@@ -61,18 +62,18 @@ internal static unsafe class ErrorLoops
     }
 
     /// <summary>
-    /// The largest of |e| / (scale · absolute + |y|), of |e| / (floor · absolute + size), and of |e| / |y|.
+    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y|.
     /// </summary>
     public static (double Error, double Loss, double Relative) Measure(
-        in ErrorVectors error, AlignedArray e, AlignedArray y, double scale, double floor)
+        in ErrorVectors error, AlignedArray e, AlignedArray y, double scale)
     {
         Vector<double> worst = default, loss = default, relative = default, tiny = new(1e-300);
-        for (int i = 0, end = y.PaddedLength; i < end; i += Vector<double>.Count)
+        for (int i = 0, end = y.Length; i < end; i += Vector<double>.Count)
         {
             Vector<double> value = Vector.Abs(At(y, i)), whole = Vector.Abs(At(e, i));
             Vector<double> absolute = At(error.Absolute, i), size = Vector.MaxNative(value, At(error.Sizes, i));
             worst = Vector.MaxNative(worst, whole / (value + (scale * absolute)));
-            loss = Vector.MaxNative(loss, whole / (size + (floor * absolute)));
+            loss = Vector.MaxNative(loss, whole / (size + (ErrorVectors.SizeFloor * absolute)));
             relative = Vector.MaxNative(relative, whole / (value + tiny));
         }
 
@@ -98,6 +99,12 @@ internal static unsafe class ErrorLoops
 /// <summary>What the <see cref="ErrorLoops"/> work on.</summary>
 internal readonly struct ErrorVectors(AlignedArray absolute)
 {
+    /// <summary>So many times its atol are added to a state's size, so that ten atol are its second digit.</summary>
+    public const double SizeFloor = 1000;
+
+    /// <summary>A state has lost its digits where its error is above this share of it.</summary>
+    public const double BlindShare = 1e-3;
+
     /// <summary>The absolute tolerances.</summary>
     public readonly AlignedArray Absolute = absolute;
 

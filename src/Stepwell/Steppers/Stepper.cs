@@ -117,7 +117,7 @@ internal abstract class Stepper(OdeSystem system)
     /// Carries a small change of the state through the last step, of length h, and gives the slope at its end. False if
     /// the method has no way of its own to do that.
     /// </summary>
-    public virtual bool TryCarry(AlignedArray change, AlignedArray endSlope, double h) => false;
+    public virtual bool TryCarry(in AlignedArray change, in AlignedArray endSlope, double h) => false;
 
     /// <summary>Saves or restores all that the last attempt's interpolant and the next steps depend on.</summary>
     public virtual void Persist(Archive archive)

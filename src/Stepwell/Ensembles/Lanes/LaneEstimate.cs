@@ -43,7 +43,7 @@ internal sealed class LaneEstimate
     {
         double[] floors = Array.ConvertAll(
             plan.Problem.AbsoluteTolerancesFor(plan.Options),
-            absolute => CarriedError.SizeFloor * Math.Max(absolute, ErrorScale.SmallestAbsolute));
+            absolute => ErrorVectors.SizeFloor * Math.Max(absolute, ErrorScale.SmallestAbsolute));
         double leastMotion = CarriedError.LeastMotion * plan.Options.RelativeTolerance;
         return new(
             plan.Problem.Size, plan.Method.Gamma, new(Stepper.UsualErrorShare, CarriedError.Fading, leastMotion, floors));
@@ -93,7 +93,6 @@ internal sealed class LaneEstimate
     private (double Error, double Loss, double Relative) Measure()
     {
         errors.Take(lane, vectors.Rest, vectors.Sizes);
-        return ErrorLoops.Measure(
-            vectors, vectors.Rest, context.End, 1 / context.Scale.Relative, CarriedError.SizeFloor);
+        return ErrorLoops.Measure(vectors, vectors.Rest, context.End, 1 / context.Scale.Relative);
     }
 }

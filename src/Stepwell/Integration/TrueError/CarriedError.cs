@@ -16,17 +16,11 @@ namespace Stepwell.Integration;
 /// </remarks>
 internal sealed class CarriedError
 {
-    /// <summary>A state counts as at least so many times its atol, so that ten atol are its second digit.</summary>
-    public const double SizeFloor = 1000;
-
     /// <summary>What is left of a state's size after one more step.</summary>
     public const double Fading = 0.9;
 
     /// <summary>The error becomes a shift only as far as the solution moves by so many tolerances.</summary>
     public const double LeastMotion = 10;
-
-    // A state has lost its digits where its error is above this share of it.
-    private const double BlindShare = 1e-3;
 
     // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
@@ -243,10 +237,10 @@ internal sealed class CarriedError
     /// <summary>
     /// Adds the last local error, and moves the part of the rest that lies along the slope to the shift.
     /// </summary>
-    private void Settle(AlignedArray local, double share)
+    private void Settle(in AlignedArray local, double share)
     {
-        (double along, double speed, double loss) = ErrorLoops.Settle(
-            vectors, memory.Shift, context.End, (local, share), (memory.Fade, SizeFloor, BlindShare));
+        (double along, double speed, double loss) =
+            ErrorLoops.Settle(vectors, memory.Shift, context.End, local, share, memory.Fade);
         if (space.Distribution is not null)
         {
             (along, speed, loss) = (space.Sum(along), space.Sum(speed), space.Max(loss));
@@ -267,8 +261,8 @@ internal sealed class CarriedError
         }
         else if (memory.IsAutonomous && along != 0)
         {
-            double slowest = LeastMotion * context.Scale.Relative / memory.Span;
-            double shift = speed > 0 && memory.Span != 0 ? along / (speed + (slowest * slowest)) : 0;
+            double square = memory.Span * memory.Span, least = LeastMotion * context.Scale.Relative;
+            double motion = (speed * square) + (least * least), shift = motion > 0 ? along * square / motion : 0;
             space.AddScaled(-shift, vectors.Slope, vectors.Rest);
             memory.Shift += shift;
         }

@@ -245,7 +245,7 @@ internal sealed class ErrorEstimate
     private (double Error, double Loss, double Relative) Measure(AlignedArray y)
     {
         (double error, double loss, double relative) =
-            ErrorLoops.Measure(carried.Vectors, carried.Work, y, 1 / tolerance, CarriedError.SizeFloor);
+            ErrorLoops.Measure(carried.Vectors, carried.Work, y, 1 / tolerance);
         return (context.Space.Max(error), context.Space.Max(loss), relative);
     }
 
@@ -288,7 +288,7 @@ internal sealed class ErrorEstimate
     }
 
     private double Size(int state, AlignedArray y) => Math.Max(Math.Abs(y[state]), carried.Vectors.Sizes[state])
-        + (CarriedError.SizeFloor * context.Scale.Absolute[state]);
+        + (ErrorVectors.SizeFloor * context.Scale.Absolute[state]);
 
     /// <summary>Of this process's states, the one that the error in the work vector harms most.</summary>
     private int WorstState(AlignedArray y)

@@ -33,7 +33,7 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
         floor = double.PositiveInfinity;
         foreach (double absolute in context.Scale.Absolute.Span)
         {
-            floor = Math.Min(floor, CarriedError.SizeFloor * absolute);
+            floor = Math.Min(floor, ErrorVectors.SizeFloor * absolute);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
@@ -29,37 +30,26 @@ internal abstract unsafe class StageArithmetic
 
     /// <summary>lanes = scale · vector · factors, with one set of 8 factors for all states.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Spread(AlignedArray vector, AlignedArray factors, double scale, AlignedArray lanes)
+    public static void Spread(in AlignedArray vector, in AlignedArray factors, double scale, in AlignedArray lanes)
     {
         AssertLanes(vector, lanes);
         Lanes8 scaled = Lanes8.All(scale) * Lanes8.Load(factors.Pointer);
-        for (int i = 0; i < vector.Length; i++)
+        double* target = lanes.Pointer;
+        for (double* value = vector.Pointer, end = value + vector.Length; value < end; value++, target += Width)
         {
-            (Lanes8.All(vector.Pointer[i]) * scaled).Store(lanes.Pointer + (Width * i));
+            (Lanes8.All(*value) * scaled).Store(target);
         }
     }
 
-    /// <summary>
-    /// The last stage of T·modes, which is the sum of their real parts; and slope = scale · Σ weight_j · z_j.
-    /// </summary>
+    /// <summary>The last stage of T·modes, which is the sum of their real parts; and u' at the end of the step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Gather(
-        AlignedArray modes, int shifts, AlignedArray lastStage, AlignedArray z, ReadOnlySpan<double> weights,
-        double scale, AlignedArray slope)
+        StageTables scheme, in AlignedArray modes, in AlignedArray z, double inverseStep, in AlignedArray lastStage,
+        in AlignedArray slope)
     {
         AssertLanes(lastStage, modes, z);
-        double* mode = modes.Pointer, stage = z.Pointer;
-        for (int i = 0; i < lastStage.Length; i++, mode += Width, stage += Width)
-        {
-            double sum = mode[0] + mode[1], rate = (weights[0] * stage[0]) + (weights[1] * stage[1]) + (weights[2] * stage[2]);
-            for (int k = 2; k < shifts; k++)
-            {
-                sum += mode[k];
-                rate += (weights[(2 * k) - 1] * stage[(2 * k) - 1]) + (weights[2 * k] * stage[2 * k]);
-            }
-
-            (lastStage.Pointer[i], slope.Pointer[i]) = (sum, scale * rate);
-        }
+        Assertion.HasLength(slope, lastStage.Length);
+        Gather(scheme, modes.Pointer, z.Pointer, inverseStep, lastStage.Pointer, slope.Pointer, slope.Length);
     }
 
     /// <summary>
@@ -151,6 +141,35 @@ internal abstract unsafe class StageArithmetic
 
                 result[i] = start[i] + (scale * (even + odd));
             }
+        }
+    }
+
+    // Two lanes at a time. The lane after the stages holds 0, and those beyond it are not read.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Gather(
+        StageTables scheme, double* modes, double* z, double inverseStep, double* lastStage, double* slope, int size)
+    {
+        var weights = (Vector128<double>*)scheme.EndSlope.Pointer;
+        Vector128<double> w0 = inverseStep * weights[0], w1 = inverseStep * weights[1];
+        Vector128<double> w2 = inverseStep * weights[2], w3 = inverseStep * weights[3];
+        int shifts = scheme.Shifts;
+        for (nint i = 0; i < size; i++, modes += Width, z += Width)
+        {
+            var stages = (Vector128<double>*)z;
+            Vector128<double> rate = (w0 * stages[0]) + (w1 * stages[1]);
+            double sum = modes[0] + modes[1];
+            if (shifts > 2)
+            {
+                (rate, sum) = (rate + (w2 * stages[2]), sum + modes[2]);
+            }
+
+            if (shifts > 3)
+            {
+                (rate, sum) = (rate + (w3 * stages[3]), sum + modes[3]);
+            }
+
+            lastStage[i] = sum;
+            slope[i] = Vector128.Sum(rate);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
@@ -70,14 +71,15 @@ internal sealed class RadauStages(OdeSystem system)
         StageArithmetic.AddCombination(z, scheme.ProbeSlope.Span[..scheme.Stages], 1, slope, slope);
     }
 
-    /// <summary>Solves M D (E − e) / h = J E, given M e, for the last stage of E. Also gives u' at the end.</summary>
+    /// <summary>Solves M D (E − e) / h = J E, and overwrites e with the last stage of E. Also gives u' at the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Carry(
-        RadauScheme scheme, StageMatrices matrices, AlignedArray massChange, double inverseStep, AlignedArray change,
-        AlignedArray endSlope)
+        RadauScheme scheme, StageMatrices matrices, double inverseStep, in AlignedArray change, in AlignedArray endSlope)
     {
+        AlignedArray massChange = system.Mass.IsIdentity ? change : system.Mass.Times(change, endSlope);
         StageArithmetic.Spread(massChange, scheme.ConstantToModes, inverseStep, Modes);
         matrices.SolveLanes(Modes, tolerance: 0);
-        StageArithmetic.Gather(Modes, scheme.Shifts, change, z, scheme.EndSlope.Span[..scheme.Stages], inverseStep, endSlope);
+        StageArithmetic.Gather(scheme, Modes, z, inverseStep, change, endSlope);
     }
 
     public void Accept() => (z, previousZ) = (previousZ, z);

@@ -149,14 +149,14 @@ internal sealed class RadauStepper : Stepper
     /// <summary>
     /// The linearised stage equations are one more solve, which in lanes costs no more than a real one.
     /// </summary>
-    public override bool TryCarry(AlignedArray change, AlignedArray endSlope, double h)
+    public override bool TryCarry(in AlignedArray change, in AlignedArray endSlope, double h)
     {
         if (jacobian.StaticLu is null)
         {
             return false;
         }
 
-        stages.Carry(Scheme, matrices, System.Mass.Times(change, scratch), 1 / h, change, endSlope);
+        stages.Carry(Scheme, matrices, 1 / h, change, endSlope);
         return true;
     }
 
