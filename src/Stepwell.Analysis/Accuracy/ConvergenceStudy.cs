@@ -119,8 +119,8 @@ public sealed class ConvergenceStudy
 
     private Solution Solve(SolveOptions options)
     {
-        Solution solution =
-            problem.Solve(from, to, options with { OutputTimes = [to], Compilation = Compilation.Eager });
+        Solution solution = problem.Solve(
+            from, to, options with { OutputTimes = [to], Compilation = Compilation.Eager, EstimatesError = false });
         options.CancellationToken.ThrowIfCancellationRequested();
         return solution;
     }

@@ -16,6 +16,7 @@ public sealed class Diagnosis
     {
         Solution solution = problem.Solve(from, to, options with
         {
+            EstimatesError = false,
             Method = problem.Size < Large ? Method.Named("radau5") : Method.Bdf,
             FixedStep = null,
             OutputTimes = null,

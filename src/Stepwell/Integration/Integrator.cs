@@ -49,7 +49,7 @@ public sealed partial class Integrator
             variableMass = VariableMass.For(problem, system);
         }
 
-        if (options.EstimatesError && !context.IsFixedStep)
+        if (ErrorEstimate.CanServe(context, loop.Stepper))
         {
             loop.Estimate = new ErrorEstimate(problem, system, loop, outputFunction);
         }
@@ -87,7 +87,7 @@ public sealed partial class Integrator
 
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
-    /// rows and at the times advanced to. It gives the order of magnitude, and is null with fixed steps.
+    /// rows and at the times advanced to. It gives the order of magnitude, and is null with the fixed steps of most methods.
     /// </summary>
     /// <remarks>
     /// If it nears two digits, reading it checks the run against a more accurate one, which allocates.

@@ -47,7 +47,7 @@ public sealed class Solution
 
     /// <summary>
     /// An estimate of the true error: the largest |y − exact| / (atol/rtol + |exact|) over the rows and the states. It
-    /// gives the order of magnitude, and is null with fixed steps.
+    /// gives the order of magnitude, and is null with the fixed steps of most methods.
     /// </summary>
     public double? EstimatedError { get; }
 

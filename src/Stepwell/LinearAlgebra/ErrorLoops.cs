@@ -62,7 +62,7 @@ internal static unsafe class ErrorLoops
     }
 
     /// <summary>
-    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y|.
+    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y| with the error that may go unseen.
     /// </summary>
     public static (double Error, double Loss, double Relative) Measure(
         in ErrorVectors error, AlignedArray e, AlignedArray y, double scale)
@@ -74,7 +74,8 @@ internal static unsafe class ErrorLoops
             Vector<double> absolute = At(error.Absolute, i), size = Vector.MaxNative(value, At(error.Sizes, i));
             worst = Vector.MaxNative(worst, whole / (value + (scale * absolute)));
             loss = Vector.MaxNative(loss, whole / (size + (ErrorVectors.SizeFloor * absolute)));
-            relative = Vector.MaxNative(relative, whole / (value + tiny));
+            Vector<double> unseen = Vector.MinNative(value, ErrorVectors.UnseenShare * absolute);
+            relative = Vector.MaxNative(relative, Vector.MaxNative(whole, unseen) / (value + tiny));
         }
 
         return (Largest(worst), Largest(loss), Largest(relative));
@@ -104,6 +105,9 @@ internal readonly struct ErrorVectors(AlignedArray absolute)
 
     /// <summary>A state has lost its digits where its error is above this share of it.</summary>
     public const double BlindShare = 1e-3;
+
+    /// <summary>An error of this share of atol may be missing from the estimate, as Newton's iteration leaves it.</summary>
+    public const double UnseenShare = 0.01;
 
     /// <summary>The absolute tolerances.</summary>
     public readonly AlignedArray Absolute = absolute;

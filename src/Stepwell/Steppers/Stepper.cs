@@ -72,6 +72,9 @@ internal abstract class Stepper(OdeSystem system)
     /// </summary>
     public virtual int StepsPerCarry => 2;
 
+    /// <summary>Whether <see cref="LastError"/> is an error estimate with fixed steps too.</summary>
+    public virtual bool EstimatesFixedSteps => false;
+
     /// <summary>M⁻¹ f at the start of the last step, if that was evaluated; otherwise empty.</summary>
     public virtual AlignedArray StartSlope => default;
 

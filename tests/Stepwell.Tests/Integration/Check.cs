@@ -20,7 +20,11 @@ internal static class Check
         OdeProblem.Load(Repository.File($"models/{name}.ivp"), new ModelOptions { VariableParameters = [] });
 
     /// <summary>Solves one of the race's problems, and gives the largest error against its reference.</summary>
-    public static (Solution Solution, double Error) Race(string name, string method, double rtol)
+    public static (Solution Solution, double Error) Race(string name, string method, double rtol) =>
+        Racer(name, method, rtol)(ErrorControl.Local);
+
+    /// <summary>Loads the problem once, for solves under either control.</summary>
+    public static Func<ErrorControl, (Solution Solution, double Error)> Racer(string name, string method, double rtol)
     {
         JsonElement reference = JsonElement.Parse(File.ReadAllText(Repository.Shared($"problems/{name}.json")));
         double scale = reference.GetProperty("scale").GetDouble();
@@ -28,12 +32,16 @@ internal static class Check
         double[][] values = reference.GetProperty("values").Deserialize<double[][]>();
         var problem = OdeProblem.Load(Repository.Shared($"problems/{name}.ivp"), new() { VariableParameters = [] });
 
-        Solution solution = problem.Solve(Using(method, rtol, rtol * scale) with { OutputTimes = times });
+        return control =>
+        {
+            Solution solution =
+                problem.Solve(Using(method, rtol, rtol * scale) with { OutputTimes = times, Control = control });
 
-        Assert.Equal(times, solution.Times);
-        IEnumerable<double> errors = values.SelectMany(row => row).Zip(
-            solution.States.SelectMany(row => row), (exact, y) => Math.Abs(y - exact) / (scale + Math.Abs(exact)));
-        return (solution, errors.Max());
+            Assert.Equal(times, solution.Times);
+            IEnumerable<double> errors = values.SelectMany(row => row).Zip(
+                solution.States.SelectMany(row => row), (exact, y) => Math.Abs(y - exact) / (scale + Math.Abs(exact)));
+            return (solution, errors.Max());
+        };
     }
 
     public static void Robertson(double t, ReadOnlySpan<double> y, Span<double> dy)

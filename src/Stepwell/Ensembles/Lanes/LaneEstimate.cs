@@ -87,7 +87,7 @@ internal sealed class LaneEstimate
         (double error, double loss, double relative) = Measure();
         Value = Math.Max(Value, error);
         return loss <= suspectRow && !(relative > OutputErrors.HarmlessError
-            && outputs?.Worst(t, context.End, vectors.Rest).Loss > suspectRow);
+            && outputs?.Worst(t, context.End, vectors.Rest, suspectRow, isWary: true).Loss > suspectRow);
     }
 
     private (double Error, double Loss, double Relative) Measure()

@@ -45,7 +45,7 @@ internal sealed class CarriedError
     private readonly VectorSpace space;
     private readonly LinearFlow flow;
     private readonly ErrorVectors vectors;
-    private readonly bool isLarge, probesTime;
+    private readonly bool canDifference;
     private Memory memory;
 
     public CarriedError(OdeSystem system)
@@ -53,13 +53,12 @@ internal sealed class CarriedError
         (this.system, context, space) = (system, system.Context, system.Context.Space);
         vectors = new ErrorVectors(context.Scale.Absolute);
         (Work, Spare) = (context.NewVector(), context.NewVector());
-        isLarge = space.GlobalLength > LargeSystem;
-        probesTime = system is DelegateSystem && !isLarge;
+        IsLarge = space.GlobalLength > LargeSystem;
         flow = new LinearFlow(system, Work, Spare);
-        if (!isLarge && !system.Mass.IsSingular)
+        if (!IsLarge && !system.Mass.IsSingular)
         {
             flow.PrepareDifferences();
-            CanDifference = true;
+            canDifference = true;
         }
     }
 
@@ -76,11 +75,13 @@ internal sealed class CarriedError
     /// <summary>The signed time over which it was last carried.</summary>
     public double Span => memory.LastSpan;
 
-    private bool CanDifference { get; }
+    /// <summary>Whether the system has so many unknowns that the estimate is to spare every pass over them.</summary>
+    public bool IsLarge { get; }
 
     /// <summary>Takes the state in the context's End as exact.</summary>
     public void Begin()
     {
+        bool probesTime = system is DelegateSystem && !IsLarge;
         memory = new Memory { IsAutonomous = system.IsAutonomous, NextProbe = probesTime ? 0 : long.MaxValue };
         vectors.Rest.Padded.Clear();
         vectors.Slope.Padded.Clear();
@@ -152,7 +153,7 @@ internal sealed class CarriedError
 
     private int StepsPerCarry(Stepper stepper)
     {
-        if (isLarge)
+        if (IsLarge)
         {
             return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
         }
@@ -181,7 +182,7 @@ internal sealed class CarriedError
         {
             flow.BySolves(matrix, memory.Span, vectors.Rest);
         }
-        else if (stepper.Factors is null && CanDifference)
+        else if (stepper.Factors is null && canDifference)
         {
             flow.ByDifferences(t, stepper.StartSlope, memory.Span, vectors.Rest);
         }

@@ -1,6 +1,8 @@
+using System.Globalization;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
+using Stepwell.Steppers;
 using Stepwell.Systems;
 using static System.FormattableString;
 
@@ -43,6 +45,9 @@ internal sealed class ErrorEstimate
 
     // The sizes of the outputs are noted once in so many times that the error is carried.
     private const int CarriesPerLook = 8;
+
+    // With fixed steps, the most unknowns that get an estimate. Larger models are stepped that way to save every solve.
+    private const int LargestFixed = 1000;
 
     private readonly OdeProblem problem;
     private readonly SolveContext context;
@@ -113,6 +118,10 @@ internal sealed class ErrorEstimate
         return context.Scale.Relative > 0 ? largest : context.Space.Max(largest);
     }
 
+    /// <summary>With fixed steps, only a small system is given what its method can estimate at no extra cost.</summary>
+    public static bool CanServe(SolveContext context, Stepper stepper) => context.Options.EstimatesError
+        && (!context.IsFixedStep || (stepper.EstimatesFixedSteps && context.Space.GlobalLength <= LargestFixed));
+
     /// <summary>The loss from which a row is checked. At a loose tolerance, some of it was asked for.</summary>
     public static double SuspectFrom(double tolerance) => Math.Clamp(10 * tolerance, Suspicion * TwoDigits, TwoDigits);
 
@@ -136,13 +145,13 @@ internal sealed class ErrorEstimate
         {
             using Trajectory.Visit visit = loop.Trajectory.Revisit();
             carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, isDue: true);
-            memory.LastJump = loop.Time;
         }
-        else if (!carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, endsOnStop))
+        else if (!carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, IsDue()))
         {
             return;
         }
 
+        memory.IsRowJudged = false;
         if (outputs is not null && memory.Carries++ % CarriesPerLook == 0)
         {
             outputs.Look(loop.Time, context.End);
@@ -152,6 +161,10 @@ internal sealed class ErrorEstimate
         {
             NoteStepOff(mayCheck: !isAtJump && !endsOnStop);
         }
+
+        // A host may stop after every step, which for a large system is too often.
+        bool IsDue() => endsOnStop
+            && (!carried.IsLarge || loop.Time == loop.End || Clock.IsSameInstant(loop.Agenda.NextTime, loop.Time));
     }
 
     /// <summary>The run is about to cross a jump.</summary>
@@ -161,6 +174,7 @@ internal sealed class ErrorEstimate
         double loss = Measure(context.End).Loss;
         double delay = saltation.Cross(loop.Time, carried.Work, loss, carried.Vectors.Slope, loop.Trajectory.Step);
         carried.Replace(carried.Work, shift: -delay);
+        memory.LastJump = delay == 0 ? memory.LastJump : loop.Time;
         if (hasActions)
         {
             context.Space.Copy(context.End, carried.Spare);
@@ -194,11 +208,18 @@ internal sealed class ErrorEstimate
     public void AtRow(double t, AlignedArray y, bool isInterpolated)
     {
         memory.LastRow = t;
+        if (memory.IsRowJudged && carried.IsLarge)
+        {
+            return;
+        }
+
+        memory.IsRowJudged = true;
         carried.CopyTo(carried.Work);
         if (isInterpolated)
         {
             double theta = (t - loop.StepStart) / loop.Trajectory.Step;
-            context.Space.AddScaled(loop.Stepper.Active.InterpolantErrorShare(theta), loop.Stepper.LastError, carried.Work);
+            Stepper stepper = loop.Stepper.Active;
+            context.Space.AddScaled(stepper.InterpolantErrorShare(theta), stepper.LastError, carried.Work);
         }
 
         (double error, double loss, double relative) = Measure(y);
@@ -206,19 +227,20 @@ internal sealed class ErrorEstimate
         // Beyond the size of the states, an error says only that no digit is left.
         error /= Math.Max(1, loss);
         memory.Error = Math.Max(memory.Error, error);
-        (double Loss, int Output) output =
-            outputs is not null && relative > OutputErrors.HarmlessError ? outputs.Worst(t, y, carried.Work) : default;
+        (double Loss, int Output) output = outputs is not null && relative > OutputErrors.HarmlessError
+            ? outputs.Worst(t, y, carried.Work, suspectRow, isWary: opinion is { IsPossible: true })
+            : default;
         if (!(Math.Max(loss, output.Loss) > suspectRow))
         {
             memory.CalmError = Math.Max(memory.CalmError, error);
             return;
         }
 
-        int column = output.Loss > loss ? context.Size + output.Output : WorstState(y);
+        int column = output.Loss > loss ? context.Size + output.Output : WorstState(y, loss);
         var doubt = new Doubt(t, Math.Max(loss, output.Loss), column, Seed(y, column));
         memory.BadRow = memory.BadRow.Loss == 0 && doubt.Loss > TwoDigits ? doubt : memory.BadRow;
 
-        // In another run a jump falls a little earlier or later, so the rows at one cannot be compared.
+        // In another run a jump of the states falls a little earlier or later, so the rows at one cannot be compared.
         if (loop.IsStopped || isInterpolated || (t != memory.LastJump && !loop.Discontinuities.IsPending))
         {
             Suspect(opinion?.Rows, new(t, doubt, Duration: 0, IsStop: loop.IsStopped && !isInterpolated), y);
@@ -260,7 +282,7 @@ internal sealed class ErrorEstimate
         }
 
         carried.CopyTo(carried.Work);
-        int column = WorstState(context.End);
+        int column = WorstState(context.End, carried.Loss);
         var doubt = new Doubt(loop.Time, carried.Loss, column, Seed(context.End, column));
         memory.Lost = memory.Lost.Loss == 0 && memory.TimeOff > ShareOfTimeOff * elapsed ? doubt : memory.Lost;
         if (mayCheck)
@@ -290,8 +312,8 @@ internal sealed class ErrorEstimate
     private double Size(int state, AlignedArray y) => Math.Max(Math.Abs(y[state]), carried.Vectors.Sizes[state])
         + (ErrorVectors.SizeFloor * context.Scale.Absolute[state]);
 
-    /// <summary>Of this process's states, the one that the error in the work vector harms most.</summary>
-    private int WorstState(AlignedArray y)
+    /// <summary>The state that the error in the work vector harms by this loss; −1 if another process has it.</summary>
+    private int WorstState(AlignedArray y, double largestLoss)
     {
         (double most, int worst) = (0, 0);
         for (int i = 0; i < context.Size; i++)
@@ -300,7 +322,7 @@ internal sealed class ErrorEstimate
             (most, worst) = loss > most ? (loss, i) : (most, worst);
         }
 
-        return worst;
+        return problem.Distribution is null || most > largestLoss / 2 ? worst : -1;
     }
 
     /// <summary>
@@ -321,12 +343,28 @@ internal sealed class ErrorEstimate
         return seed;
     }
 
+    /// <summary>A time with six digits of its distance from the start, wherever the clock began.</summary>
+    private string Written(double t)
+    {
+        double hidden = t == memory.From ? 0 : Math.Log10(Math.Abs(t / (t - memory.From)));
+        return t.ToString($"G{6 + (int)Math.Clamp(hidden, 0, 11)}", CultureInfo.InvariantCulture);
+    }
+
     private string Describe(Doubt doubt)
     {
-        string name = doubt.Column < context.Size
-            ? problem.StateNames[doubt.Column]
-            : problem.OutputNames[doubt.Column - context.Size];
-        string what = Invariant($"From t = {doubt.Since:G6} on, {name} may have fewer than two right digits");
+        string name = doubt.Column switch
+        {
+            < 0 => "a state of another process",
+            var state when state < context.Size => problem.StateNames[state],
+            var column => problem.OutputNames[column - context.Size],
+        };
+        string what = $"From t = {Written(doubt.Since)} on, {name} may have fewer than two right digits";
+        if (context.IsFixedStep)
+        {
+            return $"{what}: the errors of the fixed steps have grown or added up. "
+                + "Shorten the step (--step, FixedStep), or let the solver choose the steps.";
+        }
+
         return doubt.Seed >= 0
             ? Invariant($"{what}: it magnifies an error that was made while {problem.StateNames[doubt.Seed]} was too ")
                 + Invariant($"small for its absolute tolerance of {context.Scale.Absolute[doubt.Seed]:G3}. ")
@@ -343,5 +381,8 @@ internal sealed class ErrorEstimate
         public double From, LastRow, LastJump, TimeSuspect, TimeOff;
         public Doubt BadRow, Lost;
         public long Carries;
+
+        // Whether one has been since the error was last carried.
+        public bool IsRowJudged;
     }
 }

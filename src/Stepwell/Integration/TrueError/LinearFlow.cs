@@ -58,7 +58,7 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
         Complex atHigh = OverResolvent(high, length);
         (double constant, double slope) =
             Line(low, high, high.Imaginary == 0 ? OverResolvent(low, length) : Complex.Conjugate(atHigh), atHigh);
-        space.Combine(x, [constant, constant + slope, slope], [x, first, second]);
+        Assemble(x, constant, constant + slope, slope);
     }
 
     /// <summary>By two differences of f at the start of the step. The operator is H M⁻¹ J.</summary>
@@ -85,19 +85,19 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
         if (Math.Max(low.Magnitude, high.Magnitude) < MildSpan)
         {
             (double constant, double slope) = Line(low, high, Phi(low), Phi(high));
-            space.Combine(x, x, [constant, slope], [first, second]);
+            Assemble(x, 1, constant, slope);
         }
         else
         {
             (double constant, double slope) = Line(low, high, Exp(low), Exp(high));
-            space.Combine(x, [constant, slope], [x, first]);
+            Assemble(x, constant, slope, 0);
         }
 
         // False where there is nothing to carry, or f has no value at the probe.
         bool Multiply(AlignedArray direction, AlignedArray result)
         {
             double distance = reach / context.Norm(direction);
-            if (!double.IsNormal(distance))
+            if (!double.IsNormal(distance) || !double.IsFinite(span / distance))
             {
                 return false;
             }
@@ -135,6 +135,15 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
             ? (atHigh.Real - atLow.Real) / (high.Real - low.Real)
             : atHigh.Imaginary / high.Imaginary;
         return (atHigh.Real - (slope * high.Real), slope);
+    }
+
+    /// <summary>Leaves x as it is where J has no value.</summary>
+    private void Assemble(AlignedArray x, double ofX, double ofFirst, double ofSecond)
+    {
+        if (double.IsFinite(ofX + ofFirst + ofSecond))
+        {
+            space.Combine(x, [ofX, ofFirst, ofSecond], [x, first, second]);
+        }
     }
 
     private void Solve(ShiftedMatrix matrix, AlignedArray x, AlignedArray result)

@@ -21,7 +21,7 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
     private const double Nudge = 1e-4;
 
     private readonly AlignedArray probe = context.NewVector();
-    private readonly AlignedArray peaks = new(count), above = new(count), below = new(count);
+    private readonly AlignedArray peaks = new(count), above = new(count), below = new(count), changes = new(count);
     private double floor;
 
     /// <summary>The outputs at the last look.</summary>
@@ -63,24 +63,54 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
     }
 
     /// <summary>The output that an error changes by the largest share of its size, and that share.</summary>
-    public (double Loss, int Output) Worst(double t, AlignedArray y, AlignedArray error)
+    /// <param name="t">The time.</param>
+    /// <param name="y">The state.</param>
+    /// <param name="error">Its estimated error.</param>
+    /// <param name="harmless">A share up to which the answer may be too high.</param>
+    /// <param name="isWary">Whether to suspect every output that hangs on digits below atol, for a run to check.</param>
+    public (double Loss, int Output) Worst(double t, AlignedArray y, AlignedArray error, double harmless, bool isWary)
     {
+        function.Run(t, y, Values);
+        EvaluateOff(1, above);
+        EvaluateOff(-1, below);
+        for (int k = 0; k < count; k++)
+        {
+            changes[k] = Change(k);
+        }
+
+        if (Largest() is var worst && worst.Loss <= harmless)
+        {
+            return worst;
+        }
+
         Look(t, y);
-        context.Space.Combine(probe, y, [1], [error]);
-        function.Run(t, probe, above);
-        context.Space.Combine(probe, y, [-1], [error]);
-        function.Run(t, probe, below);
+        return Largest();
+
+        void EvaluateOff(double sign, AlignedArray result)
+        {
+            for (int i = 0; i < y.Length; i++)
+            {
+                double unseen = isWary ? Math.Min(Math.Abs(y[i]), ErrorVectors.UnseenShare * context.Scale.Absolute[i]) : 0;
+                probe[i] = y[i] + (sign * Math.CopySign(Math.Max(Math.Abs(error[i]), unseen), error[i]));
+            }
+
+            function.Run(t, probe, result);
+        }
+    }
+
+    public void Persist(Archive archive) => archive.Sync(peaks);
+
+    private (double Loss, int Output) Largest()
+    {
         (double Loss, int Output) worst = default;
         for (int k = 0; k < count; k++)
         {
-            double loss = Change(k) / Size(k);
+            double loss = changes[k] / Size(k);
             worst = loss > worst.Loss ? (loss, k) : worst;
         }
 
         return worst;
     }
-
-    public void Persist(Archive archive) => archive.Sync(peaks);
 
     /// <summary>The smaller of the changes to both sides, since an output may jump, or have no value, on one.</summary>
     private double Change(int k) => double.MinNumber(Math.Abs(above[k] - Values[k]), Math.Abs(below[k] - Values[k]));

@@ -57,6 +57,8 @@ internal sealed class RosenbrockStepper : Stepper
 
     public override AlignedArray LastError => error;
 
+    public override bool EstimatesFixedSteps => method.EmbeddedOrder > 0 && matrix.Jacobian.IsDirect;
+
     public override void Restart()
     {
         (memory.HasStart, memory.IsInDoubt) = (false, true);

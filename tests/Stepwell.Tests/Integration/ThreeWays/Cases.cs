@@ -10,7 +10,7 @@ internal static partial class Cases
     public static Dictionary<string, Case> All { get; } =
         new[]
         {
-            Forcings(), Counts(), Conditions(), Singularities(),
+            Forcings(), Counts(), Conditions(), Singularities(), GrowingErrors(),
             Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
             Cancellations(),
         }.SelectMany(group => group).ToDictionary(test => test.Name);
