@@ -87,7 +87,8 @@ public sealed partial class Integrator
 
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
-    /// rows and at the times advanced to. It gives the order of magnitude, and is null with the fixed steps of most methods.
+    /// rows and at the times advanced to. It gives the order of magnitude, and is null with the fixed steps of most
+    /// methods.
     /// </summary>
     /// <remarks>
     /// If it nears two digits, reading it checks the run against a more accurate one, which allocates.
@@ -287,7 +288,7 @@ public sealed partial class Integrator
                 {
                     Status = loop.IsOver ? SolveStatus.Success : SolveStatus.Running;
                     rows.SkipTo(loop.Time);
-                    loop.Estimate?.AtRow(loop.Time, context.End, isInterpolated: false);
+                    loop.Estimate?.AtRow(loop.Time, context.End, isInterpolated: false, isAskedFor: !oneStep);
                     return stepped;
                 }
 

@@ -51,7 +51,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     {
         loop.Interpolate(t, interpolated);
         (memory.RowTime, memory.IsAtRow, memory.IsInterpolated) = (t, true, true);
-        loop.Estimate?.AtRow(t, interpolated, isInterpolated: true);
+        loop.Estimate?.AtRow(t, interpolated, isInterpolated: true, isAskedFor: true);
         SkipTo(t);
     }
 
@@ -134,7 +134,7 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
         (memory.RowTime, memory.IsAtRow, memory.IsInterpolated) = (time, true, isInterpolated);
         memory.Rows = loop.IsStopped && !isInterpolated && time == loop.Time && schedule is not null
             && (memory.Rows >= schedule.Count || schedule[memory.Rows] != time) ? memory.Rows : memory.Rows + 1;
-        loop.Estimate?.AtRow(time, State, isInterpolated);
+        loop.Estimate?.AtRow(time, State, isInterpolated, isAskedFor: HasSchedule);
         return true;
     }
 

@@ -62,7 +62,8 @@ internal static unsafe class ErrorLoops
     }
 
     /// <summary>
-    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y| with the error that may go unseen.
+    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y| with the
+    /// error that may go unseen.
     /// </summary>
     public static (double Error, double Loss, double Relative) Measure(
         in ErrorVectors error, AlignedArray e, AlignedArray y, double scale)
@@ -106,7 +107,9 @@ internal readonly struct ErrorVectors(AlignedArray absolute)
     /// <summary>A state has lost its digits where its error is above this share of it.</summary>
     public const double BlindShare = 1e-3;
 
-    /// <summary>An error of this share of atol may be missing from the estimate, as Newton's iteration leaves it.</summary>
+    /// <summary>
+    /// An error of this share of atol may be missing from the estimate, as Newton's iteration leaves it.
+    /// </summary>
     public const double UnseenShare = 0.01;
 
     /// <summary>The absolute tolerances.</summary>

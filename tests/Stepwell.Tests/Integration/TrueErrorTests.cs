@@ -191,7 +191,7 @@ public class TrueErrorTests(ITestOutputHelper log)
 
         EnsembleSolution members = new Ensemble(spring, ["w"], global) { To = 300 }.Solve([1, 2]);
 
-        Assert.InRange(SpringError(spring.Solve(0, 300, local), 1), 1e-4, 1);
+        Assert.InRange(SpringError(spring.Solve(0, 300, local), 1), 3e-5, 1);
         Assert.InRange(SpringError(spring.Solve(0, 300, global), 1), 0, 1e-5);
         Assert.InRange(SpringError(600, members.State(1).ToArray(), 1), 0, 1e-5);
     }

@@ -28,6 +28,9 @@ internal sealed class ErrorEstimate
     /// <summary>The end of a step is suspect at this share of a state's size.</summary>
     public const double SuspectStep = 0.02;
 
+    /// <summary>By the estimate, it is far off at this share.</summary>
+    public const double FarOff = 0.3;
+
     /// <summary>Suspect steps are checked once they fill this share of the time.</summary>
     public const double SuspectShareOfTime = Suspicion * ShareOfTimeOff;
 
@@ -36,9 +39,6 @@ internal sealed class ErrorEstimate
 
     // The estimate can be low, so a check is made from this share of each threshold on.
     private const double Suspicion = 0.2;
-
-    // The estimate for the end of a step is far off at this share of a state's size.
-    private const double FarOff = 0.3;
 
     // A state has been too small for its error to be controlled below so many times its atol.
     private const double Uncontrolled = 10;
@@ -88,7 +88,8 @@ internal sealed class ErrorEstimate
     {
         get
         {
-            double estimated = IsChecked() ? memory.CalmError : Math.Max(memory.Error, Math.Min(Unchecked.Loss, 1));
+            double estimated = !IsChecked() ? Math.Max(memory.Error, Math.Min(Unchecked.Loss, 1))
+                : opinion!.HasCompared ? memory.CalmError : memory.Error;
             return Math.Max(Math.Max(estimated, opinion?.Error ?? 0), Rounding);
         }
     }
@@ -205,8 +206,13 @@ internal sealed class ErrorEstimate
     }
 
     /// <summary>Judges a row, which lies at the end of the last step or inside it.</summary>
-    public void AtRow(double t, AlignedArray y, bool isInterpolated)
+    /// <param name="t">Its time.</param>
+    /// <param name="y">Its state.</param>
+    /// <param name="isInterpolated">Whether it lies inside the step.</param>
+    /// <param name="isAskedFor">False for a row that is there only because a step has ended.</param>
+    public void AtRow(double t, AlignedArray y, bool isInterpolated, bool isAskedFor)
     {
+        double duration = isAskedFor || loop.IsOver ? 0 : Math.Max(Math.Abs(t - memory.LastRow), double.Epsilon);
         memory.LastRow = t;
         if (memory.IsRowJudged && carried.IsLarge)
         {
@@ -230,20 +236,15 @@ internal sealed class ErrorEstimate
         (double Loss, int Output) output = outputs is not null && relative > OutputErrors.HarmlessError
             ? outputs.Worst(t, y, carried.Work, suspectRow, isWary: opinion is { IsPossible: true })
             : default;
-        if (!(Math.Max(loss, output.Loss) > suspectRow))
+        if (Math.Max(loss, output.Loss) > suspectRow)
+        {
+            int column = output.Loss > loss ? context.Size + output.Output : WorstState(y, loss);
+            var doubt = new Doubt(t, Math.Max(loss, output.Loss), column, Seed(y, column, loss));
+            NoteRowOff(new(t, doubt, duration, IsStop: loop.IsStopped && !isInterpolated), y, isInterpolated);
+        }
+        else
         {
             memory.CalmError = Math.Max(memory.CalmError, error);
-            return;
-        }
-
-        int column = output.Loss > loss ? context.Size + output.Output : WorstState(y, loss);
-        var doubt = new Doubt(t, Math.Max(loss, output.Loss), column, Seed(y, column));
-        memory.BadRow = memory.BadRow.Loss == 0 && doubt.Loss > TwoDigits ? doubt : memory.BadRow;
-
-        // In another run a jump of the states falls a little earlier or later, so the rows at one cannot be compared.
-        if (loop.IsStopped || isInterpolated || (t != memory.LastJump && !loop.Discontinuities.IsPending))
-        {
-            Suspect(opinion?.Rows, new(t, doubt, Duration: 0, IsStop: loop.IsStopped && !isInterpolated), y);
         }
     }
 
@@ -271,6 +272,26 @@ internal sealed class ErrorEstimate
         return (context.Space.Max(error), context.Space.Max(loss), relative);
     }
 
+    /// <summary>Rows that nobody asked for crowd into a front, so they count only by the time that they fill.</summary>
+    private void NoteRowOff(Suspects.Point row, AlignedArray y, bool isInterpolated)
+    {
+        double tooLong = SuspectShareOfTime * Math.Abs(row.Time - memory.From);
+        bool isBad = row.Doubt.Loss > TwoDigits;
+        memory.TimeOfSuspectRows += row.Duration;
+        memory.TimeOfBadRows += isBad ? row.Duration : 0;
+        if (isBad && memory.BadRow.Loss == 0 && (row.IsAskedFor || memory.TimeOfBadRows > tooLong))
+        {
+            memory.BadRow = row.Doubt;
+        }
+
+        // In another run a jump of the states falls a little earlier or later, so the rows at one cannot be compared.
+        bool isAtJump = !isInterpolated && (row.Time == memory.LastJump || loop.Discontinuities.IsPending);
+        if ((row.IsStop || !isAtJump) && (row.IsAskedFor || memory.TimeOfSuspectRows > tooLong))
+        {
+            Suspect(opinion?.Rows, row, y);
+        }
+    }
+
     private void NoteStepOff(bool mayCheck)
     {
         double duration = Math.Abs(carried.Span), elapsed = Math.Abs(loop.Time - memory.From);
@@ -283,7 +304,7 @@ internal sealed class ErrorEstimate
 
         carried.CopyTo(carried.Work);
         int column = WorstState(context.End, carried.Loss);
-        var doubt = new Doubt(loop.Time, carried.Loss, column, Seed(context.End, column));
+        var doubt = new Doubt(loop.Time, carried.Loss, column, Seed(context.End, column, carried.Loss));
         memory.Lost = memory.Lost.Loss == 0 && memory.TimeOff > ShareOfTimeOff * elapsed ? doubt : memory.Lost;
         if (mayCheck)
         {
@@ -305,7 +326,7 @@ internal sealed class ErrorEstimate
             // An output may jump, so only a row's is compared.
             int output = i - context.Size;
             values[i] = output < 0 ? y[i] : outputs!.Values[output];
-            sizes[i] = output < 0 ? Size(i, y) : point.Duration == 0 ? outputs!.Size(output) : double.PositiveInfinity;
+            sizes[i] = output < 0 ? Size(i, y) : suspects == opinion.Rows ? outputs!.Size(output) : double.PositiveInfinity;
         }
     }
 
@@ -326,18 +347,19 @@ internal sealed class ErrorEstimate
     }
 
     /// <summary>
-    /// A state that lost its digits below its atol, and has since grown past it or feeds the output in doubt; or −1.
+    /// A state that lost its digits below its atol, and is itself in doubt or has grown past it; or, if only an output
+    /// is in doubt, any that is below its atol. It is −1 if there is none.
     /// </summary>
-    private int Seed(AlignedArray y, int column)
+    private int Seed(AlignedArray y, int column, double lossOfStates)
     {
-        (double most, int seed) = (column < context.Size ? Uncontrolled : 0, -1);
+        bool areStatesSound = column >= context.Size && lossOfStates < TwoDigits * suspectRow;
+        (double most, int seed) = (-1, -1);
         for (int i = 0; i < context.Size; i++)
         {
             double absolute = context.Scale.Absolute[i], size = Math.Abs(y[i]) / absolute;
-            if (carried.Vectors.Lowest[i] < Uncontrolled * absolute && size > most)
-            {
-                (most, seed) = (size, i);
-            }
+            bool wasBlind = carried.Vectors.Lowest[i] < Uncontrolled * absolute;
+            bool isSeed = size > Uncontrolled ? wasBlind : (areStatesSound && size > 0) || (wasBlind && i == column);
+            (most, seed) = isSeed && size > most ? (size, i) : (most, seed);
         }
 
         return seed;
@@ -378,7 +400,7 @@ internal sealed class ErrorEstimate
     {
         // The estimate for all rows, and for those that are not suspect.
         public double Error, CalmError;
-        public double From, LastRow, LastJump, TimeSuspect, TimeOff;
+        public double From, LastRow, LastJump, TimeSuspect, TimeOff, TimeOfSuspectRows, TimeOfBadRows;
         public Doubt BadRow, Lost;
         public long Carries;
 

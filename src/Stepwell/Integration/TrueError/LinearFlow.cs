@@ -25,8 +25,9 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
     // A mode that one solve shrinks to less than this is stiff, and is gone by the end of the span.
     private const double StiffMode = 0.2;
 
-    // The Ritz values of a matrix that is far from normal can overshoot, so one span grows by at most exp of this.
-    private const double MostGrowth = 4;
+    // The Ritz values of a matrix that is far from normal can overshoot, so one span grows by at most exp of these.
+    // Those from solves overshoot more, since stiff modes take part in them.
+    private const double MostGrowthBySolves = 4, MostGrowthByDifferences = 40;
 
     // Up to this |H λ|, a polynomial of degree 2 does not blow up the modes that the Ritz values have missed.
     private const double MildSpan = 4;
@@ -111,9 +112,9 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
         }
     }
 
-    private static Complex Exp(Complex z) => z.Imaginary == 0
-        ? Math.Exp(Math.Min(z.Real, MostGrowth))
-        : Complex.FromPolarCoordinates(Math.Exp(Math.Min(z.Real, MostGrowth)), z.Imaginary);
+    private static Complex Exp(Complex z, double mostGrowth = MostGrowthByDifferences) => z.Imaginary == 0
+        ? Math.Exp(Math.Min(z.Real, mostGrowth))
+        : Complex.FromPolarCoordinates(Math.Exp(Math.Min(z.Real, mostGrowth)), z.Imaginary);
 
     /// <summary>(exp z − 1) / z.</summary>
     private static Complex Phi(Complex z) =>
@@ -125,7 +126,7 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
         Complex p = 1 + q;
         double square = (p.Real * p.Real) + (p.Imaginary * p.Imaginary);
         Complex inverse = Complex.Conjugate(p) / square;
-        return p.Real > 0 && square > StiffMode * StiffMode ? Exp(length * q * inverse) * inverse : 0;
+        return p.Real > 0 && square > StiffMode * StiffMode ? Exp(length * q * inverse, MostGrowthBySolves) * inverse : 0;
     }
 
     /// <summary>The line through two values at points that are both real, or conjugate.</summary>

@@ -67,7 +67,9 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
     /// <param name="y">The state.</param>
     /// <param name="error">Its estimated error.</param>
     /// <param name="harmless">A share up to which the answer may be too high.</param>
-    /// <param name="isWary">Whether to suspect every output that hangs on digits below atol, for a run to check.</param>
+    /// <param name="isWary">
+    /// Whether to suspect every output that hangs on digits below atol, for a run to check.
+    /// </param>
     public (double Loss, int Output) Worst(double t, AlignedArray y, AlignedArray error, double harmless, bool isWary)
     {
         function.Run(t, y, Values);

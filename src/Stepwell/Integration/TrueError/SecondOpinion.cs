@@ -43,6 +43,8 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
     /// <summary>The largest difference that it has found, in the measure of <see cref="ErrorEstimate"/>.</summary>
     public double Error => memory.Error;
 
+    public bool HasCompared => memory.Work.RhsEvaluations > 0;
+
     public Counters Work => memory.Work;
 
     /// <summary>Whether the run so far can be solved again: nothing but its own equations has acted on it.</summary>
@@ -121,13 +123,29 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
             (error, found) = (Math.Min(point.Doubt.Loss, 1), point.Doubt);
         }
 
-        bool isRow = point.Duration == 0;
-        memory.TimeOff += found.Loss > FarOff ? point.Duration : 0;
-        bool isWrong = isRow
-            ? found.Loss > ErrorEstimate.TwoDigits
-            : found.Loss > FarOff && memory.TimeOff > ErrorEstimate.ShareOfTimeOff * elapsed;
+        bool isRow = suspects == Rows;
+        bool isWrong = isRow ? IsWrongRow(point, found.Loss, elapsed) : HasLeft(point, found.Loss, elapsed);
         memory.Error = Math.Max(memory.Error, isRow ? error : isWrong ? Math.Min(error, 1) : 0);
         memory.Confirmed = isWrong && Confirmed.Loss == 0 ? found : Confirmed;
+    }
+
+    private bool IsWrongRow(Suspects.Point row, double loss, double elapsed)
+    {
+        bool isOff = loss > ErrorEstimate.TwoDigits;
+        memory.TimeOfWrongRows += isOff ? row.Duration : 0;
+        return isOff && (row.IsAskedFor || memory.TimeOfWrongRows > ErrorEstimate.SuspectShareOfTime * elapsed);
+    }
+
+    /// <summary>
+    /// Where rounding is what grows, both runs may leave the solution at nearly the same time. So it takes close
+    /// agreement to refute an estimate that is far off.
+    /// </summary>
+    private bool HasLeft(Suspects.Point step, double loss, double elapsed)
+    {
+        double close = ErrorEstimate.SuspectFrom(ErrorEstimate.ToleranceOf(context));
+        bool isOff = loss > (step.Doubt.Loss > ErrorEstimate.FarOff ? close : FarOff);
+        memory.TimeOff += isOff ? step.Duration : 0;
+        return isOff && memory.TimeOff > ErrorEstimate.ShareOfTimeOff * elapsed;
     }
 
     /// <summary>The error of the states, and the column that has lost the most.</summary>
@@ -182,16 +200,31 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
         }
     }
 
+    /// <summary>A run that let a state go below its atol would share the blind spot.</summary>
+    private static void FollowSeeds(Suspects suspects, double[] absolute)
+    {
+        for (int k = 0; k < suspects.Count; k++)
+        {
+            if (suspects[k].Doubt.Seed is >= 0 and int seed)
+            {
+                absolute[seed] = ErrorScale.SmallestAbsolute;
+            }
+        }
+    }
+
     private Integrator Begun(double end)
     {
         if (other is null)
         {
             double tolerance = ErrorEstimate.ToleranceOf(context);
             double factor = Math.Clamp(TightestTolerance / tolerance, Tightening, 1);
+            double[] absolute = Array.ConvertAll(context.Scale.Absolute.Span.ToArray(), size => factor * size);
+            FollowSeeds(Rows, absolute);
+            FollowSeeds(Steps, absolute);
             SolveOptions options = GlobalTolerance.ForReference(context.Options) with
             {
                 RelativeTolerance = factor * tolerance,
-                AbsoluteTolerances = Array.ConvertAll(context.Scale.Absolute.Span.ToArray(), size => factor * size),
+                AbsoluteTolerances = absolute,
                 MaxSteps = MostSteps,
                 Threads = context.Space.Workers.Count,
             };
@@ -204,7 +237,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
 
     private struct Memory
     {
-        public double From, Error, TimeOff;
+        public double From, Error, TimeOff, TimeOfWrongRows;
         public Doubt Confirmed;
         public Counters Work;
         public bool IsInitial, IsPossible;

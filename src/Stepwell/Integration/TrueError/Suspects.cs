@@ -10,8 +10,8 @@ namespace Stepwell.Integration;
 internal readonly record struct Doubt(double Since, double Loss, int Column, int Seed);
 
 /// <summary>
-/// Points of a run that are to be checked, in bounded memory. Once it is full, neighbours merge: rows into the one
-/// with the greater loss, and ends of steps into that of the longest step, which is most typical of their time.
+/// Points of a run that are to be checked, in bounded memory. Once it is full, neighbours merge: into the worst of
+/// those that were asked for, or else into the end of the longest step, which is most typical of their time.
 /// </summary>
 /// <param name="columns">The states and outputs of a point.</param>
 internal sealed class Suspects(int columns)
@@ -94,7 +94,9 @@ internal sealed class Suspects(int columns)
     private bool Merge(int k, Point later)
     {
         Point earlier = points[k];
-        bool takesLater = later.Duration > 0 ? later.Step >= earlier.Step : later.Doubt.Loss >= earlier.Doubt.Loss;
+        bool takesLater = later.IsAskedFor
+            ? !earlier.IsAskedFor || later.Doubt.Loss >= earlier.Doubt.Loss
+            : !earlier.IsAskedFor && later.Step >= earlier.Step;
         Point kept = takesLater ? later : earlier;
         points[k] = kept with
         {
@@ -109,12 +111,14 @@ internal sealed class Suspects(int columns)
 
     /// <param name="Time">The time of its values.</param>
     /// <param name="Doubt">What the estimate says of it.</param>
-    /// <param name="Duration">For the end of a step, the length of time that it stands for; 0 for a row.</param>
+    /// <param name="Duration">The length of time that it stands for; 0 for a row that was asked for.</param>
     /// <param name="IsStop">Whether an event ended the run there.</param>
     internal readonly record struct Point(double Time, Doubt Doubt, double Duration, bool IsStop)
     {
         /// <summary>The duration before any neighbour was merged in.</summary>
         public double Step { get; } = Duration;
+
+        public bool IsAskedFor => Step == 0;
     }
 
     private struct Memory

@@ -41,7 +41,9 @@ internal abstract unsafe class StageArithmetic
         }
     }
 
-    /// <summary>The last stage of T·modes, which is the sum of their real parts; and u' at the end of the step.</summary>
+    /// <summary>
+    /// The last stage of T·modes, which is the sum of their real parts; and u' at the end of the step.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Gather(
         StageTables scheme, in AlignedArray modes, in AlignedArray z, double inverseStep, in AlignedArray lastStage,

@@ -71,7 +71,9 @@ internal sealed class RadauStages(OdeSystem system)
         StageArithmetic.AddCombination(z, scheme.ProbeSlope.Span[..scheme.Stages], 1, slope, slope);
     }
 
-    /// <summary>Solves M D (E − e) / h = J E, and overwrites e with the last stage of E. Also gives u' at the end.</summary>
+    /// <summary>
+    /// Solves M D (E − e) / h = J E, and overwrites e with the last stage of E. Also gives u' at the end.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Carry(
         RadauScheme scheme, StageMatrices matrices, double inverseStep, in AlignedArray change, in AlignedArray endSlope)

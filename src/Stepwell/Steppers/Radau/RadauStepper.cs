@@ -172,8 +172,8 @@ internal sealed class RadauStepper : Stepper
     }
 
     /// <summary>
-    /// The estimate is O(h^(s+1)) and the error O(h^2s). That gain is whole for constant coefficients; elsewhere Newton's
-    /// iteration and stiffness leave more.
+    /// The estimate is O(h^(s+1)) and the error O(h^2s). That gain is whole for constant coefficients; elsewhere
+    /// Newton's iteration and stiffness leave more.
     /// </summary>
     private double ShareOfTrueError(int s)
     {
