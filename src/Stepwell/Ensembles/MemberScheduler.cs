@@ -31,7 +31,7 @@ internal sealed class MemberScheduler : IParallelWork
         workers = Workers.Of(options.Threads ?? Environment.ProcessorCount);
         Compilation byDefault = servesHost ? Compilation.Eager : Compilation.WhenWorthwhile;
         options = options with { Threads = 1, Progress = null, Compilation = options.Compilation ?? byDefault };
-        options = options with { EstimatesError = !servesHost, HasNoHost = !servesHost };
+        options = options with { EstimatesError = options.EstimatesError && !servesHost, HasNoHost = !servesHost };
         plan = LanePlan.For(problem, options, restartsOften: servesHost);
         fallbacks = [.. Enumerable.Range(0, workers.Count).Select(_ => new ScalarFallback(problem, options))];
         loops = plan is null ? [] : Array.ConvertAll(fallbacks, fallback => new LaneLoop(plan, fallback));

@@ -21,6 +21,19 @@ public sealed class SweepTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
+    [Fact]
+    public void AWarningNamesTheMembersThatHaveLostTheirDigits()
+    {
+        // Below r = 1 the convection dies away, and at 28 it is chaotic.
+        string lorenz = scratch.Write("lorenz.ivp", "param r = 28; state x = 1, y = 1, z = 1; time 0 to 45\n"
+            + "x' = 10*(y - x); y' = x*(r - z) - y; z' = x*y - 8/3*z");
+
+        ToolResult result = Tool.Run("sweep", lorenz, "--vary", "r=0.5,28,0.7,28").Succeeded();
+
+        Assert.Matches("warning: members 2, 4: From t = .* two right digits", result.Messages);
+        Assert.Single(result.Messages.Split('\n'), line => line.StartsWith("warning", StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData("k,y\n0.5,2\n3,1\n")]
     [InlineData("Rates\n\nY;K\r\n2;0,5\r\n1;3\r\n")]

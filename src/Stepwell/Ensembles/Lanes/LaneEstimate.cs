@@ -23,7 +23,7 @@ internal sealed class LaneEstimate
     private readonly Saltation saltation;
     private readonly OutputErrors? outputs;
     private readonly ErrorVectors vectors;
-    private readonly double suspectRow, mostSteps;
+    private readonly double suspectRow, suspectStep, mostSteps;
     private double from, timeSuspect;
 
     public LaneEstimate(int lane, MemberErrors errors, OdeProblem problem, Member member, Discontinuities jumps)
@@ -32,7 +32,8 @@ internal sealed class LaneEstimate
         saltation = new Saltation(problem, context, jumps);
         outputs = member.OutputFunction is { } function ? new(context, function, problem.OutputNames.Count) : null;
         vectors = new ErrorVectors(context.Scale.Absolute);
-        suspectRow = ErrorEstimate.SuspectFrom(context.Scale.Relative);
+        suspectRow = ErrorEstimate.SuspectRow(context.Scale.Relative);
+        suspectStep = ErrorEstimate.SuspectStep(context.Scale.Relative);
         mostSteps = Math.Max(ManySteps, suspectRow / (Stepper.UsualErrorShare * context.Scale.Relative));
     }
 
@@ -66,7 +67,7 @@ internal sealed class LaneEstimate
     public bool AfterStep(double t, double h, long steps)
     {
         double loss = errors.Losses[lane];
-        if (loss <= ErrorEstimate.SuspectStep)
+        if (loss <= suspectStep)
         {
             return steps < mostSteps || loss < PiledUp * context.Scale.Relative;
         }

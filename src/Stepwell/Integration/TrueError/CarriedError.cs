@@ -25,9 +25,9 @@ internal sealed class CarriedError
     // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
 
-    // An error of so many tolerances has piled up or grown. A long span could hide slow growth, so it is then carried
-    // at least every so many steps.
-    private const double PiledUp = 40;
+    // An error of so many tolerances, or of this share of a size, has piled up or grown. A long span could hide slow
+    // growth, so it is then carried at least every so many steps.
+    private const double PiledUp = 40, LargeLoss = 5e-4;
     private const int StepsIfPiledUp = 3;
 
     // While the error is above so many tolerances, a delegate is asked every so many steps whether it depends on t.
@@ -158,7 +158,7 @@ internal sealed class CarriedError
             return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
         }
 
-        bool hasPiledUp = memory.Loss > PiledUp * context.Scale.Relative;
+        bool hasPiledUp = memory.Loss > Math.Min(PiledUp * context.Scale.Relative, LargeLoss);
         return hasPiledUp ? Math.Min(stepper.StepsPerCarry, StepsIfPiledUp) : stepper.StepsPerCarry;
     }
 

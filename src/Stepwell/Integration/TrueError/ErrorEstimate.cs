@@ -25,10 +25,7 @@ internal sealed class ErrorEstimate
     /// <summary>A run that has been far off for this share of its time has left the true solution.</summary>
     public const double ShareOfTimeOff = 0.02;
 
-    /// <summary>The end of a step is suspect at this share of a state's size.</summary>
-    public const double SuspectStep = 0.02;
-
-    /// <summary>By the estimate, it is far off at this share.</summary>
+    /// <summary>By the estimate, the end of a step is far off at this share of a state's size.</summary>
     public const double FarOff = 0.3;
 
     /// <summary>Suspect steps are checked once they fill this share of the time.</summary>
@@ -56,7 +53,7 @@ internal sealed class ErrorEstimate
     private readonly Saltation saltation;
     private readonly OutputErrors? outputs;
     private readonly SecondOpinion? opinion;
-    private readonly double tolerance, suspectRow;
+    private readonly double tolerance, suspectRow, suspectStep;
     private readonly bool hasActions;
     private Memory memory;
 
@@ -67,7 +64,8 @@ internal sealed class ErrorEstimate
         saltation = new Saltation(problem, context, loop.Discontinuities);
         outputs = outputFunction is null ? null : new OutputErrors(context, outputFunction, problem.OutputNames.Count);
         tolerance = ToleranceOf(context);
-        suspectRow = SuspectFrom(tolerance);
+        suspectRow = SuspectRow(tolerance);
+        suspectStep = SuspectStep(tolerance);
         for (int k = 0; k < problem.Events.Count; k++)
         {
             hasActions |= problem.Events[k].Action is not null;
@@ -124,7 +122,11 @@ internal sealed class ErrorEstimate
         && (!context.IsFixedStep || (stepper.EstimatesFixedSteps && context.Space.GlobalLength <= LargestFixed));
 
     /// <summary>The loss from which a row is checked. At a loose tolerance, some of it was asked for.</summary>
-    public static double SuspectFrom(double tolerance) => Math.Clamp(10 * tolerance, Suspicion * TwoDigits, TwoDigits);
+    public static double SuspectRow(double tolerance) => Math.Clamp(10 * tolerance, Suspicion * TwoDigits, TwoDigits);
+
+    /// <summary>The same for the end of a step, which at a loose tolerance is often off on a steep stretch.</summary>
+    public static double SuspectStep(double tolerance) =>
+        Math.Clamp(200 * tolerance, Suspicion * TwoDigits, 2 * TwoDigits);
 
     /// <summary>Starts a run from the state in the context's End, which is taken as exact.</summary>
     /// <param name="t">The time.</param>
@@ -158,7 +160,7 @@ internal sealed class ErrorEstimate
             outputs.Look(loop.Time, context.End);
         }
 
-        if (carried.Loss > SuspectStep)
+        if (carried.Loss > suspectStep)
         {
             NoteStepOff(mayCheck: !isAtJump && !endsOnStop);
         }

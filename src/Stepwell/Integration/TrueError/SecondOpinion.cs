@@ -142,7 +142,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
     /// </summary>
     private bool HasLeft(Suspects.Point step, double loss, double elapsed)
     {
-        double close = ErrorEstimate.SuspectFrom(ErrorEstimate.ToleranceOf(context));
+        double close = ErrorEstimate.SuspectRow(ErrorEstimate.ToleranceOf(context));
         bool isOff = loss > (step.Doubt.Loss > ErrorEstimate.FarOff ? close : FarOff);
         memory.TimeOff += isOff ? step.Duration : 0;
         return isOff && memory.TimeOff > ErrorEstimate.ShareOfTimeOff * elapsed;
