@@ -188,7 +188,7 @@ internal sealed class CarriedError
         }
         else
         {
-            FadeWithSlope(theta * h);
+            FadeWithSlope(theta * h, stepper.IsHeldBackByStability);
             return;
         }
 
@@ -204,9 +204,10 @@ internal sealed class CarriedError
 
     /// <summary>
     /// An iterative solve would cost as much as the step, and teach the preconditioner something. So the rest is taken
-    /// to die away as fast as the motion of the solution does, and never to grow.
+    /// to die away as fast as the motion of the solution does, and never to grow. At the stability limit of an explicit
+    /// method the local errors are stiff modes, which do not add up.
     /// </summary>
-    private void FadeWithSlope(double length)
+    private void FadeWithSlope(double length, bool isAtStabilityLimit)
     {
         if (length == 0)
         {
@@ -216,9 +217,9 @@ internal sealed class CarriedError
         double before = context.Norm(vectors.Slope);
         space.Combine(vectors.Slope, [1 / length, -1 / length], [context.End, context.Start]);
         double after = context.Norm(vectors.Slope);
-        if (after < before)
+        if (after < before || isAtStabilityLimit)
         {
-            space.Scale(after / before, vectors.Rest, vectors.Rest);
+            space.Scale(isAtStabilityLimit ? 0 : after / before, vectors.Rest, vectors.Rest);
         }
     }
 
