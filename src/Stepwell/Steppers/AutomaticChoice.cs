@@ -21,6 +21,9 @@ internal static class AutomaticChoice
     // On a DAE, NDF needs two iterations in each step.
     private const double NdfOnDae = 1.5;
 
+    // Measured on a capacitor between two resistors, which Radau solves at rtol 1e-11 and not at 1e-12.
+    private const double RadauOnCancellingRows = 5e-12;
+
     // Radau on a delegate with a full Jacobian, as measured. While the factors fit into lanes, the short calls of f for
     // the stages overlap, where NDF waits for each. Beyond that, a step needs up to four dense factorisations.
     private const double FullDelegateInLanes = 0.55, FullDelegateInTurn = 2;
@@ -35,7 +38,8 @@ internal static class AutomaticChoice
         double tolerance = Math.Max(context.Scale.Relative, TightestTolerance);
         double ndfSteps = NdfStepsAtReference * Math.Pow(tolerance / ReferenceTolerance, StepRatioPower);
         bool admitsRadau = context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified && double.IsFinite(radau);
-        if (admitsRadau && radau < ndfSteps * ndf * (system.Mass.IsSingular ? NdfOnDae : 1))
+        if (admitsRadau && !RoundsTooMuchForRadau(system)
+            && radau < ndfSteps * ndf * (system.Mass.IsSingular ? NdfOnDae : 1))
         {
             return system.Mass.IsSingular ? Radau().Stepper : new SwitchingStepper(system, Radau(), end);
         }
@@ -47,6 +51,14 @@ internal static class AutomaticChoice
 
         StiffChoice Radau() => new(new RadauStepper(jacobian), radau);
     }
+
+    /// <summary>
+    /// Where the rows of a singular M cancel, the rounding of M y′ enters the algebraic equations and grows as the step
+    /// shrinks. The error estimate of Radau then stalls on it sooner than that of NDF.
+    /// </summary>
+    private static bool RoundsTooMuchForRadau(OdeSystem system) =>
+        system.Context.Scale.Relative is > 0 and < RadauOnCancellingRows
+        && system.Mass is { IsSingular: true, Matrix.IsDiagonal: false };
 
     private static double RadauStepCost(Linearization jacobian)
     {

@@ -18,7 +18,10 @@ internal sealed class RoundingBounds
     public RoundingBounds(ExpressionGraph graph, int[] formulas)
     {
         this.graph = graph;
-        bool[] needed = graph.Reachable(formulas), isCurved = new bool[graph.Count];
+        CancellationRisk[] risks = Cancellations.RisksOf(graph, formulas);
+        Risk = risks.Max();
+        formulas = [.. formulas.Select((node, k) => risks[k] == CancellationRisk.None ? graph.Zero : node)];
+        bool[] needed = graph.Reachable(formulas);
         var places = new int[graph.Count];
         var kept = new List<Node>();
         for (int i = 0; i < graph.Count; i++)
@@ -26,9 +29,6 @@ internal sealed class RoundingBounds
             if (needed[i])
             {
                 Node node = graph[i];
-                isCurved[i] = !node.IsLeaf && graph.Moves(i) && (Operations.Of(node.Op).Shape == Shape.Curve
-                    || IsCurved(node.A) || IsCurved(node.B) || IsCurved(node.C));
-                SumsCurves |= isCurved[i] && node.Op is Op.Add or Op.Subtract;
                 places[i] = kept.Count;
                 kept.Add(node with { A = Place(node.A), B = Place(node.B), C = Place(node.C) });
             }
@@ -37,18 +37,14 @@ internal sealed class RoundingBounds
         nodes = [.. kept];
         roots = Array.ConvertAll(formulas, Place);
 
-        bool IsCurved(int node) => node >= 0 && isCurved[node];
-
         int Place(int node) => node < 0 ? 0 : places[node];
     }
 
+    /// <summary>The highest among the formulas. Those that have none are left out, and read as an exact 0.</summary>
+    public CancellationRisk Risk { get; }
+
     /// <summary>The length of the room that <see cref="Evaluate"/> needs.</summary>
     public int Room => 2 * nodes.Length;
-
-    /// <summary>
-    /// Whether a sum has a curve among its terms, as 1 − cos(x) has. Digits may then be lost in any part of a run.
-    /// </summary>
-    public bool SumsCurves { get; }
 
     /// <summary>A formula's value, from the room that <see cref="Evaluate"/> has filled.</summary>
     public double Value(ReadOnlySpan<double> room, int formula) => room[roots[formula]];

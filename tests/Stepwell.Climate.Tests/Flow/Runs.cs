@@ -9,6 +9,7 @@ internal static class Runs
     public static FlowRun Succeed(this FlowRun run)
     {
         Assert.True(run.Finish().Status == SolveStatus.Success, run.Failure);
+        Assert.DoesNotContain("unstable", run.Integrator.Warning ?? "");
         Assert.Null(run.Warning);
         Assert.InRange(run.MassDrift, -1e-14, 1e-14);
         return run;

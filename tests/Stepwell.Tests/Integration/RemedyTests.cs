@@ -37,8 +37,7 @@ public class RemedyTests
 
     [Theory]
     [InlineData("auto")]
-    [InlineData("bdf")]
-    [InlineData("rodas5p")]
+    [InlineData("radau")]
     public void ACircuitAtTheLimitOfDoublesIsRightOrBlamesTheTolerance(string method)
     {
         var circuit = OdeProblem.Parse("""
@@ -51,6 +50,7 @@ public class RemedyTests
 
         if (solution.Failure is { } failure)
         {
+            Assert.NotEqual("auto", method);
             Assert.Contains("rounding errors", failure.Message);
         }
         else

@@ -32,7 +32,7 @@ internal sealed class Lane
     private readonly SolveContext context;
     private readonly Discontinuities discontinuities;
     private readonly LaneAttempt attempt;
-    private readonly RoundingWatch rounding;
+    private readonly RoundingWatch? rounding;
     private readonly LaneEstimate? estimate;
     private readonly long mostSteps;
     private readonly bool hasMass, hasSearchedJumps;
@@ -46,7 +46,7 @@ internal sealed class Lane
         context = system.Context;
         discontinuities = new Discontinuities(plan.Problem, system, new Failures(plan.Problem, system), direction: 1);
         attempt = new LaneAttempt(number, plan, stepper, system);
-        rounding = RoundingWatch.For(plan.Problem, system)!;
+        rounding = RoundingWatch.For(plan.Problem, system);
         estimate = stepper.Errors is { } errors ? new(number, errors, plan.Problem, Member, discontinuities) : null;
         mostSteps = plan.Options.MaxSteps ?? DefaultMostSteps;
         hasMass = plan.Problem.Mass is not null;
@@ -98,7 +98,7 @@ internal sealed class Lane
             Longest = Landing.LongestStep(plan.Options, isForced, to - from),
         };
         context.Scale.Begin(Member.State, isInitial: Member.IsWholeRun);
-        rounding.Begin(from, to);
+        rounding?.Begin(from, to);
         estimate?.Begin(from);
         return to > from && Cross(isStart: true) && GiveRows(queue);
     }
@@ -184,13 +184,14 @@ internal sealed class Lane
         double clock = plan.Kernels.IsAutonomous ? Time - memory.LastRestart : Time;
         bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(clock);
         return ++memory.Steps < mostSteps && !hasStalled && estimate?.AfterStep(Time, h, memory.Steps) != false
-            && (!rounding.IsDue(Time, memory.Steps) || KeepsItsDigits());
+           
+            && (rounding is null || !rounding.IsDue(Time, memory.Steps) || KeepsItsDigits(rounding));
     }
 
-    private bool KeepsItsDigits()
+    private bool KeepsItsDigits(RoundingWatch watch)
     {
         stepper.End.Take(number, context.End);
-        return !rounding.Suspects(Time, memory.Steps);
+        return !watch.Suspects(Time, memory.Steps);
     }
 
     /// <summary>Moves the switches, fires the timed events, and makes the result the lane's start.</summary>

@@ -26,12 +26,12 @@ internal sealed class RoundingWatch
     private readonly int parts;
     private Memory memory;
 
-    private RoundingWatch(OdeProblem problem, OdeSystem system, RoundingBounds bounds)
+    private RoundingWatch(OdeProblem problem, OdeSystem system, CancellationRisk risk)
     {
         (this.problem, context) = (problem, system.Context);
         lostDigits = new LostDigits(problem, system);
         lastState = context.NewVector();
-        parts = bounds.SumsCurves ? PartsWithCurves : 1;
+        parts = risk == CancellationRisk.Curve ? PartsWithCurves : 1;
     }
 
     public string? Warning => memory.Equation is int equation
@@ -39,9 +39,11 @@ internal sealed class RoundingWatch
             + $"to rounding, so the result may be wrong whatever the tolerance. {Remedy}"
         : null;
 
-    /// <summary>Null for a delegate, whose formulas are unknown.</summary>
+    /// <summary>Null for a delegate, whose formulas are unknown, and for a model that is not at risk.</summary>
     public static RoundingWatch? For(OdeProblem problem, OdeSystem system) =>
-        problem.Compiled is { } model ? new(problem, system, model.RoundingBounds) : null;
+        problem.Compiled?.RoundingBounds.Risk is { } risk and not CancellationRisk.None
+            ? new(problem, system, risk)
+            : null;
 
     /// <summary>Starts from the state in the context's End.</summary>
     public void Begin(double t, double end)
