@@ -14,6 +14,8 @@ internal sealed class NdfStepper : Stepper
     // In tolerances. Tuned on the problems in bench/.
     private const double NewtonTolerance = 0.05;
 
+    private const int SmallSystem = 50;
+
     private readonly StageSolver newton;
     private readonly BackwardDifferences history;
     private readonly NdfStability stability;
@@ -48,8 +50,9 @@ internal sealed class NdfStepper : Stepper
 
     public override double TrueErrorShare => ErrorConstant(orders.Order);
 
-    // A step is little more than one solve, and about a sixth as long as one of Radau.
-    public override int StepsPerCarry => 8;
+    // A step is little more than one solve, and about a sixth as long as one of Radau. Where solves are what costs, the
+    // error waits for more steps.
+    public override int StepsPerCarry => Context.Size > SmallSystem ? 14 : 8;
 
     private static ReadOnlySpan<double> Kappa => [0, -0.1850, -1.0 / 9, -0.0823, -0.0415, 0];
 

@@ -117,8 +117,9 @@ internal abstract class Stepper(OdeSystem system)
         Math.Max(TrueErrorShare, UsualErrorShare) * Math.Min(1, 4 * theta);
 
     /// <summary>
-    /// Carries a small change of the state through the last step, of length h, and gives the slope at its end. False if
-    /// the method has no way of its own to do that.
+    /// Carries a small change of the state through the last step, of length h, and adds the step's true error to it.
+    /// Also gives the slope at the end, unless that array is empty. False if the method has no way of its own to do
+    /// this.
     /// </summary>
     public virtual bool TryCarry(in AlignedArray change, in AlignedArray endSlope, double h) => false;
 

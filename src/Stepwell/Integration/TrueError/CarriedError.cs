@@ -5,6 +5,19 @@ using Stepwell.Systems;
 
 namespace Stepwell.Integration;
 
+/// <summary>How much the error at the end of a step is needed.</summary>
+internal enum ErrorNeed
+{
+    /// <summary>Nothing is likely to read it.</summary>
+    None,
+
+    /// <summary>Rows follow each other closely.</summary>
+    Likely,
+
+    /// <summary>The step ends on a stop or a jump.</summary>
+    Now,
+}
+
 /// <summary>
 /// The error of the state: each step adds its local error, and the linearised equations carry the sum along
 /// (Hairer, Nørsett and Wanner, Solving ODEs I, II.3). It reads the steps and changes nothing in them.
@@ -25,16 +38,22 @@ internal sealed class CarriedError
     // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
 
-    // An error of so many tolerances, or of this share of a size, has piled up or grown. A long span could hide slow
+    // An error of so many tolerances has piled up or grown. A long span could hide slow
     // growth, so it is then carried at least every so many steps.
-    private const double PiledUp = 40, LargeLoss = 5e-4;
+    private const double PiledUp = 40;
     private const int StepsIfPiledUp = 3;
 
     // While the error is above so many tolerances, a delegate is asked every so many steps whether it depends on t.
     private const double ProbedError = 10;
     private const int ProbeInterval = 64;
 
-    // The slope is a difference of the interpolant over this share of the step.
+    // While the error is within the tolerance, a method that carries it itself has it settled every so many steps.
+    private const int CalmSteps = 4;
+
+    // A method that takes more steps than this in a span has steps so short that their secant serves as the slope.
+    private const int ShortSteps = 6;
+
+    // Otherwise the slope is a difference of the interpolant over this share of the step.
     private const double SlopeStencil = 1e-4;
 
     // An error of so many sizes means nothing any more, and is kept from overflowing.
@@ -86,9 +105,10 @@ internal sealed class CarriedError
         vectors.Rest.Padded.Clear();
         vectors.Slope.Padded.Clear();
         vectors.Lowest.Span.Fill(double.PositiveInfinity);
-        for (int i = 0; i < context.Size; i++)
+        Span<double> y = context.End, sizes = vectors.Sizes;
+        for (int i = 0; i < y.Length; i++)
         {
-            vectors.Sizes[i] = Math.Abs(context.End[i]);
+            sizes[i] = Math.Abs(y[i]);
         }
     }
 
@@ -102,46 +122,50 @@ internal sealed class CarriedError
         memory.Shift = shift;
     }
 
-    /// <summary>
-    /// Takes in a step of h from t, of which the share θ is kept. True if the error was carried to its end, which
-    /// happens every few steps, and whenever it is due.
-    /// </summary>
-    public bool AfterStep(Stepper stepper, double t, double h, double theta, bool isDue)
+    /// <summary>Takes in a step. True if the error is now known at its end, as it is every few steps.</summary>
+    /// <param name="stepper">What took the step.</param>
+    /// <param name="t">Its start.</param>
+    /// <param name="h">Its length.</param>
+    /// <param name="theta">The share of it that is kept.</param>
+    /// <param name="need">How much the caller needs to know the error.</param>
+    public bool AfterStep(Stepper stepper, double t, double h, double theta, ErrorNeed need)
     {
         double length = theta * h, share = theta == 1 ? stepper.TrueErrorShare : stepper.InterpolantErrorShare(theta);
-        if (!memory.IsAutonomous && memory.Shift != 0 && length != 0)
+        if (!memory.HasRounding || (!memory.IsAutonomous && memory.Shift != 0))
         {
-            // The shift that a jump has left.
-            space.Combine(Work, context.End, [-1], [context.Start]);
-            space.AddScaled(memory.Shift / length, Work, vectors.Rest);
-            memory.Shift = 0;
-        }
-
-        if (!memory.HasRounding)
-        {
-            AddRounding();
+            TakeUpStart(length);
         }
 
         memory.Span += length;
-        memory.Fade = memory.Steps++ == 0 ? Fading : Fading * memory.Fade;
-        if (!isDue && memory.Steps < StepsPerCarry(stepper))
+        memory.Unsettled += length;
+        memory.Fade = memory.UnsettledSteps++ == 0 ? Fading : Fading * memory.Fade;
+        if (++memory.Steps < StepsPerCarry(stepper) && need != ErrorNeed.Now)
         {
             space.AddScaled(share, stepper.LastError, vectors.Rest);
             return false;
         }
 
-        if (context.Counters.Steps >= memory.NextProbe && memory.Loss > ProbedError * context.Scale.Relative && length != 0)
+        if (context.Counters.Steps >= memory.NextProbe && memory.Loss > ProbedError * context.Scale.Relative
+            && length != 0)
         {
             ProbeTime(t, t + length);
         }
 
-        if (memory.Steps > 1 || theta < 1 || !stepper.TryCarry(vectors.Rest, vectors.Slope, h))
+        bool isCalm = need == ErrorNeed.None && memory.UnsettledSteps < CalmSteps && memory.Loss < context.Scale.Relative;
+        bool isCarried = theta == 1 && memory.Steps == 1 && stepper.TryCarry(vectors.Rest, isCalm ? default : vectors.Slope, h);
+        if (!isCarried)
         {
-            Carry(stepper, t, h, theta, wantsSlope: isDue || memory.IsAutonomous);
+            Carry(stepper, t, h, theta, need);
         }
 
-        Settle(stepper.LastError, share);
-        (memory.LastSpan, memory.Span, memory.Steps) = (memory.Span, 0, 0);
+        (memory.Span, memory.Steps) = (0, 0);
+        if (isCarried && isCalm)
+        {
+            return false;
+        }
+
+        Settle(stepper.LastError, isCarried ? 0 : share);
+        (memory.LastSpan, memory.Unsettled, memory.UnsettledSteps) = (memory.Unsettled, 0, 0);
         return true;
     }
 
@@ -151,6 +175,22 @@ internal sealed class CarriedError
         archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest]);
     }
 
+    /// <summary>What the first step after the start, or after a jump, has to do.</summary>
+    private void TakeUpStart(double length)
+    {
+        if (!memory.HasRounding)
+        {
+            AddRounding();
+        }
+
+        if (!memory.IsAutonomous && memory.Shift != 0 && length != 0)
+        {
+            space.Combine(Work, context.End, [-1], [context.Start]);
+            space.AddScaled(memory.Shift / length, Work, vectors.Rest);
+            memory.Shift = 0;
+        }
+    }
+
     private int StepsPerCarry(Stepper stepper)
     {
         if (IsLarge)
@@ -158,7 +198,7 @@ internal sealed class CarriedError
             return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
         }
 
-        bool hasPiledUp = memory.Loss > Math.Min(PiledUp * context.Scale.Relative, LargeLoss);
+        bool hasPiledUp = memory.Loss > PiledUp * context.Scale.Relative;
         return hasPiledUp ? Math.Min(stepper.StepsPerCarry, StepsIfPiledUp) : stepper.StepsPerCarry;
     }
 
@@ -169,14 +209,14 @@ internal sealed class CarriedError
     private void AddRounding()
     {
         memory.HasRounding = true;
-        for (int i = 0; i < context.Size; i++)
+        Span<double> start = context.Start, end = context.End, rest = vectors.Rest;
+        for (int i = 0; i < end.Length; i++)
         {
-            double rounding = ErrorEstimate.Rounding * IrregularVector.Centred(i) * context.End[i];
-            vectors.Rest[i] += context.End[i] == context.Start[i] ? 0 : 4 * rounding;
+            rest[i] += end[i] == start[i] ? 0 : 4 * ErrorEstimate.Rounding * IrregularVector.Centred(i) * end[i];
         }
     }
 
-    private void Carry(Stepper stepper, double t, double h, double theta, bool wantsSlope)
+    private void Carry(Stepper stepper, double t, double h, double theta, ErrorNeed need)
     {
         if (stepper.Factors is { Jacobian.IsDirect: true } matrix)
         {
@@ -192,7 +232,11 @@ internal sealed class CarriedError
             return;
         }
 
-        if (wantsSlope)
+        if (need != ErrorNeed.Now && stepper.StepsPerCarry > ShortSteps && memory.Steps > 1)
+        {
+            space.Combine(vectors.Slope, [1 / h, -1 / h], [context.End, context.Start]);
+        }
+        else if (need == ErrorNeed.Now || memory.IsAutonomous)
         {
             double before = Math.Max(0, theta - SlopeStencil);
             stepper.Sketch(before, Work);
@@ -263,7 +307,7 @@ internal sealed class CarriedError
         }
         else if (memory.IsAutonomous && along != 0)
         {
-            double square = memory.Span * memory.Span, least = LeastMotion * context.Scale.Relative;
+            double square = memory.Unsettled * memory.Unsettled, least = LeastMotion * context.Scale.Relative;
             double motion = (speed * square) + (least * least), shift = motion > 0 ? along * square / motion : 0;
             space.AddScaled(-shift, vectors.Slope, vectors.Rest);
             memory.Shift += shift;
@@ -272,9 +316,12 @@ internal sealed class CarriedError
 
     private struct Memory
     {
-        public double Shift, Loss, Span, LastSpan, Fade;
+        public double Shift, Loss, LastSpan, Fade;
         public long NextProbe;
-        public int Steps;
+
+        // The time and the steps since the rest was carried, and since the shift and the sizes were settled.
+        public double Span, Unsettled;
+        public int Steps, UnsettledSteps;
         public bool IsAutonomous, HasRounding;
     }
 }

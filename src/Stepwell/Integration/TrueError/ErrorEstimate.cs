@@ -147,9 +147,9 @@ internal sealed class ErrorEstimate
         if (isAtJump)
         {
             using Trajectory.Visit visit = loop.Trajectory.Revisit();
-            carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, isDue: true);
+            carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, ErrorNeed.Now);
         }
-        else if (!carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, IsDue()))
+        else if (!carried.AfterStep(loop.Stepper.Active, loop.StepStart, loop.Trajectory.Step, theta, Need()))
         {
             return;
         }
@@ -165,9 +165,13 @@ internal sealed class ErrorEstimate
             NoteStepOff(mayCheck: !isAtJump && !endsOnStop);
         }
 
-        // A host may stop after every step, which for a large system is too often.
-        bool IsDue() => endsOnStop
-            && (!carried.IsLarge || loop.Time == loop.End || Clock.IsSameInstant(loop.Agenda.NextTime, loop.Time));
+        ErrorNeed Need()
+        {
+            // A host may stop after every step, which for a large system is too often.
+            bool isDue = endsOnStop
+                && (!carried.IsLarge || loop.Time == loop.End || Clock.IsSameInstant(loop.Agenda.NextTime, loop.Time));
+            return isDue ? ErrorNeed.Now : memory.AreRowsDense ? ErrorNeed.Likely : ErrorNeed.None;
+        }
     }
 
     /// <summary>The run is about to cross a jump.</summary>
@@ -216,6 +220,7 @@ internal sealed class ErrorEstimate
     {
         double duration = isAskedFor || loop.IsOver ? 0 : Math.Max(Math.Abs(t - memory.LastRow), double.Epsilon);
         memory.LastRow = t;
+        memory.AreRowsDense = isInterpolated || !isAskedFor;
         if (memory.IsRowJudged && carried.IsLarge)
         {
             return;
@@ -408,5 +413,8 @@ internal sealed class ErrorEstimate
 
         // Whether one has been since the error was last carried.
         public bool IsRowJudged;
+
+        // Whether the last row came without a step being fitted to it.
+        public bool AreRowsDense;
     }
 }

@@ -90,10 +90,12 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
 
         void EvaluateOff(double sign, AlignedArray result)
         {
-            for (int i = 0; i < y.Length; i++)
+            Span<double> values = y, errors = error, absolute = context.Scale.Absolute, moved = probe;
+            double share = isWary ? ErrorVectors.UnseenShare : 0;
+            for (int i = 0; i < values.Length; i++)
             {
-                double unseen = isWary ? Math.Min(Math.Abs(y[i]), ErrorVectors.UnseenShare * context.Scale.Absolute[i]) : 0;
-                probe[i] = y[i] + (sign * Math.CopySign(Math.Max(Math.Abs(error[i]), unseen), error[i]));
+                double unseen = double.MinNative(Math.Abs(values[i]), share * absolute[i]);
+                moved[i] = values[i] + (sign * Math.CopySign(double.MaxNative(Math.Abs(errors[i]), unseen), errors[i]));
             }
 
             function.Run(t, probe, result);

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Stepwell.Foundation;
 
 namespace Stepwell.Kernels;
@@ -41,17 +40,19 @@ internal abstract unsafe class StageArithmetic
         }
     }
 
-    /// <summary>
-    /// The last stage of T·modes, which is the sum of their real parts; and u' at the end of the step.
-    /// </summary>
+    /// <summary>result = scale · start + the last stage of T·modes, which is the sum of their real parts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Gather(
-        StageTables scheme, in AlignedArray modes, in AlignedArray z, double inverseStep, in AlignedArray lastStage,
-        in AlignedArray slope)
+    public static void AddLastStage(
+        in AlignedArray modes, int shifts, double scale, in AlignedArray start, in AlignedArray result)
     {
-        AssertLanes(lastStage, modes, z);
-        Assertion.HasLength(slope, lastStage.Length);
-        Gather(scheme, modes.Pointer, z.Pointer, inverseStep, lastStage.Pointer, slope.Pointer, slope.Length);
+        AssertLanes(start, modes);
+        Assertion.HasLength(result, start.Length);
+        double* mode = modes.Pointer, first = start.Pointer, target = result.Pointer;
+        for (nint i = 0, size = start.Length; i < size; i++, mode += Width)
+        {
+            double rest = shifts == 2 ? 0 : shifts == 3 ? mode[2] : mode[2] + mode[3];
+            target[i] = mode[0] + mode[1] + (rest + (scale * first[i]));
+        }
     }
 
     /// <summary>
@@ -143,35 +144,6 @@ internal abstract unsafe class StageArithmetic
 
                 result[i] = start[i] + (scale * (even + odd));
             }
-        }
-    }
-
-    // Two lanes at a time. The lane after the stages holds 0, and those beyond it are not read.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Gather(
-        StageTables scheme, double* modes, double* z, double inverseStep, double* lastStage, double* slope, int size)
-    {
-        var weights = (Vector128<double>*)scheme.EndSlope.Pointer;
-        Vector128<double> w0 = inverseStep * weights[0], w1 = inverseStep * weights[1];
-        Vector128<double> w2 = inverseStep * weights[2], w3 = inverseStep * weights[3];
-        int shifts = scheme.Shifts;
-        for (nint i = 0; i < size; i++, modes += Width, z += Width)
-        {
-            var stages = (Vector128<double>*)z;
-            Vector128<double> rate = (w0 * stages[0]) + (w1 * stages[1]);
-            double sum = modes[0] + modes[1];
-            if (shifts > 2)
-            {
-                (rate, sum) = (rate + (w2 * stages[2]), sum + modes[2]);
-            }
-
-            if (shifts > 3)
-            {
-                (rate, sum) = (rate + (w3 * stages[3]), sum + modes[3]);
-            }
-
-            lastStage[i] = sum;
-            slope[i] = Vector128.Sum(rate);
         }
     }
 

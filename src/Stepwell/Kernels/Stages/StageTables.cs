@@ -21,9 +21,6 @@ internal abstract class StageTables(int stages)
     /// <summary>The Lagrange polynomial of stage j is this times θ Π (θ − c_m) over the other stages.</summary>
     public AlignedArray Barycentric { get; } = new(Width);
 
-    /// <summary>The last row of D: u'(1) = Σ EndSlope_j Z_j.</summary>
-    public AlignedArray EndSlope { get; } = new(Width);
-
     /// <summary>The columns of T⁻¹.</summary>
     public AlignedArray ToModes { get; } = new(Width * Width);
 

@@ -52,6 +52,9 @@ internal sealed class RadauScheme : StageTables
     /// <summary>u'(0) = Σ StartSlope_j Z_j.</summary>
     public AlignedArray StartSlope { get; } = new(Width);
 
+    /// <summary>u'(1) = Σ EndSlope_j Z_j.</summary>
+    public AlignedArray EndSlope { get; } = new(Width);
+
     /// <summary>T⁻¹ D times a vector of ones.</summary>
     public AlignedArray ConstantToModes { get; } = new(Width);
 

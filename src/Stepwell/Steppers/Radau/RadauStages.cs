@@ -1,8 +1,6 @@
-using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
-using Stepwell.Newton;
 using Stepwell.Systems;
 
 namespace Stepwell.Steppers.Radau;
@@ -71,17 +69,15 @@ internal sealed class RadauStages(OdeSystem system)
         StageArithmetic.AddCombination(z, scheme.ProbeSlope.Span[..scheme.Stages], 1, slope, slope);
     }
 
-    /// <summary>
-    /// Solves M D (E − e) / h = J E, and overwrites e with the last stage of E. Also gives u' at the end.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Carry(
-        RadauScheme scheme, StageMatrices matrices, double inverseStep, in AlignedArray change, in AlignedArray endSlope)
-    {
-        AlignedArray massChange = system.Mass.IsIdentity ? change : system.Mass.Times(change, endSlope);
+    /// <summary>Puts into <see cref="Modes"/> the right side of M D (E − e) / h = J E, given M e.</summary>
+    public void Linearize(RadauScheme scheme, in AlignedArray massChange, double inverseStep) =>
         StageArithmetic.Spread(massChange, scheme.ConstantToModes, inverseStep, Modes);
-        matrices.SolveLanes(Modes, tolerance: 0);
-        StageArithmetic.Gather(scheme, Modes, z, inverseStep, change, endSlope);
+
+    /// <summary>u' at the end of the step.</summary>
+    public void CopyEndSlope(RadauScheme scheme, double inverseStep, AlignedArray slope)
+    {
+        slope.Span.Clear();
+        StageArithmetic.AddCombination(z, scheme.EndSlope.Span[..scheme.Stages], inverseStep, slope, slope);
     }
 
     public void Accept() => (z, previousZ) = (previousZ, z);

@@ -156,7 +156,14 @@ internal sealed class RadauStepper : Stepper
             return false;
         }
 
-        stages.Carry(Scheme, matrices, 1 / h, change, endSlope);
+        stages.Linearize(Scheme, System.Mass.Times(change, scratch), 1 / h);
+        matrices.SolveLanes(stages.Modes, tolerance: 0);
+        StageArithmetic.AddLastStage(stages.Modes, Scheme.Shifts, TrueErrorShare, error, change);
+        if (endSlope.Length > 0)
+        {
+            stages.CopyEndSlope(Scheme, 1 / h, endSlope);
+        }
+
         return true;
     }
 
