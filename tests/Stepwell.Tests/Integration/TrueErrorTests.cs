@@ -98,7 +98,8 @@ public class TrueErrorTests(ITestOutputHelper log)
         Solution rough = lorenz.Solve(0, 32, Using("bdf", 1e-6, 1e-9) with { OutputInterval = 1 });
         Solution fine = lorenz.Solve(0, 32, Using("radau", 1e-13, 1e-13) with { OutputInterval = 1 });
 
-        int firstWrong = Enumerable.Range(0, 33).First(row => Math.Abs(rough.States[row][0] - fine.States[row][0]) > 0.2);
+        int firstWrong =
+            Enumerable.Range(0, 33).First(row => Math.Abs(rough.States[row][0] - fine.States[row][0]) > 0.2);
         double since = double.Parse(rough.Warning.Split(' ')[3], System.Globalization.CultureInfo.InvariantCulture);
         Assert.InRange(since, firstWrong - 6, firstWrong);
     }
@@ -147,7 +148,8 @@ public class TrueErrorTests(ITestOutputHelper log)
         var problem = OdeProblem.Parse($"{Lorenz}; when x > 10: z = z - 1");
         SolveOptions options = Using(method, 1e-6, 1e-9) with { LinearSolver = solver };
 
-        Solution with = problem.Solve(0, 20, options), without = problem.Solve(0, 20, options with { EstimatesError = false });
+        Solution with = problem.Solve(0, 20, options);
+        Solution without = problem.Solve(0, 20, options with { EstimatesError = false });
 
         Assert.Equal(without.Times, with.Times);
         Assert.Equal(without.Final, with.Final);

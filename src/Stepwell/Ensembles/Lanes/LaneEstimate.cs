@@ -46,8 +46,8 @@ internal sealed class LaneEstimate
             plan.Problem.AbsoluteTolerancesFor(plan.Options),
             absolute => ErrorVectors.SizeFloor * Math.Max(absolute, ErrorScale.SmallestAbsolute));
         double leastMotion = CarriedError.LeastMotion * plan.Options.RelativeTolerance;
-        return new(
-            plan.Problem.Size, plan.Method.Gamma, new(Stepper.UsualErrorShare, CarriedError.Fading, leastMotion, floors));
+        var rule = new MemberErrors.Rule(Stepper.UsualErrorShare, CarriedError.Fading, leastMotion, floors);
+        return new MemberErrors(plan.Problem.Size, plan.Method.Gamma, rule);
     }
 
     /// <summary>Takes the member's state as exact.</summary>

@@ -151,8 +151,10 @@ internal sealed class CarriedError
             ProbeTime(t, t + length);
         }
 
-        bool isCalm = need == ErrorNeed.None && memory.UnsettledSteps < CalmSteps && memory.Loss < context.Scale.Relative;
-        bool isCarried = theta == 1 && memory.Steps == 1 && stepper.TryCarry(vectors.Rest, isCalm ? default : vectors.Slope, h);
+        bool isCalm = need == ErrorNeed.None && memory.UnsettledSteps < CalmSteps
+            && memory.Loss < context.Scale.Relative;
+        bool isCarried = theta == 1 && memory.Steps == 1
+            && stepper.TryCarry(vectors.Rest, isCalm ? default : vectors.Slope, h);
         if (!isCarried)
         {
             Carry(stepper, t, h, theta, need);

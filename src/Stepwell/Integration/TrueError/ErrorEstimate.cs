@@ -1,10 +1,8 @@
-using System.Globalization;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
 using Stepwell.Steppers;
 using Stepwell.Systems;
-using static System.FormattableString;
 
 namespace Stepwell.Integration;
 
@@ -72,7 +70,8 @@ internal sealed class ErrorEstimate
         }
 
         // Between the calls of a host, what a delegate reads may change.
-        bool canRepeat = !hasActions && (context.Options.HasNoHost || problem is { Compiled: not null, Events.Count: 0 });
+        bool canRepeat = !hasActions
+            && (context.Options.HasNoHost || problem is { Compiled: not null, Events.Count: 0 });
         if (canRepeat && problem is { Distribution: null, Size: <= SecondOpinion.LargestSystem })
         {
             opinion = new SecondOpinion(problem, context);
@@ -94,7 +93,7 @@ internal sealed class ErrorEstimate
 
     public string? Warning =>
         (IsChecked() || opinion?.Confirmed.Loss > 0 ? opinion!.Confirmed : Unchecked) is { Loss: > 0 } doubt
-            ? Describe(doubt)
+            ? doubt.Describe(problem, context, memory.From)
             : null;
 
     /// <summary>The first doubt that the estimate alone has of the rows so far.</summary>
@@ -328,12 +327,16 @@ internal sealed class ErrorEstimate
 
         outputs?.Look(point.Time, y);
         Span<double> values = suspects.Values(place), sizes = suspects.Sizes(place);
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < y.Length; i++)
         {
-            // An output may jump, so only a row's is compared.
-            int output = i - context.Size;
-            values[i] = output < 0 ? y[i] : outputs!.Values[output];
-            sizes[i] = output < 0 ? Size(i, y) : suspects == opinion.Rows ? outputs!.Size(output) : double.PositiveInfinity;
+            (values[i], sizes[i]) = (y[i], Size(i, y));
+        }
+
+        // An output may jump, so only a row's is compared.
+        for (int k = 0; y.Length + k < values.Length; k++)
+        {
+            values[y.Length + k] = outputs!.Values[k];
+            sizes[y.Length + k] = suspects == opinion.Rows ? outputs.Size(k) : double.PositiveInfinity;
         }
     }
 
@@ -370,37 +373,6 @@ internal sealed class ErrorEstimate
         }
 
         return seed;
-    }
-
-    /// <summary>A time with six digits of its distance from the start, wherever the clock began.</summary>
-    private string Written(double t)
-    {
-        double hidden = t == memory.From ? 0 : Math.Log10(Math.Abs(t / (t - memory.From)));
-        return t.ToString($"G{6 + (int)Math.Clamp(hidden, 0, 11)}", CultureInfo.InvariantCulture);
-    }
-
-    private string Describe(Doubt doubt)
-    {
-        string name = doubt.Column switch
-        {
-            < 0 => "a state of another process",
-            var state when state < context.Size => problem.StateNames[state],
-            var column => problem.OutputNames[column - context.Size],
-        };
-        string what = $"From t = {Written(doubt.Since)} on, {name} may have fewer than two right digits";
-        if (context.IsFixedStep)
-        {
-            return $"{what}: the errors of the fixed steps have grown or added up. "
-                + "Shorten the step (--step, FixedStep), or let the solver choose the steps.";
-        }
-
-        return doubt.Seed >= 0
-            ? Invariant($"{what}: it magnifies an error that was made while {problem.StateNames[doubt.Seed]} was too ")
-                + Invariant($"small for its absolute tolerance of {context.Scale.Absolute[doubt.Seed]:G3}. ")
-                + "Set that (--atol, AbsoluteTolerance) below the smallest value that matters."
-            : $"{what}: the errors of the steps have grown or added up, as they do under chaos, near a saddle and over "
-                + "many oscillations. Tighten the tolerances (--rtol, --atol), have them bound the result "
-                + "(--control global, ErrorControl.Global), or end the run earlier.";
     }
 
     private struct Memory

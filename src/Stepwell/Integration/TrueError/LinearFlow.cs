@@ -126,7 +126,8 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
         Complex p = 1 + q;
         double square = (p.Real * p.Real) + (p.Imaginary * p.Imaginary);
         Complex inverse = Complex.Conjugate(p) / square;
-        return p.Real > 0 && square > StiffMode * StiffMode ? Exp(length * q * inverse, MostGrowthBySolves) * inverse : 0;
+        bool isStiff = !(p.Real > 0 && square > StiffMode * StiffMode);
+        return isStiff ? 0 : Exp(length * q * inverse, MostGrowthBySolves) * inverse;
     }
 
     /// <summary>The line through two values at points that are both real, or conjugate.</summary>

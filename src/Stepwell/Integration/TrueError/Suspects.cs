@@ -2,13 +2,6 @@ using Stepwell.Foundation;
 
 namespace Stepwell.Integration;
 
-/// <summary>A place at which a run may have lost its digits.</summary>
-/// <param name="Since">The time from which it may have.</param>
-/// <param name="Loss">The error as a share of the column's size; 0 if there is no such place.</param>
-/// <param name="Column">A state, or after those an output.</param>
-/// <param name="Seed">A state whose error was made below its absolute tolerance, or −1.</param>
-internal readonly record struct Doubt(double Since, double Loss, int Column, int Seed);
-
 /// <summary>
 /// Points of a run that are to be checked, in bounded memory. Once it is full, neighbours merge: into the worst of
 /// those that were asked for, or else into the end of the longest step, which is most typical of their time.

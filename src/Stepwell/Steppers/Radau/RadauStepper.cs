@@ -147,7 +147,7 @@ internal sealed class RadauStepper : Stepper
     }
 
     /// <summary>
-    /// The linearised stage equations are one more solve, which in lanes costs no more than a real one.
+    /// The linearised stage equations are one more solve, for all their shifts at once.
     /// </summary>
     public override bool TryCarry(in AlignedArray change, in AlignedArray endSlope, double h)
     {

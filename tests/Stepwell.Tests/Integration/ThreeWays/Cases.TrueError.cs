@@ -18,7 +18,8 @@ internal static partial class Cases
         yield return Chaos("Lorenz as a DAE", $"{Lorenz}; state w = 1; 0 = w - x*y; z' = w - 8/3*z; time 0 to 45");
         yield return Chaos(
             "Lorenz in large units, beside an idle state",
-            $"state x = 1e12, y = 1e12, z = 1, idle = 1e15; {Convection}; z' = x*y/1e24 - 8/3*z; idle' = 0; time 0 to 45");
+            $"state x = 1e12, y = 1e12, z = 1, idle = 1e15; {Convection}; "
+                + "z' = x*y/1e24 - 8/3*z; idle' = 0; time 0 to 45");
         yield return Chaos(
             "The weak chaos of Rössler",
             "state x = 1, y = 1, z = 0; x' = -y - z; y' = x + 0.2*y; z' = 0.2 + z*(x - 5.7); time 0 to 400");
@@ -36,7 +37,9 @@ internal static partial class Cases
             "state x = 0; let d = x - sin(t); x' = d*(1 - d^2) + cos(t); time 0 to 60",
             RightOrTold("x", Math.Sin(60)));
         yield return Hard(
-            "A pendulum on its separatrix", "state x = 0, v = 2; x' = v; v' = -sin(x); time 0 to 40", RightOrTold("x", Math.PI));
+            "A pendulum on its separatrix",
+            "state x = 0, v = 2; x' = v; v' = -sin(x); time 0 to 40",
+            RightOrTold("x", Math.PI));
         yield return Hard(
             "A straight way into a saddle", "state x = 1, v = -1; x' = v; v' = x; time 0 to 45", RightOrTold("x", 0));
 
