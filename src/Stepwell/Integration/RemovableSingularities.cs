@@ -51,6 +51,13 @@ internal sealed class RemovableSingularities(OdeSystem system)
 
             way ??= move;
             context.Space.Copy(near, limit);
+
+            // The equation's own state has no slope here that would choose a side.
+            if (k >= 0 && states[k] == equation && HasLimit(t, (0, equation, -ChangeOf(equation)), equation, h) == true
+                && !Agree(near[equation], limit[equation], equation, h))
+            {
+                return null;
+            }
         }
 
         return way;

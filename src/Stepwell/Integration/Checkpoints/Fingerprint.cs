@@ -80,7 +80,7 @@ internal sealed class Fingerprint
 
         bool[] agrees = [.. sums.Select(sum => Math.Abs(archive.Sync(sum.Value) - sum.Value) <= sum.Error)];
         DiffersInDelegatesAlone =
-            !agrees[..ofDelegates.Start].Contains(false) && !agrees[ofDelegates.End..].Contains(false);
+            !agrees.AsSpan(..ofDelegates.Start).Contains(false) && !agrees.AsSpan(ofDelegates.End).Contains(false);
         return !agrees.Contains(false);
     }
 

@@ -64,6 +64,11 @@ internal static partial class Cases
             "state z = -1, y = 0; y' = z; 0 = z^2 - (t - 1)^2; time 0 to 2",
             Warns("another of their roots"));
 
+        yield return Auto(
+            "A start from which either way is as good",
+            "state x = 1; x' = (x - 1)/abs(x - 1); time 0 to 2",
+            Fails(SolveStatus.NotFinite, "0 by 0"));
+
         const string Hop = "state h = 0, v = 1; h' = v; v' = -100; when h < 0: stop; ";
         yield return Hard("A hop at the start of a long run", Hop + "time 0 to 1e6", EndsAt(0.02, 1e-6));
         yield return new("A hop within a fixed step", Hop + "time 0 to 10", EndsAt(0.02, 1e-6))
