@@ -27,6 +27,7 @@ internal sealed class TimeLoop
     private readonly double? fixedStep;
     private readonly double longestStep;
     private readonly AlignedArray cut;
+    private readonly int[][] eventStates;
     private Memory memory;
 
     public TimeLoop(OdeProblem problem, OdeSystem system, double from, double to)
@@ -43,6 +44,7 @@ internal sealed class TimeLoop
             Branch = BranchGuard.For(system, () => JacobianSource.For(system)),
         };
         singularities = new RemovableSingularities(system);
+        eventStates = problem.Compiled?.EventStates ?? [];
         Trajectory = new Trajectory(context, Stepper);
         Failures = new Failures(problem, system);
         Discontinuities = new Discontinuities(problem, system, Failures, Direction);
@@ -131,6 +133,7 @@ internal sealed class TimeLoop
         memory.IsStopped &= !stateIsNew;
         Guards.Bounds.BeforeJump(context.End);
         Estimate?.BeforeJump();
+        CheckDueEvents();
         (bool restarts, bool stops) = Discontinuities.Resolve(Time, goesOn: Time != End, stateIsNew);
         Estimate?.AfterJump();
         memory.NeedsRestart |= restarts;
@@ -202,6 +205,17 @@ internal sealed class TimeLoop
         }
     }
 
+    private void CheckDueEvents()
+    {
+        for (int k = 0; memory.HasStep && fixedStep is null && k < eventStates.Length; k++)
+        {
+            if (Agenda.DueEvents[k])
+            {
+                Guards.Sunk.CheckEvent(k, eventStates[k], attempt, Time);
+            }
+        }
+    }
+
     /// <summary>Lets go of the last step, whose end becomes the start.</summary>
     private void OpenStep(double stop)
     {
@@ -257,6 +271,10 @@ internal sealed class TimeLoop
                 PrepareRetry(verdict);
                 retry = verdict.Factor * h;
                 result = verdict.Fault == Fault.NotFinite ? StepResult.NotFinite : StepResult.ErrorTooLarge;
+            }
+            else if (result is StepResult.ErrorTooLarge or StepResult.NewtonFailed && Guards.AfterFailure(attempt))
+            {
+                retry = h;
             }
 
             if (!GetsAroundSingularity(stop, h, result, failures))

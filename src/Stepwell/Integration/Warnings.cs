@@ -53,6 +53,20 @@ internal static class Warnings
                 + "while that lasts. Make the function finite along the whole run.");
         }
 
+        if (loop.Guards.Sunk.Returned is (int returned, double seen))
+        {
+            Add(Invariant($"{problem.StateNames[returned]} fell too far below its absolute tolerance to be followed, ")
+                + Invariant($"and grows again by t = {seen:G6}, so when and whether it returns is likely wrong. ")
+                + "Set its tolerance (atol) below its least value, or make its logarithm the state.");
+        }
+
+        if (loop.Guards.Sunk.BlindEvent is (int number, int read, double fired))
+        {
+            Add(Invariant($"The event at {problem.Compiled!.Model.Events[number].Origin} fired at t = {fired:G6} on ")
+                + $"a value of {problem.StateNames[read]} that had decayed below its absolute tolerance, so it may be "
+                + "noise. Compare with a threshold above the tolerance (atol).");
+        }
+
         Add(doubtsRows ? loop.Estimate?.Warning : null);
         Add(context.Scale.Warning);
         return text;

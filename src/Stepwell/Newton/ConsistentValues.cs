@@ -48,6 +48,66 @@ internal sealed class ConsistentValues
     /// <summary>Corrects y in place. Returns Success, HighIndex or Inconsistent.</summary>
     public SolveStatus Enforce(double t, AlignedArray y)
     {
+        // An automatic tolerance does not know yet how large the values are that the equations will give.
+        bool wantsDigits = context.Scale.HasAutomatic;
+        if (wantsDigits && TryForDigits(t, y))
+        {
+            return SolveStatus.Success;
+        }
+
+        SolveStatus status = Search(t, y);
+        if (wantsDigits && status == SolveStatus.Success)
+        {
+            TryForDigits(t, y);
+        }
+
+        return status;
+    }
+
+    /// <summary>
+    /// Iterates until each state has digits, however small it is. If that stalls, y is left as it was.
+    /// </summary>
+    private bool TryForDigits(double t, AlignedArray y)
+    {
+        const int MostTries = 100;
+        const double SmallCorrection = 1e-6;
+        reduced.Solver.Reset();
+        y.Span.CopyTo(guess);
+        for (int iteration = 0; iteration < MostTries; iteration++)
+        {
+            context.Scale.UpdateForDigits(y);
+            double size = Factor(t, y) ? Correction(t, y, step) : double.NaN;
+            if (size < SmallCorrection)
+            {
+                Move(y, 1, y);
+                return true;
+            }
+
+            // A state at zero would have all the weight, so the step is judged by the sizes that it leads to.
+            Move(y, 1, trial);
+            for (int i = 0; i < y.Length; i++)
+            {
+                trial[i] = Math.Abs(y[i]) + Math.Abs(trial[i]);
+            }
+
+            context.Scale.UpdateForDigits(trial);
+            if (!double.IsFinite(size) || !DampedStep(t, y, SizeOf(step), passesPoles: false))
+            {
+                if (size < NoiseLevel)
+                {
+                    return true;
+                }
+
+                break;
+            }
+        }
+
+        guess.Span.CopyTo(y);
+        return false;
+    }
+
+    private SolveStatus Search(double t, AlignedArray y)
+    {
         y.Span.CopyTo(guess);
         SolveStatus status = Iterate(t, y, passesPoles: false);
         for (int retry = 0; retry < 2 && status != SolveStatus.Success; retry++)
@@ -131,6 +191,11 @@ internal sealed class ConsistentValues
         }
 
         reduced.Solver.Solve(z);
+        return SizeOf(z);
+    }
+
+    private double SizeOf(AlignedArray z)
+    {
         double size = 0;
         for (int column = 0; column < z.Length; column++)
         {

@@ -110,6 +110,19 @@ internal sealed class Linearization
         matrixFree?.MoveTo(t, y);
     }
 
+    /// <summary>Writes J at another point, and leaves the <see cref="Values"/> as they are.</summary>
+    public void EvaluateApart(double t, AlignedArray y, AlignedArray values)
+    {
+        if (System.IsLinear && version > 0 && System is DelegateSystem)
+        {
+            Values.Span.CopyTo(values);
+            return;
+        }
+
+        Context.Counters.JacobianEvaluations++;
+        evaluate!(t, y, values);
+    }
+
     /// <summary>Whether the J and M of a linear problem are still those of the last update, after a jump.</summary>
     public bool IsUnchangedAt(double t, AlignedArray y)
     {

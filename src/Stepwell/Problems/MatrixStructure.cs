@@ -41,6 +41,10 @@ internal sealed class MatrixStructure
     /// <summary>For each state, the number of the set of states that all feed back on each other.</summary>
     public int[] Blocks => blocks ??= IrreducibleBlocks.Of(Pattern);
 
+    /// <summary>The states of each of the <see cref="Blocks"/>.</summary>
+    public int[][] BlockStates =>
+        field ??= [.. Enumerable.Range(0, Pattern.Size).GroupBy(i => Blocks[i], (_, states) => states.ToArray())];
+
     /// <summary>Groups of states that no equation has two of.</summary>
     public int[][] Colours => colours ??= ColumnColouring.Of(Pattern);
 

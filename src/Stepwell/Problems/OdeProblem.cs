@@ -179,6 +179,24 @@ public sealed partial record OdeProblem
         return tolerances;
     }
 
+    /// <summary>For each state, whether its atol is only the default; empty if all have one that was given.</summary>
+    internal bool[] StatesWithoutTolerance(SolveOptions options)
+    {
+        SymbolicModel? model = Compiled?.Model;
+        if ((options.AbsoluteTolerance ?? model?.DefaultAbsoluteTolerance) is not null)
+        {
+            return [];
+        }
+
+        var hasNone = new bool[Size];
+        for (int i = 0; i < Size; i++)
+        {
+            hasNone[i] = double.IsNaN(options.AbsoluteTolerances?[i] ?? model?.AbsoluteTolerances?[i] ?? double.NaN);
+        }
+
+        return hasNone;
+    }
+
     /// <summary>A problem equals only itself.</summary>
     /// <param name="other">The problem to compare with.</param>
     public bool Equals(OdeProblem? other) => ReferenceEquals(this, other);

@@ -14,10 +14,14 @@ namespace Stepwell.Structure;
 /// </remarks>
 internal sealed class SmallStates
 {
+    // A larger model is a grid, whose states are not followed one by one.
+    private const int LargestAnalysed = 5000;
+
     private readonly SymbolicModel model;
     private readonly int[] stateNodes;
     private readonly bool[] keepsSign;
     private readonly int[] always, usually;
+    private readonly Lazy<bool[]?> mayMatter;
 
     public SmallStates(SymbolicModel model, double[] initialState)
     {
@@ -30,6 +34,7 @@ internal sealed class SmallStates
         // No guard tells when a state of a DAE changes its sign.
         bool hasOwnRates = Array.TrueForAll(FindOwnRates(), hasOwnRate => hasOwnRate);
         usually = vanishing.Count == 0 || !hasOwnRates ? always : [.. MayGrow(vanishing, initialState), .. poles];
+        mayMatter = new(() => stateNodes.Length > LargestAnalysed ? null : FindAmplified(initialState));
     }
 
     /// <summary>Says so if the model was too large to look at every state.</summary>
@@ -38,23 +43,35 @@ internal sealed class SmallStates
     /// <summary>Whether the list depends on signs at all.</summary>
     public bool DependsOnSigns => usually.Length != always.Length;
 
-    /// <summary>
-    /// The list for a run that goes on from these values. A state within its tolerance of 0 counts as 0.
-    /// </summary>
-    public int[] For(ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, ReadOnlySpan<double> tolerances)
+    /// <summary>The <see cref="Amplification"/> while the signs are the usual ones; null if it is not known.</summary>
+    public bool[]? MayMatter => mayMatter.Value;
+
+    /// <summary>The list for a run that goes on from these values.</summary>
+    public int[] For(ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, ReadOnlySpan<double> tolerances) =>
+        !DependsOnSigns || HasUsualSigns(parameters, state, tolerances) ? usually : always;
+
+    /// <summary>A state within its tolerance of 0 counts as 0.</summary>
+    public bool HasUsualSigns(
+        ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, ReadOnlySpan<double> tolerances)
     {
         bool isUsual = true;
-        for (int k = 0; DependsOnSigns && k < parameters.Length; k++)
+        for (int k = 0; k < parameters.Length; k++)
         {
             isUsual &= UsualRange(k).Holds(parameters[k]);
         }
 
-        for (int i = 0; DependsOnSigns && i < state.Length; i++)
+        for (int i = 0; i < state.Length; i++)
         {
             isUsual &= !keepsSign[i] || state[i] >= -tolerances[i];
         }
 
-        return isUsual ? usually : always;
+        return isUsual;
+    }
+
+    private bool[] FindAmplified(double[] initialState)
+    {
+        ForgetSignsThatChange(initialState);
+        return Amplification.Of(model, UsualRange);
     }
 
     private Interval UsualRange(int parameter) =>

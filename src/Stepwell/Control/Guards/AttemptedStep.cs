@@ -38,7 +38,16 @@ internal abstract class AttemptedStep
     }
 
     /// <summary>The right side f at the time at which the step ends, for any state.</summary>
-    public abstract void EvaluateAtEnd(AlignedArray y, AlignedArray f);
+    public void EvaluateAtEnd(AlignedArray y, AlignedArray f) => Evaluate(Time + Length, y, f);
+
+    /// <summary>The right side f at a time within the step.</summary>
+    public abstract void Evaluate(double t, AlignedArray y, AlignedArray f);
+
+    /// <summary>Writes J at an end of the step, in the order of the problem's matrices.</summary>
+    public abstract void EvaluateJacobian(AlignedArray values);
+
+    /// <summary>Overwrites b with (shift·M − J)⁻¹ b. False for an explicit step, which leaves it.</summary>
+    public abstract bool TrySolve(AlignedArray b);
 
     /// <summary>Roughly the solution at a fraction of the step.</summary>
     public abstract void Sketch(double theta, AlignedArray y);

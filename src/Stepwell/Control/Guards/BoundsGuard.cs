@@ -73,6 +73,18 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     /// <summary>Notes the state before a jump, so that what is negative only by noise stays watched after it.</summary>
     public void BeforeJump(AlignedArray y) => context.Space.Copy(y, clipped);
 
+    /// <summary>Whether a jump has changed a state in the context's End.</summary>
+    public bool HasJumped(int state) => context.End[state] != clipped[state];
+
+    /// <summary>Follows a change of the absolute tolerances.</summary>
+    public void Rescale()
+    {
+        for (int i = 0; SlopesHaveMeaning && i < floors.Length; i++)
+        {
+            floors[i] = IsWatched(i) ? -context.Scale.Absolute[i] : floors[i];
+        }
+    }
+
     /// <summary>Takes up a new state, and clips it. It fails if a declared state is negative.</summary>
     public Verdict Begin(AlignedArray y, bool afterJump)
     {
@@ -103,7 +115,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
         bool isValid = true;
         foreach (int state in declared)
         {
-            if (y[state] < -context.Scale.Absolute[state])
+            if (y[state] < -context.Scale.Stated[state])
             {
                 (culprit, isValid) = (state, false);
             }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Systems;
@@ -12,6 +13,9 @@ internal sealed class Guards
 {
     private readonly SolveContext context;
     private readonly GrowthGuard? growth;
+    private readonly ScaleGuard? scale;
+    private readonly bool watchesSmallValues;
+    private Survey survey;
 
     /// <param name="problem">The problem.</param>
     /// <param name="system">One run's view of it.</param>
@@ -20,7 +24,10 @@ internal sealed class Guards
     public Guards(OdeProblem problem, OdeSystem system, MatrixStructure? structure, bool hasStageLanes)
     {
         context = system.Context;
-        growth = GrowthGuard.For(system, structure);
+        watchesSmallValues = !context.IsFixedStep && context.Space.Distribution is null;
+        Sunk = new SunkStates(context);
+        scale = context.Scale.HasAutomatic ? new ScaleGuard(problem, system, structure) : null;
+        growth = watchesSmallValues && structure is not null ? new GrowthGuard(system, structure, Sunk) : null;
         Bounds = new BoundsGuard(system, problem.NonNegative);
         Domain = problem.Compiled?.Radicands is { } radicands
             ? new DomainGuard(system, radicands, problem.Compiled.Model.Radicands.Length)
@@ -35,6 +42,8 @@ internal sealed class Guards
     /// <summary>It is made by the caller, which knows where Jacobians come from.</summary>
     public required BranchGuard? Branch { get; init; }
 
+    public SunkStates Sunk { get; }
+
     public BoundsGuard Bounds { get; }
 
     public DomainGuard? Domain { get; }
@@ -47,7 +56,17 @@ internal sealed class Guards
         Domain?.Begin(t);
         Resolution?.Begin(t);
         Branch?.Begin(t);
-        return TakeUp(afterJump: false);
+        scale?.Begin();
+        growth?.Begin();
+        survey = default;
+        Verdict verdict = TakeUp(afterJump: false);
+        Sunk.Begin();
+        if (!context.Scale.IsInitial && scale is null)
+        {
+            survey.Postpone();
+        }
+
+        return verdict;
     }
 
     /// <summary>Goes on from a new state in the context's End, or with new parameters.</summary>
@@ -56,17 +75,59 @@ internal sealed class Guards
     {
         context.Scale.MarkSmallStates(context.Bindings.Parameters, context.End);
         Branch?.Restart();
+        scale?.TakeUp(afterJump);
+        growth?.TakeUp();
+        survey.MakeDue();
+        for (int i = 0; (afterJump || Sunk.Any) && i < context.Size; i++)
+        {
+            if (!afterJump || Bounds.HasJumped(i))
+            {
+                Sunk.Forget(i);
+            }
+        }
+
         return Bounds.Begin(context.End, afterJump);
+    }
+
+    /// <summary>For a lane: counts a step that has passed its error test, unless it is due to be reviewed.</summary>
+    /// <param name="length">The length of the step.</param>
+    /// <param name="shiftTimesLength">The method's 1 / γ.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryPass(double length, double shiftTimesLength)
+    {
+        if (scale is { IsAlert: true } || shiftTimesLength < growth?.Pace * length || !survey.TryPass(length))
+        {
+            return false;
+        }
+
+        scale?.NoteSuccess();
+        return true;
+    }
+
+    /// <summary>
+    /// A step has failed its error test, or its Newton iteration. True if the weights have changed, so that the same
+    /// step is worth another attempt.
+    /// </summary>
+    public bool AfterFailure(AttemptedStep step)
+    {
+        bool repeats = scale?.AfterFailure(step) ?? false;
+        if ((growth?.AfterFailure(step) ?? false) || scale is { IsAlert: true })
+        {
+            context.Scale.Update(context.Start);
+        }
+
+        return repeats;
     }
 
     /// <summary>The first verdict that does not let the step pass.</summary>
     public Verdict Review(AttemptedStep step)
     {
-        Verdict verdict = growth?.Review(step) ?? Verdict.Pass;
+        Verdict verdict = watchesSmallValues ? ReviewSmallValues(step) : Verdict.Pass;
         verdict = verdict.Passes ? Bounds.Review(step) : verdict;
         if (Bounds.TakeHasCrossed())
         {
             context.Scale.MarkSmallStates(context.Bindings.Parameters, context.End);
+            scale?.AskModel();
         }
 
         verdict = verdict.Passes && Domain is not null ? Domain.Review(step) : verdict;
@@ -83,5 +144,42 @@ internal sealed class Guards
         Domain?.Persist(archive);
         Resolution?.Persist(archive);
         Branch?.Persist(archive);
+        archive.Sync(ref survey);
+        scale?.Persist(archive);
+        growth?.Persist(archive);
+        Sunk.Persist(archive);
+    }
+
+    private Verdict ReviewSmallValues(AttemptedStep step)
+    {
+        bool isSurvey = !survey.TryPass(step.Length);
+        Verdict verdict = Verdict.Pass;
+        if (scale is not null)
+        {
+            bool mayChange = isSurvey || scale.IsAlert;
+            verdict = scale.Review(step, isSurvey, growth is { SeesGrowth: true });
+            if (mayChange)
+            {
+                Bounds.Rescale();
+            }
+        }
+
+        if (verdict.Passes && isSurvey)
+        {
+            Sunk.Survey(step);
+            survey.Complete(step, isAutomatic: scale is not null);
+        }
+
+        verdict = verdict.Passes && growth is not null ? growth.Review(step, isSurvey) : verdict;
+        if (!verdict.Passes)
+        {
+            context.Scale.Update(context.Start);
+        }
+        else if (Sunk.Any)
+        {
+            Sunk.Watch(step);
+        }
+
+        return verdict;
     }
 }

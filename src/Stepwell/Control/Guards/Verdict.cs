@@ -25,6 +25,9 @@ internal enum Fault : byte
     BelowZero,
     OutsideDomain,
     DampedGrowth,
+
+    /// <summary>The step has shown that the automatic tolerances were too loose for it.</summary>
+    Rescaled,
     Unresolved,
     Pole,
     OtherRoot,

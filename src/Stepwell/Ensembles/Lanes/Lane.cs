@@ -134,7 +134,8 @@ internal sealed class Lane
         double h = stepper.Steps[number], headroom = stepper.Headrooms[number];
         if (!(headroom >= 1))
         {
-            return Reject(h * StepSizeRule.Lanes.Retry(headroom));
+            bool repeats = context.Scale.HasAutomatic && IsWorthRepeating(h);
+            return Reject(repeats ? h : h * StepSizeRule.Lanes.Retry(headroom));
         }
 
         if (attempt.NeedsReview && Review(h) is { Passes: false } verdict)
@@ -149,8 +150,15 @@ internal sealed class Lane
     {
         attempt.MoveTo(Time, h, End, memory.Failures);
         Verdict verdict = attempt.Review();
-        memory.HasWarning = attempt.Guards is { Resolution.GaveUp: not null } or { Branch.FirstMeeting: not null };
+        memory.HasWarning = attempt.Guards is { Resolution.GaveUp: not null } or { Branch.FirstMeeting: not null }
+            or { Sunk.Returned: not null };
         return verdict;
+    }
+
+    private bool IsWorthRepeating(double h)
+    {
+        attempt.MoveTo(Time, h, End, memory.Failures);
+        return attempt.IsWorthRepeating();
     }
 
     private Landing Approach(double wanted, double room)

@@ -24,6 +24,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     private readonly AlignedArray error;
     private readonly int[] pivotOf;
     private readonly double[] weights;
+    private readonly double inverseGamma;
 
     public LaneAttempt(int lane, LanePlan plan, MemberStepper stepper, OdeSystem system)
     {
@@ -36,6 +37,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
         sharpArguments = plan.Model.SharpArguments is { } sharp ? new TermEnclosure(sharp.Terms) : null;
         error = context.NewVector();
         weights = new double[plan.Method.Stages];
+        inverseGamma = 1 / plan.Method.Gamma;
         pivotOf = new int[context.Size];
         for (int k = 0; k < pivotOf.Length; k++)
         {
@@ -70,20 +72,28 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
 
     public bool AllPivotsArePositive => stepper.LeastPivots[lane] > 0;
 
-    /// <summary>Whether any guard could have something to say.</summary>
+    /// <summary>Whether any guard could have something to say. If none has, the step is counted.</summary>
     public bool NeedsReview
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => (watched.FirstOfArguments > watched.FirstRadicand && !IsWithinDomainAndResolved())
             || Guards.Branch is not null || stepper.Clearances[lane] < 0
-            || (Guards.WatchesGrowth && !AllPivotsArePositive);
+            || (Guards.WatchesGrowth && !AllPivotsArePositive) || !Guards.TryPass(stepper.Steps[lane], inverseGamma);
     }
 
     public bool IsPivotPositive(int state) => stepper.System.Factors[pivotOf[state], lane] > 0;
 
     public double JacobianEntry(int position) => stepper.System.Jacobian[position, lane];
 
-    public override void EvaluateAtEnd(AlignedArray y, AlignedArray f) => stepper.EvaluateAtEnd(lane, y, f);
+    public override void Evaluate(double t, AlignedArray y, AlignedArray f) => stepper.Evaluate(lane, t, y, f);
+
+    public override void EvaluateJacobian(AlignedArray values) => stepper.System.Jacobian.Take(lane, values);
+
+    public override bool TrySolve(AlignedArray b)
+    {
+        stepper.Solve(lane, b);
+        return true;
+    }
 
     public override void Sketch(double theta, AlignedArray y)
     {
@@ -103,9 +113,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     /// <summary>Asks the guards, and carries out a repair that they want.</summary>
     public Verdict Review()
     {
-        stepper.Start.Take(lane, context.Start);
-        stepper.End.Take(lane, context.End);
-        stepper.Weights.Take(lane, context.Weights);
+        CopyOut();
         Verdict verdict = Guards.Review(this);
         if (verdict.Ruling == Ruling.RepairStart)
         {
@@ -117,9 +125,19 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
         return verdict;
     }
 
+    /// <summary>After a failed error test: whether the same step is worth another attempt, with new weights.</summary>
+    public bool IsWorthRepeating()
+    {
+        CopyOut();
+        bool repeats = Guards.AfterFailure(this);
+        ShareFloors();
+        return repeats;
+    }
+
     /// <summary>Gives the lane what the guards now ask of each state.</summary>
     public void ShareFloors()
     {
+        stepper.Absolute.Put(lane, context.Scale.Absolute);
         stepper.SeedFloors.Put(lane, context.Scale.SeedFloors);
         for (int i = 0; i < pivotOf.Length; i++)
         {
@@ -153,6 +171,13 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
         }
 
         return true;
+    }
+
+    private void CopyOut()
+    {
+        stepper.Start.Take(lane, context.Start);
+        stepper.End.Take(lane, context.End);
+        stepper.Weights.Take(lane, context.Weights);
     }
 
     private bool IsOnItsSide(int k, Interval argument) =>

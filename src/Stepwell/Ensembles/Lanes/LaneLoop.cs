@@ -75,7 +75,7 @@ internal sealed class LaneLoop
     private void PlanSteps()
     {
         ErrorScale scale = lanes[0].Member.System.Context.Scale;
-        stepper.Open(scale.Absolute, scale.Relative, ErrorScale.SeedAccuracy);
+        stepper.Open(scale.Relative, scale.SeedAccuracy);
         if (Array.Exists(lanes, static lane => lane is { IsOccupied: true, NeedsFirstStep: true }))
         {
             GuessFirstSteps();

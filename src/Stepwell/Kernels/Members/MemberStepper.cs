@@ -13,7 +13,7 @@ internal abstract class MemberStepper
         (Kernels, Method) = (kernels, method);
         System = new MemberSystem(kernels, compilation);
         (Start, End, Weights) = (NewVector(), NewVector(), NewVector());
-        (SeedFloors, Floors) = (NewVector(), NewVector());
+        (Absolute, SeedFloors, Floors) = (NewVector(), NewVector(), NewVector());
         (Watched, Lowest, Highest) = (new(kernels.Watched), new(kernels.Watched), new(kernels.Watched));
         Steps.Span.Fill(1);
     }
@@ -33,6 +33,8 @@ internal abstract class MemberStepper
 
     /// <summary>The reciprocal tolerances at the start.</summary>
     public MemberArray Weights { get; }
+
+    public MemberArray Absolute { get; }
 
     /// <summary>The tolerance of each state at zero.</summary>
     public MemberArray SeedFloors { get; }
@@ -79,7 +81,7 @@ internal abstract class MemberStepper
     /// <summary>
     /// Takes up the lanes' parameters and starts: weights = 1 / (min(absolute, floors + digits·|y|) + relative·|y|).
     /// </summary>
-    public abstract void Open(ReadOnlySpan<double> absolute, double relative, double digits);
+    public abstract void Open(double relative, double digits);
 
     /// <summary>The sizes of y and of f at the start, in tolerances.</summary>
     public abstract void Measure(AlignedArray sizes, AlignedArray speeds);
@@ -97,8 +99,11 @@ internal abstract class MemberStepper
     /// <summary>The increment of one stage of the last attempt. The last one is the error estimate.</summary>
     public abstract double Stage(int stage, int state, int lane);
 
-    /// <summary>f for one lane, at the time at which its step ends.</summary>
-    public abstract void EvaluateAtEnd(int lane, ReadOnlySpan<double> y, Span<double> f);
+    /// <summary>f for one lane.</summary>
+    public abstract void Evaluate(int lane, double t, ReadOnlySpan<double> y, Span<double> f);
+
+    /// <summary>Solves with one lane's factors, in place.</summary>
+    public abstract void Solve(int lane, Span<double> b);
 
     /// <summary>Makes every end the next start.</summary>
     /// <param name="nonNegative">The states that are lifted to zero if they are below it.</param>

@@ -10,7 +10,7 @@ internal sealed unsafe class MemberStepper<T> : MemberStepper
 {
     private readonly RosenbrockMethod method;
     private readonly SparsityPattern? mass;
-    private readonly MemberArray stages, stageWeights, point, spare;
+    private readonly MemberArray stages, stageWeights, point, spare, testSystem;
     private readonly bool[] extendsPoint;
     private readonly int size, stride;
 
@@ -20,19 +20,20 @@ internal sealed unsafe class MemberStepper<T> : MemberStepper
         (this.method, mass) = (method, kernels.Mass?.Pattern);
         (size, stride) = (kernels.Size, MemberArray.Padded(kernels.Size));
         (stages, point, spare) = (new MemberArray(method.Stages * stride), NewVector(), NewVector());
+        testSystem = new MemberArray(2 * stride);
         stageWeights = new MemberArray(method.Stages);
         extendsPoint = [.. Enumerable.Range(0, method.Stages).Select(i => i > 1 && Extends(method.StageA, i))];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Open(ReadOnlySpan<double> absolute, double relative, double digits)
+    public override void Open(double relative, double digits)
     {
         System.Bind();
-        T* y = Of(Start), seeds = Of(SeedFloors), weights = Of(Weights);
-        for (int i = 0; i < absolute.Length; i++)
+        T* y = Of(Start), absolute = Of(Absolute), seeds = Of(SeedFloors), weights = Of(Weights);
+        for (int i = 0; i < size; i++)
         {
             T magnitude = T.Abs(y[i]);
-            T floor = T.Min(T.All(absolute[i]), T.MultiplyAdd(T.All(digits), magnitude, seeds[i]));
+            T floor = T.Min(absolute[i], T.MultiplyAdd(T.All(digits), magnitude, seeds[i]));
             weights[i] = T.All(1) / T.MultiplyAdd(T.All(relative), magnitude, floor);
         }
     }
@@ -93,7 +94,7 @@ internal sealed unsafe class MemberStepper<T> : MemberStepper
             exact[i] = T.All(IrregularVector.Positive(i)) / weights[i];
         }
 
-        T* rightSide = Of(stages), sizes = rightSide + stride;
+        T* rightSide = Of(testSystem), sizes = rightSide + stride;
         T shift = T.All(1 / method.Gamma) / *(T*)Steps.Pointer, worst = default, product, unused;
         for (int row = 0; row < size; row++)
         {
@@ -113,9 +114,17 @@ internal sealed unsafe class MemberStepper<T> : MemberStepper
 
     public override double Stage(int stage, int state, int lane) => stages[(stage * stride) + state, lane];
 
-    public override void EvaluateAtEnd(int lane, ReadOnlySpan<double> y, Span<double> f)
+    public override void Solve(int lane, Span<double> b)
     {
-        T time = *(T*)Times.Pointer + *(T*)Steps.Pointer;
+        spare.Clear();
+        spare.Put(lane, b);
+        System.Solve(spare.Pointer);
+        spare.Take(lane, b);
+    }
+
+    public override void Evaluate(int lane, double t, ReadOnlySpan<double> y, Span<double> f)
+    {
+        T time = T.All(t);
         point.Put(lane, y);
         spare.Clear();
         System.AddRightSide((double*)&time, point.Pointer, spare.Pointer);

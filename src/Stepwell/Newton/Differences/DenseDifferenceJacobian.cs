@@ -17,7 +17,7 @@ internal sealed class DenseDifferenceJacobian(OdeSystem system)
         system.Context.Space.Copy(y, shifted);
         for (int column = 0; column < size; column++)
         {
-            shifted[column] += DifferenceJacobian.Increment(system, y[column], system.Context.Scale.Absolute[column]);
+            shifted[column] += DifferenceJacobian.Increment(system, y[column], column);
             double inverseIncrement = 1 / (shifted[column] - y[column]);
             system.Evaluate(t, shifted, after);
             shifted[column] = y[column];

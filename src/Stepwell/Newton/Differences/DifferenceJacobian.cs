@@ -72,7 +72,7 @@ internal sealed class DifferenceJacobian
 
         foreach (int state in Share(StatesOf(colour), start))
         {
-            shifted[state] = y[state] + Increment(system, y[state], system.Context.Scale.Absolute[state]);
+            shifted[state] = y[state] + Increment(system, y[state], state);
             inverseIncrement[state] = 1 / (shifted[state] - y[state]);
         }
     }
@@ -85,6 +85,13 @@ internal sealed class DifferenceJacobian
             double slope = (shiftedValue[row] - unshiftedValue[row]) * inverseIncrement[pattern.Columns[position]];
             values[position] = double.IsFinite(slope) ? slope : 0;
         }
+    }
+
+    /// <summary>The increment for one of this process's own states.</summary>
+    public static double Increment(OdeSystem system, double value, int state)
+    {
+        ErrorScale scale = system.Context.Scale;
+        return Increment(system, value, system.Mass.IsSingular ? scale.Visible(state) : scale.Absolute[state]);
     }
 
     /// <summary>

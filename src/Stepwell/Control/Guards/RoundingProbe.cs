@@ -1,0 +1,55 @@
+using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
+using Stepwell.Systems;
+
+namespace Stepwell.Control;
+
+/// <summary>
+/// Measures by how much rounding in f moves each state in one step. It takes the fourth difference of f over points
+/// close together, in which all that is smooth cancels (after Moré and Wild, SIAM J. Sci. Comput. 33, 2011).
+/// </summary>
+internal sealed class RoundingProbe(OdeSystem system)
+{
+    // The spacing of the points as a share of the step.
+    private const double Spacing = 1e-4;
+
+    // How far each point is off the line: by the rounding of a state, and by a share of the range that it has covered,
+    // since a state such as x² + y² − 1 also shows the errors of the others.
+    private const double Rounding = 1e-15, ShareOfRange = 2e-11;
+
+    private static readonly double[] Difference = [1.0 / 8, -4.0 / 8, 6.0 / 8, -4.0 / 8, 1.0 / 8];
+
+    private readonly SolveContext context = system.Context;
+    private readonly AlignedArray point = system.Context.NewVector(), slope = system.Context.NewVector();
+    private readonly AlignedArray noise = system.Context.NewVector();
+
+    /// <param name="step">The step.</param>
+    /// <param name="hasEnd">Whether it came to an end, towards which the points can lie.</param>
+    /// <param name="ranges">The width of the range that each state has covered.</param>
+    public AlignedArray Measure(AttemptedStep step, bool hasEnd, AlignedArray ranges)
+    {
+        noise.Span.Clear();
+        for (int k = 0; k < Difference.Length; k++)
+        {
+            double theta = (k + 1) * Spacing;
+            for (int i = 0; i < point.Length; i++)
+            {
+                double size = Math.Abs(context.Start[i]);
+                double reach = (Rounding * size) + (ShareOfRange * Math.Min(size, ranges[i]));
+                double jitter = reach * IrregularVector.Centred((Difference.Length * i) + k);
+                point[i] = context.Start[i] + (jitter + (hasEnd ? theta * (context.End[i] - context.Start[i]) : 0));
+            }
+
+            step.Evaluate(step.Time + (theta * step.Length), point, slope);
+            context.Space.AddScaled(Difference[k], slope, noise);
+        }
+
+        if (!step.TrySolve(noise))
+        {
+            system.Mass.Solve(noise);
+            context.Space.Scale(step.Length, noise, noise);
+        }
+
+        return noise;
+    }
+}
