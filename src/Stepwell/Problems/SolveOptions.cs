@@ -46,6 +46,12 @@ public sealed record SolveOptions
     /// <summary>One absolute tolerance per state, in place of all others.</summary>
     public IReadOnlyList<double>? AbsoluteTolerances { get; init; }
 
+    /// <summary>A factor on every atol, for a more accurate run in which the automatic ones stay automatic.</summary>
+    internal double AbsoluteTightening { get; init; } = 1;
+
+    /// <summary>The states whose atol is 0 in such a run.</summary>
+    internal int[]? StatesWithoutFloor { get; init; }
+
     /// <summary>Whether the tolerances bound the error of each step, or the true error of the rows.</summary>
     public ErrorControl Control { get; init; }
 

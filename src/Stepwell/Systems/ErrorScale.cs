@@ -52,12 +52,17 @@ internal sealed class ErrorScale
         double[] absolute = problem.AbsoluteTolerancesFor(options);
         for (int i = 0; i < problem.Size; i++)
         {
-            Stated[i] = Math.Max(absolute[i], SmallestAbsolute);
+            Stated[i] = Math.Max(options.AbsoluteTightening * absolute[i], SmallestAbsolute);
         }
 
         // A fixed step cannot be repeated once a scale is known, and processes would have to agree on theirs.
         bool adapts = Relative > 0 && options.FixedStep is null && space.Distribution is null;
         isAutomatic = adapts ? problem.StatesWithoutTolerance(options) : [];
+        foreach (int state in options.StatesWithoutFloor ?? [])
+        {
+            Stated[state] = SmallestAbsolute;
+        }
+
         HasAutomatic = isAutomatic.AsSpan().Contains(true);
         double digits = SeedTolerances * Relative / Math.Sqrt(problem.Size);
         SeedAccuracy = HasAutomatic ? Math.Clamp(digits, FinestSeed, CoarsestSeed) : CoarsestSeed;

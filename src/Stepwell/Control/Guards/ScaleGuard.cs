@@ -22,6 +22,10 @@ internal sealed class ScaleGuard
     // A scout stands if the tolerances that it leads to are within this factor of those it had.
     private const double Slack = 10;
 
+    // It also stands after so many scouts or failures from one start. The step is then so short that it is of no
+    // account, and a start like that of √t has no digits to give.
+    private const int MostScouts = 12, MostFailuresToRepeat = 40;
+
     // The repeat of a scout is this much shorter, so that it stays within the scouted stretch.
     private const double Shortening = 0.9;
 
@@ -95,6 +99,7 @@ internal sealed class ScaleGuard
     {
         const int FailureWeight = 2, FailuresToScout = 4, FailuresInARowToProbe = 3;
         memory.HasFailed = true;
+        memory.Scouts = step.Failures == 0 ? 0 : memory.Scouts;
         memory.Trouble += FailureWeight;
         if (memory.IsLoose && step.Failures >= FailuresInARowToProbe)
         {
@@ -154,7 +159,9 @@ internal sealed class ScaleGuard
         memory.IsSettled = canSettle && !isGrowing && IsAtRest(step);
         LookAhead(step);
         Fit(context.Start);
-        return isScout && WasTooLoose() ? Verdict.Retry(Fault.Rescaled, Shortening) : Verdict.Pass;
+        memory.Scouts = (step.Failures == 0 ? 0 : memory.Scouts) + (isScout ? 1 : 0);
+        bool mayRepeat = isScout && memory.Scouts < MostScouts && step.Failures < MostFailuresToRepeat;
+        return mayRepeat && WasTooLoose() ? Verdict.Retry(Fault.Rescaled, Shortening) : Verdict.Pass;
     }
 
     /// <summary>Which states may matter depends on the signs of the parameters and of the states.</summary>
@@ -344,7 +351,7 @@ internal sealed class ScaleGuard
     private struct Memory
     {
         public double ScoutedUntil;
-        public int Trouble, Surveys;
+        public int Trouble, Surveys, Scouts;
         public bool IsScouting, IsLoose, HasUnscaled, HasFailed, HasOtherSigns, IsSettled;
     }
 }

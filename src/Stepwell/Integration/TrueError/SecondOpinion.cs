@@ -201,16 +201,8 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
     }
 
     /// <summary>A run that let a state go below its atol would share the blind spot.</summary>
-    private static void FollowSeeds(Suspects suspects, double[] absolute)
-    {
-        for (int k = 0; k < suspects.Count; k++)
-        {
-            if (suspects[k].Doubt.Seed is >= 0 and int seed)
-            {
-                absolute[seed] = ErrorScale.SmallestAbsolute;
-            }
-        }
-    }
+    private static IEnumerable<int> Seeds(Suspects suspects) =>
+        Enumerable.Range(0, suspects.Count).Select(k => suspects[k].Doubt.Seed).Where(seed => seed >= 0);
 
     private Integrator Begun(double end)
     {
@@ -218,13 +210,11 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
         {
             double tolerance = ErrorEstimate.ToleranceOf(context);
             double factor = Math.Clamp(TightestTolerance / tolerance, Tightening, 1);
-            double[] absolute = Array.ConvertAll(context.Scale.Absolute.Span.ToArray(), size => factor * size);
-            FollowSeeds(Rows, absolute);
-            FollowSeeds(Steps, absolute);
             SolveOptions options = GlobalTolerance.ForReference(context.Options) with
             {
                 RelativeTolerance = factor * tolerance,
-                AbsoluteTolerances = absolute,
+                AbsoluteTightening = factor * context.Options.AbsoluteTightening,
+                StatesWithoutFloor = [.. Seeds(Rows), .. Seeds(Steps)],
                 MaxSteps = MostSteps,
                 Threads = context.Space.Workers.Count,
             };
