@@ -304,6 +304,7 @@ internal sealed class TimeLoop
     {
         // An adaptive step fails now and then, and its first failure is not worth the values of f.
         bool isDue = failures == (fixedStep is null ? 1 : 0);
+        bool mayHop = isDue || failures == FailuresBetweenRepairs;
         bool mayLackValue = result != StepResult.ErrorTooLarge;
         double longestHop = Math.Min(Math.Abs(memory.Clock.DistanceTo(stop)) / 2, LongestHop * Span(stop));
         if (isDue && mayLackValue && singularities.FindWayOff(Time, h) is (double time, int state, double change))
@@ -311,7 +312,7 @@ internal sealed class TimeLoop
             memory.Clock = memory.Clock.Plus(time);
             context.Start[state] += change;
         }
-        else if (isDue && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
+        else if (mayHop && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
         {
             memory.Clock = memory.Clock.Plus(hop);
             context.Space.AddScaled(1, context.End, context.Start);
