@@ -81,7 +81,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     {
         for (int i = 0; SlopesHaveMeaning && i < floors.Length; i++)
         {
-            floors[i] = IsWatched(i) ? -context.Scale.Absolute[i] : floors[i];
+            floors[i] = IsWatched(i) ? WatchedFloor(i) : floors[i];
         }
     }
 
@@ -94,7 +94,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
         for (int i = 0; i < y.Length; i++)
         {
             bool isNoise = afterJump && IsWatched(i) && y[i] == clipped[i];
-            double floor = slopesHaveMeaning ? -context.Scale.Absolute[i] : -ErrorScale.SmallestAbsolute;
+            double floor = slopesHaveMeaning ? WatchedFloor(i) : -ErrorScale.SmallestAbsolute;
             floors[i] = watches && (y[i] >= 0 || isNoise) ? floor : Free;
             memory.LargestState = double.MaxNative(memory.LargestState, Math.Abs(y[i]));
         }
@@ -165,6 +165,13 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     {
         archive.Sync(floors);
         archive.Sync(ref memory);
+    }
+
+    /// <summary>A seed has digits below its atol, which lifting it to zero from there would destroy.</summary>
+    private double WatchedFloor(int state)
+    {
+        const double FloorsOfSeed = 100;
+        return -Math.Min(context.Scale.Absolute[state], FloorsOfSeed * context.Scale.SeedFloors[state]);
     }
 
     private bool IsWatched(int state) => floors[state] is < 0 and > Free;

@@ -24,6 +24,9 @@ internal sealed class GrowingModes
     // However slowly a wave grows, it gets this share of the step that would serve a real mode of its size.
     private const double LeastShareOfStep = 0.1;
 
+    // Over the length of the step. Rates and first steps are round numbers, and the shift must not be an eigenvalue.
+    private const double OddShift = Math.PI / 4;
+
     private readonly SolveContext context;
     private readonly MassOperator mass;
     private readonly SparsityPattern pattern;
@@ -80,6 +83,7 @@ internal sealed class GrowingModes
     public Growth Find(AttemptedStep step, bool countsRest = false)
     {
         Connect();
+        double leastRate = LeastGrowth / Math.Abs(step.TimeLeft);
         Growth growth = default;
         for (ulong left = (1UL << count) - 1; left != 0;)
         {
@@ -91,7 +95,7 @@ internal sealed class GrowingModes
             }
 
             int size = Fill(loop, Math.Sign(step.Length));
-            foreach (Complex value in pencil.Beyond(LeastGrowth / Math.Abs(step.TimeLeft), 1 / Math.Abs(step.Length)))
+            foreach (Complex value in pencil.Beyond(leastRate, OddShift / Math.Abs(step.Length)))
             {
                 // A method damps a slowly growing wave with steps that would serve for a real mode of the same size.
                 double perRadian = value.Real / value.Magnitude;

@@ -114,6 +114,7 @@ internal sealed class Guards
         if ((growth?.AfterFailure(step) ?? false) || scale is { IsAlert: true })
         {
             context.Scale.Update(context.Start);
+            Bounds.Rescale();
         }
 
         return repeats;
@@ -153,17 +154,8 @@ internal sealed class Guards
     private Verdict ReviewSmallValues(AttemptedStep step)
     {
         bool isSurvey = !survey.TryPass(step.Length);
-        Verdict verdict = Verdict.Pass;
-        if (scale is not null)
-        {
-            bool mayChange = isSurvey || scale.IsAlert;
-            verdict = scale.Review(step, isSurvey, growth is { SeesGrowth: true });
-            if (mayChange)
-            {
-                Bounds.Rescale();
-            }
-        }
-
+        bool mayRescale = isSurvey || scale is { IsAlert: true };
+        Verdict verdict = scale?.Review(step, isSurvey, growth is { SeesGrowth: true }) ?? Verdict.Pass;
         if (verdict.Passes && isSurvey)
         {
             Sunk.Survey(step);
@@ -171,6 +163,11 @@ internal sealed class Guards
         }
 
         verdict = verdict.Passes && growth is not null ? growth.Review(step, isSurvey) : verdict;
+        if (mayRescale || !verdict.Passes)
+        {
+            Bounds.Rescale();
+        }
+
         if (!verdict.Passes)
         {
             context.Scale.Update(context.Start);
