@@ -30,7 +30,7 @@ internal sealed class ErrorScale
 
     private readonly VectorSpace space;
     private readonly SmallStates? smallStates;
-    private readonly bool[] isAutomatic;
+    private readonly bool[] isAutomatic, isUnscaled;
 
     // The floor of each seed as a share of its atol, and 1 for other states.
     private readonly AlignedArray depths;
@@ -63,6 +63,7 @@ internal sealed class ErrorScale
             Stated[state] = SmallestAbsolute;
         }
 
+        isUnscaled = new bool[isAutomatic.Length];
         HasAutomatic = isAutomatic.AsSpan().Contains(true);
         double digits = SeedTolerances * Relative / Math.Sqrt(problem.Size);
         SeedAccuracy = HasAutomatic ? Math.Clamp(digits, FinestSeed, CoarsestSeed) : CoarsestSeed;
@@ -106,6 +107,14 @@ internal sealed class ErrorScale
 
     public bool IsAutomatic(int state) => HasAutomatic && isAutomatic[state];
 
+    /// <summary>Whether a state has only ever been zero, and so has the default for want of a size.</summary>
+    public bool IsUnscaled(int state) => HasAutomatic && isUnscaled[state];
+
+    /// <summary>
+    /// The weight of a change that a step has not seen. To a state without a size, any change matters.
+    /// </summary>
+    public double WeightOfUnseen(int state) => IsUnscaled(state) ? 1 / SmallestAbsolute : Weights[state];
+
     /// <summary>The floor of a state as a share of its atol; below 1 for a seed.</summary>
     public double Depth(int state) => depths[state];
 
@@ -140,6 +149,7 @@ internal sealed class ErrorScale
         Stated.Padded.CopyTo(Absolute.Padded);
         Stated.Padded.CopyTo(SeedFloors.Padded);
         depths.Span.Fill(1);
+        Array.Clear(isUnscaled);
         for (int i = 0; isInitial && i < y.Length; i++)
         {
             MarkSeed(i, LargestSeed * y[i]);
@@ -147,8 +157,9 @@ internal sealed class ErrorScale
     }
 
     /// <summary>Gives a state an automatic tolerance.</summary>
-    public void Set(int state, double absolute, double floor)
+    public void Set(int state, double absolute, double floor, bool hasSize)
     {
+        isUnscaled[state] = !hasSize;
         Absolute[state] = Math.Max(absolute, SmallestAbsolute);
         SeedFloors[state] = Math.Max(floor, SmallestAbsolute);
     }
@@ -182,6 +193,7 @@ internal sealed class ErrorScale
         Zoom = archive.Sync(Zoom);
         LargestState = archive.Sync(LargestState);
         archive.Sync([Absolute, SeedFloors, depths, Weights]);
+        archive.Sync(isUnscaled.AsSpan());
     }
 
     private void Deepen(int state, double depth)

@@ -60,6 +60,9 @@ internal sealed class GrowthGuard
     /// <summary>A step with a smaller shift is too long for the modes that were growing at the last look.</summary>
     public double Pace => memory.Pace;
 
+    /// <summary>Whether it has made a state a seed, which it may release again.</summary>
+    public bool HasMarked => memory.HasMarked;
+
     /// <summary>Whether a mode was growing at the last look.</summary>
     public bool SeesGrowth => memory.SeesGrowth;
 

@@ -113,8 +113,7 @@ internal sealed class Guards
         bool repeats = scale?.AfterFailure(step) ?? false;
         if ((growth?.AfterFailure(step) ?? false) || scale is { IsAlert: true })
         {
-            context.Scale.Update(context.Start);
-            Bounds.Rescale();
+            Reweigh();
         }
 
         return repeats;
@@ -151,10 +150,16 @@ internal sealed class Guards
         Sunk.Persist(archive);
     }
 
+    private void Reweigh()
+    {
+        context.Scale.Update(context.Start);
+        Bounds.Rescale();
+    }
+
     private Verdict ReviewSmallValues(AttemptedStep step)
     {
         bool isSurvey = !survey.TryPass(step.Length);
-        bool mayRescale = isSurvey || scale is { IsAlert: true };
+        bool mayRescale = scale is null ? isSurvey && growth is { HasMarked: true } : isSurvey || scale.IsAlert;
         Verdict verdict = scale?.Review(step, isSurvey, growth is { SeesGrowth: true }) ?? Verdict.Pass;
         if (verdict.Passes && isSurvey)
         {
@@ -165,14 +170,10 @@ internal sealed class Guards
         verdict = verdict.Passes && growth is not null ? growth.Review(step, isSurvey) : verdict;
         if (mayRescale || !verdict.Passes)
         {
-            Bounds.Rescale();
+            Reweigh();
         }
 
-        if (!verdict.Passes)
-        {
-            context.Scale.Update(context.Start);
-        }
-        else if (Sunk.Any)
+        if (verdict.Passes && Sunk.Any)
         {
             Sunk.Watch(step);
         }

@@ -156,20 +156,20 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     {
         if (system.Mass.Matrix is not { } mass)
         {
-            return 1 / (h * context.Weights[equation]);
+            return 1 / (h * context.Scale.WeightOfUnseen(equation));
         }
 
         double sum = 0;
         for (int k = mass.Pattern.RowStarts[equation]; k < mass.Pattern.RowStarts[equation + 1]; k++)
         {
-            sum += Math.Abs(mass.Values[k]) / (h * context.Weights[mass.Pattern.Columns[k]]);
+            sum += Math.Abs(mass.Values[k]) / (h * context.Scale.WeightOfUnseen(mass.Pattern.Columns[k]));
         }
 
         if (sum == 0 && step.Matrix is { Pattern: { } pattern } matrix)
         {
             for (int k = pattern.RowStarts[equation]; k < pattern.RowStarts[equation + 1]; k++)
             {
-                sum += Math.Abs(matrix.JacobianEntry(k)) / context.Weights[pattern.Columns[k]];
+                sum += Math.Abs(matrix.JacobianEntry(k)) / context.Scale.WeightOfUnseen(pattern.Columns[k]);
             }
         }
 

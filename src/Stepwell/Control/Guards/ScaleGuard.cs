@@ -202,7 +202,7 @@ internal sealed class ScaleGuard
         {
             ref Record record = ref records[i];
             double before = Math.Abs(context.Start[i]), after = Math.Abs(context.End[i]);
-            if (record.IsUnscaled)
+            if (scale.IsUnscaled(i))
             {
                 (record.IsRising, record.RisingSince) = (fields[i] < 0, step.Time);
             }
@@ -231,7 +231,7 @@ internal sealed class ScaleGuard
     {
         for (int i = 0; i < records.Length; i++)
         {
-            if (records[i].IsUnscaled && context.End[i] != 0)
+            if (scale.IsUnscaled(i) && context.End[i] != 0)
             {
                 return true;
             }
@@ -267,7 +267,7 @@ internal sealed class ScaleGuard
             {
                 matters |= scale.Stated[i] * context.Weights[i] > Slack;
                 double absolute = Math.Max(scale.Stated[i], records[i].Noise);
-                scale.Set(i, absolute, absolute);
+                scale.Set(i, absolute, absolute, hasSize: !scale.IsUnscaled(i));
             }
         }
 
@@ -324,20 +324,20 @@ internal sealed class ScaleGuard
         ref Record record = ref records[state];
         (double peak, double scouted) = (records[Owner(state)].Peak, records[Owner(state)].Scouted);
         double stated = scale.Stated[state];
-        record.IsUnscaled = peak == 0 && scouted == 0;
-        memory.HasUnscaled |= record.IsUnscaled;
-        double absolute = record.IsUnscaled ? stated : stated * Math.Min(1, peak);
-        double floor = record.IsUnscaled ? stated : absolute * scale.Depth(state);
+        bool isUnscaled = peak == 0 && scouted == 0;
+        memory.HasUnscaled |= isUnscaled;
+        double absolute = isUnscaled ? stated : stated * Math.Min(1, peak);
+        double floor = isUnscaled ? stated : absolute * scale.Depth(state);
         bool matters = mayMatter?[state] == true || (fields[state] < 0 && (mayMatter is null || memory.HasOtherSigns));
         bool isAffordable = record.SurveysBelow < MostSurveysBelow || scale.Depth(state) < 1;
-        if (matters && isAffordable && !record.IsUnscaled && !memory.IsSettled)
+        if (matters && isAffordable && !isUnscaled && !memory.IsSettled)
         {
             // A field is followed down as a whole.
             floor = fields[state] < 0 ? 0 : Math.Min(floor, stated * sizes[fields[state]]);
         }
 
         double least = Math.Max(record.Noise, Math.Min(Math.Max(scouted, stated * record.Expected), stated));
-        scale.Set(state, Math.Max(absolute, least), Math.Max(floor, least));
+        scale.Set(state, Math.Max(absolute, least), Math.Max(floor, least), hasSize: !isUnscaled);
     }
 
     /// <summary>What is known of a state. The first state of a field holds the sizes for all of it.</summary>
@@ -345,7 +345,7 @@ internal sealed class ScaleGuard
     {
         public double First, Peak, Scouted, Expected, Noise, RisingSince;
         public int SurveysBelow;
-        public bool IsUnscaled, IsRising;
+        public bool IsRising;
     }
 
     private struct Memory
