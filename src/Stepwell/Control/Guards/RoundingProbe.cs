@@ -23,21 +23,28 @@ internal sealed class RoundingProbe(OdeSystem system)
     private readonly AlignedArray point = system.Context.NewVector(), slope = system.Context.NewVector();
     private readonly AlignedArray noise = system.Context.NewVector();
 
-    /// <param name="step">The step.</param>
-    /// <param name="hasEnd">Whether it came to an end, towards which the points can lie.</param>
-    /// <param name="ranges">The width of the range that each state has covered.</param>
-    public AlignedArray Measure(AttemptedStep step, bool hasEnd, AlignedArray ranges)
+    /// <summary>The noise along a step, given the width of the range that each state has covered.</summary>
+    public AlignedArray Along(AttemptedStep step, AlignedArray ranges) => Measure(step, ranges);
+
+    /// <summary>What the rounding of the states alone does, at the start of a step that need not have an end.</summary>
+    public AlignedArray AtStart(AttemptedStep step) => Measure(step, null);
+
+    private AlignedArray Measure(AttemptedStep step, AlignedArray? ranges)
     {
         noise.Span.Clear();
         for (int k = 0; k < Difference.Length; k++)
         {
-            double theta = (k + 1) * Spacing;
+            double theta = Spacing * (ranges is null ? 1 : k + 1);
             for (int i = 0; i < point.Length; i++)
             {
-                double size = Math.Abs(context.Start[i]);
-                double reach = (Rounding * size) + (ShareOfRange * Math.Min(size, ranges[i]));
-                double jitter = reach * IrregularVector.Centred((Difference.Length * i) + k);
-                point[i] = context.Start[i] + (jitter + (hasEnd ? theta * (context.End[i] - context.Start[i]) : 0));
+                double size = Math.Abs(context.Start[i]), reach = Rounding * size, along = 0;
+                if (ranges is { } widths)
+                {
+                    reach += ShareOfRange * Math.Min(size, widths[i]);
+                    along = theta * (context.End[i] - context.Start[i]);
+                }
+
+                point[i] = context.Start[i] + along + (reach * IrregularVector.Centred((Difference.Length * i) + k));
             }
 
             step.Evaluate(step.Time + (theta * step.Length), point, slope);

@@ -32,8 +32,8 @@ internal sealed class ScaleGuard
     // The tolerance is at least this many times the noise of a step, and that bound falls by the factor in a survey.
     private const double NoiseMargin = 1e3, NoiseFading = 0.1;
 
-    // A state that stays under this share of the largest one may be nothing but the rounding of others.
-    private const double RoundingShare = 1e-12;
+    // The rounding of other states raises a tolerance to at most this share of the largest one, with a smaller margin.
+    private const double RoundingShare = 1e-12, RoundingMargin = 100;
 
     // Noise is measured in every survey while it sets a tolerance or steps fail, and otherwise in one of so many.
     private const int SurveysBetweenProbes = 8;
@@ -103,8 +103,7 @@ internal sealed class ScaleGuard
         memory.Trouble += FailureWeight;
         if (memory.IsLoose && step.Failures >= FailuresInARowToProbe)
         {
-            // Even the default tolerance may be finer than the rounding of a model in large units.
-            TakeNoise(probe.Measure(step, hasEnd: false, ranges), isStuck: true);
+            TakeRoundingOfLargeStates(step);
             Loosen();
         }
 
@@ -146,7 +145,8 @@ internal sealed class ScaleGuard
 
         if (isScout || hasNoise || memory.HasFailed || ++memory.Surveys % SurveysBetweenProbes == 0)
         {
-            TakeNoise(probe.Measure(step, hasEnd: true, ranges), isStuck: false);
+            TakeNoise(probe.Along(step, ranges), isRounding: false);
+            TakeRoundingOfLargeStates(step);
         }
 
         if (isScout)
@@ -274,25 +274,31 @@ internal sealed class ScaleGuard
         return matters;
     }
 
-    /// <param name="noise">What rounding does to each state in a step.</param>
-    /// <param name="isStuck">Whether steps fail even with the default tolerances.</param>
-    private void TakeNoise(AlignedArray noise, bool isStuck)
+    /// <summary>Even the default tolerance may be finer than the rounding of a model in large units.</summary>
+    private void TakeRoundingOfLargeStates(AttemptedStep step)
+    {
+        if (RoundingShare * scale.LargestState > OdeProblem.DefaultAbsoluteTolerance)
+        {
+            TakeNoise(probe.AtStart(step), isRounding: true);
+        }
+    }
+
+    /// <param name="noise">By how much it moves each state in a step.</param>
+    /// <param name="isRounding">Whether it is only that of the states, which alone can outweigh the default.</param>
+    private void TakeNoise(AlignedArray noise, bool isRounding)
     {
         // Noise that is below a state's own digits shrinks with the state, and must not stop a decay.
         const double Significant = 0.01;
         for (int i = 0; i < records.Length; i++)
         {
-            double bound = NoiseMargin * Math.Abs(noise[i]), size = Math.Abs(context.Start[i]);
-            if (!(bound > Significant * scale.SeedAccuracy * size && double.IsFinite(bound)))
+            double bound = (isRounding ? RoundingMargin : NoiseMargin) * Math.Abs(noise[i]);
+            double size = Math.Abs(context.Start[i]);
+            if (bound > Significant * scale.SeedAccuracy * size && double.IsFinite(bound))
             {
-                continue;
+                double most = isRounding ? RoundingShare * scale.LargestState : scale.Stated[i];
+                records[i].Noise = Math.Max(records[i].Noise, Math.Min(bound, most));
+                records[i].MostNoise = Math.Max(records[i].MostNoise, records[i].Noise);
             }
-
-            // Only a state that is lost in the noise of large ones gets more than the default.
-            bool isLost = size < RoundingShare * scale.LargestState
-                && (isStuck || Math.Abs(context.End[i] - context.Start[i]) < Math.Abs(noise[i]));
-            double most = Math.Max(scale.Stated[i], isLost ? RoundingShare * scale.LargestState : 0);
-            records[i].Noise = Math.Max(records[i].Noise, Math.Min(bound, most));
         }
     }
 
@@ -337,13 +343,16 @@ internal sealed class ScaleGuard
         }
 
         double least = Math.Max(record.Noise, Math.Min(Math.Max(scouted, stated * record.Expected), stated));
+
+        // A state that has never been far above its noise is noise, and nobody is to ask for its digits.
+        absolute = Math.Max(absolute, peak < NoiseMargin * record.MostNoise ? record.MostNoise : 0);
         scale.Set(state, Math.Max(absolute, least), Math.Max(floor, least), hasSize: !isUnscaled);
     }
 
     /// <summary>What is known of a state. The first state of a field holds the sizes for all of it.</summary>
     private struct Record
     {
-        public double First, Peak, Scouted, Expected, Noise, RisingSince;
+        public double First, Peak, Scouted, Expected, Noise, MostNoise, RisingSince;
         public int SurveysBelow;
         public bool IsRising;
     }
