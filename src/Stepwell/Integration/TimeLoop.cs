@@ -16,6 +16,9 @@ internal sealed class TimeLoop
     // After this many failures in a row, and again after every second number, a DAE's start is made consistent anew.
     private const int FailuresBeforeRepair = 7, FailuresBetweenRepairs = 16;
 
+    // From the second number on, a hop over a singular point is tried again after this many.
+    private const int FailuresBetweenHops = 4;
+
     // A hop past a singular point of a DAE takes at most this share of the run.
     private const double LongestHop = 1e-9;
 
@@ -102,7 +105,7 @@ internal sealed class TimeLoop
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)
     {
-        memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
+        memory = new Memory { Clock = new Clock(t), NeedsRestart = true, OtherRootAt = t };
         context.Space.Copy(context.End, context.Start);
         Trajectory.Begin(memory.Clock);
         Stepper.Reset();
@@ -269,6 +272,7 @@ internal sealed class TimeLoop
                 }
 
                 PrepareRetry(verdict);
+                memory.OtherRootAt = verdict.Fault == Fault.OtherRoot ? Time + h : memory.OtherRootAt;
                 retry = verdict.Factor * h;
                 result = verdict.Fault == Fault.NotFinite ? StepResult.NotFinite : StepResult.ErrorTooLarge;
             }
@@ -304,7 +308,10 @@ internal sealed class TimeLoop
     {
         // An adaptive step fails now and then, and its first failure is not worth the values of f.
         bool isDue = failures == (fixedStep is null ? 1 : 0);
-        bool mayHop = isDue || failures == FailuresBetweenRepairs;
+        bool mayHop = isDue || (failures >= FailuresBetweenRepairs && failures % FailuresBetweenHops == 0);
+
+        // A hop past a point at which two roots meet would choose one of them without a word.
+        mayHop &= !((memory.OtherRootAt - Time) * Direction > 0);
         bool mayLackValue = result != StepResult.ErrorTooLarge;
         double longestHop = Math.Min(Math.Abs(memory.Clock.DistanceTo(stop)) / 2, LongestHop * Span(stop));
         if (isDue && mayLackValue && singularities.FindWayOff(Time, h) is (double time, int state, double change))
@@ -438,6 +445,9 @@ internal sealed class TimeLoop
     {
         public Clock Clock;
         public Landing Landing;
+
+        /// <summary>The end of the last attempt that reached another root of the algebraic equations.</summary>
+        public double OtherRootAt;
         public double Wanted, InterpolantLimit;
 
         /// <summary>By how much, with its sign, a step that ends on the stop is to stay short of it.</summary>

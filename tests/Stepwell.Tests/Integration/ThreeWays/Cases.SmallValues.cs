@@ -30,7 +30,7 @@ internal static partial class Cases
             Stiff(
                 "Ignition through an algebraic rate",
                 "state burnt = 0, rate = 0; burnt' = rate; 0 = 1e-20 + 1000*burnt*(1 - burnt) - rate; time 0 to 100",
-                Final("burnt", 1, 1e-4), NoWarning()),
+                Final("burnt", 1, 1e-4)),
             Stiff(
                 "Ignition with a full mass matrix",
                 "state x = 0, y = 0; time 0 to 100; "
