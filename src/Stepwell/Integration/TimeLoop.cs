@@ -105,7 +105,7 @@ internal sealed class TimeLoop
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
     public void Begin(double t)
     {
-        memory = new Memory { Clock = new Clock(t), NeedsRestart = true, OtherRootAt = t };
+        memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
         context.Space.Copy(context.End, context.Start);
         Trajectory.Begin(memory.Clock);
         Stepper.Reset();
@@ -263,6 +263,7 @@ internal sealed class TimeLoop
             attempt.MoveTo(Time, h, End, failures);
             StepResult result = Stepper.Attempt(Time, h);
             double retry = Stepper.NextStep;
+            bool isRepeated = false;
             if (result == StepResult.Success)
             {
                 Verdict verdict = Review(needed);
@@ -272,16 +273,15 @@ internal sealed class TimeLoop
                 }
 
                 PrepareRetry(verdict);
-                memory.OtherRootAt = verdict.Fault == Fault.OtherRoot ? Time + h : memory.OtherRootAt;
                 retry = verdict.Factor * h;
                 result = verdict.Fault == Fault.NotFinite ? StepResult.NotFinite : StepResult.ErrorTooLarge;
             }
             else if (result is StepResult.ErrorTooLarge or StepResult.NewtonFailed && Guards.AfterFailure(attempt))
             {
-                retry = h;
+                (retry, isRepeated) = (h, true);
             }
 
-            if (!GetsAroundSingularity(stop, h, result, failures))
+            if (!GetsAroundSingularity(stop, h, result, failures, isRepeated))
             {
                 Require(result == StepResult.NotFinite ? Guards.Resolution?.Explain(attempt) ?? default : default);
                 Watchdog.AfterFailure(Time, h, result, failures);
@@ -304,14 +304,11 @@ internal sealed class TimeLoop
     /// Moves the start or the end of a failed attempt off a single point at which f is 0/0, or the algebraic equations
     /// are singular. True if that was done.
     /// </summary>
-    private bool GetsAroundSingularity(double stop, double h, StepResult result, int failures)
+    private bool GetsAroundSingularity(double stop, double h, StepResult result, int failures, bool isRepeated)
     {
         // An adaptive step fails now and then, and its first failure is not worth the values of f.
         bool isDue = failures == (fixedStep is null ? 1 : 0);
         bool mayHop = isDue || (failures >= FailuresBetweenRepairs && failures % FailuresBetweenHops == 0);
-
-        // A hop past a point at which two roots meet would choose one of them without a word.
-        mayHop &= !((memory.OtherRootAt - Time) * Direction > 0);
         bool mayLackValue = result != StepResult.ErrorTooLarge;
         double longestHop = Math.Min(Math.Abs(memory.Clock.DistanceTo(stop)) / 2, LongestHop * Span(stop));
         if (isDue && mayLackValue && singularities.FindWayOff(Time, h) is (double time, int state, double change))
@@ -319,7 +316,8 @@ internal sealed class TimeLoop
             memory.Clock = memory.Clock.Plus(time);
             context.Start[state] += change;
         }
-        else if (mayHop && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
+        else if (mayHop && !isRepeated
+            && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
         {
             memory.Clock = memory.Clock.Plus(hop);
             context.Space.AddScaled(1, context.End, context.Start);
@@ -445,9 +443,6 @@ internal sealed class TimeLoop
     {
         public Clock Clock;
         public Landing Landing;
-
-        /// <summary>The end of the last attempt that reached another root of the algebraic equations.</summary>
-        public double OtherRootAt;
         public double Wanted, InterpolantLimit;
 
         /// <summary>By how much, with its sign, a step that ends on the stop is to stay short of it.</summary>

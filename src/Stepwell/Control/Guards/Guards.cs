@@ -56,7 +56,7 @@ internal sealed class Guards
         Domain?.Begin(t);
         Resolution?.Begin(t);
         Branch?.Begin(t);
-        scale?.Begin();
+        scale?.Begin(t);
         growth?.Begin();
         survey = default;
         Verdict verdict = TakeUp(afterJump: false);

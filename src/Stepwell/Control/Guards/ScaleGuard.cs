@@ -42,6 +42,10 @@ internal sealed class ScaleGuard
     // A scout that it has made necessary counts as the second number of surveys.
     private const int MostSurveysBelow = 1000, SurveysPerScout = 100;
 
+    // A state that still falls fast in failing steps of this share of the time gone by is not decaying, but reaching
+    // zero at a singular point. It is let go at once.
+    private const double Creeping = 1e-8;
+
     private readonly SolveContext context;
     private readonly ErrorScale scale;
     private readonly SmallStates? smallStates;
@@ -74,9 +78,9 @@ internal sealed class ScaleGuard
     /// <summary>Whether every step has to be reviewed, and not only those of a survey.</summary>
     public bool IsAlert => memory.IsScouting || memory.HasUnscaled;
 
-    public void Begin()
+    public void Begin(double t)
     {
-        memory = default;
+        memory = new Memory { Origin = t };
         ranges.Span.Clear();
         for (int i = 0; i < records.Length; i++)
         {
@@ -131,6 +135,7 @@ internal sealed class ScaleGuard
         }
 
         bool isPast = (step.Time - memory.ScoutedUntil) * step.Length >= 0, hasNoise = false;
+        bool isCreeping = memory.HasFailed && Math.Abs(step.Length / (step.Time - memory.Origin)) < Creeping;
         for (int i = 0; i < records.Length; i++)
         {
             ref Record record = ref records[i];
@@ -140,6 +145,7 @@ internal sealed class ScaleGuard
             hasNoise |= record.Noise > scale.Relative * size;
             record.Noise *= NoiseFading;
             int cost = memory.IsLoose && change > size ? SurveysPerScout : 1;
+            cost = isCreeping && Slack * Math.Abs(context.End[i] - context.Start[i]) > size ? MostSurveysBelow : cost;
             record.SurveysBelow = size < Slack * scale.Absolute[i] ? record.SurveysBelow + cost : 0;
         }
 
@@ -359,7 +365,7 @@ internal sealed class ScaleGuard
 
     private struct Memory
     {
-        public double ScoutedUntil;
+        public double Origin, ScoutedUntil;
         public int Trouble, Surveys, Scouts;
         public bool IsScouting, IsLoose, HasUnscaled, HasFailed, HasOtherSigns, IsSettled;
     }
