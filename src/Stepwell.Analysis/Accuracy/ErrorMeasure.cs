@@ -40,6 +40,7 @@ internal sealed class ErrorMeasure
     {
         RelativeTolerance = tolerance,
         AbsoluteTolerances = Array.ConvertAll(scale, size => size * tolerance),
+        AbsoluteTightening = 1,
         FixedStep = null,
         OutputTimes = null,
         OutputInterval = null,

@@ -62,7 +62,7 @@ internal static unsafe class ErrorLoops
     }
 
     /// <summary>
-    /// The largest of |e| / (scale · absolute + |y|), of |e| over the size with its floor, and of |e| / |y| with the
+    /// The largest of |e| / (scale · stated + |y|), of |e| over the size with its floor, and of |e| / |y| with the
     /// error that may go unseen.
     /// </summary>
     public static (double Error, double Loss, double Relative) Measure(
@@ -73,7 +73,7 @@ internal static unsafe class ErrorLoops
         {
             Vector<double> value = Vector.Abs(At(y, i)), whole = Vector.Abs(At(e, i));
             Vector<double> absolute = At(error.Absolute, i), size = Vector.MaxNative(value, At(error.Sizes, i));
-            worst = Vector.MaxNative(worst, whole / (value + (scale * absolute)));
+            worst = Vector.MaxNative(worst, whole / (value + (scale * At(error.Stated, i))));
             loss = Vector.MaxNative(loss, whole / (size + (ErrorVectors.SizeFloor * absolute)));
             Vector<double> unseen = Vector.MinNative(value, ErrorVectors.UnseenShare * absolute);
             relative = Vector.MaxNative(relative, Vector.MaxNative(whole, unseen) / (value + tiny));
@@ -99,7 +99,7 @@ internal static unsafe class ErrorLoops
 }
 
 /// <summary>What the <see cref="ErrorLoops"/> work on.</summary>
-internal readonly struct ErrorVectors(AlignedArray absolute)
+internal readonly struct ErrorVectors(AlignedArray absolute, AlignedArray stated)
 {
     /// <summary>So many times its atol are added to a state's size, so that ten atol are its second digit.</summary>
     public const double SizeFloor = 1000;
@@ -112,7 +112,10 @@ internal readonly struct ErrorVectors(AlignedArray absolute)
     /// </summary>
     public const double UnseenShare = 0.01;
 
-    /// <summary>The absolute tolerances.</summary>
+    /// <summary>The absolute tolerances that were given, or the default. They set the measure of the error.</summary>
+    public readonly AlignedArray Stated = stated;
+
+    /// <summary>Those in force, which may have followed the states down. They set what counts as digits.</summary>
     public readonly AlignedArray Absolute = absolute;
 
     /// <summary>The part of the error that is no shift in time.</summary>

@@ -173,7 +173,7 @@ public sealed partial record OdeProblem
         for (int i = 0; i < Size; i++)
         {
             double own = options.AbsoluteTolerances?[i] ?? model?.AbsoluteTolerances?[i] ?? double.NaN;
-            tolerances[i] = double.IsNaN(own) ? common : own;
+            tolerances[i] = options.AbsoluteTightening * (double.IsNaN(own) ? common : own);
         }
 
         return tolerances;

@@ -52,7 +52,7 @@ internal sealed class ErrorScale
         double[] absolute = problem.AbsoluteTolerancesFor(options);
         for (int i = 0; i < problem.Size; i++)
         {
-            Stated[i] = Math.Max(options.AbsoluteTightening * absolute[i], SmallestAbsolute);
+            Stated[i] = Math.Max(absolute[i], SmallestAbsolute);
         }
 
         // A fixed step cannot be repeated once a scale is known, and processes would have to agree on theirs.

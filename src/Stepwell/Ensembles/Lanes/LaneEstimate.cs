@@ -31,7 +31,7 @@ internal sealed class LaneEstimate
         (this.lane, this.errors, context) = (lane, errors, member.System.Context);
         saltation = new Saltation(problem, context, jumps);
         outputs = member.OutputFunction is { } function ? new(context, function, problem.OutputNames.Count) : null;
-        vectors = new ErrorVectors(context.Scale.Absolute);
+        vectors = new ErrorVectors(context.Scale.Absolute, context.Scale.Stated);
         suspectRow = ErrorEstimate.SuspectRow(context.Scale.Relative);
         suspectStep = ErrorEstimate.SuspectStep(context.Scale.Relative);
         mostSteps = Math.Max(ManySteps, suspectRow / (Stepper.UsualErrorShare * context.Scale.Relative));
@@ -42,11 +42,8 @@ internal sealed class LaneEstimate
 
     public static MemberErrors CreateErrors(LanePlan plan)
     {
-        double[] floors = Array.ConvertAll(
-            plan.Problem.AbsoluteTolerancesFor(plan.Options),
-            absolute => ErrorVectors.SizeFloor * Math.Max(absolute, ErrorScale.SmallestAbsolute));
         double leastMotion = CarriedError.LeastMotion * plan.Options.RelativeTolerance;
-        var rule = new MemberErrors.Rule(Stepper.UsualErrorShare, CarriedError.Fading, leastMotion, floors);
+        var rule = new MemberErrors.Rule(Stepper.UsualErrorShare, CarriedError.Fading, leastMotion);
         return new MemberErrors(plan.Problem.Size, plan.Method.Gamma, rule);
     }
 

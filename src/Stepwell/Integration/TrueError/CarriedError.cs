@@ -70,7 +70,7 @@ internal sealed class CarriedError
     public CarriedError(OdeSystem system)
     {
         (this.system, context, space) = (system, system.Context, system.Context.Space);
-        vectors = new ErrorVectors(context.Scale.Absolute);
+        vectors = new ErrorVectors(context.Scale.Absolute, context.Scale.Stated);
         (Work, Spare) = (context.NewVector(), context.NewVector());
         IsLarge = space.GlobalLength > LargeSystem;
         flow = new LinearFlow(system, Work, Spare);

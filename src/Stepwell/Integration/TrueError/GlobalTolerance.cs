@@ -91,6 +91,9 @@ public sealed class GlobalTolerance
     /// <summary>Options for a run to compare with, which owes nothing to the caller's choice of method.</summary>
     internal static SolveOptions ForReference(SolveOptions options) => new()
     {
+        AbsoluteTolerance = options.AbsoluteTolerance,
+        AbsoluteTolerances = options.AbsoluteTolerances,
+        AbsoluteTightening = options.AbsoluteTightening,
         MaxStep = options.MaxStep,
         LinearSolver = options.LinearSolver,
         Threads = options.Threads,
@@ -104,7 +107,7 @@ public sealed class GlobalTolerance
         Gap? best = null;
         for (double tolerance = Math.Max(wanted, LeastGap * Tightest); ;)
         {
-            SolveOptions tried = tolerance == wanted ? Options : At(tolerance, Options);
+            SolveOptions tried = At(tolerance, Options);
             Integrator run = start(tried with { Progress = null, HasNoHost = true });
             double from = run.Time;
             SolveOptions reference = ForReference(Options) with { MaxSteps = Options.MaxSteps };
@@ -131,7 +134,7 @@ public sealed class GlobalTolerance
     private SolveOptions At(double tolerance, SolveOptions options) => options with
     {
         RelativeTolerance = tolerance,
-        AbsoluteTolerances = Array.ConvertAll(scale, size => size * tolerance),
+        AbsoluteTightening = options.AbsoluteTightening * (tolerance / wanted),
     };
 
     private Gap Compare(Integrator run, Integrator reference)

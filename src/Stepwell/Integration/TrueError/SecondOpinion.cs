@@ -161,7 +161,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
             found = loss > found.Loss ? found with { Loss = loss, Column = i } : found;
             if (i < state.Length)
             {
-                error = Math.Max(error, distance / ((scale * context.Scale.Absolute[i]) + Math.Abs(exact)));
+                error = Math.Max(error, distance / ((scale * context.Scale.Stated[i]) + Math.Abs(exact)));
             }
         }
 

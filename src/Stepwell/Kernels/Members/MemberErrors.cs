@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 
 namespace Stepwell.Kernels;
 
@@ -81,14 +82,15 @@ internal sealed unsafe class MemberErrors(int size, double gamma, MemberErrors.R
         where T : unmanaged, ILanes<T>
     {
         T* before = (T*)start.Pointer, rest = (T*)end.Pointer, slope = rest + size, sizes = slope + size;
-        T* from = (T*)stepper.Start.Pointer, to = (T*)stepper.End.Pointer;
+        T* from = (T*)stepper.Start.Pointer, to = (T*)stepper.End.Pointer, absolute = (T*)stepper.Absolute.Pointer;
         T shift = before[3 * size], along = default, speed = default, loss = default;
         for (int i = 0; i < size; i++)
         {
             sizes[i] = T.Max(T.Abs(to[i]), T.All(rule.Fading) * before[(2 * size) + i]);
             rest[i] = T.MultiplyAdd(T.All(rule.LocalShare), local[i], rest[i]);
             slope[i] = (to[i] - from[i]) * *inverseStep;
-            T weight = T.All(1) / (sizes[i] + T.All(rule.Floors[i])), motion = slope[i] * weight;
+            T weight = T.All(1) / T.MultiplyAdd(T.All(ErrorVectors.SizeFloor), absolute[i], sizes[i]);
+            T motion = slope[i] * weight;
             along = T.MultiplyAdd(rest[i] * weight, motion, along);
             speed = T.MultiplyAdd(motion, motion, speed);
             loss = T.Max(loss, T.Abs(T.MultiplyAdd(shift, slope[i], rest[i])) * weight);
@@ -110,6 +112,5 @@ internal sealed unsafe class MemberErrors(int size, double gamma, MemberErrors.R
     /// <param name="LeastMotion">
     /// The share of their sizes by which the states must move in a step to be shifted.
     /// </param>
-    /// <param name="Floors">What is added to each size.</param>
-    internal sealed record Rule(double LocalShare, double Fading, double LeastMotion, double[] Floors);
+    internal sealed record Rule(double LocalShare, double Fading, double LeastMotion);
 }

@@ -21,6 +21,10 @@ internal static partial class Cases
             $"state x = 1e12, y = 1e12, z = 1, idle = 1e15; {Convection}; "
                 + "z' = x*y/1e24 - 8/3*z; idle' = 0; time 0 to 45");
         yield return Chaos(
+            "Lorenz in small units",
+            "state x = 1e-15, y = 1e-15, z = 1e-15; x' = 10*(y - x); y' = x*(28 - 1e15*z) - y; "
+                + "z' = 1e15*x*y - 8/3*z; time 0 to 45");
+        yield return Chaos(
             "The weak chaos of Rössler",
             "state x = 1, y = 1, z = 0; x' = -y - z; y' = x + 0.2*y; z' = 0.2 + z*(x - 5.7); time 0 to 400");
         yield return Chaos(
