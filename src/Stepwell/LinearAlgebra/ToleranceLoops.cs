@@ -16,6 +16,10 @@ internal static unsafe class ToleranceLoops
             y.Pointer, tolerance.Absolute.Pointer, tolerance.Relative,
             below.Floors.Pointer, below.Depth, below.Digits, weights.Pointer));
 
+    /// <summary>Whether the size of any entry on this process is above its limit.</summary>
+    public static bool Exceeds(this VectorSpace space, AlignedArray y, AlignedArray limits) =>
+        space.Run(new ExcessLoop(y.Pointer, limits.Pointer)) != 0;
+
     /// <summary>Whether every entry, on every process, is finite and not below its floor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsAbove(this VectorSpace space, AlignedArray y, AlignedArray floors) =>
@@ -39,6 +43,20 @@ internal static unsafe class ToleranceLoops
             }
 
             return 0;
+        }
+    }
+
+    private readonly struct ExcessLoop(double* y, double* limits) : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            Vector<long> beyond = Vector<long>.Zero;
+            for (int i = start; i < end; i += Vector<double>.Count)
+            {
+                beyond |= Vector.GreaterThan(Vector.Abs(Vector.Load(y + i)), Vector.Load(limits + i));
+            }
+
+            return beyond == Vector<long>.Zero ? 0 : 1;
         }
     }
 

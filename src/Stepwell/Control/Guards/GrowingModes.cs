@@ -27,10 +27,13 @@ internal sealed class GrowingModes
     // Over the length of the step. Rates and first steps are round numbers, and the shift must not be an eigenvalue.
     private const double OddShift = Math.PI / 4;
 
+    // A proof that nothing grows counts as this many times less effort than eigenvalues.
+    private const int CheapProof = 4;
+
     private readonly SolveContext context;
     private readonly MassOperator mass;
     private readonly SparsityPattern pattern;
-    private readonly int[] chosen, placeOf;
+    private readonly int[] diagonal, chosen, placeOf;
     private readonly ulong[] reaches;
     private readonly SmallPencil pencil;
     private int count;
@@ -38,7 +41,7 @@ internal sealed class GrowingModes
     public GrowingModes(OdeSystem system, MatrixStructure structure)
     {
         (context, mass) = (system.Context, system.Mass);
-        pattern = structure.Pattern;
+        (pattern, diagonal) = (structure.Pattern, structure.MassPositions);
         int capacity = Math.Min(MostStates, context.Size);
         chosen = new int[capacity];
         reaches = new ulong[capacity];
@@ -89,7 +92,7 @@ internal sealed class GrowingModes
         {
             ulong loop = LoopThrough(BitOperations.TrailingZeroCount(left));
             left &= ~loop;
-            if (!countsRest && !Moves(loop))
+            if (IsLoneAndStable(loop, step, leastRate) || (!countsRest && !Moves(loop)))
             {
                 continue;
             }
@@ -104,7 +107,7 @@ internal sealed class GrowingModes
                 growth = new(Math.Max(growth.Rate, value.Real), Math.Max(growth.Pace, pace), growth.Places | loop);
             }
 
-            Effort += pencil.WasDear ? size * size : 0;
+            Effort += size * size / (pencil.WasDear ? 1 : CheapProof);
         }
 
         return growth;
@@ -135,9 +138,10 @@ internal sealed class GrowingModes
 
         for (int through = 0; through < count; through++)
         {
-            for (int place = 0; place < count; place++)
+            ulong beyond = reaches[through];
+            for (int place = 0; !BitOperations.IsPow2(beyond) && place < count; place++)
             {
-                reaches[place] |= Has(reaches[place], through) ? reaches[through] : 0;
+                reaches[place] |= beyond * ((reaches[place] >> through) & 1);
             }
         }
     }
@@ -153,6 +157,11 @@ internal sealed class GrowingModes
 
         return loop;
     }
+
+    /// <summary>The commonest case, which needs no pencil.</summary>
+    private bool IsLoneAndStable(ulong loop, AttemptedStep step, double leastRate) =>
+        mass.IsIdentity && BitOperations.IsPow2(loop)
+        && Jacobian[diagonal[chosen[BitOperations.TrailingZeroCount(loop)]]] * Math.Sign(step.Length) <= leastRate;
 
     private bool Moves(ulong loop)
     {

@@ -24,7 +24,7 @@ internal sealed class GrowthGuard
     // An explicit step amplifies a mode about as well as an implicit one with this shift times its length.
     private const double ExplicitShift = 3;
 
-    // A mode can hide in the states that move by less than so many tolerances.
+    // A mode can hide in the states whose size, or whose move to the end at this speed, is under so many tolerances.
     private const double HiddenMove = 10;
 
     // A seed is an ordinary state again at this many times its atol, or after so many failures in a row.
@@ -162,7 +162,7 @@ internal sealed class GrowthGuard
             }
         }
 
-        if (isSurvey && sunk.Any)
+        if (isSurvey && sunk.Any && sunk.Returned is null)
         {
             LookAtSunkStates(step, cause);
         }
@@ -180,7 +180,7 @@ internal sealed class GrowthGuard
     {
         if (!isSuspect && !(context.Scale.HasAutomatic && block.Length <= LargestCheapBlock))
         {
-            if (!ChooseHidden(block) || Find(step, cause) is not { Rate: > 0 } hidden)
+            if (!ChooseHidden(block, step.TimeLeft / step.Length) || Find(step, cause) is not { Rate: > 0 } hidden)
             {
                 return 0;
             }
@@ -208,7 +208,7 @@ internal sealed class GrowthGuard
     }
 
     /// <summary>False if no state is hidden, or too many are.</summary>
-    private bool ChooseHidden(int[] block)
+    private bool ChooseHidden(int[] block, double stepsLeft)
     {
         modes.Clear();
         ErrorScale scale = context.Scale;
@@ -216,8 +216,8 @@ internal sealed class GrowthGuard
         foreach (int state in block)
         {
             double move = Math.Abs(context.End[state] - context.Start[state]);
-            double tolerance = scale.Stated[state] + (scale.Relative * Math.Abs(context.Start[state]));
-            bool isHidden = move > 0 && move < HiddenMove * tolerance;
+            double size = Math.Abs(context.End[state]), tolerance = scale.Stated[state] + (scale.Relative * size);
+            bool isHidden = move > 0 && Math.Min(size, move * stepsLeft) < HiddenMove * tolerance;
             isAnyHidden |= isHidden;
             if ((isHidden || isAlgebraic[state]) && !modes.Choose(state))
             {

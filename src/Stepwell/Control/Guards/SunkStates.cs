@@ -20,6 +20,9 @@ internal sealed class SunkStates(SolveContext context)
     private readonly Level[] levels = new Level[context.Size];
     private readonly AlignedArray point = context.NewVector();
     private readonly AlignedArray slopes = context.NewVector(), shrunkSlopes = context.NewVector();
+
+    // The size at which each sunk state stirs.
+    private readonly AlignedArray limits = context.NewVector();
     private Memory memory;
 
     private enum Level : byte
@@ -56,8 +59,11 @@ internal sealed class SunkStates(SolveContext context)
     }
 
     /// <summary>A state that an event has set owes nothing to its past.</summary>
-    public void Forget(int state) =>
+    public void Forget(int state)
+    {
         levels[state] = Math.Abs(context.End[state]) > context.Scale.SeedFloors[state] ? Level.Seen : Level.NeverSeen;
+        limits[state] = double.PositiveInfinity;
+    }
 
     /// <summary>Finds the states that have sunk since the last survey.</summary>
     public void Survey(AttemptedStep step)
@@ -88,24 +94,18 @@ internal sealed class SunkStates(SolveContext context)
     /// <summary>Looks at the sunk states that rise, while what lifts them can still be seen.</summary>
     public void Watch(AttemptedStep step)
     {
-        bool isChecked = false;
+        if (!context.Space.Exceeds(context.End, limits))
+        {
+            return;
+        }
+
+        ReleaseFedStates(step);
         for (int i = 0; i < levels.Length; i++)
         {
-            if (levels[i] != Level.Sunk || Math.Abs(context.End[i]) <= Stirring * context.Scale.SeedFloors[i])
-            {
-                continue;
-            }
-
-            if (!isChecked)
-            {
-                ReleaseFedStates(step);
-                isChecked = true;
-            }
-
             if (levels[i] == Level.Sunk && Math.Abs(context.End[i]) > InSight * context.Scale.Absolute[i])
             {
                 NoteReturn(i, step.Time);
-                levels[i] = Level.Seen;
+                Forget(i);
             }
         }
     }
@@ -156,6 +156,7 @@ internal sealed class SunkStates(SolveContext context)
     {
         archive.Sync(ref memory);
         archive.Sync(levels.AsSpan());
+        archive.Sync(limits);
     }
 
     private void NoteReturn(int state, double time)
@@ -184,7 +185,12 @@ internal sealed class SunkStates(SolveContext context)
             }
         }
 
-        memory.Any = MemoryMarshal.AsBytes(levels.AsSpan()).Contains((byte)Level.Sunk);
+        memory.Any = false;
+        for (int i = 0; i < levels.Length; i++)
+        {
+            limits[i] = Contains(i) ? Stirring * context.Scale.SeedFloors[i] : double.PositiveInfinity;
+            memory.Any |= Contains(i);
+        }
     }
 
     /// <summary>Evaluates f with the sunk states at about a multiple of their floors.</summary>

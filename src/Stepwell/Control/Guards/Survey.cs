@@ -9,8 +9,8 @@ namespace Stepwell.Control;
 /// <remarks>The numbers were tuned on the problems in bench/. Automatic tolerances need the closer watch.</remarks>
 internal struct Survey
 {
-    private const int StepsIfAutomatic = 6, StepsIfGiven = 32;
-    private const double ShareIfAutomatic = 1.0 / 16, ShareIfGiven = 1.0 / 4;
+    private const int StepsIfAutomatic = 6, StepsIfGiven = 48;
+    private const double ShareIfAutomatic = 1.0 / 16, ShareIfGiven = 1.0 / 3;
 
     private int stepsLeft;
     private double timeLeft, span;

@@ -37,6 +37,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
         sharpArguments = plan.Model.SharpArguments is { } sharp ? new TermEnclosure(sharp.Terms) : null;
         error = context.NewVector();
         weights = new double[plan.Method.Stages];
+        stepper.Absolute.Put(lane, context.Scale.Absolute);
         inverseGamma = 1 / plan.Method.Gamma;
         pivotOf = new int[context.Size];
         for (int k = 0; k < pivotOf.Length; k++)
@@ -137,7 +138,11 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     /// <summary>Gives the lane what the guards now ask of each state.</summary>
     public void ShareFloors()
     {
-        stepper.Absolute.Put(lane, context.Scale.Absolute);
+        if (context.Scale.HasAutomatic)
+        {
+            stepper.Absolute.Put(lane, context.Scale.Absolute);
+        }
+
         stepper.SeedFloors.Put(lane, context.Scale.SeedFloors);
         for (int i = 0; i < pivotOf.Length; i++)
         {
