@@ -14,6 +14,7 @@ internal sealed class NdfStepper : Stepper
     // In tolerances. Tuned on the problems in bench/.
     private const double NewtonTolerance = 0.05;
 
+    // Up to this many unknowns, a solve costs little beside the rest of a step.
     private const int SmallSystem = 50;
 
     private readonly StageSolver newton;
@@ -52,7 +53,7 @@ internal sealed class NdfStepper : Stepper
 
     // A step is little more than one solve, and about a sixth as long as one of Radau. Where solves are what costs, the
     // error waits for more steps.
-    public override int StepsPerCarry => Context.Size > SmallSystem ? 14 : 8;
+    public override int StepsPerCarry => Context.Size > SmallSystem ? 14 : 4;
 
     private static ReadOnlySpan<double> Kappa => [0, -0.1850, -1.0 / 9, -0.0823, -0.0415, 0];
 
