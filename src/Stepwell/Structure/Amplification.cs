@@ -105,15 +105,16 @@ internal static class Amplification
         return isRead;
     }
 
-    /// <summary>The divisors and the arguments of logarithms that are zero where all states are.</summary>
-    private static IEnumerable<int> VanishingDivisors(SymbolicModel model)
+    /// <summary>The divisors, and the arguments of logarithms and roots, that are zero where all states are.</summary>
+    public static IEnumerable<int> VanishingDivisors(SymbolicModel model)
     {
         Interval[] ranges = IntervalEvaluator.Of(model.Graph, leaf => leaf.Op == Op.State ? 0 : Interval.Entire);
         return Enumerable.Range(0, ranges.Length)
             .Select(node => model.Graph[node] switch
             {
                 { Op: Op.Divide } quotient => quotient.B,
-                { Op: Op.Log } logarithm => logarithm.A,
+                { Op: Op.Log or Op.Sqrt } function => function.A,
+                { Op: Op.Power } power when ranges[power.B].Low < 1 => power.A,
                 _ => -1,
             })
             .Where(operand => operand >= 0 && ranges[operand].IsZero);

@@ -22,6 +22,7 @@ internal sealed class SmallStates
     private readonly bool[] keepsSign;
     private readonly int[] always, usually;
     private readonly Lazy<bool[]?> mayMatter;
+    private readonly Lazy<bool> isSingularAtZero;
 
     public SmallStates(SymbolicModel model, double[] initialState)
     {
@@ -34,6 +35,7 @@ internal sealed class SmallStates
         // No guard tells when a state of a DAE changes its sign.
         bool hasOwnRates = Array.TrueForAll(FindOwnRates(), hasOwnRate => hasOwnRate);
         usually = vanishing.Count == 0 || !hasOwnRates ? always : [.. MayGrow(vanishing, initialState), .. poles];
+        isSingularAtZero = new(() => Amplification.VanishingDivisors(model).Any());
         mayMatter = new(() => stateNodes.Length > LargestAnalysed ? null : FindAmplified(initialState));
     }
 
@@ -45,6 +47,9 @@ internal sealed class SmallStates
 
     /// <summary>The <see cref="Amplification"/> while the signs are the usual ones; null if it is not known.</summary>
     public bool[]? MayMatter => mayMatter.Value;
+
+    /// <summary>Whether J has no limit where the states vanish, so that it never comes to rest.</summary>
+    public bool IsSingularAtZero => isSingularAtZero.Value;
 
     /// <summary>The list for a run that goes on from these values.</summary>
     public int[] For(ReadOnlySpan<double> parameters, ReadOnlySpan<double> state, ReadOnlySpan<double> tolerances) =>

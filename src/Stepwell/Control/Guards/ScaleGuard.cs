@@ -70,6 +70,7 @@ internal sealed class ScaleGuard
         canSettle = structure is not null && problem is
         {
             Mass: null, Events.Count: 0, Compiled: { AsWritten.IsAutonomous: true, Model: { Events: [], Outputs: [] } },
+            Compiled.SmallStates.IsSingularAtZero: false,
         };
         smallStates = problem.Compiled?.SmallStates;
         mayMatter = smallStates?.MayMatter;
