@@ -133,7 +133,8 @@ public class ModelFormatTests
     {
         SymbolicModel model = Parse("state h = 1\nnonnegative h\nh' = if(sqrt(2*h) < 1, h + (h/3)^0.7 + h^1.5, 0)");
         Assert.Equal([-0.01], model.Slopes(y: [-0.01]));
-        Assert.Equal("model, line 3", model.Origins[model.Graph[model.RightSide[0]].A]);
+        bool[] isRead = model.Graph.Reachable(model.RightSide);
+        Assert.Equal("model, line 3", Assert.Single(model.Origins, origin => isRead[origin.Key]).Value);
     }
 
     [Fact]

@@ -22,7 +22,7 @@ internal sealed class RoundingWatch
     private readonly OdeProblem problem;
     private readonly SolveContext context;
     private readonly LostDigits lostDigits;
-    private readonly AlignedArray lastState;
+    private readonly AlignedArray lastState, lossState;
     private readonly int parts;
     private Memory memory;
 
@@ -30,12 +30,12 @@ internal sealed class RoundingWatch
     {
         (this.problem, context) = (problem, system.Context);
         lostDigits = new LostDigits(problem, system);
-        lastState = context.NewVector();
+        (lastState, lossState) = (context.NewVector(), context.NewVector());
         parts = risk == CancellationRisk.Curve ? PartsWithCurves : 1;
     }
 
-    public string? Warning => memory.Equation is int equation
-        ? Invariant($"Near t = {memory.LastTime:G8}, the equation of {problem.StateNames[equation]} loses its digits ")
+    public string? Warning => LastingLoss() is int equation
+        ? Invariant($"Near t = {memory.LossTime:G8}, the equation of {problem.StateNames[equation]} loses its digits ")
             + $"to rounding, so the result may be wrong whatever the tolerance. {Remedy}"
         : null;
 
@@ -79,21 +79,30 @@ internal sealed class RoundingWatch
             return;
         }
 
-        memory.Equation = lostDigits.At(memory.LastTime, lastState, t - memory.LastTime)
-            ?? lostDigits.At(t - h, context.Start, h);
-        Remember(t);
-        if (memory.Equation is not null)
+        if (LastingLoss() is null
+            && (lostDigits.At(memory.LastTime, lastState, t - memory.LastTime) ?? lostDigits.At(t - h, context.Start, h))
+                is not null)
         {
-            (memory.Distance, memory.Steps) = (double.PositiveInfinity, long.MaxValue);
+            (memory.LossTime, memory.LossDuration) = (t, t - memory.LastTime);
+            context.Space.Copy(context.End, lossState);
         }
+
+        Remember(t);
     }
 
     public void Persist(Archive archive)
     {
         archive.Sync(ref memory);
-        archive.Sync(lastState);
+        archive.Sync([lastState, lossState]);
         lostDigits.Persist(archive);
     }
+
+    /// <summary>
+    /// The loss that was found, judged by the sizes that the states have reached since. The far tail of a pulse has no
+    /// digits either, but is soon dwarfed.
+    /// </summary>
+    private int? LastingLoss() =>
+        memory.LossDuration == 0 ? null : lostDigits.At(memory.LossTime, lossState, memory.LossDuration);
 
     private void Remember(double t)
     {
@@ -105,11 +114,10 @@ internal sealed class RoundingWatch
 
     private struct Memory
     {
-        public double Origin, End, LastTime;
+        public double Origin, End, LastTime, LossTime, LossDuration;
 
         // The next look is due this far from the origin, or after this many steps.
         public double Distance;
         public long Steps;
-        public int? Equation;
     }
 }

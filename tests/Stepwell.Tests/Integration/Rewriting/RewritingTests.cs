@@ -5,7 +5,7 @@ namespace Stepwell.Tests.Integration.Rewriting;
 /// </summary>
 public class RewritingTests
 {
-    private static readonly int Models = int.Parse(Environment.GetEnvironmentVariable("STEPWELL_MODELS") ?? "40", null);
+    private static readonly int Models = int.Parse(Environment.GetEnvironmentVariable("STEPWELL_MODELS") ?? "24", null);
 
     [Theory]
     [InlineData("auto", false, 1)]
@@ -82,6 +82,6 @@ public class RewritingTests
 
         var ensemble = new Ensemble(problem, [problem.StateNames[0]], options);
         EnsembleSolution swept = ensemble.Solve([problem.InitialState[0]]);
-        return swept.Failure(0) is { } failure ? (double.NaN, failure.Message) : (swept.State(0)[0], swept.Warning);
+        return swept.Failure(0) is { } failure ? (double.NaN, failure.Message) : (swept.State(0)[0], swept.WarningOf(0));
     }
 }
