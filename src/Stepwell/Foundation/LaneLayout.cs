@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Stepwell.Foundation;
 
@@ -14,10 +15,32 @@ internal static unsafe class LaneLayout
     public static void Extract(AlignedArray lanes, int lane, AlignedArray vector)
     {
         AssertFit(vector, lanes, lane);
-        for (int i = 0; i < vector.Length; i++)
+        double* source = lanes.Pointer + lane;
+        for (double* target = vector.Pointer, end = target + vector.Length; target < end; target++, source += Width)
         {
-            vector.Pointer[i] = lanes.Pointer[(Width * i) + lane];
+            *target = *source;
         }
+    }
+
+    /// <summary>
+    /// Of an odd number of lanes of one element, and the next lane before them all: the least and the greatest value,
+    /// and the largest change from one to the next.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Low, double High, double Change) Extent(in AlignedArray lanes, int element, int count)
+    {
+        Assertion.That(count % 2 == 1 && count < Width && Width * element < lanes.Length);
+        double* first = lanes.Pointer + (Width * element), last = first + count - 1;
+        Vector128<double> low = Vector128.Load(last), high = low, change = Vector128.Create(Math.Abs(*first - last[1]));
+        for (; first < last; first += 2)
+        {
+            Vector128<double> pair = Vector128.Load(first);
+            (low, high) = (Vector128.MinNative(low, pair), Vector128.MaxNative(high, pair));
+            change = Vector128.MaxNative(change, Vector128.Abs(Vector128.Load(first + 1) - pair));
+        }
+
+        double largest = double.MaxNative(change[0], change[1]);
+        return (double.MinNative(low[0], low[1]), double.MaxNative(high[0], high[1]), largest);
     }
 
     public static void Insert(AlignedArray vector, AlignedArray lanes, int lane)

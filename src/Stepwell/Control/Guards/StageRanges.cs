@@ -48,14 +48,16 @@ internal sealed class StageRanges
         evaluator.Run(stages.Times, stages.States, values, count + 1);
         for (int k = first; k < end; k++)
         {
-            ReadOnlySpan<double> samples = values.Span.Slice(LaneLayout.Width * k, count + 1);
-            double start = samples[count], last = start, low = start, high = start, change = 0;
-            foreach (double sample in samples[..(terms.InputMoves[k] ? count : 0)])
+            // The start of the step is in the lane after the stages.
+            ReadOnlySpan<double> samples = values.Span.Slice(LaneLayout.Width * k, LaneLayout.Width);
+            (double start, double last) = (samples[count], samples[count - 1]);
+            if (!terms.InputMoves[k])
             {
-                (low, high) = (double.MinNative(low, sample), double.MaxNative(high, sample));
-                (change, last) = (double.MaxNative(change, Math.Abs(sample - last)), sample);
+                enclosure.Input(k) = start;
+                continue;
             }
 
+            (double low, double high, double change) = LaneLayout.Extent(values, k, count);
             enclosure.Input(k) = new Interval(
                 low - (change * (low == start || low == last ? OverhangAtEnd : Overhang)),
                 high + (change * (high == start || high == last ? OverhangAtEnd : Overhang)));

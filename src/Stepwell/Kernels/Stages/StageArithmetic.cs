@@ -16,14 +16,14 @@ internal abstract unsafe class StageArithmetic
         _ => new StageLoops<Lanes2>(),
     };
 
-    /// <summary>result = start + scale · Σ weight_j · lane_j, over an odd number of stages.</summary>
+    /// <summary>result = start + scale · Σ weight_j · lane_j, over 3, 5 or 7 stages.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddCombination(
         AlignedArray lanes, ReadOnlySpan<double> weights, double scale, AlignedArray start, AlignedArray result)
     {
         AssertLanes(start, lanes);
         Assertion.HasLength(result, start.Length);
-        Assertion.That(weights.Length % 2 == 1 && weights.Length < Width);
+        Assertion.That(weights.Length is 3 or 5 or 7);
         AddCombination(lanes.Pointer, weights, scale, start.Pointer, result.Pointer, start.Length);
     }
 
@@ -131,19 +131,25 @@ internal abstract unsafe class StageArithmetic
     private static void AddCombination(
         double* lanes, ReadOnlySpan<double> weights, double scale, double* start, double* result, int size)
     {
-        fixed (double* weight = weights)
+        // The weights stay in registers, and two sums halve each chain of dependent operations.
+        (double w0, double w1, double w2) = (weights[0], weights[1], weights[2]);
+        (double w3, double w4) = weights.Length > 3 ? (weights[3], weights[4]) : (0, 0);
+        (double w5, double w6) = weights.Length > 5 ? (weights[5], weights[6]) : (0, 0);
+        for (nint i = 0; i < size; i++, lanes += Width)
         {
-            for (int i = 0; i < size; i++, lanes += Width)
+            double even = double.MultiplyAddEstimate(w2, lanes[2], w0 * lanes[0]), odd = w1 * lanes[1];
+            if (weights.Length > 3)
             {
-                double even = weight[0] * lanes[0], odd = 0;
-                for (int j = 1; j < weights.Length; j += 2)
+                odd = double.MultiplyAddEstimate(w3, lanes[3], odd);
+                even = double.MultiplyAddEstimate(w4, lanes[4], even);
+                if (weights.Length > 5)
                 {
-                    odd += weight[j] * lanes[j];
-                    even += weight[j + 1] * lanes[j + 1];
+                    odd = double.MultiplyAddEstimate(w5, lanes[5], odd);
+                    even = double.MultiplyAddEstimate(w6, lanes[6], even);
                 }
-
-                result[i] = start[i] + (scale * (even + odd));
             }
+
+            result[i] = double.MultiplyAddEstimate(scale, even + odd, start[i]);
         }
     }
 
