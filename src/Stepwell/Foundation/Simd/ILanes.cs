@@ -26,6 +26,9 @@ internal unsafe interface ILanes<T> :
     /// <summary>a b + c, rounded once where <see cref="Hardware.HasFma"/> and twice elsewhere.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
+    /// <summary>The same with one b for all lanes, which AVX-512 reads from memory within the instruction.</summary>
+    static abstract T MultiplyAdd(T a, double* b, T c);
+
     /// <summary>With a NaN, this and <see cref="Max"/> may give either operand.</summary>
     static abstract T Min(T a, T b);
 

@@ -31,6 +31,10 @@ internal readonly unsafe struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 MultiplyAdd(Lanes1 a, Lanes1 b, Lanes1 c) =>
         new(double.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 MultiplyAdd(Lanes1 a, double* b, Lanes1 c) =>
+        new(double.MultiplyAddEstimate(a.Value, *b, c.Value));
+
     public static Lanes1 Min(Lanes1 a, Lanes1 b) => new(double.MinNative(a.Value, b.Value));
 
     public static Lanes1 Max(Lanes1 a, Lanes1 b) => new(double.MaxNative(a.Value, b.Value));
@@ -81,6 +85,10 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : IComplexLanes<
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 MultiplyAdd(Lanes2 a, Lanes2 b, Lanes2 c) =>
         new(Vector128.MultiplyAddEstimate(a.Value, b.Value, c.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 MultiplyAdd(Lanes2 a, double* b, Lanes2 c) =>
+        new(Vector128.MultiplyAddEstimate(a.Value, Vector128.Create(*b), c.Value));
 
     public static Lanes2 Min(Lanes2 a, Lanes2 b) => new(Vector128.MinNative(a.Value, b.Value));
 
@@ -138,6 +146,10 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : IComplexLanes<
     public static Lanes4 MultiplyAdd(Lanes4 a, Lanes4 b, Lanes4 c) =>
         new(Vector256.MultiplyAddEstimate(a.Value, b.Value, c.Value));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 MultiplyAdd(Lanes4 a, double* b, Lanes4 c) =>
+        new(Vector256.MultiplyAddEstimate(a.Value, Vector256.Create(*b), c.Value));
+
     public static Lanes4 Min(Lanes4 a, Lanes4 b) => new(Vector256.MinNative(a.Value, b.Value));
 
     public static Lanes4 Max(Lanes4 a, Lanes4 b) => new(Vector256.MaxNative(a.Value, b.Value));
@@ -193,6 +205,10 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : IComplexLanes<
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 a, Lanes8 b, Lanes8 c) =>
         new(Vector512.MultiplyAddEstimate(a.Value, b.Value, c.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 MultiplyAdd(Lanes8 a, double* b, Lanes8 c) =>
+        new(Vector512.MultiplyAddEstimate(a.Value, Vector512.Create(*b), c.Value));
 
     public static Lanes8 Min(Lanes8 a, Lanes8 b) => new(Vector512.MinNative(a.Value, b.Value));
 

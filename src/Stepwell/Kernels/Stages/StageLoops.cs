@@ -159,15 +159,15 @@ internal sealed unsafe class StageLoops<T> : StageArithmetic
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private T Times(double* first, double* odd, double* even, int stride, int count)
         {
-            T a = T.MultiplyAdd(c2, T.All(even[0]), c0 * T.All(first[0])), b = c1 * T.All(odd[0]);
+            T a = T.MultiplyAdd(c2, even, c0 * T.All(first[0])), b = c1 * T.All(odd[0]);
             if (count > 3)
             {
-                b = T.MultiplyAdd(c3, T.All(odd[stride]), b);
-                a = T.MultiplyAdd(c4, T.All(even[stride]), a);
+                b = T.MultiplyAdd(c3, odd + stride, b);
+                a = T.MultiplyAdd(c4, even + stride, a);
                 if (count > 5)
                 {
-                    b = T.MultiplyAdd(c5, T.All(odd[2 * stride]), b);
-                    b = T.MultiplyAdd(c6, T.All(even[2 * stride]), b);
+                    b = T.MultiplyAdd(c5, odd + (2 * stride), b);
+                    b = T.MultiplyAdd(c6, even + (2 * stride), b);
                 }
             }
 

@@ -38,8 +38,9 @@ internal sealed class RadauStages(OdeSystem system)
     /// <summary>Adds the increment in <see cref="Modes"/>, and returns the square of its weighted size.</summary>
     public double Update(RadauScheme scheme)
     {
+        double share = 1.0 / (scheme.Stages * context.Space.GlobalLength);
         double squares = arithmetic.Update(scheme, Modes, context.Weights, context.Start, z, y);
-        return context.Space.Sum(squares) / (scheme.Stages * context.Space.GlobalLength);
+        return context.Space.Sum(squares) * share;
     }
 
     public StageLanes InLanes(RadauScheme scheme) => new(times, y, scheme.Stages);
