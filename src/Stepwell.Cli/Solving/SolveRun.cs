@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Solving;
@@ -123,6 +124,7 @@ internal sealed class SolveRun : IProgress<double>
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private double TimeOneSolve()
     {
         long start = Stopwatch.GetTimestamp();

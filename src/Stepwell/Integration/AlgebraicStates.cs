@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Systems;
@@ -21,6 +22,7 @@ internal sealed class AlgebraicStates(OdeSystem system, Failures failures)
     public bool Exist => system.Mass.IsSingular;
 
     /// <summary>Corrects the state in the context's End.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void MakeConsistent(double t)
     {
         if (Exist && Solver().Enforce(t, context.End) is not SolveStatus.Success and var status)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Systems;
@@ -14,6 +15,7 @@ internal sealed class FirstStepProbe(OdeSystem system)
     /// <summary>
     /// The length of a step from the context's Start, at most that of the signed <paramref name="longest"/>.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Estimate(double t, double longest, int order)
     {
         double limit = Math.Abs(longest);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Integration;
 using Stepwell.Kernels;
@@ -251,6 +252,7 @@ public sealed partial class Integrator
         Begin(time, isInitial: false);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Begin(double time, bool isInitial)
     {
         (Status, Failure, context.Counters) = (SolveStatus.Running, null, default);

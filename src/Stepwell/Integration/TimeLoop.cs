@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
@@ -103,6 +104,7 @@ internal sealed class TimeLoop
         && (Guards.Bounds.HasDeclared || (Stepper.PrefersToLand && roots is null && spacing >= memory.Wanted));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(double t)
     {
         memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
@@ -152,6 +154,7 @@ internal sealed class TimeLoop
     /// <summary>
     /// Takes one step, not beyond the limit. Its interpolant is checked if it reaches past <paramref name="needed"/>.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Advance(double limit, double needed)
     {
         Watchdog.BetweenSteps(Time);
@@ -239,6 +242,7 @@ internal sealed class TimeLoop
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Restart(double stop)
     {
         Stepper.Restart();
@@ -255,6 +259,7 @@ internal sealed class TimeLoop
         double.IsFinite(End) ? Math.Abs(End - Time) : double.IsFinite(stop) ? Math.Abs(stop - Time) : 1;
 
     /// <summary>Returns a pass, or a failure that holds unless a jump cuts the step before it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private Verdict AttemptUntilKept(double stop, double needed)
     {
         for (int failures = 0; ; failures++)
@@ -304,6 +309,7 @@ internal sealed class TimeLoop
     /// Moves the start or the end of a failed attempt off a single point at which f is 0/0, or the algebraic equations
     /// are singular. True if that was done.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool GetsAroundSingularity(double stop, double h, StepResult result, int failures, bool isRepeated)
     {
         // An adaptive step fails now and then, and its first failure is not worth the values of f.

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Newton;
 using Stepwell.Steppers;
@@ -67,6 +68,7 @@ internal sealed class Watchdog(
     private Stalls Stalls => new(problem, system, failures);
 
     /// <summary>Starts a run from the state in the context's End.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(double t, double end)
     {
         memory = new Memory { LastReview = t, LastRestart = t };

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
@@ -46,6 +47,7 @@ internal sealed class ConsistentValues
     public int Culprit { get; private set; }
 
     /// <summary>Corrects y in place. Returns Success, HighIndex or Inconsistent.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public SolveStatus Enforce(double t, AlignedArray y)
     {
         // An automatic tolerance does not know yet how large the values are that the equations will give.
@@ -106,6 +108,7 @@ internal sealed class ConsistentValues
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private SolveStatus Search(double t, AlignedArray y)
     {
         y.Span.CopyTo(guess);
@@ -126,6 +129,7 @@ internal sealed class ConsistentValues
         return status;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private SolveStatus Iterate(double t, AlignedArray y, bool passesPoles)
     {
         reduced.Solver.Reset();
@@ -168,6 +172,7 @@ internal sealed class ConsistentValues
         return SolveStatus.Inconsistent;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Factor(double t, AlignedArray y)
     {
         context.Counters.JacobianEvaluations++;
@@ -177,6 +182,7 @@ internal sealed class ConsistentValues
     }
 
     /// <summary>Finds the Newton correction at y with the present factors. Returns its size in tolerances.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private double Correction(double t, AlignedArray y, AlignedArray z)
     {
         context.Counters.NewtonIterations++;

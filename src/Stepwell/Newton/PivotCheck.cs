@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 
@@ -31,6 +32,7 @@ internal sealed class PivotCheck(Linearization jacobian)
     public void Reset() => (untilCheck, needsPivoting) = (0, false);
 
     /// <summary>Judges the matrix, whose solves must use the fixed order while this runs.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Run(ShiftedMatrix matrix)
     {
         // With fixed steps no error test would notice.

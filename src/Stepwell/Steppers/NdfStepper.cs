@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
@@ -74,6 +75,7 @@ internal sealed class NdfStepper : Stepper
         stability.Reset();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override StepResult Attempt(double t, double h)
     {
         AdjustHistory(t, h);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Newton;
@@ -88,6 +89,7 @@ internal sealed class StabilityMonitor : ILinearOperator
     }
 
     /// <summary>Estimates ρ at the start of the step from scratch. Infinite where f has no value nearby.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Measure(double t, AlignedArray slope)
     {
         system.Evaluate(t, context.Start, slope);

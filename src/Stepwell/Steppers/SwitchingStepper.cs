@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
@@ -192,6 +193,7 @@ internal sealed class SwitchingStepper : Stepper
         relativeLength = pair.Length / stiffLength;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reconsider()
     {
         // While the step is still growing fast, as in a transient, it says little of what the stiff method can do.

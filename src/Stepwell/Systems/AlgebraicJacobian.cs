@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -50,6 +51,7 @@ internal sealed class AlgebraicJacobian
     }
 
     /// <summary>False if it is singular.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool Factor() => Solver.Factor(Values);
 
     /// <summary>The terms L[i, row] · J[i, j] · N[j, column].</summary>

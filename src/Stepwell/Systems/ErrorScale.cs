@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Structure;
@@ -142,6 +143,7 @@ internal sealed class ErrorScale
     /// <summary>Forgets the scales and the seeds of an earlier run.</summary>
     /// <param name="y">The state at the start.</param>
     /// <param name="isInitial">Whether a user wrote it, and so meant the values that are far below atol.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(ReadOnlySpan<double> y, bool isInitial)
     {
         IsInitial = isInitial;

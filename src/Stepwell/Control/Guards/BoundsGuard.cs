@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Systems;
@@ -86,6 +87,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     }
 
     /// <summary>Takes up a new state, and clips it. It fails if a declared state is negative.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public Verdict Begin(AlignedArray y, bool afterJump)
     {
         bool slopesHaveMeaning = SlopesHaveMeaning;
@@ -186,6 +188,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
             : Math.Max(Math.Min(ShareOfAtol * absolute, Rounding * memory.LargestState), Underflow);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private Finding Examine(AttemptedStep step)
     {
         Finding finding = Agree(FindViolation());

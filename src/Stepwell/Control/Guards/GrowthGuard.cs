@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Systems;
@@ -142,6 +143,7 @@ internal sealed class GrowthGuard
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private Verdict Look(AttemptedStep step, double shift, bool isSurvey, IStepMatrix? cause)
     {
         (hasJacobian, hasNewSeed) = (false, false);
@@ -249,6 +251,7 @@ internal sealed class GrowthGuard
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private Growth Find(AttemptedStep step, IStepMatrix? cause, bool countsRest = false)
     {
         if (!hasJacobian && cause is null)

@@ -51,6 +51,7 @@ internal sealed class Guards
     public ResolutionGuard? Resolution { get; }
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public Verdict Begin(double t)
     {
         Domain?.Begin(t);
@@ -71,6 +72,7 @@ internal sealed class Guards
 
     /// <summary>Goes on from a new state in the context's End, or with new parameters.</summary>
     /// <param name="afterJump">Whether an event or a jump has made the change, and not the host.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public Verdict TakeUp(bool afterJump)
     {
         context.Scale.MarkSmallStates(context.Bindings.Parameters, context.End);
@@ -120,6 +122,7 @@ internal sealed class Guards
     }
 
     /// <summary>The first verdict that does not let the step pass.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public Verdict Review(AttemptedStep step)
     {
         Verdict verdict = watchesSmallValues ? ReviewSmallValues(step) : Verdict.Pass;

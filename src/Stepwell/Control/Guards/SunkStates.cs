@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
@@ -66,6 +67,7 @@ internal sealed class SunkStates(SolveContext context)
     }
 
     /// <summary>Finds the states that have sunk since the last survey.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Survey(AttemptedStep step)
     {
         bool hasNew = false;

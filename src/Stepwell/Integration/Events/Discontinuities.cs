@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Systems;
@@ -51,6 +52,7 @@ internal sealed class Discontinuities
     public Competition? Competition => rules.Competition;
 
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(double t, bool goesOn)
     {
         Zeno.Begin(t);

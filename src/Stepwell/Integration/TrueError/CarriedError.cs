@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Steppers;
@@ -285,6 +286,7 @@ internal sealed class CarriedError
     /// <summary>
     /// Adds the last local error, and moves the part of the rest that lies along the slope to the shift.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Settle(in AlignedArray local, double share)
     {
         (double along, double speed, double loss) =

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.LinearAlgebra;
@@ -131,6 +132,7 @@ internal sealed class ErrorEstimate
     /// <param name="t">The time.</param>
     /// <param name="isInitial">Whether values far below atol are meant.</param>
     /// <param name="canRepeat">False if the run goes on from a past that is unknown.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(double t, bool isInitial, bool canRepeat = true)
     {
         memory = new Memory { From = t, LastRow = t, LastJump = double.NaN };
@@ -140,6 +142,7 @@ internal sealed class ErrorEstimate
     }
 
     /// <summary>Takes in the step that the loop has just closed, of which the share θ is kept.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void AfterStep(double theta, bool endsOnStop)
     {
         bool isAtJump = theta < 1 || loop.Discontinuities.IsPending;
@@ -215,6 +218,7 @@ internal sealed class ErrorEstimate
     /// <param name="y">Its state.</param>
     /// <param name="isInterpolated">Whether it lies inside the step.</param>
     /// <param name="isAskedFor">False for a row that is there only because a step has ended.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void AtRow(double t, AlignedArray y, bool isInterpolated, bool isAskedFor)
     {
         double duration = isAskedFor || loop.IsOver ? 0 : Math.Max(Math.Abs(t - memory.LastRow), double.Epsilon);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Structure;
@@ -45,6 +46,7 @@ internal sealed class LostDigits(OdeProblem problem, OdeSystem system)
     }
 
     /// <summary>The first such equation, if its error were to last for the given time; or null.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public int? At(double t, ReadOnlySpan<double> y, double duration)
     {
         for (int i = 0; i < y.Length; i++)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
 using Stepwell.Structure;
 using Stepwell.Systems;
@@ -46,6 +47,7 @@ internal sealed class RoundingWatch
             : null;
 
     /// <summary>Starts from the state in the context's End.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Begin(double t, double end)
     {
         memory = new Memory { Origin = t, End = end, Steps = double.IsFinite(end) ? FirstSteps : FirstStepsIfEndless };
@@ -56,6 +58,7 @@ internal sealed class RoundingWatch
     public bool IsDue(double t, long steps) => Math.Abs(t - memory.Origin) >= memory.Distance || steps >= memory.Steps;
 
     /// <summary>Whether the context's End looks as if it had lost digits since the last look.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool Suspects(double t, long steps)
     {
         memory.Steps *= steps >= memory.Steps ? StepsFactor : 1;
@@ -72,6 +75,7 @@ internal sealed class RoundingWatch
     /// Looks at the step of h that has ended at t. The loss must also show at its start or at the last look, since
     /// a run may pass close by a single point such as the 0/0 of sin(x)/x.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Look(double t, double h, long steps)
     {
         if (!Suspects(t, steps))

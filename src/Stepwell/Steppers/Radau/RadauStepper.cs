@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
@@ -104,6 +105,7 @@ internal sealed class RadauStepper : Stepper
         matrices.Reset();
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override StepResult Attempt(double t, double h)
     {
         RadauScheme scheme = Scheme;
@@ -236,6 +238,7 @@ internal sealed class RadauStepper : Stepper
         return isRegular;
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private StepResult SolveStages(RadauScheme scheme, double h)
     {
         convergence = new ConvergenceMonitor(newtonTest, scheme.Stages + SpareIterations);
