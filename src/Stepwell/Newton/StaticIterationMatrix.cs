@@ -9,12 +9,14 @@ internal sealed class StaticIterationMatrix(Linearization jacobian) : IterationM
     private readonly RealFactors factors = jacobian.StaticLu!.CreateReal(jacobian.Context.Compilation);
     private readonly PivotCheck check = new(jacobian);
     private AssembledIterationMatrix? pivoting;
+    private bool? arePivotsPositive;
 
     public override int DeterminantSign => check.NeedsPivoting ? Pivoting.DeterminantSign : 0;
 
     public override bool HasDiagonalPivots => !check.NeedsPivoting && Jacobian.StaticLu!.IsSymmetricOrder;
 
-    public override bool AllPivotsArePositive => HasDiagonalPivots && !factors.HasNonPositivePivot;
+    public override bool AllPivotsArePositive =>
+        HasDiagonalPivots && (arePivotsPositive ??= !factors.HasNonPositivePivot);
 
     private AssembledIterationMatrix Pivoting =>
         pivoting ??= Jacobian.Context.MakeLate(() => new AssembledIterationMatrix(Jacobian));
@@ -71,5 +73,9 @@ internal sealed class StaticIterationMatrix(Linearization jacobian) : IterationM
         return !check.NeedsPivoting || Pivoting.FactorUncounted(Shift);
     }
 
-    private void Eliminate() => factors.Factor(Jacobian.Values, Jacobian.MassOnPattern, Shift);
+    private void Eliminate()
+    {
+        arePivotsPositive = null;
+        factors.Factor(Jacobian.Values, Jacobian.MassOnPattern, Shift);
+    }
 }

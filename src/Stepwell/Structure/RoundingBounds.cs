@@ -91,6 +91,11 @@ internal sealed class RoundingBounds
             return (value, 0);
         }
 
+        if (ofA + ofB == 0)
+        {
+            return Rounded(value, 0);
+        }
+
         Interval range = operation.Enclose(new Interval(a, a).Widened(ofA), new Interval(b, b).Widened(ofB));
         return Rounded(value, range.Width / 2);
     }

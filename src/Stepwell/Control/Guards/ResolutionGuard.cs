@@ -30,6 +30,9 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     // A tiny step looks this many of its lengths ahead, while a pole's growth can still be told from rounding.
     private const double LookAhead = 64;
 
+    // Steps that grow by this factor are leaving a start or a jump behind, and are not creeping up to a pole.
+    private const double Growing = 2;
+
     // A state can resolve more than the time can. After so many retries at the shortest step, only the pole is left.
     private const int MostRetriesAtPole = 10;
 
@@ -64,7 +67,9 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
 
         double length = Math.Abs(step.Length), time = Math.Abs(step.Time);
         bool isShortest = length <= ShortestStep * time && terms.Terms.ArgumentsReadTime;
-        if (length <= TinyStep * time && IsPoleAhead(step) && isShortest)
+        bool isGrowing = length > Growing * memory.LastLength;
+        memory.LastLength = length;
+        if (length <= TinyStep * time && (KnowsOfPole(step) || (!isGrowing && IsPoleAhead(step))) && isShortest)
         {
             return Verdict.Fail(Fault.Pole, memory.Equation);
         }
@@ -179,11 +184,6 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     /// <summary>Error control creeps up to a pole in steps that it resolves, and could then slip past it.</summary>
     private bool IsPoleAhead(AttemptedStep step)
     {
-        if (KnowsOfPole(step))
-        {
-            return true;
-        }
-
         paths.Resolves(step, 0, 1);
         paths.SampleAll(step);
         paths.Extend(LookAhead);
@@ -275,7 +275,7 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     private struct Memory
     {
         public long Retries;
-        public double Origin, LastReview, PoleBefore, LastCorner;
+        public double Origin, LastReview, PoleBefore, LastCorner, LastLength;
         public int Equation, RetriesAtPole;
         public bool HasGivenUp;
     }
