@@ -1,6 +1,6 @@
+using static System.FormattableString;
 using static CsCheck.Check;
 using static Stepwell.Tests.Integration.Check;
-using static System.FormattableString;
 using Gen = CsCheck.Gen;
 
 namespace Stepwell.Tests.Integration;

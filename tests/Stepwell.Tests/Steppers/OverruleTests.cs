@@ -1,7 +1,7 @@
 using Stepwell.Newton;
 using Stepwell.Problems;
-using Stepwell.Systems;
 using Stepwell.Steppers;
+using Stepwell.Systems;
 
 namespace Stepwell.Tests.Steppers;
 

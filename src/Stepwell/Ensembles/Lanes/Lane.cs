@@ -192,7 +192,6 @@ internal sealed class Lane
         double clock = plan.Kernels.IsAutonomous ? Time - memory.LastRestart : Time;
         bool hasStalled = memory.Wanted < FewestRoundingsInAStep * Clock.Rounding(clock);
         return ++memory.Steps < mostSteps && !hasStalled && estimate?.AfterStep(Time, h, memory.Steps) != false
-           
             && (rounding is null || !rounding.IsDue(Time, memory.Steps) || KeepsItsDigits(rounding));
     }
 

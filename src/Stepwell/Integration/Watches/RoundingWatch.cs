@@ -84,8 +84,8 @@ internal sealed class RoundingWatch
         }
 
         if (LastingLoss() is null
-            && (lostDigits.At(memory.LastTime, lastState, t - memory.LastTime) ?? lostDigits.At(t - h, context.Start, h))
-                is not null)
+            && (lostDigits.At(memory.LastTime, lastState, t - memory.LastTime) is not null
+                || lostDigits.At(t - h, context.Start, h) is not null))
         {
             (memory.LossTime, memory.LossDuration) = (t, t - memory.LastTime);
             context.Space.Copy(context.End, lossState);

@@ -82,6 +82,8 @@ public class RewritingTests
 
         var ensemble = new Ensemble(problem, [problem.StateNames[0]], options);
         EnsembleSolution swept = ensemble.Solve([problem.InitialState[0]]);
-        return swept.Failure(0) is { } failure ? (double.NaN, failure.Message) : (swept.State(0)[0], swept.WarningOf(0));
+        return swept.Failure(0) is { } failure
+            ? (double.NaN, failure.Message)
+            : (swept.State(0)[0], swept.WarningOf(0));
     }
 }
