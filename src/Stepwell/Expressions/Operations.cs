@@ -9,6 +9,9 @@ namespace Stepwell.Expressions;
 /// </remarks>
 internal static class Operations
 {
+    /// <summary>Below this, exp rounds to 0.</summary>
+    public const double ExpUnderflow = -746;
+
     /// <summary>
     /// Up to this power, a bump stays at least a fifth as wide as it was, and so within sight of samples.
     /// </summary>
@@ -28,6 +31,9 @@ internal static class Operations
     /// <summary>The value of an operation on plain numbers.</summary>
     public static double Apply(Op op, double a, double b = 0, double c = 0) =>
         op == Op.Select ? (a != 0 ? b : c) : Of(op).Value(a, b);
+
+    /// <summary>Spares the tail of a pulse the slow path on which the C library reports an underflow.</summary>
+    public static double Exp(double x) => x < ExpUnderflow ? 0 : Math.Exp(x);
 
     /// <summary>
     /// The scales that something sweeps which grows like an exponential, from its range.
@@ -63,7 +69,7 @@ internal static class Operations
 
     private static Operation? Transcendental(Op op) => op switch
     {
-        Op.Exp => Exponential(Math.Exp, x => x.Value) with { AbsorbsInfinity = true },
+        Op.Exp => Exponential(Exp, x => x.Value) with { AbsorbsInfinity = true },
         Op.Sinh => Exponential(Math.Sinh, x => Expr.Cosh(x.A)),
         Op.Cosh => Exponential(Math.Cosh, x => Expr.Sinh(x.A)) with
         {

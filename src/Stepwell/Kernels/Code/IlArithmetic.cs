@@ -219,7 +219,8 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
         if (op is (>= Op.Exp and <= Op.Tanh) or Op.Floor or Op.Power or Op.Atan2)
         {
             PushOperands(instruction, push);
-            Call(Functions, op == Op.Power ? "Pow" : op.ToString(), instruction.B < 0 ? [Type] : [Type, Type]);
+            Type owner = op == Op.Exp ? typeof(Operations) : Functions;
+            Call(owner, op == Op.Power ? "Pow" : op.ToString(), instruction.B < 0 ? [Type] : [Type, Type]);
         }
         else if (op == Op.Select)
         {

@@ -55,6 +55,9 @@ internal static unsafe class LaneMath<T>
             case Op.Exp when T.AllWithin(x, ExpLimit):
                 *(T*)result = T.Exp(x);
                 return true;
+            case Op.Exp when T.AllWithin(T.Max(x - T.All(Operations.ExpUnderflow), T.All(0)) + (x - x), 0):
+                *(T*)result = T.All(0);
+                return true;
             case Op.Log:
                 *(T*)result = T.Log(x);
                 return true;
