@@ -71,8 +71,9 @@ internal sealed class AlgebraicStates(OdeSystem system, Failures failures)
         system.Mass.Solve(slope);
         double hop = Math.CopySign(Math.Min(longest, HopInTolerances / context.Norm(slope)), h);
         bool isContinuous = Math.Abs(h) <= ShorterHop * Math.Abs(hop)
-            && Move(t, ShorterHop * hop) is var shorter && shorter <= Math.Max(ShorterMove * Move(t, hop), 1);
-        return isContinuous && double.IsFinite(context.Norm(context.End)) ? hop : 0;
+            && Move(t, ShorterHop * hop) is var shorter && Move(t, hop) is var whole
+            && double.IsFinite(whole) && shorter <= Math.Max(ShorterMove * whole, 1);
+        return isContinuous ? hop : 0;
     }
 
     /// <summary>
@@ -82,9 +83,9 @@ internal sealed class AlgebraicStates(OdeSystem system, Failures failures)
     {
         context.Space.Combine(context.End, context.Start, [hop], [slope]);
         bool isFound = Solver().Enforce(t + hop, context.End) == SolveStatus.Success;
-        context.Space.AddScaled(isFound ? -1 : double.NaN, context.Start, context.End);
+        context.Space.AddScaled(-1, context.Start, context.End);
         context.Scale.Update(context.Start);
-        return context.Norm(context.End);
+        return isFound ? context.Norm(context.End) : double.NaN;
     }
 
     /// <summary>A parameter can change which equations are algebraic.</summary>
