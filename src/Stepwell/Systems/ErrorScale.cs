@@ -47,6 +47,7 @@ internal sealed class ErrorScale
         Weights = new AlignedArray(problem.Size);
         SeedFloors = new AlignedArray(problem.Size);
         depths = new AlignedArray(problem.Size);
+        Peaks = new AlignedArray(problem.Size);
 
         // An infinite tolerance gives the padding a weight of 0.
         Stated.Padded.Fill(double.PositiveInfinity);
@@ -92,6 +93,9 @@ internal sealed class ErrorScale
     public AlignedArray SeedFloors { get; }
 
     public AlignedArray Weights { get; }
+
+    /// <summary>The largest size that each state with an automatic tolerance has had; 0 for the others.</summary>
+    public AlignedArray Peaks { get; }
 
     public bool HasAutomatic { get; }
 
@@ -151,6 +155,7 @@ internal sealed class ErrorScale
         Stated.Padded.CopyTo(Absolute.Padded);
         Stated.Padded.CopyTo(SeedFloors.Padded);
         depths.Span.Fill(1);
+        Peaks.Span.Clear();
         Array.Clear(isUnscaled);
         for (int i = 0; isInitial && i < y.Length; i++)
         {
@@ -194,7 +199,7 @@ internal sealed class ErrorScale
     {
         Zoom = archive.Sync(Zoom);
         LargestState = archive.Sync(LargestState);
-        archive.Sync([Absolute, SeedFloors, depths, Weights]);
+        archive.Sync([Absolute, SeedFloors, depths, Weights, Peaks]);
         archive.Sync(isUnscaled.AsSpan());
     }
 

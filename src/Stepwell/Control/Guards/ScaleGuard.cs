@@ -336,6 +336,7 @@ internal sealed class ScaleGuard
     {
         ref Record record = ref records[state];
         (double peak, double scouted) = (records[Owner(state)].Peak, records[Owner(state)].Scouted);
+        scale.Peaks[state] = peak;
         double stated = scale.Stated[state];
         bool isUnscaled = peak == 0 && scouted == 0;
         memory.HasUnscaled |= isUnscaled;

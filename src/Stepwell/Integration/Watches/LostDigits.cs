@@ -51,7 +51,7 @@ internal sealed class LostDigits(OdeProblem problem, OdeSystem system)
     {
         for (int i = 0; i < y.Length; i++)
         {
-            sizes[i] = double.MaxNative(sizes[i], Math.Abs(y[i]));
+            sizes[i] = double.MaxNative(double.MaxNative(sizes[i], context.Scale.Peaks[i]), Math.Abs(y[i]));
             moves[i] = SlightMove(i);
         }
 
