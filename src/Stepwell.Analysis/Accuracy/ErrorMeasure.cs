@@ -1,3 +1,5 @@
+using Stepwell.Integration;
+
 namespace Stepwell.Analysis;
 
 /// <summary>
@@ -23,17 +25,8 @@ internal sealed class ErrorMeasure
 
     public double Tolerance { get; }
 
-    public (double Error, int State) Worst(ReadOnlySpan<double> y, ReadOnlySpan<double> reference)
-    {
-        (double Error, int State) worst = (0, 0);
-        for (int i = 0; i < y.Length; i++)
-        {
-            double error = Math.Abs(y[i] - reference[i]) / (scale[i] + Math.Abs(reference[i]));
-            worst = error > worst.Error ? (error, i) : worst;
-        }
-
-        return worst;
-    }
+    public (double Error, int State) Worst(ReadOnlySpan<double> y, ReadOnlySpan<double> reference) =>
+        Beside.Worst(y, reference, scale, relative: 1);
 
     /// <summary>The caller's options, with error control at another tolerance.</summary>
     public SolveOptions At(double tolerance) => options with

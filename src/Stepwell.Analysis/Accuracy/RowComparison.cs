@@ -1,3 +1,4 @@
+using Stepwell.Integration;
 using static System.FormattableString;
 
 namespace Stepwell.Analysis;
@@ -21,37 +22,30 @@ internal sealed class RowComparison(ReferencePlan plan)
     /// <exception cref="SolveException">One of the runs fails.</exception>
     public GlobalError? Compare(Integrator run, Integrator best, Integrator good, Integrator witness)
     {
-        Findings upToRow = new(new GlobalError(0, run.Time, 0, 0), 0), beforeRow = upToRow;
-        double previous = double.NaN;
         Integrator[] references = [best, good, witness];
-        while (run.NextRow())
+        bool isAffordable = true;
+        Findings all = Beside.Rows(
+            run,
+            new Findings(new GlobalError(0, run.Time, 0, 0), 0),
+            time => isAffordable = Array.TrueForAll(references, reference => Reaches(reference, time)),
+            found => WithRow(found, run, best, good, witness));
+        if (!isAffordable)
         {
-            // The two rows of an event do not count: in another run it falls a little earlier or later.
-            if (run.Time == previous)
-            {
-                upToRow = beforeRow;
-                continue;
-            }
-
-            (beforeRow, previous) = (upToRow, run.Time);
-            foreach (Integrator reference in references)
-            {
-                reference.AdvanceTo(run.Time);
-                if (reference.Statistics.Steps > plan.Budget)
-                {
-                    return null;
-                }
-            }
-
-            upToRow = WithRow(upToRow, run, best, good, witness);
-            NoteOwnSizes(run.State, best.State, good.State);
+            return null;
         }
 
-        return run.Failure is { } failure ? throw new SolveException(failure) : Conclude(upToRow);
+        return run.Failure is { } failure ? throw new SolveException(failure) : Conclude(all);
+    }
+
+    private bool Reaches(Integrator reference, double time)
+    {
+        reference.AdvanceTo(time);
+        return !(reference.Statistics.Steps > plan.Budget);
     }
 
     private Findings WithRow(Findings found, Integrator run, Integrator best, Integrator good, Integrator witness)
     {
+        NoteOwnSizes(run.State, best.State, good.State);
         GlobalError row = Distance(run, best), error = row.Estimate > found.Error.Estimate ? row : found.Error;
         return new Findings(
             error with { Uncertainty = Math.Max(found.Error.Uncertainty, Distance(good, best).Estimate) },

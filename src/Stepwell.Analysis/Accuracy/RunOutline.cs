@@ -1,5 +1,5 @@
-using Stepwell.Expressions;
-using Stepwell.LinearAlgebra;
+using Stepwell.Integration;
+using Stepwell.Systems;
 
 namespace Stepwell.Analysis;
 
@@ -8,9 +8,6 @@ internal sealed class RunOutline
 {
     // An output's digits count down to this share of its size, as those of a state of size 1 do by default.
     private const double OutputFloor = 1e-3;
-
-    // The share by which the states are moved to see how much the outputs follow.
-    private const double Nudge = 1e-6;
 
     /// <summary>Steps a run until it ends, or has gone the given length of time.</summary>
     public RunOutline(OdeProblem problem, Integrator run, double until = double.PositiveInfinity)
@@ -26,9 +23,14 @@ internal sealed class RunOutline
         while (Math.Abs(run.Time - from) < until && run.Step());
 
         (Length, Steps) = (Math.Abs(run.Time - from), run.Statistics.Steps);
-        if (problem.Compiled?.Model is { Outputs.Length: > 0 } model)
+        if (OutputScales.Length > 0)
         {
-            Widen(OutputScales, Sensitivities(model, run.Time, run.State.ToArray()), OutputFloor);
+            // An output that is zero on paper, as the drift of a conserved sum is, has only the size of its terms.
+            SolveContext context = run.System.Context;
+            var terms = new OutputErrors(
+                context, context.Bindings.Scalar(problem.Compiled!.Outputs), OutputScales.Length);
+            terms.Look(run.Time, context.End);
+            Widen(OutputScales, [.. Enumerable.Range(0, OutputScales.Length).Select(terms.Peak)], OutputFloor);
         }
     }
 
@@ -50,17 +52,5 @@ internal sealed class RunOutline
         {
             sizes[i] = double.IsFinite(values[i]) ? Math.Max(sizes[i], share * Math.Abs(values[i])) : sizes[i];
         }
-    }
-
-    /// <summary>
-    /// The size of the terms of each output. One that is zero on paper, as the drift of a conserved sum is, has no
-    /// other.
-    /// </summary>
-    private double[] Sensitivities(SymbolicModel model, double t, double[] y)
-    {
-        double[] nudged = [.. y.Select((value, i) => value + (Nudge * IrregularVector.Positive(i) * StateSizes[i]))];
-        double[] before = GraphValues.Of(model.Graph, t, y, model.ParameterValues);
-        double[] after = GraphValues.Of(model.Graph, t, nudged, model.ParameterValues);
-        return Array.ConvertAll(model.Outputs, node => (after[node] - before[node]) / Nudge);
     }
 }

@@ -87,6 +87,21 @@ internal sealed class ExpressionGraph
         _ => Operations.Apply(node.Op, a, b, c),
     };
 
+    /// <summary>The indices of the states or of the switches that one node reads, at a cost by its own size.</summary>
+    public int[] LeavesUnder(int root, Dependence kind)
+    {
+        List<int> found = DependenceOf(root).HasFlag(kind) ? [root] : [];
+        HashSet<int> seen = [];
+        for (int k = 0; k < found.Count; k++)
+        {
+            Node node = nodes[found[k]];
+            found.AddRange(((int[])[node.A, node.B, node.C]).Where(
+                operand => DependenceOf(operand).HasFlag(kind) && seen.Add(operand)));
+        }
+
+        return [.. from number in found where nodes[number].IsLeaf select nodes[number].Index];
+    }
+
     /// <summary>For each node, whether one of the roots needs it. What lies in smooth() may be left out.</summary>
     public bool[] Reachable(IEnumerable<int> roots, bool entersSmooth = true)
     {

@@ -51,8 +51,8 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
     public SolveException Of(Verdict verdict, double t) => verdict.Fault switch
     {
         Fault.OutsideDomain => Fail(SolveStatus.NotFinite, t, verdict.Culprit,
-            $"{Describe(verdict.Culprit)} falls below zero under a root, which then has no finite value. "
-            + Advice(NotFiniteCause.RemedyForRoot, t)),
+            $"{Describe(verdict.Culprit)} falls below zero under a root or a logarithm, which then has no finite "
+            + $"value. {Advice(NotFiniteCause.RemedyForRoot, t)}"),
         Fault.Pole => LostToRounding(t) ?? Fail(SolveStatus.NotFinite, t, verdict.Culprit,
             $"the equation of {Describe(verdict.Culprit)} has a pole, where it is infinite and the solution ends. "
             + Advice("Keep its divisor away from zero", t)),

@@ -193,7 +193,7 @@ public sealed partial class Integrator
             return null;
         }
 
-        bool IsRewritten(Node node) => node.Op is Op.Sqrt or Op.Power
+        bool IsRewritten(Node node) => node.Op is Op.Sqrt or Op.Power or Op.Log or Op.Log10
             ? graph.DependenceOf(node.A).HasFlag(Dependence.State)
             : node.Op == Op.Equal && node.A == node.B;
         return Entries == 0 || Enumerable.Range(0, graph.Count).Any(i => IsRewritten(graph[i]))

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Integration;
 using Stepwell.Kernels;
@@ -50,10 +51,7 @@ public sealed partial class Integrator
             variableMass = VariableMass.For(problem, system);
         }
 
-        if (ErrorEstimate.CanServe(context, loop.Stepper))
-        {
-            loop.Estimate = new ErrorEstimate(problem, system, loop, outputFunction);
-        }
+        loop.Estimate = ErrorEstimate.For(problem, system, loop, outputFunction);
 
         // From here on the user's functions are called.
         using ArrayArena.Scope closed = ArrayArena.Open(null);
@@ -222,8 +220,17 @@ public sealed partial class Integrator
                 : $"'{name}' is not a parameter that can change. These are: {known}.");
         }
 
-        context.Bindings.Parameters[index] = value;
-        ApplyParameters();
+        (double before, Parameters[index]) = (Parameters[index], value);
+        try
+        {
+            ApplyParameters();
+        }
+        catch (ArgumentException)
+        {
+            Parameters[index] = before;
+            ApplyParameters();
+            throw;
+        }
         context.Space.Copy(rows.State, scratch);
         Change(scratch);
     }

@@ -15,9 +15,6 @@ internal sealed class RemovableSingularities(OdeSystem system)
     // f has a limit if, this many times further away, it is within a share of its size. At a pole it is far smaller.
     private const double Further = 16, Agreement = 0.25;
 
-    // The states that are tried one by one. An equation with more is taken to have no limit.
-    private const int MostStates = 64;
-
     private readonly SolveContext context = system.Context;
     private readonly AlignedArray point = system.Context.NewVector(), limit = system.Context.NewVector();
     private readonly AlignedArray near = system.Context.NewVector(), far = system.Context.NewVector();
@@ -36,7 +33,7 @@ internal sealed class RemovableSingularities(OdeSystem system)
         double time = TimeToMove(t, h);
         ReadOnlySpan<int> states = system.Structure is { } structure ? structure.Pattern.ColumnsOf(equation) : [];
         (double, int, double)? way = null;
-        for (int k = -1; k < states.Length && states.Length <= MostStates; k++)
+        for (int k = -1; k < states.Length; k++)
         {
             (double, int, double) move = k < 0 ? (time, 0, 0) : (0, states[k], ChangeOf(states[k]));
             if (HasLimit(t, move, equation, h) is not bool hasLimit)

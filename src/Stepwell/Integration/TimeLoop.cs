@@ -14,19 +14,10 @@ namespace Stepwell.Integration;
 /// </summary>
 internal sealed class TimeLoop
 {
-    // After this many failures in a row, and again after every second number, a DAE's start is made consistent anew.
-    private const int FailuresBeforeRepair = 7, FailuresBetweenRepairs = 16;
-
-    // From the second number on, a hop over a singular point is tried again after this many.
-    private const int FailuresBetweenHops = 4;
-
-    // A hop past a singular point of a DAE takes at most this share of the run.
-    private const double LongestHop = 1e-9;
-
     private readonly SolveContext context;
     private readonly StepperAttempt attempt;
     private readonly FirstStepProbe firstStep;
-    private readonly RemovableSingularities singularities;
+    private readonly Detours detours;
     private readonly RootFinder? roots;
     private readonly double? fixedStep;
     private readonly double longestStep;
@@ -43,15 +34,15 @@ internal sealed class TimeLoop
         Stepper = StepperFactory.Create(problem, system, to);
         attempt = new StepperAttempt(Stepper, system);
         firstStep = new FirstStepProbe(system);
-        Guards = new Guards(problem, system, Stepper.Factors?.Jacobian.Structure, Stepper.Stages.Count > 0)
+        Guards = new Guards(problem, system, Stepper.Factors, Stepper.Stages.Count > 0)
         {
             Branch = BranchGuard.For(system, () => JacobianSource.For(system)),
         };
-        singularities = new RemovableSingularities(system);
         eventStates = problem.Compiled?.EventStates ?? [];
         Trajectory = new Trajectory(context, Stepper);
         Failures = new Failures(problem, system);
         Discontinuities = new Discontinuities(problem, system, Failures, Direction);
+        detours = new Detours(system, Discontinuities.Algebraic);
         Watchdog = new Watchdog(problem, system, Stepper, Failures, Discontinuities.Zeno);
         if (Discontinuities.Modes.Count > 0)
         {
@@ -286,63 +277,42 @@ internal sealed class TimeLoop
                 (retry, isRepeated) = (h, true);
             }
 
-            if (!GetsAroundSingularity(stop, h, result, failures, isRepeated))
+            if (!TakesDetour(stop, result, mayHop: !isRepeated))
             {
                 Require(result == StepResult.NotFinite ? Guards.Resolution?.Explain(attempt) ?? default : default);
                 Watchdog.AfterFailure(Time, h, result, failures);
                 memory.Wanted = Math.Abs(retry);
-                RepairAlgebraicStates(failures);
+                if (detours.FindRepair(attempt))
+                {
+                    context.Space.AddScaled(1, context.End, context.Start);
+                    Stepper.Restart();
+                }
             }
         }
     }
 
-    private void RepairAlgebraicStates(int failures)
-    {
-        if (failures % FailuresBetweenRepairs == FailuresBeforeRepair && Discontinuities.Algebraic.FindRepair(Time))
-        {
-            context.Space.AddScaled(1, context.End, context.Start);
-            Stepper.Restart();
-        }
-    }
-
-    /// <summary>
-    /// Moves the start or the end of a failed attempt off a single point at which f is 0/0, or the algebraic equations
-    /// are singular. True if that was done.
-    /// </summary>
+    /// <summary>Moves the start or the end of a failed attempt off a singular point. True if that was done.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool GetsAroundSingularity(double stop, double h, StepResult result, int failures, bool isRepeated)
+    private bool TakesDetour(double stop, StepResult result, bool mayHop)
     {
-        // An adaptive step fails now and then, and its first failure is not worth the values of f.
-        bool isDue = failures == (fixedStep is null ? 1 : 0);
-        bool mayHop = isDue || (failures >= FailuresBetweenRepairs && failures % FailuresBetweenHops == 0);
-        bool mayLackValue = result != StepResult.ErrorTooLarge;
-        double longestHop = Math.Min(Math.Abs(memory.Clock.DistanceTo(stop)) / 2, LongestHop * Span(stop));
-        if (isDue && mayLackValue && singularities.FindWayOff(Time, h) is (double time, int state, double change))
+        (double, double) ahead = (Math.Abs(memory.Clock.DistanceTo(stop)), Span(stop));
+        if (detours.FromStart(attempt, result, mayHop, ahead) is double time)
         {
             memory.Clock = memory.Clock.Plus(time);
-            context.Start[state] += change;
-        }
-        else if (mayHop && !isRepeated
-            && Discontinuities.Algebraic.FindHop(Time, h, longestHop) is not 0 and double hop)
-        {
-            memory.Clock = memory.Clock.Plus(hop);
             context.Space.AddScaled(1, context.End, context.Start);
+            context.Scale.Update(context.Start);
+            Restart(stop);
+            return true;
         }
-        else if (mayLackValue && memory.Landing.EndsOnStop && memory.Shortfall == 0
-            && singularities.FindShortfall(Time, stop) is not 0 and double gap)
+
+        if (memory is { Landing.EndsOnStop: true, Shortfall: 0 }
+            && (memory.Shortfall = detours.Shortfall(attempt, result, stop)) != 0)
         {
-            memory.Shortfall = gap;
             Stepper.Restart();
             return true;
         }
-        else
-        {
-            return false;
-        }
 
-        context.Scale.Update(context.Start);
-        Restart(stop);
-        return true;
+        return false;
     }
 
     /// <summary>The signed step to attempt. No rounding takes it past the stop, where f may have no value.</summary>

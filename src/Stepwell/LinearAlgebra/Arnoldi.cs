@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -9,14 +10,14 @@ namespace Stepwell.LinearAlgebra;
 internal sealed class Arnoldi
 {
     private readonly VectorSpace space;
-    private readonly List<AlignedArray> basis = [];
+    private readonly List<AlignedArray> basis;
 
     /// <param name="space">The vectors' space.</param>
     /// <param name="start">The first direction, which becomes part of the basis.</param>
     /// <param name="mostDimensions">How often <see cref="Extend"/> may be called.</param>
     public Arnoldi(VectorSpace space, AlignedArray start, int mostDimensions)
     {
-        this.space = space;
+        (this.space, basis) = (space, new(mostDimensions + 1));
         Hessenberg = new double[mostDimensions + 1, mostDimensions];
         Append(start);
     }
@@ -31,6 +32,14 @@ internal sealed class Arnoldi
 
     /// <summary>The length of what was new in the last vector. Near 0, the eigenvalues of H are those of A.</summary>
     public double Remainder { get; private set; }
+
+    /// <summary>Begins anew from another first direction.</summary>
+    public void Restart(AlignedArray start)
+    {
+        basis.Clear();
+        Array.Clear(Hessenberg);
+        Append(start);
+    }
 
     /// <summary>Adds a dimension, given A times the last vector of the basis. That becomes part of the basis.</summary>
     public void Extend(AlignedArray image)

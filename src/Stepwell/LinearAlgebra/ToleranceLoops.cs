@@ -25,9 +25,6 @@ internal static unsafe class ToleranceLoops
     public static bool IsAbove(this VectorSpace space, AlignedArray y, AlignedArray floors) =>
         space.Sum(space.Run(new ViolationLoop(y.Pointer, floors.Pointer))) == 0;
 
-    /// <summary>An array with its padding.</summary>
-    public static Span<double> Padded(this AlignedArray array) => new(array.Pointer, array.PaddedLength);
-
     private readonly struct WeightLoop(
         double* y, double* absolute, double relative, double* floors, double depth, double digits, double* weights)
         : IVectorLoop

@@ -1,5 +1,6 @@
 using Stepwell.Control;
 using Stepwell.Foundation;
+using Stepwell.Problems;
 
 namespace Stepwell.Newton;
 
@@ -22,7 +23,7 @@ internal abstract class ShiftedMatrix(Linearization jacobian) : IStepMatrix
 
     public virtual bool IsPivotPositive(int state) => true;
 
-    SparsityPattern? IStepMatrix.Pattern => Jacobian.Structure?.Pattern;
+    MatrixStructure? IStepMatrix.Structure => Jacobian.Structure;
 
     double IStepMatrix.JacobianEntry(int position) => Jacobian.Values[position];
 

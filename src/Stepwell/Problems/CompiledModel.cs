@@ -44,7 +44,8 @@ internal sealed class CompiledModel
     public int[] Fields => field ??= Problems.Fields.Of(Model.StateNames);
 
     /// <summary>The states that the condition of each event reads.</summary>
-    public int[][] EventStates => field ??= Array.ConvertAll(Model.Events, rule => StatesUnder(rule.Condition));
+    public int[][] EventStates => field ??= Array.ConvertAll(
+        Model.Events, rule => Model.Graph.LeavesUnder(rule.Condition, Dependence.State));
 
     /// <summary>The model's <see cref="SymbolicModel.Radicands"/>; null if it has none.</summary>
     public GraphFunction? Radicands => Model.Radicands.Length > 0 ? radicands.Value : null;
@@ -66,20 +67,6 @@ internal sealed class CompiledModel
     public GraphFunction? VariableMass => massEntries?.Value;
 
     public FrozenModel Frozen(bool isFixedStep) => isFixedStep ? fixedStep.Value : adaptive.Value;
-
-    private int[] StatesUnder(int root)
-    {
-        List<int> nodes = [root];
-        HashSet<int> seen = [root];
-        for (int k = 0; k < nodes.Count; k++)
-        {
-            Node node = Model.Graph[nodes[k]];
-            nodes.AddRange(((int[])[node.A, node.B, node.C]).Where(
-                operand => Model.Graph.DependenceOf(operand).HasFlag(Dependence.State) && seen.Add(operand)));
-        }
-
-        return [.. from node in nodes where Model.Graph[node].Op == Op.State select Model.Graph[node].Index];
-    }
 
     private MassMatrix MassFrom(double[] entries) =>
         new(Model.StateNames.Length, Model.Mass!.Select((entry, k) => (entry.Row, entry.Column, entries[k])));

@@ -52,6 +52,10 @@ internal sealed class FrozenModel
     /// <summary>What <see cref="SearchedArguments"/> computes.</summary>
     public int[] SearchedNodes { get; } = [];
 
+    /// <summary>For each of the <see cref="SearchedNodes"/>, the switches that it reads.</summary>
+    public int[][] SwitchesRead =>
+        field ??= Array.ConvertAll(SearchedNodes, node => Graph.LeavesUnder(node, Dependence.Switch));
+
     /// <summary>Jump k owns switch k.</summary>
     public Jump[] Jumps { get; } = [];
 

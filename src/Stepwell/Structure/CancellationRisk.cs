@@ -18,6 +18,8 @@ internal enum CancellationRisk
 /// <summary>Finds the <see cref="CancellationRisk"/> of formulas.</summary>
 internal static class Cancellations
 {
+    private const long VisitsPerNode = 20;
+
     /// <summary>What a node has among its terms, once sums and constant factors are multiplied out.</summary>
     [Flags]
     private enum Terms : byte
@@ -34,6 +36,7 @@ internal static class Cancellations
     public static CancellationRisk[] RisksOf(ExpressionGraph graph, int[] formulas)
     {
         bool[] needed = graph.Reachable(formulas);
+        bool[] repeats = FindRepeats(graph, formulas, needed);
         var terms = new Terms[graph.Count];
         var risks = new CancellationRisk[graph.Count];
         for (int i = 0; i < graph.Count; i++)
@@ -43,6 +46,7 @@ internal static class Cancellations
                 Node node = graph[i];
                 terms[i] = TermsOf(graph, i, terms);
                 int inherited = Math.Max(Risk(node.A), Math.Max(Risk(node.B), Risk(node.C)));
+                inherited = Math.Max(inherited, repeats[i] ? (int)CancellationRisk.Absorption : 0);
                 risks[i] = (CancellationRisk)Math.Max(inherited, (int)OwnRisk(graph, i, terms));
             }
         }
@@ -64,13 +68,58 @@ internal static class Cancellations
             return CancellationRisk.Curve;
         }
 
-        bool absorbs = terms[index].HasFlag(Terms.Compound) || (terms[sum.A] & terms[sum.B]).HasFlag(Terms.Constant)
-            || HasTerm(graph[sum.A], sum.B) || HasTerm(graph[sum.B], sum.A);
+        bool absorbs = terms[index].HasFlag(Terms.Compound) || (terms[sum.A] & terms[sum.B]).HasFlag(Terms.Constant);
         return absorbs ? CancellationRisk.Absorption : CancellationRisk.None;
     }
 
-    private static bool HasTerm(Node node, int term) =>
-        node.Op is Op.Add or Op.Subtract && (node.A == term || node.B == term);
+    /// <summary>
+    /// Marks the sums that have one term twice, as ((a + x) + y) − a has. Sums that share many terms could take long to
+    /// go through, so past a budget all the rest are marked.
+    /// </summary>
+    private static bool[] FindRepeats(ExpressionGraph graph, int[] formulas, bool[] needed)
+    {
+        // The outermost sums are those that a formula is, or that something other than a sum reads.
+        bool[] repeats = new bool[graph.Count], isOutermost = new bool[graph.Count];
+        Array.ForEach(formulas, formula => isOutermost[formula] = true);
+        var seenIn = new int[graph.Count];
+        var open = new Stack<int>();
+        long budget = VisitsPerNode * graph.Count;
+        for (int i = graph.Count - 1; i >= 0; i--)
+        {
+            if (needed[i] && !graph[i].IsLeaf && LinearParts(graph, i).First < 0)
+            {
+                isOutermost[graph[i].A] = isOutermost[Math.Max(graph[i].B, 0)] = true;
+                isOutermost[Math.Max(graph[i].C, 0)] = true;
+            }
+            else if (isOutermost[i] && !graph[i].IsLeaf)
+            {
+                for (open.Push(i); !repeats[i] && open.TryPop(out int term);)
+                {
+                    if (term >= 0 && graph.Moves(term))
+                    {
+                        repeats[i] = seenIn[term] == i || --budget < 0;
+                        seenIn[term] = i;
+                        (int first, int second) = LinearParts(graph, term);
+                        open.Push(first);
+                        open.Push(second);
+                    }
+                }
+
+                open.Clear();
+            }
+        }
+
+        return repeats;
+    }
+
+    /// <summary>The operands of which a node is a linear combination; −1 for each that it lacks.</summary>
+    private static (int First, int Second) LinearParts(ExpressionGraph graph, int index) => graph[index] switch
+    {
+        { Op: Op.Add or Op.Subtract or Op.Negate or Op.Fast or Op.Smooth } node => (node.A, node.B),
+        { Op: Op.Multiply or Op.Divide } node when !graph.Moves(node.B) => (node.A, -1),
+        { Op: Op.Multiply } node when !graph.Moves(node.A) => (node.B, -1),
+        _ => (-1, -1),
+    };
 
     private static Terms TermsOf(ExpressionGraph graph, int index, Terms[] terms)
     {

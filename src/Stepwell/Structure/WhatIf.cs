@@ -40,6 +40,9 @@ internal sealed class WhatIf
 
     public Interval this[int node] => ranges[node];
 
+    /// <summary>The nodes that have a node as an operand, as far as the roots need them.</summary>
+    public ReadOnlySpan<int> UsersOf(int node) => users.AsSpan(firstUse[node]..firstUse[node + 1]);
+
     /// <summary>Drops the last supposition, and supposes that some nodes have the given ranges.</summary>
     public void Suppose(params ReadOnlySpan<(int Node, Interval Range)> narrowed)
     {
@@ -110,7 +113,7 @@ internal sealed class WhatIf
 
         changes.Add((node, ranges[node]));
         ranges[node] = range;
-        foreach (int user in users.AsSpan(firstUse[node]..firstUse[node + 1]))
+        foreach (int user in UsersOf(node))
         {
             if (!isWaiting[user])
             {

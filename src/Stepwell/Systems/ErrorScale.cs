@@ -94,7 +94,9 @@ internal sealed class ErrorScale
 
     public AlignedArray Weights { get; }
 
-    /// <summary>The largest size that each state with an automatic tolerance has had; 0 for the others.</summary>
+    /// <summary>
+    /// The largest size that each state, or its field, has had where tolerances are automatic; otherwise 0.
+    /// </summary>
     public AlignedArray Peaks { get; }
 
     public bool HasAutomatic { get; }

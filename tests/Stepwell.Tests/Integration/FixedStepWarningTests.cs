@@ -63,14 +63,30 @@ public class FixedStepWarningTests
     [InlineData("state x = 1, v = 0; x' = fast(v); v' = fast(-x) + 0.1*v; time 0 to 150", 0.1)]
     [InlineData("state x = 0, v = 0; x' = fast(v); v' = fast(-x) + sin(t); time 0 to 150", 0.05)]
     [InlineData("state x = 0; x' = exp(-(t - 8)^2) + fast(-0.1*x); time 0 to 16", 0.25)]
-    public void ASolutionThatTrulyGrowsIsNotWarnedOf(string model, double step)
+    public void ASolutionThatTrulyGrowsIsNotCalledUnstable(string model, double step)
     {
         var problem = OdeProblem.Parse(model);
         foreach (string method in (string[])["rk4", "ab3", "bdf3", "ark3", "semi-implicit", "mri-gark-erk33a"])
         {
             Solution solution = problem.Solve(Fixed(method, step));
+            Solution finer = problem.Solve(Fixed(method, step / 8));
 
-            Assert.Equal((SolveStatus.Success, null), (solution.Status, solution.Warning));
+            // Over so long a run, the methods of low order do lose their second digit.
+            Assert.Equal(SolveStatus.Success, solution.Status);
+            Assert.DoesNotContain("stab", solution.Warning ?? "");
+            Assert.Null(finer.Warning);
+        }
+    }
+
+    [Theory]
+    [InlineData("state x = 1; x' = 1000*exp(-((t - 0.733)/0.001)^2); time 0 to 1", "x may have fewer than two")]
+    [InlineData("state x = 1e-15; x' = if(abs(t - 0.733) < 0.001, 1e-12, 0); time 0 to 1", "x may have fewer than two")]
+    [InlineData("state x = 0, c = 0; x' = 1/(c - 0.733); c' = 1; time 0 to 1", "seems to end at t = 0.733")]
+    public void WhatFixedStepsPassOverIsWarnedOf(string model, string saying)
+    {
+        foreach (string method in (string[])["rk4", "bdf2", "rodas5p"])
+        {
+            Assert.Contains(saying, OdeProblem.Parse(model).Solve(Fixed(method, 0.1)).Warning);
         }
     }
 

@@ -155,15 +155,45 @@ public class TrueErrorTests(ITestOutputHelper log)
         Assert.Equal(without.Final, with.Final);
     }
 
-    [Fact]
-    public void FixedStepsHaveAnEstimateOnlyWhereTheMethodMakesOneAnyway()
+    [Theory]
+    [InlineData("rk4")]
+    [InlineData("rodas4")]
+    [InlineData("bdf3")]
+    public void TheFixedStepsOfAModelHaveAnEstimateThatCostsThemNoWork(string method)
     {
-        var spring = OdeProblem.Parse(Spring);
+        SolveOptions options = Using(method, 1e-6, 1e-6) with { FixedStep = 0.1 };
+
+        Solution solution = OdeProblem.Parse(Spring).Solve(0, 30, options);
+
+        Assert.InRange(solution.EstimatedError.Value / SpringError(solution, 1), 0.5, 1.01);
+        Assert.Equal(
+            OdeProblem.Parse(Spring).Solve(0, 30, options with { EstimatesError = false }).Statistics, solution.Statistics);
+    }
+
+    [Fact]
+    public void TheFixedStepsOfADelegateHaveAnEstimateOnlyWhereTheMethodMakesOneAnyway()
+    {
+        var spring = new OdeProblem([1, 0], (_, y, dy) => (dy[0], dy[1]) = (y[1], -y[0]));
 
         Solution rodas = spring.Solve(0, 30, Using("rodas4", 1e-6, 1e-6) with { FixedStep = 0.1 });
 
         Assert.InRange(rodas.EstimatedError.Value / SpringError(rodas, 1), 0.1, 100);
         Assert.Null(spring.Solve(0, 30, Using("rk4") with { FixedStep = 0.1 }).EstimatedError);
+    }
+
+    [Theory]
+    [InlineData(12_000, "auto", LinearSolverKind.Auto)]
+    [InlineData(100, "bdf", LinearSolverKind.Ilu)]
+    [InlineData(100, "bdf", LinearSolverKind.MatrixFree)]
+    public void ChaosIsSeenAtAnySizeAndWithAnySolver(int size, string method, LinearSolverKind solver)
+    {
+        // Lorenz's model of 1996 doubles its errors in 0.4.
+        var problem = OdeProblem.Parse($"param N = {size}; state x[i] = 8 + sin(i^2) for i in 0..N-1; "
+            + "x[i]' = (x[mod(i+1, N)] - x[mod(i-2, N)])*x[mod(i-1, N)] - x[i] + 8 for i in 0..N-1");
+        SolveOptions options = Using(method, 1e-6, 1e-6) with { LinearSolver = solver, OutputInterval = 100 };
+
+        Assert.Null(problem.Solve(0, 1, options).Warning);
+        Assert.Contains("fewer than two right digits", problem.Solve(0, 12, options).Warning);
     }
 
     [Fact]

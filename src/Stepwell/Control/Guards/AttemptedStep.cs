@@ -1,4 +1,5 @@
 using Stepwell.Foundation;
+using Stepwell.Problems;
 
 namespace Stepwell.Control;
 
@@ -64,7 +65,7 @@ internal interface IStepMatrix
     double Shift { get; }
 
     /// <summary>Null where J is only applied.</summary>
-    SparsityPattern? Pattern { get; }
+    MatrixStructure? Structure { get; }
 
     /// <summary>The sign of the determinant, or 0 where it is not known.</summary>
     int DeterminantSign { get; }
@@ -77,6 +78,6 @@ internal interface IStepMatrix
 
     bool IsPivotPositive(int state);
 
-    /// <summary>The entry of J at a position of the <see cref="Pattern"/>.</summary>
+    /// <summary>The entry of J at a position of the <see cref="Structure"/>.</summary>
     double JacobianEntry(int position);
 }

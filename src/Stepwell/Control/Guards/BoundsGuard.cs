@@ -11,7 +11,7 @@ namespace Stepwell.Control;
 /// below −atol although its slope at 0 is not negative, the true solution did not cross. Left alone, such an error
 /// can run away while every step passes its test, as in Robertson's problem. The numbers were tuned on the tests.
 /// </remarks>
-internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegative)
+internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegative, int[] fields)
 {
     private const double Shortening = 0.4;
 
@@ -19,11 +19,8 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     // watched state is let go, and after the second a declared one ends the run.
     private const int MostRetriesIfWatched = 30, MostRetriesIfDeclared = 60;
 
-    // After this many steps in which a state truly crossed zero, the states are evidently not concentrations.
+    // Once this many elements of a field have truly crossed zero, it is evidently no concentration.
     private const int MostRealCrossings = 8;
-
-    // On a grid of this size some state crosses zero in every step, and each costs a value of f.
-    private const int LargestWatchedWithFixedSteps = 1000;
 
     // The floor of a state that is free to be negative.
     private const double Free = double.MinValue;
@@ -34,6 +31,8 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     // 0 for a declared state, −atol for a watched one, and Free for the rest.
     private readonly AlignedArray floors = system.Context.NewVector();
     private readonly AlignedArray clipped = system.Context.NewVector(), slopes = system.Context.NewVector();
+    // Of each field, at its first state: how many of its elements have truly crossed zero.
+    private readonly int[] crossings = new int[fields.Length];
     private Memory memory;
     private int culprit;
     private bool hasCrossed;
@@ -63,8 +62,8 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
         system.Mass.IsIdentity || system.Mass is { Matrix.IsDiagonal: true, IsSingular: false };
 
     // Only a nonlinear step has a second root to land on.
-    private bool WatchesFixedSteps => context.IsFixedStep && !HasDeclared
-        && context.Size < LargestWatchedWithFixedSteps && system is SymbolicSystem { IsLinear: false };
+    private bool WatchesFixedSteps =>
+        context.IsFixedStep && !HasDeclared && system is SymbolicSystem { IsLinear: false };
 
     private bool WatchesPoles => !context.IsFixedStep && system.Mass.IsSingular && !system.IsLinear;
 
@@ -93,6 +92,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
         bool slopesHaveMeaning = SlopesHaveMeaning;
         bool watches = slopesHaveMeaning ? !context.IsFixedStep || WatchesFixedSteps : WatchesPoles;
         memory = new Memory { HasStray = afterJump && memory.HasStray, Stray = memory.Stray };
+        Array.Clear(crossings);
         for (int i = 0; i < y.Length; i++)
         {
             bool isNoise = afterJump && IsWatched(i) && y[i] == clipped[i];
@@ -166,6 +166,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     public void Persist(Archive archive)
     {
         archive.Sync(floors);
+        archive.Sync(crossings.AsSpan());
         archive.Sync(ref memory);
     }
 
@@ -243,7 +244,12 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
                 (memory.HasStray, memory.Stray) = (true, i);
             }
 
-            floors[i] = isFar || (crossingIsReal && context.End[i] < 0) ? Free : floors[i];
+            floors[i] = isFar ? Free : floors[i];
+        }
+
+        if (crossingIsReal)
+        {
+            LetGoOfNegatives();
         }
     }
 
@@ -254,60 +260,91 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     private bool ReleasesRealCrossings(AttemptedStep step)
     {
         EvaluateAtZero(step);
-        if (slopes.Span.ContainsAny(double.PositiveInfinity, double.NegativeInfinity))
-        {
-            return false;
-        }
+        return !slopes.Span.ContainsAny(double.PositiveInfinity, double.NegativeInfinity) && LetGoOfNegatives();
+    }
 
-        bool releases = false, releasesAll = ++memory.RealCrossings > MostRealCrossings;
+    /// <summary>Where one state truly crosses, it may take the others with it. False if there is none.</summary>
+    private bool LetGoOfNegatives()
+    {
+        bool isAny = false;
         for (int i = 0; i < context.Size; i++)
         {
-            if (IsWatched(i) && (context.End[i] < 0 || releasesAll))
+            if (IsWatched(i) && context.End[i] < 0)
             {
-                floors[i] = Free;
-                releases = true;
+                (floors[i], isAny) = (Free, true);
+                if (fields[i] >= 0 && ++crossings[fields[i]] == MostRealCrossings)
+                {
+                    LetGoOfField(fields[i]);
+                }
             }
         }
 
-        return releases;
+        return isAny;
     }
 
-    private void EvaluateAtZero(AttemptedStep step)
+    private void LetGoOfField(int field)
+    {
+        for (int i = field; i < context.Size; i++)
+        {
+            floors[i] = fields[i] == field && IsWatched(i) ? Free : floors[i];
+        }
+    }
+
+    /// <summary>
+    /// Evaluates f with the negative states at zero; or, if asked, with those below their floors mirrored.
+    /// </summary>
+    private void EvaluateAtZero(AttemptedStep step, bool mirrors = false)
     {
         AlignedArray y = context.End;
         for (int i = 0; i < y.Length; i++)
         {
-            clipped[i] = floors[i] > Free ? Math.Max(y[i], 0) : y[i];
+            clipped[i] = floors[i] > Free ? Math.Max(y[i], mirrors && y[i] < floors[i] ? -y[i] : 0) : y[i];
         }
 
         step.EvaluateAtEnd(clipped, slopes);
     }
 
-    /// <summary>Whether a watched state that is negative would be driven there from zero.</summary>
+    /// <summary>
+    /// Whether a watched state that is negative would be driven there from zero. The states of an oscillation drive
+    /// each other, which does not show with all of them at zero. So a second look lets some of them be positive.
+    /// </summary>
     private bool CrossingIsReal(AttemptedStep step)
     {
-        EvaluateAtZero(step);
-        system.Mass.Solve(slopes);
-        bool crossingIsReal = false;
+        bool hasSlightlyNegative = false;
         for (int i = 0; i < context.Size; i++)
         {
-            crossingIsReal |= context.End[i] < 0 && IsWatched(i) && !(slopes[i] * step.Length >= 0);
+            hasSlightlyNegative |= IsWatched(i) && context.End[i] < 0 && context.End[i] >= floors[i];
         }
 
-        return !context.Space.All(!crossingIsReal);
+        // The slopes of the plain look are left for Judge.
+        return (!context.Space.All(!hasSlightlyNegative) && IsDriven(step, mirrors: true))
+            | IsDriven(step, mirrors: false);
+    }
+
+    private bool IsDriven(AttemptedStep step, bool mirrors)
+    {
+        EvaluateAtZero(step, mirrors);
+        system.Mass.Solve(slopes);
+        bool isDriven = false;
+        for (int i = 0; i < context.Size; i++)
+        {
+            isDriven |= context.End[i] < 0 && clipped[i] == 0 && IsWatched(i) && !(slopes[i] * step.Length >= 0);
+        }
+
+        return !context.Space.All(!isDriven);
     }
 
     private Finding JudgeBySlopes(AttemptedStep step)
     {
-        bool crossingIsReal = CrossingIsReal(step) || step.Failures >= MostRetriesIfWatched;
-        memory.RealCrossings += crossingIsReal ? 1 : 0;
-        hasCrossed = crossingIsReal;
+        hasCrossed = CrossingIsReal(step) || step.Failures >= MostRetriesIfWatched;
+        if (hasCrossed)
+        {
+            LetGoOfNegatives();
+        }
+
         Finding gravest = Finding.Within;
         for (int i = 0; i < context.Size; i++)
         {
-            // Where one state truly crosses, it may take the others with it.
-            bool isLetGo = memory.RealCrossings > MostRealCrossings || (crossingIsReal && context.End[i] < 0);
-            floors[i] = isLetGo && IsWatched(i) ? Free : floors[i];
             Finding own = context.End[i] < Floor(i) ? Judge(i, step.TimeLeft) : Finding.Within;
             (culprit, gravest) = own > gravest ? (i, own) : (culprit, gravest);
         }
@@ -332,7 +369,7 @@ internal sealed class BoundsGuard(OdeSystem system, IReadOnlyList<int> nonNegati
     private struct Memory
     {
         public double LargestState;
-        public int RealCrossings, Stray;
+        public int Stray;
         public bool HasStray;
     }
 }

@@ -19,10 +19,13 @@ internal sealed class BranchGuard
     // A determinant is formed again once an entry of its block has changed by this share.
     private const double NoticeableChange = 0.1;
 
+    // A step under this share of the time gone by is not leaving the start. The look behind it goes this far.
+    private const double ShortStep = 0.01, TolerancesBehind = 2;
+
     private readonly SolveContext context;
     private readonly MassOperator mass;
     private readonly AlgebraicJacobian jacobian;
-    private readonly AlignedArray checkedValues;
+    private readonly AlignedArray checkedValues, behind;
     private readonly BlockDeterminants determinants;
     private readonly int[] signs, newSigns;
     private readonly bool isJacobianDear;
@@ -32,7 +35,7 @@ internal sealed class BranchGuard
     {
         (context, mass, this.jacobian) = (system.Context, system.Mass, jacobian);
         isJacobianDear = system is not SymbolicSystem;
-        checkedValues = new AlignedArray(jacobian.Values.Length);
+        (checkedValues, behind) = (new AlignedArray(jacobian.Values.Length), context.NewVector());
         determinants = new BlockDeterminants(jacobian.Pattern, jacobian.Solver);
         (signs, newSigns) = (new int[determinants.Count], new int[determinants.Count]);
     }
@@ -97,10 +100,11 @@ internal sealed class BranchGuard
                 continue;
             }
 
-            int state = jacobian.Spaces.Directions[determinants.FirstColumn(block)][0].Index;
+            int state = StateOf(block);
             double end = step.Time + step.Length, time = Math.Max(Math.Abs(end), Math.Abs(end - memory.Origin));
             bool canRetry = !context.IsFixedStep && Math.Abs(step.Length) > ShortestStep * time;
-            if (!memory.HasMet && (!canRetry || IsWithinTolerance(state)))
+            // Roots that are closer than the tolerance may as well cross, whichever the run then keeps to.
+            if (!memory.HasMet && (!canRetry || Move(state) < 1))
             {
                 memory = memory with { HasMet = true, State = state, Time = end };
             }
@@ -116,13 +120,69 @@ internal sealed class BranchGuard
             signs[block] = newSigns[block] == 0 ? signs[block] : newSigns[block];
         }
 
+        double move = memory.HasMet ? 0 : MoveIfLeavingZero(step);
         jacobian.Values.Span.CopyTo(checkedValues);
+        if (move > 0)
+        {
+            LookBehind(step, move);
+        }
+
         return Verdict.Pass;
     }
 
-    /// <summary>Roots that are closer than the tolerance may as well cross, whichever the run then keeps to.</summary>
-    private bool IsWithinTolerance(int state) =>
-        Math.Abs(context.End[state] - context.Start[state]) * context.Weights[state] < 1;
+    /// <summary>
+    /// A run can also come to where roots cross, and leave along the one that has its old sign. A short step then takes
+    /// an entry away from a zero that was within a tolerance. Returns that step's move in tolerances, and otherwise 0.
+    /// </summary>
+    private double MoveIfLeavingZero(AttemptedStep step)
+    {
+        if (Math.Abs(step.Length) > ShortStep * Math.Abs(step.Time - memory.Origin))
+        {
+            return 0;
+        }
+
+        double move = 0;
+        foreach ((int Index, double)[] direction in jacobian.Spaces.Directions)
+        {
+            move = Math.Max(move, Move(direction[0].Index));
+        }
+
+        for (int k = 0; k < checkedValues.Length; k++)
+        {
+            if (Math.Abs(checkedValues[k]) * (1 + move) < Math.Abs(jacobian.Values[k]))
+            {
+                return move;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>Notes a meeting if a determinant has the other sign a little behind the start of the step.</summary>
+    private void LookBehind(AttemptedStep step, double move)
+    {
+        context.Space.Copy(context.Start, behind);
+        foreach ((int Index, double)[] direction in jacobian.Spaces.Directions)
+        {
+            int state = direction[0].Index;
+            behind[state] -= TolerancesBehind / move * (context.End[state] - context.Start[state]);
+        }
+
+        jacobian.Evaluate(step.Time, behind);
+        determinants.FindSigns(jacobian.Values, newSigns);
+        for (int block = 0; block < signs.Length; block++)
+        {
+            if (signs[block] * newSigns[block] < 0)
+            {
+                memory = memory with { HasMet = true, State = StateOf(block), Time = step.Time };
+            }
+        }
+    }
+
+    private int StateOf(int block) => jacobian.Spaces.Directions[determinants.FirstColumn(block)][0].Index;
+
+    /// <summary>How far a state moves in the step, in tolerances.</summary>
+    private double Move(int state) => Math.Abs(context.End[state] - context.Start[state]) * context.Weights[state];
 
     private bool HasChanged()
     {

@@ -15,15 +15,6 @@ internal sealed class GrowingModes
     /// <summary>The most states that can be chosen. Their eigenvalues cost about a millisecond.</summary>
     public const int MostStates = 48;
 
-    // Growth by less than e to this power leaves what is below the tolerance near it.
-    private const double LeastGrowth = 2;
-
-    // A wave that grows by less than this share in a radian is not told from one that only J's changes make seem to.
-    private const double LeastGrowthPerRadian = 1e-3;
-
-    // However slowly a wave grows, it gets this share of the step that would serve a real mode of its size.
-    private const double LeastShareOfStep = 0.1;
-
     // Over the length of the step. Rates and first steps are round numbers, and the shift must not be an eigenvalue.
     private const double OddShift = Math.PI / 4;
 
@@ -55,6 +46,9 @@ internal sealed class GrowingModes
 
     public ReadOnlySpan<int> Chosen => chosen.AsSpan(0, count);
 
+    /// <summary>Whether there has been room for every state since <see cref="Clear"/>.</summary>
+    public bool IsComplete { get; private set; }
+
     /// <summary>The sum of the squares of the sizes of the eigenvalue problems solved. Its reader resets it.</summary>
     public int Effort { get; set; }
 
@@ -65,20 +59,18 @@ internal sealed class GrowingModes
             placeOf[state] = -1;
         }
 
-        count = 0;
+        (count, IsComplete) = (0, true);
     }
 
-    /// <summary>False if there is no room for another state.</summary>
-    public bool Choose(int state)
+    /// <summary>Adds a state, if there is room for it.</summary>
+    public void Choose(int state)
     {
-        if (count == chosen.Length)
+        IsComplete &= count < chosen.Length;
+        if (IsComplete)
         {
-            return false;
+            placeOf[state] = count;
+            chosen[count++] = state;
         }
-
-        placeOf[state] = count;
-        chosen[count++] = state;
-        return true;
     }
 
     /// <param name="step">The step.</param>
@@ -86,7 +78,7 @@ internal sealed class GrowingModes
     public Growth Find(AttemptedStep step, bool countsRest = false)
     {
         Connect();
-        double leastRate = LeastGrowth / Math.Abs(step.TimeLeft);
+        double leastRate = Growth.LeastRate(step);
         Growth growth = default;
         for (ulong left = (1UL << count) - 1; left != 0;)
         {
@@ -100,11 +92,7 @@ internal sealed class GrowingModes
             int size = Fill(loop, Math.Sign(step.Length));
             foreach (Complex value in pencil.Beyond(leastRate, OddShift / Math.Abs(step.Length)))
             {
-                // A method damps a slowly growing wave with steps that would serve for a real mode of the same size.
-                double perRadian = value.Real / value.Magnitude;
-                double share = Math.Max(Math.Sqrt(perRadian), LeastShareOfStep);
-                double pace = perRadian < LeastGrowthPerRadian ? 0 : value.Magnitude / share;
-                growth = new(Math.Max(growth.Rate, value.Real), Math.Max(growth.Pace, pace), growth.Places | loop);
+                growth = growth.With(value, loop);
             }
 
             Effort += size * size / (pencil.WasDear ? 1 : CheapProof);
@@ -211,9 +199,3 @@ internal sealed class GrowingModes
         return size;
     }
 }
-
-/// <summary>What grows in a set of states.</summary>
-/// <param name="Rate">The largest real part of an eigenvalue; 0 if nothing grows.</param>
-/// <param name="Pace">The least shift of an implicit step that damps none of the growing modes.</param>
-/// <param name="Places">A bit for each chosen state that takes part in one.</param>
-internal readonly record struct Growth(double Rate, double Pace, ulong Places);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Stepwell.Foundation;
+using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
 using Stepwell.Systems;
 
@@ -38,19 +39,32 @@ internal sealed class GrowthGuard
     // The eigenvalues of m states cost about m² steps of a sparse model, so one survey is left out for so many.
     private const int EffortPerSurvey = 32;
 
+    // A large block shows a mode only to a step near its size, so it is looked at whenever steps have grown this much.
+    private const double GrowthBetweenLooks = 2;
+
+    // The seeds of a large block keep their digits down to this share of the largest, in tolerances.
+    private const double DepthOfLargeBlock = 1e-3;
+
     private readonly SolveContext context;
     private readonly MassOperator mass;
-    private readonly MatrixStructure structure;
-    private readonly GrowingModes modes;
+    private readonly MatrixStructure? structure;
+    private readonly int[][] blocks;
+    private readonly GrowingModes? modes;
+    private readonly LargeBlocks? large;
     private readonly SunkStates sunk;
     private readonly bool[] isAlgebraic, isMarked;
     private Memory memory;
     private bool hasJacobian, hasNewSeed;
 
-    public GrowthGuard(OdeSystem system, MatrixStructure structure, SunkStates sunk)
+    /// <param name="system">The system.</param>
+    /// <param name="structure">Null where J is only applied. All states then count as one large block.</param>
+    /// <param name="sunk">The states that are no longer followed.</param>
+    public GrowthGuard(OdeSystem system, MatrixStructure? structure, SunkStates sunk)
     {
         (context, mass, this.structure, this.sunk) = (system.Context, system.Mass, structure, sunk);
-        modes = new GrowingModes(system, structure);
+        blocks = structure?.BlockStates ?? [Permutation.Identity(context.Size)];
+        modes = structure is null ? null : new GrowingModes(system, structure);
+        large = Array.Exists(blocks, IsLarge) ? new LargeBlocks(system, structure) : null;
         isAlgebraic = new bool[context.Size];
         isMarked = new bool[context.Size];
     }
@@ -58,14 +72,25 @@ internal sealed class GrowthGuard
     /// <summary>Whether a positive pivot means decay, as it does where M is a positive diagonal.</summary>
     public bool SignsHaveMeaning => memory.SignsHaveMeaning;
 
-    /// <summary>A step with a smaller shift is too long for the modes that were growing at the last look.</summary>
-    public double Pace => memory.Pace;
-
     /// <summary>Whether it has made a state a seed, which it may release again.</summary>
     public bool HasMarked => memory.HasMarked;
 
+    /// <summary>Whether steps are being kept short for a mode that the error test cannot see.</summary>
+    public bool SetsPace => memory.Pace > 0;
+
     /// <summary>Whether a mode was growing at the last look.</summary>
     public bool SeesGrowth => memory.SeesGrowth;
+
+    /// <summary>Whether a state moves, but too little for the error test to see a mode in it.</summary>
+    public static bool IsHidden(SolveContext context, int state, AttemptedStep step)
+    {
+        double move = Math.Abs(context.End[state] - context.Start[state]), size = Math.Abs(context.End[state]);
+        double tolerance = context.Scale.Stated[state] + (context.Scale.Relative * size);
+        return move > 0 && Math.Min(size, move * (step.TimeLeft / step.Length)) < HiddenMove * tolerance;
+    }
+
+    /// <summary>For a lane: whether a step with this shift has to be reviewed.</summary>
+    public bool IsDue(double shift) => shift < memory.Pace || (large is not null && HasGrown(shift));
 
     /// <summary>Starts a run, remembering nothing.</summary>
     public void Begin()
@@ -93,7 +118,7 @@ internal sealed class GrowthGuard
     {
         IStepMatrix? matrix = step.Matrix;
         double shift = Math.Abs(matrix?.Shift ?? (ExplicitShift / step.Length));
-        bool hasCause = matrix is { Pattern: not null } && SignsHaveMeaning
+        bool hasCause = matrix is { Structure: not null } && SignsHaveMeaning
             && !(matrix.Shift > 0 && matrix.AllPivotsArePositive) && HasUnusualSigns(matrix);
         if (isSurvey && memory.HasMarked)
         {
@@ -101,7 +126,9 @@ internal sealed class GrowthGuard
         }
 
         isSurvey = (isSurvey && --memory.Rest < 0) || shift < memory.Pace;
-        return isSurvey || hasCause ? Look(step, shift, isSurvey, hasCause ? matrix : null) : Verdict.Pass;
+        return isSurvey || hasCause || (large is not null && HasGrown(shift))
+            ? Look(step, shift, isSurvey, hasCause ? matrix : null)
+            : Verdict.Pass;
     }
 
     /// <summary>A seed may be noise, which no step can follow. True if any has been released for that.</summary>
@@ -127,6 +154,15 @@ internal sealed class GrowthGuard
         archive.Sync(isMarked.AsSpan());
     }
 
+    private bool IsLarge(int[] block) => modes is null || block.Length > GrowingModes.MostStates;
+
+    /// <summary>Whether the step is much longer than the shortest since the last look.</summary>
+    private bool HasGrown(double shift)
+    {
+        memory.LargestShift = Math.Max(memory.LargestShift, shift);
+        return GrowthBetweenLooks * shift < memory.LargestShift;
+    }
+
     /// <summary>Takes back its marks from the states that are at least this many times their atol.</summary>
     private void ReleaseSeeds(double beyond)
     {
@@ -147,16 +183,17 @@ internal sealed class GrowthGuard
     private Verdict Look(AttemptedStep step, double shift, bool isSurvey, IStepMatrix? cause)
     {
         (hasJacobian, hasNewSeed) = (false, false);
-        modes.Effort = 0;
+        modes?.Effort = 0;
         memory.SeesGrowth &= !isSurvey;
-        double pace = 0;
-        foreach (int[] block in structure.BlockStates)
+        double pace = isSurvey || cause is not null ? 0 : memory.Pace;
+        foreach (int[] block in blocks)
         {
             int negatives = cause is null ? 0 : CountNegativePivots(cause, block);
-            if (negatives > 0 && block.Length > GrowingModes.MostStates)
+            if (IsLarge(block))
             {
-                bool outruns = OutrunsLargeBlock(cause!, block, negatives);
-                pace = Math.Max(pace, outruns ? shift * Safety / BlindShortening : 0);
+                bool outruns = negatives > 0 && large!.PivotsProveGrowth(cause!, block, negatives) && MarkMoving(block);
+                pace = Math.Max(
+                    pace, outruns ? shift * Safety / BlindShortening : LookAtLarge(block, step, cause, isSurvey));
             }
             else if (negatives > 0 || isSurvey)
             {
@@ -164,13 +201,13 @@ internal sealed class GrowthGuard
             }
         }
 
-        if (isSurvey && sunk.Any && sunk.Returned is null)
+        if (modes is not null && isSurvey && sunk.Any && sunk.Returned is null)
         {
             LookAtSunkStates(step, cause);
         }
 
-        memory.Rest = Math.Max(memory.Rest, modes.Effort / EffortPerSurvey);
-        memory.Pace = pace;
+        memory.Rest = Math.Max(memory.Rest, (modes?.Effort ?? 0) / EffortPerSurvey);
+        (memory.Pace, memory.LargestShift) = (pace, shift);
         memory.HarmlessSigns = pace > shift ? 0 : memory.Signs;
         return pace > shift || hasNewSeed
             ? Verdict.Retry(Fault.DampedGrowth, Math.Clamp(Safety * shift / pace, MostShortening, LeastShortening))
@@ -180,22 +217,15 @@ internal sealed class GrowthGuard
     /// <summary>Returns the <see cref="Growth.Pace"/> of a block.</summary>
     private double LookAt(int[] block, AttemptedStep step, IStepMatrix? cause, bool isSuspect)
     {
-        if (!isSuspect && !(context.Scale.HasAutomatic && block.Length <= LargestCheapBlock))
+        // The other states may hold the hidden ones back, so only the whole block can tell how long a step may be.
+        bool isWorthIt = isSuspect || (context.Scale.HasAutomatic && block.Length <= LargestCheapBlock)
+            || (ChooseHidden(block, step) && Find(step, cause).Rate > 0);
+        if (!isWorthIt)
         {
-            if (!ChooseHidden(block, step.TimeLeft / step.Length) || Find(step, cause) is not { Rate: > 0 } hidden)
-            {
-                return 0;
-            }
-
-            // The other states may hold these back, so only the whole block can tell how long a step may be.
-            if (block.Length > GrowingModes.MostStates)
-            {
-                MarkSeeds(hidden);
-                return 0;
-            }
+            return 0;
         }
 
-        modes.Clear();
+        modes!.Clear();
         foreach (int state in block)
         {
             if (isAlgebraic[state] || context.Start[state] != 0 || context.End[state] != 0)
@@ -209,21 +239,40 @@ internal sealed class GrowthGuard
         return growth.Pace;
     }
 
-    /// <summary>False if no state is hidden, or too many are.</summary>
-    private bool ChooseHidden(int[] block, double stepsLeft)
+    /// <summary>The same for a block that is too large for its eigenvalues.</summary>
+    private double LookAtLarge(int[] block, AttemptedStep step, IStepMatrix? cause, bool isSurvey)
     {
-        modes.Clear();
-        ErrorScale scale = context.Scale;
-        bool isAnyHidden = false;
-        foreach (int state in block)
+        bool isAnyHidden = modes is null || ChooseHidden(block, step), areFew = modes is { IsComplete: true };
+        if (isAnyHidden && areFew && isSurvey)
         {
-            double move = Math.Abs(context.End[state] - context.Start[state]);
-            double size = Math.Abs(context.End[state]), tolerance = scale.Stated[state] + (scale.Relative * size);
-            bool isHidden = move > 0 && Math.Min(size, move * stepsLeft) < HiddenMove * tolerance;
+            MarkSeeds(Find(step, cause));
+        }
+
+        bool mayGrow = isAnyHidden && (memory.SeesGrowth || !areFew);
+        Growth growth = mayGrow ? large!.Find(block, step, wasGrowing: SetsPace) : default;
+        if (growth.Rate > 0)
+        {
+            memory.SeesGrowth = true;
+            MarkHiddenSeeds(large!.IsHidden);
+        }
+
+        return growth.Pace;
+    }
+
+    /// <summary>
+    /// Chooses the hidden states and the algebraic ones, as far as there is room. False if none is hidden.
+    /// </summary>
+    private bool ChooseHidden(int[] block, AttemptedStep step)
+    {
+        modes!.Clear();
+        bool isAnyHidden = false;
+        for (int k = 0; k < block.Length && (modes.IsComplete || !isAnyHidden); k++)
+        {
+            bool isHidden = IsHidden(context, block[k], step);
             isAnyHidden |= isHidden;
-            if ((isHidden || isAlgebraic[state]) && !modes.Choose(state))
+            if (isHidden || isAlgebraic[block[k]])
             {
-                return false;
+                modes.Choose(block[k]);
             }
         }
 
@@ -232,9 +281,9 @@ internal sealed class GrowthGuard
 
     private void LookAtSunkStates(AttemptedStep step, IStepMatrix? cause)
     {
-        foreach (int[] block in structure.BlockStates)
+        foreach (int[] block in blocks)
         {
-            modes.Clear();
+            modes!.Clear();
             foreach (int state in block)
             {
                 if (sunk.Contains(state))
@@ -256,16 +305,16 @@ internal sealed class GrowthGuard
     {
         if (!hasJacobian && cause is null)
         {
-            step.EvaluateJacobian(modes.Jacobian);
+            step.EvaluateJacobian(modes!.Jacobian);
         }
 
-        for (int k = 0; !hasJacobian && cause is not null && k < modes.Jacobian.Length; k++)
+        for (int k = 0; !hasJacobian && cause is not null && k < modes!.Jacobian.Length; k++)
         {
             modes.Jacobian[k] = cause.JacobianEntry(k);
         }
 
         hasJacobian = true;
-        return modes.Find(step, countsRest);
+        return modes!.Find(step, countsRest);
     }
 
     private void MarkSeeds(Growth growth)
@@ -273,16 +322,50 @@ internal sealed class GrowthGuard
         memory.SeesGrowth |= growth.Rate > 0;
         for (ulong rest = growth.Places; rest != 0; rest &= rest - 1)
         {
-            MarkSeed(modes.Chosen[BitOperations.TrailingZeroCount(rest)]);
+            MarkSeed(modes!.Chosen[BitOperations.TrailingZeroCount(rest)]);
         }
     }
 
-    private void MarkSeed(int state)
+    private void MarkHiddenSeeds(ReadOnlySpan<bool> isHidden)
+    {
+        AlignedArray absolute = context.Scale.Absolute;
+        double largest = 0;
+        for (int i = 0; i < isHidden.Length; i++)
+        {
+            largest = Math.Max(largest, isHidden[i] ? Math.Min(Math.Abs(context.End[i]) / absolute[i], 1) : 0);
+        }
+
+        for (int i = 0; i < isHidden.Length; i++)
+        {
+            if (isHidden[i])
+            {
+                MarkSeed(i, least: DepthOfLargeBlock * largest * absolute[i]);
+            }
+        }
+    }
+
+    /// <summary>False if no state of the block moves.</summary>
+    private bool MarkMoving(int[] block)
+    {
+        bool moves = false;
+        foreach (int state in block)
+        {
+            if (context.End[state] != context.Start[state])
+            {
+                moves = true;
+                context.Scale.MarkSeed(state, context.Start[state]);
+            }
+        }
+
+        return moves;
+    }
+
+    private void MarkSeed(int state, double least = 0)
     {
         // A state that has just become a seed has not been controlled in this step.
         double before = context.Scale.SeedFloors[state], depth = context.Scale.Depth(state);
-        double size = Math.Max(Math.Abs(context.Start[state]), Math.Abs(context.End[state]));
-        context.Scale.MarkSeed(state, context.Start[state] == 0 ? size : context.Start[state]);
+        double start = Math.Abs(context.Start[state]), size = Math.Max(start, Math.Abs(context.End[state]));
+        context.Scale.MarkSeed(state, Math.Max(start == 0 ? size : start, least));
         isMarked[state] |= depth == 1 && context.Scale.Depth(state) < 1;
         memory.HasMarked |= isMarked[state];
         hasNewSeed |= size < before && context.Scale.SeedFloors[state] < size / HiddenMove;
@@ -295,7 +378,7 @@ internal sealed class GrowthGuard
     {
         memory.Signs = 0;
         bool provesGrowth = false;
-        foreach (int[] block in structure.BlockStates)
+        foreach (int[] block in blocks)
         {
             int negatives = CountNegativePivots(matrix, block);
             memory.Signs += (long)negatives * (block[0] + 1);
@@ -322,44 +405,16 @@ internal sealed class GrowthGuard
 
         if (block is [int only])
         {
-            double slope = matrix.JacobianEntry(structure.MassPositions[only]);
+            double slope = matrix.JacobianEntry(structure!.MassPositions[only]);
             return slope / matrix.Shift > (mass.Matrix?.Values[only] ?? 1) ? 1 : 0;
         }
 
         return (isForward || context.Size % 2 == 0 ? matrix.DeterminantSign : -matrix.DeterminantSign) < 0 ? 1 : 0;
     }
 
-    /// <summary>
-    /// For a block too large for its eigenvalues. A real one is beyond the shift if the determinant is negative, or if
-    /// any pivot is while the states only promote each other, as in diffusion.
-    /// </summary>
-    private bool OutrunsLargeBlock(IStepMatrix matrix, int[] block, int negatives)
-    {
-        SparsityPattern pattern = structure.Pattern;
-        bool isCooperative = true, moves = false;
-        foreach (int state in block)
-        {
-            for (int k = pattern.RowStarts[state]; k < pattern.RowStarts[state + 1]; k++)
-            {
-                isCooperative &= pattern.Columns[k] == state || matrix.JacobianEntry(k) * matrix.Shift >= 0;
-            }
-        }
-
-        foreach (int state in negatives % 2 == 1 || isCooperative ? block : [])
-        {
-            if (context.End[state] != context.Start[state])
-            {
-                moves = true;
-                context.Scale.MarkSeed(state, context.Start[state]);
-            }
-        }
-
-        return moves;
-    }
-
     private struct Memory
     {
-        public double Pace;
+        public double Pace, LargestShift;
         public long Signs, HarmlessSigns, Rest;
         public bool SignsHaveMeaning, HasMarked, SeesGrowth;
     }

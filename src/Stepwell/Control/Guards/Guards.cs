@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Systems;
@@ -19,16 +20,18 @@ internal sealed class Guards
 
     /// <param name="problem">The problem.</param>
     /// <param name="system">One run's view of it.</param>
-    /// <param name="structure">The pattern of the implicit steps' matrices; null if they have none.</param>
+    /// <param name="matrix">That of the implicit steps; null if there are none.</param>
     /// <param name="hasStageLanes">Whether steps may come with their stages side by side.</param>
-    public Guards(OdeProblem problem, OdeSystem system, MatrixStructure? structure, bool hasStageLanes)
+    public Guards(OdeProblem problem, OdeSystem system, IStepMatrix? matrix, bool hasStageLanes)
     {
         context = system.Context;
+        MatrixStructure? structure = matrix?.Structure;
         watchesSmallValues = !context.IsFixedStep && context.Space.Distribution is null;
         Sunk = new SunkStates(context);
-        scale = context.Scale.HasAutomatic ? new ScaleGuard(problem, system, structure) : null;
-        growth = watchesSmallValues && structure is not null ? new GrowthGuard(system, structure, Sunk) : null;
-        Bounds = new BoundsGuard(system, problem.NonNegative);
+        int[] fields = problem.Compiled?.Fields ?? Fields.Of(problem.Size);
+        scale = context.Scale.HasAutomatic ? new ScaleGuard(problem, system, structure, fields) : null;
+        growth = watchesSmallValues && matrix is not null ? new GrowthGuard(system, structure, Sunk) : null;
+        Bounds = new BoundsGuard(system, problem.NonNegative, fields);
         Domain = problem.Compiled?.Radicands is { } radicands
             ? new DomainGuard(system, radicands, problem.Compiled.Model.Radicands.Length)
             : null;
@@ -38,6 +41,9 @@ internal sealed class Guards
     }
 
     public bool WatchesGrowth => growth is { SignsHaveMeaning: true };
+
+    /// <inheritdoc cref="GrowthGuard.SetsPace"/>
+    public bool HoldsStepsForGrowth => growth is { SetsPace: true };
 
     /// <summary>It is made by the caller, which knows where Jacobians come from.</summary>
     public required BranchGuard? Branch { get; init; }
@@ -97,7 +103,7 @@ internal sealed class Guards
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryPass(double length, double shiftTimesLength)
     {
-        if (scale is { IsAlert: true } || shiftTimesLength < growth?.Pace * length || !survey.TryPass(length))
+        if (scale is { IsAlert: true } || growth?.IsDue(shiftTimesLength / length) == true || !survey.TryPass(length))
         {
             return false;
         }

@@ -50,9 +50,8 @@ internal static class PoleTest
         (double distance, double last) = (FirstDistance, 0);
         for (int look = 0; look < 3; look++, distance /= Approach)
         {
-            // Only the approach counts. Differences leave out the smooth terms beside the singular one.
-            double change = Math.Abs(
-                paths.ValuesAt(theta - distance)[slot] - paths.ValuesAt(theta - (2 * distance))[slot]);
+            // Only the approach counts. A third difference leaves out the smooth terms beside the singular one.
+            double change = Math.Abs(Before(1) - Before(4) - (3 * (Before(2) - Before(3))));
             if (!(change >= GrowthOfPole * last))
             {
                 return Singularity.Integrable;
@@ -62,6 +61,8 @@ internal static class PoleTest
         }
 
         return last * distance * Approach > LeastResidue * size ? Singularity.Pole : Singularity.Integrable;
+
+        double Before(int distances) => paths.ValuesAt(theta - (distances * distance))[slot];
     }
 
     /// <summary>Bisects, keeping the first half over which the equation is still unbounded.</summary>

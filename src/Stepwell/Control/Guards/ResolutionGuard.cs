@@ -170,7 +170,7 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
             sum += Math.Abs(mass.Values[k]) / (h * context.Scale.WeightOfUnseen(mass.Pattern.Columns[k]));
         }
 
-        if (sum == 0 && step.Matrix is { Pattern: { } pattern } matrix)
+        if (sum == 0 && step.Matrix is { Structure.Pattern: { } pattern } matrix)
         {
             for (int k = pattern.RowStarts[equation]; k < pattern.RowStarts[equation + 1]; k++)
             {

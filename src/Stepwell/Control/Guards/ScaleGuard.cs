@@ -58,11 +58,11 @@ internal sealed class ScaleGuard
     private readonly bool[]? mayMatter;
     private Memory memory;
 
-    public ScaleGuard(OdeProblem problem, OdeSystem system, MatrixStructure? structure)
+    public ScaleGuard(OdeProblem problem, OdeSystem system, MatrixStructure? structure, int[] fields)
     {
         (context, scale) = (system.Context, system.Context.Scale);
         probe = new RoundingProbe(system);
-        fields = problem.Compiled?.Fields ?? Fields.Of(problem.Size);
+        this.fields = fields;
         records = new Record[problem.Size];
         (sizes, ages, ranges) = (context.NewVector(), context.NewVector(), context.NewVector());
         bool canForecast = problem.Mass is null && fields.Contains(-1);
@@ -317,9 +317,9 @@ internal sealed class ScaleGuard
             ranges[i] = double.MaxNative(ranges[i], Math.Abs(y[i] - records[i].First));
             ref Record owner = ref records[Owner(i)];
             sizes[Owner(i)] = double.MaxNative(sizes[Owner(i)], Math.Abs(y[i]));
-            owner.Peak = double.MaxNative(owner.Peak, Math.Abs(y[i]));
+            scale.Peaks[Owner(i)] = double.MaxNative(scale.Peaks[Owner(i)], Math.Abs(y[i]));
             owner.Scouted = double.MaxNative(owner.Scouted, records[i].Scouted);
-            scale.LargestState = double.MaxNative(scale.LargestState, owner.Peak);
+            scale.LargestState = double.MaxNative(scale.LargestState, Math.Abs(y[i]));
         }
 
         memory.HasUnscaled = false;
@@ -335,7 +335,7 @@ internal sealed class ScaleGuard
     private void FitState(int state)
     {
         ref Record record = ref records[state];
-        (double peak, double scouted) = (records[Owner(state)].Peak, records[Owner(state)].Scouted);
+        (double peak, double scouted) = (scale.Peaks[Owner(state)], records[Owner(state)].Scouted);
         scale.Peaks[state] = peak;
         double stated = scale.Stated[state];
         bool isUnscaled = peak == 0 && scouted == 0;
@@ -360,7 +360,7 @@ internal sealed class ScaleGuard
     /// <summary>What is known of a state. The first state of a field holds the sizes for all of it.</summary>
     private struct Record
     {
-        public double First, Peak, Scouted, Expected, Noise, MostNoise, RisingSince;
+        public double First, Scouted, Expected, Noise, MostNoise, RisingSince;
         public int SurveysBelow;
         public bool IsRising;
     }

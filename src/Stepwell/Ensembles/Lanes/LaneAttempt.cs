@@ -4,6 +4,7 @@ using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Kernels;
 using Stepwell.Newton;
+using Stepwell.Problems;
 using Stepwell.Structure;
 using Stepwell.Systems;
 
@@ -30,7 +31,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
     {
         (this.lane, this.plan, this.stepper) = (lane, plan, stepper);
         (context, watched) = (system.Context, plan.Watched);
-        Guards = new Guards(plan.Problem, system, plan.Structure, hasStageLanes: false)
+        Guards = new Guards(plan.Problem, system, matrix: this, hasStageLanes: false)
         {
             Branch = BranchGuard.For(system, () => JacobianSource.For(system)),
         };
@@ -65,7 +66,7 @@ internal sealed class LaneAttempt : AttemptedStep, IStepMatrix
 
     public double Shift => 1 / (plan.Method.Gamma * Length);
 
-    public SparsityPattern Pattern => plan.Structure.Pattern;
+    public MatrixStructure Structure => plan.Structure;
 
     public int DeterminantSign => 0;
 

@@ -24,7 +24,7 @@ internal sealed class CompetingEvents
             .Index();
         contested = events.Length < 2 ? [] : [..
             from setter in assignments
-            let readsState = Reads(model!.Graph, setter.Item.Node, setter.Item.State)
+            let readsState = model!.Graph.LeavesUnder(setter.Item.Node, Dependence.State).Contains(setter.Item.State)
             group (setter.Item.Event, setter.Index, readsState) by setter.Item.State into setters
             where setters.Count() > 1
             select (setters.Key, setters.ToArray())];
@@ -60,26 +60,4 @@ internal sealed class CompetingEvents
     }
 
     public void Persist(Archive archive) => archive.Sync(ref memory);
-
-    private static bool Reads(ExpressionGraph graph, int formula, int state)
-    {
-        HashSet<int> seen = [];
-        for (var open = new Stack<int>([formula]); open.TryPop(out int number);)
-        {
-            if (graph.DependenceOf(number).HasFlag(Dependence.State) && seen.Add(number))
-            {
-                Node node = graph[number];
-                if (node.Op == Op.State && node.Index == state)
-                {
-                    return true;
-                }
-
-                open.Push(node.A);
-                open.Push(node.B);
-                open.Push(node.C);
-            }
-        }
-
-        return false;
-    }
 }

@@ -20,6 +20,7 @@ internal sealed class JumpModes
     private readonly Failures failures;
     private readonly ScalarEvaluator? arguments;
     private readonly double[] sides;
+    private readonly int[][] switchesRead;
     private readonly AlignedArray fresh;
 
     // After a crossing, making a DAE consistent may put the argument back by a hair: this much does not count.
@@ -40,7 +41,7 @@ internal sealed class JumpModes
 
         arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;
         isJustCrossed = new bool[Count];
-        sides = context.Bindings.Switches;
+        (sides, switchesRead) = (context.Bindings.Switches, model?.SwitchesRead ?? []);
         (Current, fresh, slack) = (new AlignedArray(Count), new AlignedArray(Count), new AlignedArray(Count));
     }
 
@@ -155,7 +156,7 @@ internal sealed class JumpModes
             {
                 LoseValue(k, t);
             }
-            else if (isWrap && this[k].Kind == JumpKind.Sign && IsRestOfWrap(argument / Current[k]))
+            else if (isWrap && this[k].Kind == JumpKind.Sign && IsRestOfWrap(k, argument / Current[k]))
             {
                 Side(k) = 0;
                 StopOn(k, 2 * Math.Abs(argument));
@@ -182,12 +183,12 @@ internal sealed class JumpModes
     }
 
     /// <summary>A root is found late. So only rounding, or a narrow window, takes an argument beyond zero.</summary>
-    private bool IsRestOfWrap(double share)
+    private bool IsRestOfWrap(int k, double share)
     {
         double wraps = 1;
-        for (int k = 0; k < sides.Length && share is < 0 and > -RestOfWrap; k++)
+        foreach (int number in k < switchesRead.Length ? switchesRead[k] : [])
         {
-            wraps = Math.Max(wraps, Math.Abs(sides[k]));
+            wraps = Math.Max(wraps, Math.Abs(sides[number]));
         }
 
         return share < RestOfWrap && share > -Math.Min(RestOfWrap, RoundingOfWrap * wraps);

@@ -63,7 +63,7 @@ internal sealed class RootFinder(OdeSystem system, Stepper stepper, Discontinuit
     /// <summary>After a find, the arguments a little further on.</summary>
     public AlignedArray Beyond => beyond;
 
-    /// <summary>The time at which the enclosures first ran out of pieces, or null.</summary>
+    /// <summary>The time at which a piece was first taken that may hide a root, or null.</summary>
     public double? GaveUp => memory.HasGivenUp ? memory.TimeOfGivingUp : null;
 
     /// <summary>An instant, as a share of the step.</summary>
@@ -85,7 +85,7 @@ internal sealed class RootFinder(OdeSystem system, Stepper stepper, Discontinuit
         memory.PieceLength = memory.PieceLength == 0 ? FirstPiece * Math.Abs(step.Length) : memory.PieceLength;
         jumps.TightenSlack();
         departures.BeginStep(step);
-        enclosesPieces = paths is not null && !memory.HasGivenUp && !paths.Resolves(step, 0, 1);
+        enclosesPieces = paths is not null && !memory.IsOutOfPieces && !paths.Resolves(step, 0, 1);
         return this;
     }
 
@@ -239,15 +239,24 @@ internal sealed class RootFinder(OdeSystem system, Stepper stepper, Discontinuit
                 return false;
             }
 
-            enclosesPieces = false;
-            (memory.HasGivenUp, memory.TimeOfGivingUp) = (true, TimeAt(from));
+            (enclosesPieces, memory.IsOutOfPieces) = (false, true);
+            GiveUp(from);
         }
 
         Sample(from, to);
-        bool isTaken = !canNarrow || turnedDown.Noisy >= MostPiecesOfNoise || FitsParabolas(from);
+        bool isTaken = !canNarrow || FitsParabolas(from);
+        if (!isTaken && turnedDown.Noisy >= MostPiecesOfNoise)
+        {
+            GiveUp(from);
+            return true;
+        }
+
         turnedDown.Noisy += isTaken ? 0 : 1;
         return isTaken;
     }
+
+    private void GiveUp(double theta) =>
+        (memory.HasGivenUp, memory.TimeOfGivingUp) = (true, GaveUp ?? TimeAt(theta));
 
     /// <summary>Whether an argument can reach its boundary on the piece in a way that samples need not show.</summary>
     private bool CanHideRoot(TermPaths terms, double from, double to)
@@ -349,6 +358,6 @@ internal sealed class RootFinder(OdeSystem system, Stepper stepper, Discontinuit
     private struct Memory
     {
         public double Origin, PieceLength, TimeOfGivingUp;
-        public bool HasGivenUp;
+        public bool HasGivenUp, IsOutOfPieces;
     }
 }

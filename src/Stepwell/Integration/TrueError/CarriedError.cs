@@ -36,8 +36,12 @@ internal sealed class CarriedError
     /// <summary>The error becomes a shift only as far as the solution moves by so many tolerances.</summary>
     public const double LeastMotion = 10;
 
-    // Above this many unknowns, the error is carried only with direct solves, and at most every so many steps.
+    // Above this many unknowns, the error is carried at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
+
+    // Where following growth is dear, that begins once the path of the solution is this many times as long as its
+    // largest distance from the start. Chaos takes several such turns to cost a digit.
+    private const double TurnsBeforeGrowth = 2;
 
     // An error of so many tolerances has piled up or grown. A long span could hide slow
     // growth, so it is then carried at least every so many steps.
@@ -65,6 +69,7 @@ internal sealed class CarriedError
     private readonly VectorSpace space;
     private readonly LinearFlow flow;
     private readonly ErrorVectors vectors;
+    private readonly AlignedArray origin;
     private readonly bool canDifference;
     private Memory memory;
 
@@ -75,7 +80,8 @@ internal sealed class CarriedError
         (Work, Spare) = (context.NewVector(), context.NewVector());
         IsLarge = space.GlobalLength > LargeSystem;
         flow = new LinearFlow(system, Work, Spare);
-        if (!IsLarge && !system.Mass.IsSingular)
+        origin = context.NewVector();
+        if (!system.Mass.IsSingular)
         {
             flow.PrepareDifferences();
             canDifference = true;
@@ -103,6 +109,7 @@ internal sealed class CarriedError
     {
         bool probesTime = system is DelegateSystem && !IsLarge;
         memory = new Memory { IsAutonomous = system.IsAutonomous, NextProbe = probesTime ? 0 : long.MaxValue };
+        space.Copy(context.End, origin);
         vectors.Rest.Padded.Clear();
         vectors.Slope.Padded.Clear();
         vectors.Lowest.Span.Fill(double.PositiveInfinity);
@@ -121,6 +128,20 @@ internal sealed class CarriedError
     {
         space.Copy(rest, vectors.Rest);
         memory.Shift = shift;
+    }
+
+    /// <summary>
+    /// A mode grows below the tolerance in the last step. What an iterative solve has left of that step's motion will
+    /// grow with it.
+    /// </summary>
+    public void NoteHiddenGrowth(Stepper stepper)
+    {
+        memory.FollowsGrowth = true;
+        if (stepper.Factors is { Jacobian.IsDirect: false })
+        {
+            space.Combine(Work, context.End, [-1], [context.Start]);
+            space.AddScaled(Math.Min(1, ErrorVectors.UnseenShare / context.Norm(Work)), Work, vectors.Rest);
+        }
     }
 
     /// <summary>Takes in a step. True if the error is now known at its end, as it is every few steps.</summary>
@@ -175,7 +196,7 @@ internal sealed class CarriedError
     public void Persist(Archive archive)
     {
         archive.Sync(ref memory);
-        archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest]);
+        archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest, origin]);
     }
 
     /// <summary>What the first step after the start, or after a jump, has to do.</summary>
@@ -196,7 +217,7 @@ internal sealed class CarriedError
 
     private int StepsPerCarry(Stepper stepper)
     {
-        if (IsLarge)
+        if (IsLarge && !memory.FollowsGrowth)
         {
             return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
         }
@@ -221,17 +242,18 @@ internal sealed class CarriedError
 
     private void Carry(Stepper stepper, double t, double h, double theta, ErrorNeed need)
     {
-        if (stepper.Factors is { Jacobian.IsDirect: true } matrix)
+        if (stepper.Factors is { } matrix && (matrix.Jacobian.IsDirect || memory.FollowsGrowth))
         {
             flow.BySolves(matrix, memory.Span, vectors.Rest);
         }
-        else if (stepper.Factors is null && canDifference)
+        else if (stepper.Factors is null && canDifference && (!IsLarge || memory.FollowsGrowth))
         {
             flow.ByDifferences(t, stepper.StartSlope, memory.Span, vectors.Rest);
         }
         else
         {
             FadeWithSlope(theta * h, stepper.IsHeldBackByStability);
+            CountTurns();
             return;
         }
 
@@ -250,7 +272,7 @@ internal sealed class CarriedError
     }
 
     /// <summary>
-    /// An iterative solve would cost as much as the step, and teach the preconditioner something. So the rest is taken
+    /// An iterative solve costs as much as a step. So until the solution has turned, the rest is taken
     /// to die away as fast as the motion of the solution does, and never to grow. At the stability limit of an explicit
     /// method the local errors are stiff modes, which do not add up.
     /// </summary>
@@ -267,6 +289,18 @@ internal sealed class CarriedError
         if (after < before || isAtStabilityLimit)
         {
             space.Scale(isAtStabilityLimit ? 0 : after / before, vectors.Rest, vectors.Rest);
+        }
+    }
+
+    /// <summary>The errors of a linear problem grow only as its solution does.</summary>
+    private void CountTurns()
+    {
+        if (!system.IsLinear)
+        {
+            space.Combine(Work, context.End, [-1], [origin]);
+            memory.Path += Math.Abs(memory.Span) * Math.Sqrt(space.Dot(vectors.Slope, vectors.Slope));
+            memory.Distance = Math.Max(memory.Distance, Math.Sqrt(space.Dot(Work, Work)));
+            memory.FollowsGrowth = memory.Path > TurnsBeforeGrowth * memory.Distance;
         }
     }
 
@@ -320,12 +354,12 @@ internal sealed class CarriedError
 
     private struct Memory
     {
-        public double Shift, Loss, LastSpan, Fade;
+        public double Shift, Loss, LastSpan, Fade, Path, Distance;
         public long NextProbe;
 
         // The time and the steps since the rest was carried, and since the shift and the sizes were settled.
         public double Span, Unsettled;
         public int Steps, UnsettledSteps;
-        public bool IsAutonomous, HasRounding;
+        public bool IsAutonomous, HasRounding, FollowsGrowth;
     }
 }

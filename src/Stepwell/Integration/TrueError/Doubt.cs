@@ -17,7 +17,7 @@ internal readonly record struct Doubt(double Since, double Loss, int Column, int
         string what = $"From t = {Time(from)} on, {Name(problem)} may have fewer than two right digits";
         if (context.IsFixedStep)
         {
-            return $"{what}: the errors of the fixed steps have grown or added up. "
+            return $"{what}: the fixed steps are too long, or their errors have grown. "
                 + "Shorten the step (--step, FixedStep), or let the solver choose the steps.";
         }
 

@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Integration;
 using Stepwell.Systems;
 using static System.FormattableString;
@@ -25,7 +26,7 @@ public sealed class GlobalTolerance
 
     private readonly OdeProblem problem;
     private readonly Func<SolveOptions, Integrator> start;
-    private readonly double[] scale;
+    private readonly double[] absolute;
     private readonly double wanted;
     private Counters work;
     private SolveStatistics last;
@@ -37,7 +38,7 @@ public sealed class GlobalTolerance
         options.Validate();
         RequireRepeatable(problem, hasHost: false);
         (this.problem, this.start, wanted) = (problem, start, options.RelativeTolerance);
-        scale = Array.ConvertAll(problem.AbsoluteTolerancesFor(options), absolute => absolute / wanted);
+        absolute = problem.AbsoluteTolerancesFor(options);
         Options = options with { Control = ErrorControl.Local };
         Search();
     }
@@ -139,28 +140,13 @@ public sealed class GlobalTolerance
 
     private Gap Compare(Integrator run, Integrator reference)
     {
-        Gap upToRow = new(0, run.Time, 0), beforeRow = upToRow;
-        double previous = double.NaN;
-        while (run.NextRow())
-        {
-            // The two rows of an event do not count: in another run it falls a little earlier or later.
-            if (run.Time == previous)
-            {
-                upToRow = beforeRow;
-                continue;
-            }
-
-            (beforeRow, previous) = (upToRow, run.Time);
-            if (reference.StoppedBy is null && !reference.TryAdvanceTo(run.Time))
-            {
-                break;
-            }
-
-            upToRow = Widen(upToRow, run, reference);
-        }
-
+        Gap gap = Beside.Rows(
+            run,
+            new Gap(0, run.Time, 0),
+            time => reference.StoppedBy is not null || reference.TryAdvanceTo(time),
+            found => Widen(found, run, reference));
         SolveFailure? failure = run.Failure ?? reference.Failure;
-        upToRow = upToRow with { Failure = failure, Doubt = failure is null ? run.Loop.Estimate?.Warning : null };
+        gap = gap with { Failure = failure, Doubt = failure is null ? run.Loop.Estimate?.Warning : null };
         while (run.Failure is null && reference.Failure is not null && run.NextRow())
         {
             // The run may be about to fail as well, which is then no fault of the tolerance.
@@ -169,23 +155,15 @@ public sealed class GlobalTolerance
         last = run.Statistics;
         work.Add(run.Work);
         work.Add(reference.Work);
-        return upToRow;
+        return gap;
     }
 
     private Gap Widen(Gap gap, Integrator run, Integrator reference)
     {
-        ReadOnlySpan<double> y = run.State, exact = reference.State;
-        bool wasWithin = gap.Error <= Margin * wanted;
-        for (int i = 0; i < y.Length; i++)
-        {
-            double error = Math.Abs(y[i] - exact[i]) / (scale[i] + Math.Abs(exact[i]));
-            if (error > gap.Error)
-            {
-                gap = wasWithin ? new(error, run.Time, i) : gap with { Error = error };
-            }
-        }
-
-        return gap;
+        (double error, int state) = Beside.Worst(run.State, reference.State, absolute, wanted);
+        return error <= gap.Error ? gap
+            : gap.Error <= Margin * wanted ? new(error, run.Time, state)
+            : gap with { Error = error };
     }
 
     private SolveFailure Refusal(double from, Gap best, Gap latest)

@@ -35,6 +35,9 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
     // In tolerances: the least distance over which f is differenced.
     private const double LeastReach = 1e-4;
 
+    // The relative error of an iterative solve. The Ritz values come from second differences of two solves.
+    private const double IterativeAccuracy = 1e-4;
+
     private readonly SolveContext context = system.Context;
     private readonly VectorSpace space = system.Context.Space;
     private readonly AlignedArray massScratch = system.Mass.IsIdentity ? default : system.Context.NewVector();
@@ -151,7 +154,7 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
     private void Solve(ShiftedMatrix matrix, AlignedArray x, AlignedArray result)
     {
         space.Scale(matrix.Shift, system.Mass.Times(x, massScratch), result);
-        matrix.Solve(result, tolerance: 0);
+        matrix.Solve(result, matrix.Jacobian.IsDirect ? 0 : IterativeAccuracy * context.Norm(x));
     }
 
     /// <summary>The roots of q² = a + b q, where second ≈ a x + b first by least squares.</summary>

@@ -39,6 +39,9 @@ internal sealed class OutputErrors(SolveContext context, ScalarEvaluator functio
 
     public double Size(int output) => Math.Max(Math.Abs(Values[output]), ShareOfPeak * peaks[output]) + floor;
 
+    /// <summary>The same for an output that is judged by the largest that it has been.</summary>
+    public double Peak(int output) => peaks[output] + floor;
+
     /// <summary>Evaluates the outputs, and notes how large they are.</summary>
     public void Look(double t, AlignedArray y)
     {

@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Systems;
 
@@ -7,11 +8,8 @@ namespace Stepwell.Integration;
 /// Checks the points that the estimate suspects against a more accurate run, so that a run that is right does not warn.
 /// That run is made only if there are suspects, and only once somebody asks for the verdict.
 /// </summary>
-internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
+internal sealed class SecondOpinion(OdeProblem problem, SolveContext context, bool reserves = false)
 {
-    /// <summary>The most unknowns for which a run is checked.</summary>
-    public const int LargestSystem = 10_000;
-
     // A run is not checked once its evaluations times its unknowns pass this, which takes some seconds.
     private const double MostWork = 2e8;
 
@@ -33,7 +31,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
     private Integrator? other;
     private Memory memory;
 
-    public Suspects Rows { get; } = new(problem.Size + problem.OutputNames.Count);
+    public Suspects Rows { get; } = new(problem.Size + problem.OutputNames.Count, reserves);
 
     public Suspects Steps { get; } = new(problem.Size + problem.OutputNames.Count);
 
@@ -42,6 +40,9 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
 
     /// <summary>The largest difference that it has found, in the measure of <see cref="ErrorEstimate"/>.</summary>
     public double Error => memory.Error;
+
+    /// <summary>Where the other run has met a pole, the edge of a domain or a blow-up; or null.</summary>
+    public double? EndOfSolution => memory.HasEnded ? memory.End : null;
 
     public bool HasCompared => memory.Work.RhsEvaluations > 0;
 
@@ -152,20 +153,15 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
     private (double Error, Doubt Found) Difference(Span<double> values, Span<double> sizes, Doubt suspected)
     {
         ReadOnlySpan<double> state = other!.State, outputs = other.Outputs;
-        (double error, Doubt found) = (0, suspected with { Loss = 0 });
-        double scale = 1 / ErrorEstimate.ToleranceOf(context);
+        Doubt found = suspected with { Loss = 0 };
         for (int i = 0; i < values.Length; i++)
         {
             double exact = i < state.Length ? state[i] : outputs[i - state.Length];
-            double distance = Math.Abs(values[i] - exact), loss = distance / sizes[i];
+            double loss = Math.Abs(values[i] - exact) / sizes[i];
             found = loss > found.Loss ? found with { Loss = loss, Column = i } : found;
-            if (i < state.Length)
-            {
-                error = Math.Max(error, distance / ((scale * context.Scale.Stated[i]) + Math.Abs(exact)));
-            }
         }
 
-        return (error, found);
+        return (Beside.Worst(values, state, context.Scale.Stated, ErrorEstimate.ToleranceOf(context)).Error, found);
     }
 
     private bool TryAdvance(double time, double end)
@@ -185,6 +181,8 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
                 bool isAhead = (next - run.Time) * run.Loop.Direction >= 0;
                 if (run.System.Context.Counters.Steps > MostSteps || (isAhead && !run.TryAdvanceTo(next)))
                 {
+                    memory.HasEnded = run.Status is SolveStatus.NotFinite or SolveStatus.BlowUp;
+                    memory.End = run.Time;
                     return false;
                 }
             }
@@ -218,7 +216,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
                 MaxSteps = MostSteps,
                 Threads = context.Space.Workers.Count,
             };
-            other = ArrayArena.Outside(() => new Integrator(problem, memory.From, end, options));
+            other = context.MakeLate(() => new Integrator(problem, memory.From, end, options));
             other.Reset((memory.From, end), context.Bindings.Parameters, start, memory.IsInitial);
         }
 
@@ -227,9 +225,9 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context)
 
     private struct Memory
     {
-        public double From, Error, TimeOff, TimeOfWrongRows;
+        public double From, End, Error, TimeOff, TimeOfWrongRows;
         public Doubt Confirmed;
         public Counters Work;
-        public bool IsInitial, IsPossible;
+        public bool IsInitial, IsPossible, HasEnded;
     }
 }

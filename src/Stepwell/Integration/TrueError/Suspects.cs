@@ -7,12 +7,13 @@ namespace Stepwell.Integration;
 /// those that were asked for, or else into the end of the longest step, which is most typical of their time.
 /// </summary>
 /// <param name="columns">The states and outputs of a point.</param>
-internal sealed class Suspects(int columns)
+/// <param name="reserves">Whether points are sure to come, so that their memory is taken at once.</param>
+internal sealed class Suspects(int columns, bool reserves = false)
 {
     private const int Capacity = 16;
 
-    private Point[] points = [];
-    private double[] numbers = [];
+    private Point[] points = reserves ? new Point[Capacity] : [];
+    private double[] numbers = reserves ? new double[2 * Capacity * columns] : [];
     private Memory memory;
 
     public int Count => memory.Count;

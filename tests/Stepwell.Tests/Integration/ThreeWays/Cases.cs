@@ -12,8 +12,7 @@ internal static partial class Cases
         {
             Forcings(), Counts(), Conditions(), Singularities(), GrowingErrors(),
             Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
-            Cancellations(),
-            SmallValues(),
+            Cancellations(), SmallValues(), Companies(),
         }.SelectMany(group => group).ToDictionary(test => test.Name);
 
     private static string[] StiffMethods => ["auto", "radau", "bdf", "rodas5p", "esdirk4"];
