@@ -324,7 +324,7 @@ internal sealed class TimeLoop
         double longest = isRetry ? Math.Min(memory.Wanted, longestStep) : longestStep;
         memory.Landing = fixedStep is double step
             ? Landing.Fixed(step, room, rounding)
-            : Landing.Adaptive(memory.Wanted, longest, room, rounding);
+            : Landing.Adaptive(memory.Wanted, longest, room, isRetry ? 0 : rounding);
         double h = Direction * memory.Landing.Length;
         if (!memory.Landing.EndsOnStop)
         {

@@ -166,8 +166,8 @@ public class TrueErrorTests(ITestOutputHelper log)
         Solution solution = OdeProblem.Parse(Spring).Solve(0, 30, options);
 
         Assert.InRange(solution.EstimatedError.Value / SpringError(solution, 1), 0.5, 1.01);
-        Assert.Equal(
-            OdeProblem.Parse(Spring).Solve(0, 30, options with { EstimatesError = false }).Statistics, solution.Statistics);
+        Solution plain = OdeProblem.Parse(Spring).Solve(0, 30, options with { EstimatesError = false });
+        Assert.Equal(plain.Statistics, solution.Statistics);
     }
 
     [Fact]

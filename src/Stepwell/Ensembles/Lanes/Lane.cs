@@ -166,8 +166,9 @@ internal sealed class Lane
         double lastStep = LastStepShare * wanted;
         bool leavesLastStep = memory.Steps - memory.StepsAtStop > FewSteps && room > 1.5 * lastStep;
         room -= leavesLastStep ? lastStep : 0;
-        double longest = memory.Failures > 0 ? wanted : memory.Longest;
-        var landing = Landing.Adaptive(wanted, longest, room, Clock.Rounding(Time));
+        Landing landing = memory.Failures > 0
+            ? Landing.Adaptive(wanted, longest: wanted, room, rounding: 0)
+            : Landing.Adaptive(wanted, memory.Longest, room, Clock.Rounding(Time));
         memory.StepsAtStop = landing.EndsOnStop ? memory.Steps : memory.StepsAtStop;
         return landing with { EndsOnStop = landing.EndsOnStop && !leavesLastStep };
     }

@@ -22,6 +22,9 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
     // Two Ritz values are kept this far apart, so that the slope between them has digits.
     private const double LeastGap = 1e-5;
 
+    // In units of 1 / shift. A step that is far shorter than the span cannot tell slow growth from that gap.
+    private const double LongestSpan = 300;
+
     // A mode that one solve shrinks to less than this is stiff, and is gone by the end of the span.
     private const double StiffMode = 0.2;
 
@@ -58,7 +61,7 @@ internal sealed class LinearFlow(OdeSystem system, AlignedArray first, AlignedAr
 
         // These are Ritz values of P − 1. The result is made of P x and P² x, so it keeps to algebraic equations.
         (Complex low, Complex high) = RitzValues(x);
-        double length = span * matrix.Shift;
+        double length = Math.Min(span * matrix.Shift, LongestSpan);
         Complex atHigh = OverResolvent(high, length);
         (double constant, double slope) =
             Line(low, high, high.Imaginary == 0 ? OverResolvent(low, length) : Complex.Conjugate(atHigh), atHigh);

@@ -24,8 +24,9 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context, bo
     // A stop that comes within this share of the time gone by is the same stop.
     private const double SameStop = 1e-3;
 
-    // The end of a step is far off at this share of a state's size.
-    private const double FarOff = 0.1;
+    // The end of a step is far off at this share of a state's size. That size is at least the second share of the
+    // largest that the run has seen: a state that is only just rising from zero has not left its solution.
+    private const double FarOff = 0.1, ShareOfPeak = 0.01;
 
     private readonly AlignedArray start = context.NewVector();
     private Integrator? other;
@@ -118,13 +119,19 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context, bo
             return;
         }
 
-        (double error, Doubt found) = Difference(suspects.Values(k), suspects.Sizes(k), point.Doubt);
+        bool isRow = suspects == Rows;
+        Span<double> sizes = suspects.Sizes(k);
+        for (int i = 0; !isRow && i < context.Size; i++)
+        {
+            sizes[i] = Math.Max(sizes[i], ShareOfPeak * context.Scale.Peaks[i]);
+        }
+
+        (double error, Doubt found) = Difference(suspects.Values(k), sizes, point.Doubt);
         if (stopsElsewhere && found.Loss < point.Doubt.Loss)
         {
             (error, found) = (Math.Min(point.Doubt.Loss, 1), point.Doubt);
         }
 
-        bool isRow = suspects == Rows;
         bool isWrong = isRow ? IsWrongRow(point, found.Loss, elapsed) : HasLeft(point, found.Loss, elapsed);
         memory.Error = Math.Max(memory.Error, isRow ? error : isWrong ? Math.Min(error, 1) : 0);
         memory.Confirmed = isWrong && Confirmed.Loss == 0 ? found : Confirmed;

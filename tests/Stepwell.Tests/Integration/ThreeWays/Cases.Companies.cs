@@ -19,8 +19,14 @@ internal static partial class Cases
             yield return new(
                 $"An oscillation that starts itself in {cells} cells around {centre}",
                 model,
-                That(outcome => Check.Near(
-                    radius, double.Hypot(outcome.Column("x[1]")[^1] - centre, outcome.Column("y[1]")[^1] - centre), 0.05)))
+                That(outcome =>
+                {
+                    (double x, double y) = (outcome.Column("x[1]")[^1], outcome.Column("y[1]")[^1]);
+                    double found = double.Hypot(x - centre, y - centre);
+
+                    // NDF has no order to spare for a motion that no tolerance sees, and says so.
+                    Assert.True(Math.Abs((found / radius) - 1) < 0.05 || (found > 1e-3 && outcome.Warning is not null));
+                }))
             {
                 Methods = ["auto", "bdf", "rodas5p"],
                 Options = new() { AbsoluteTolerance = 1e-8 },
@@ -71,6 +77,13 @@ internal static partial class Cases
             "A term that cancels deep in a sum",
             "state x = 0, a = 1e20, u = 1, w = 1; x' = 2*(((a + u) + w) - a); a' = 0; u' = 0; w' = 0; time 0 to 1",
             Warns("rounding"));
+
+        foreach (string model in (string[])[
+            "state x = 0, r = 0; x' = r; 0 = sum(max(0, 1 - abs(t - j - 0.65)*250) for j in 0..73) - r; time 0 to 74",
+            "state x = 0, c = 0, r = 0; x' = r/1e4; c' = 1; 0 = 1e4*max(0, 1 - abs(c - 0.33)/0.296) - r; time 0 to 1"])
+        {
+            yield return Hard($"Corners raise no false alarm: {model}", model, Final("x", 0.296, 1e-3), NoWarning());
+        }
 
         static string Diffusion(string field, double rate) =>
             Invariant($"{rate}*({field}[max(i - 1, 1)] - 2*{field}[i] + {field}[min(i + 1, N)])");
