@@ -9,7 +9,8 @@ internal sealed class ToleranceFlags(Flags flags)
         "--rtol", "X", "Relative error allowed in a step. Default: 1e-6.", Bounds.Between(0, 1));
 
     private readonly Flag<double?> atol = flags.Number(
-        "--atol", "X", "The size below which a state's digits do not matter. Default: 1e-9.", Bounds.NonNegative);
+        "--atol", "X", "The size below which a state's digits do not matter. Default: by each state's own size.",
+        Bounds.NonNegative);
 
     public SolveOptions AddTo(SolveOptions options) => options with
     {

@@ -26,9 +26,6 @@ internal sealed class GrowthGuard
     // An explicit step amplifies a mode about as well as an implicit one with this shift times its length.
     private const double ExplicitShift = 3;
 
-    // A mode can hide in the states whose size, or whose move to the end at this speed, is under so many tolerances.
-    private const double HiddenMove = 10;
-
     // A seed is an ordinary state again at this many times its atol, or after so many failures in a row.
     private const double GrownUp = 1e3;
     private const int MostFailuresWithSeeds = 5;
@@ -40,7 +37,7 @@ internal sealed class GrowthGuard
     private const int EffortPerSurvey = 32;
 
     // A large block shows a mode only to a step near its size, so it is looked at whenever steps have grown this much.
-    private const double GrowthBetweenLooks = 2;
+    private const double GrowthBetweenLooks = 2.5;
 
     // The seeds of a large block keep their digits down to this share of the largest, in tolerances.
     private const double DepthOfLargeBlock = 1e-3;
@@ -80,14 +77,6 @@ internal sealed class GrowthGuard
 
     /// <summary>Whether a mode was growing at the last look.</summary>
     public bool SeesGrowth => memory.SeesGrowth;
-
-    /// <summary>Whether a state moves, but too little for the error test to see a mode in it.</summary>
-    public static bool IsHidden(SolveContext context, int state, AttemptedStep step)
-    {
-        double move = Math.Abs(context.End[state] - context.Start[state]), size = Math.Abs(context.End[state]);
-        double tolerance = context.Scale.Stated[state] + (context.Scale.Relative * size);
-        return move > 0 && Math.Min(size, move * (step.TimeLeft / step.Length)) < HiddenMove * tolerance;
-    }
 
     /// <summary>For a lane: whether a step with this shift has to be reviewed.</summary>
     public bool IsDue(double shift) => shift < memory.Pace || (large is not null && HasGrown(shift));
@@ -265,10 +254,11 @@ internal sealed class GrowthGuard
     private bool ChooseHidden(int[] block, AttemptedStep step)
     {
         modes!.Clear();
+        var test = new HiddenTest(context, step);
         bool isAnyHidden = false;
         for (int k = 0; k < block.Length && (modes.IsComplete || !isAnyHidden); k++)
         {
-            bool isHidden = IsHidden(context, block[k], step);
+            bool isHidden = test.Holds(block[k]);
             isAnyHidden |= isHidden;
             if (isHidden || isAlgebraic[block[k]])
             {
@@ -368,7 +358,7 @@ internal sealed class GrowthGuard
         context.Scale.MarkSeed(state, Math.Max(start == 0 ? size : start, least));
         isMarked[state] |= depth == 1 && context.Scale.Depth(state) < 1;
         memory.HasMarked |= isMarked[state];
-        hasNewSeed |= size < before && context.Scale.SeedFloors[state] < size / HiddenMove;
+        hasNewSeed |= size < before && context.Scale.SeedFloors[state] < size / HiddenTest.Tolerances;
     }
 
     /// <summary>

@@ -66,13 +66,16 @@ internal sealed class LargeBlocks
         }
 
         Array.Clear(isHidden);
-        (AlignedArray error, double errors, double moves) = (step.Error, 0, 0);
+        Span<double> error = step.Error, start = context.Start, end = context.End, weights = context.Weights;
+        var test = new HiddenTest(context, step);
+        double errors = 0, moves = 0;
         foreach (int state in block)
         {
-            isHidden[state] = GrowthGuard.IsHidden(context, state, step);
-            double weight = isHidden[state] ? context.Weights[state] : 0;
-            errors += Math.Abs(error[state]) * weight;
-            moves += Math.Abs(context.End[state] - context.Start[state]) * weight;
+            if (isHidden[state] = test.Holds(state))
+            {
+                errors += Math.Abs(error[state]) * weights[state];
+                moves += Math.Abs(end[state] - start[state]) * weights[state];
+            }
         }
 
         return (wasGrowing || errors > DampedShare * moves) && !IsBoundedBy(Growth.LeastRate(step), matrix, block)
@@ -80,7 +83,9 @@ internal sealed class LargeBlocks
             : default;
     }
 
-    /// <summary>Whether Gershgorin's discs, of the rows or of the columns, all lie to the left of a rate.</summary>
+    /// <summary>
+    /// Whether Gershgorin's discs for the hidden states, of the rows or of the columns, all lie to the left of a rate.
+    /// </summary>
     private bool IsBoundedBy(double rate, IStepMatrix matrix, int[] block)
     {
         bool hasRates = system.Mass is not ({ Matrix.IsDiagonal: false } or { IsSingular: true });
@@ -89,26 +94,28 @@ internal sealed class LargeBlocks
             return false;
         }
 
-        columnSums.Span.Clear();
-        bool rowsHold = true, columnsHold = true;
+        Span<double> sums = columnSums;
+        sums.Clear();
+        (bool rowsHold, int direction) = (true, Math.Sign(matrix.Shift));
         foreach (int row in block)
         {
-            double sum = 0, factor = Math.Sign(matrix.Shift) / (system.Mass.Matrix?.Values[row] ?? 1);
-            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
+            double sum = 0, factor = direction / (system.Mass.Matrix?.Values[row] ?? 1);
+            for (int k = pattern.RowStarts[row]; isHidden[row] && k < pattern.RowStarts[row + 1]; k++)
             {
                 int column = pattern.Columns[k];
-                double entry = structure.Blocks[column] == structure.Blocks[row] ? factor * matrix.JacobianEntry(k) : 0;
+                double entry = isHidden[column] ? factor * matrix.JacobianEntry(k) : 0;
                 double reach = (column == row ? entry : Math.Abs(entry)) - (Rounding * Math.Abs(entry));
                 sum += reach;
-                columnSums[column] += reach;
+                sums[column] += reach;
             }
 
             rowsHold &= sum <= rate;
         }
 
-        foreach (int column in block)
+        bool columnsHold = true;
+        for (int column = 0; !rowsHold && column < sums.Length; column++)
         {
-            columnsHold &= columnSums[column] <= rate;
+            columnsHold &= sums[column] <= rate;
         }
 
         return rowsHold || columnsHold;

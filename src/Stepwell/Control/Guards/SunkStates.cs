@@ -19,6 +19,7 @@ internal sealed class SunkStates(SolveContext context)
     private const double Shrinking = 1e-6, Shrunk = 1e-5;
 
     private readonly Level[] levels = new Level[context.Size];
+    private readonly int[] members = new int[context.Size];
     private readonly AlignedArray point = context.NewVector();
     private readonly AlignedArray slopes = context.NewVector(), shrunkSlopes = context.NewVector();
 
@@ -172,36 +173,52 @@ internal sealed class SunkStates(SolveContext context)
     /// <summary>Keeps as sunk only a group of states whose rates all vanish in proportion to the group.</summary>
     private void ReleaseFedStates(AttemptedStep step)
     {
-        for (bool hasReleased = true; hasReleased;)
-        {
-            Evaluate(step, 1, slopes);
-            Evaluate(step, Shrinking, shrunkSlopes);
-            hasReleased = false;
-            for (int i = 0; i < levels.Length; i++)
-            {
-                if (levels[i] == Level.Sunk && !(Math.Abs(shrunkSlopes[i]) < Shrunk * Math.Abs(slopes[i])))
-                {
-                    levels[i] = Level.Fed;
-                    hasReleased = true;
-                }
-            }
-        }
-
-        memory.Any = false;
+        limits.Span.Fill(double.PositiveInfinity);
+        int count = 0;
         for (int i = 0; i < levels.Length; i++)
         {
-            limits[i] = Contains(i) ? Stirring * context.Scale.SeedFloors[i] : double.PositiveInfinity;
-            memory.Any |= Contains(i);
+            members[count] = i;
+            count += Contains(i) ? 1 : 0;
+        }
+
+        Span<int> group = members.AsSpan(0, count);
+        for (int before = 0; group.Length != before && !group.IsEmpty;)
+        {
+            before = group.Length;
+            Evaluate(step, group, 1, slopes);
+            Evaluate(step, group, Shrinking, shrunkSlopes);
+            group = group[..KeepUnfed(group)];
+        }
+
+        memory.Any = !group.IsEmpty;
+        foreach (int state in group)
+        {
+            limits[state] = Stirring * context.Scale.SeedFloors[state];
         }
     }
 
-    /// <summary>Evaluates f with the sunk states at about a multiple of their floors.</summary>
-    private void Evaluate(AttemptedStep step, double multiple, AlignedArray f)
+    /// <summary>Moves to the front the states whose rates have shrunk with the group, and counts them.</summary>
+    private int KeepUnfed(Span<int> group)
     {
-        for (int i = 0; i < levels.Length; i++)
+        int count = 0;
+        foreach (int state in group)
         {
-            double size = multiple * IrregularVector.Positive(i) * context.Scale.SeedFloors[i];
-            point[i] = levels[i] == Level.Sunk ? size : context.End[i];
+            bool isFed = !(Math.Abs(shrunkSlopes[state]) < Shrunk * Math.Abs(slopes[state]));
+            levels[state] = isFed ? Level.Fed : Level.Sunk;
+            group[count] = state;
+            count += isFed ? 0 : 1;
+        }
+
+        return count;
+    }
+
+    /// <summary>Evaluates f with a group of states at about a multiple of their floors.</summary>
+    private void Evaluate(AttemptedStep step, ReadOnlySpan<int> group, double multiple, AlignedArray f)
+    {
+        context.Space.Copy(context.End, point);
+        foreach (int state in group)
+        {
+            point[state] = multiple * IrregularVector.Positive(state) * context.Scale.SeedFloors[state];
         }
 
         step.EvaluateAtEnd(point, f);
