@@ -37,7 +37,7 @@ internal sealed class GrowthGuard
     private const int EffortPerSurvey = 32;
 
     // A large block shows a mode only to a step near its size, so it is looked at whenever steps have grown this much.
-    private const double GrowthBetweenLooks = 2.5;
+    private const double GrowthBetweenLooks = 4;
 
     // The seeds of a large block keep their digits down to this share of the largest, in tolerances.
     private const double DepthOfLargeBlock = 1e-3;

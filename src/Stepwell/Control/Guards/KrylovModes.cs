@@ -12,8 +12,8 @@ namespace Stepwell.Control;
 /// </summary>
 internal sealed class KrylovModes
 {
-    // The Ritz values are looked at after every so many solves, from the second time on, up to the second number.
-    private const int SolvesPerLook = 3, MostSolves = 18;
+    // The Ritz values are looked at after every so many solves, up to the second number.
+    private const int SolvesPerLook = 4, MostSolves = 20;
 
     // A rate is believed once a larger basis changes it by less than this share.
     private const double Agreement = 0.2;
@@ -59,7 +59,7 @@ internal sealed class KrylovModes
             double length = Apply(step, basis[solves - 1], basis[solves]);
             arnoldi.Extend(basis[solves]);
             bool isExact = !(arnoldi.Remainder > Exhausted * length);
-            if (isExact || (solves > SolvesPerLook && solves % SolvesPerLook == 0))
+            if (isExact || solves % SolvesPerLook == 0)
             {
                 Growth growth = OfRitzValues(step);
                 if (isExact || growth.Rate == 0 || Math.Abs(growth.Rate - lastRate) < Agreement * growth.Rate)

@@ -36,12 +36,12 @@ internal sealed class CarriedError
     /// <summary>The error becomes a shift only as far as the solution moves by so many tolerances.</summary>
     public const double LeastMotion = 10;
 
-    // Above this many unknowns, the error is carried at most every so many steps.
+    // Above this many unknowns, and with an iterative solver, the error is carried at most every so many steps.
     private const int LargeSystem = 10_000, StepsIfLarge = 6;
 
     // Where following growth is dear, that begins once the path of the solution is this many times as long as its
     // largest distance from the start. Chaos takes several such turns to cost a digit.
-    private const double TurnsBeforeGrowth = 2;
+    private const double TurnsBeforeGrowth = 4;
 
     // An error of so many tolerances has piled up or grown. A long span could hide slow
     // growth, so it is then carried at least every so many steps.
@@ -69,7 +69,7 @@ internal sealed class CarriedError
     private readonly VectorSpace space;
     private readonly LinearFlow flow;
     private readonly ErrorVectors vectors;
-    private readonly AlignedArray origin;
+    private readonly AlignedArray origin, lastPoint;
     private readonly bool canDifference;
     private Memory memory;
 
@@ -80,7 +80,7 @@ internal sealed class CarriedError
         (Work, Spare) = (context.NewVector(), context.NewVector());
         IsLarge = space.GlobalLength > LargeSystem;
         flow = new LinearFlow(system, Work, Spare);
-        origin = context.NewVector();
+        (origin, lastPoint) = (context.NewVector(), context.NewVector());
         if (!system.Mass.IsSingular)
         {
             flow.PrepareDifferences();
@@ -110,6 +110,7 @@ internal sealed class CarriedError
         bool probesTime = system is DelegateSystem && !IsLarge;
         memory = new Memory { IsAutonomous = system.IsAutonomous, NextProbe = probesTime ? 0 : long.MaxValue };
         space.Copy(context.End, origin);
+        space.Copy(context.End, lastPoint);
         vectors.Rest.Padded.Clear();
         vectors.Slope.Padded.Clear();
         vectors.Lowest.Span.Fill(double.PositiveInfinity);
@@ -196,7 +197,7 @@ internal sealed class CarriedError
     public void Persist(Archive archive)
     {
         archive.Sync(ref memory);
-        archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest, origin]);
+        archive.Sync([vectors.Rest, vectors.Slope, vectors.Sizes, vectors.Lowest, origin, lastPoint]);
     }
 
     /// <summary>What the first step after the start, or after a jump, has to do.</summary>
@@ -217,7 +218,7 @@ internal sealed class CarriedError
 
     private int StepsPerCarry(Stepper stepper)
     {
-        if (IsLarge && !memory.FollowsGrowth)
+        if (stepper.Factors is { Jacobian.IsDirect: false } || (IsLarge && !memory.FollowsGrowth))
         {
             return Math.Max(stepper.StepsPerCarry, StepsIfLarge);
         }
@@ -297,10 +298,16 @@ internal sealed class CarriedError
     {
         if (!system.IsLinear)
         {
-            space.Combine(Work, context.End, [-1], [origin]);
-            memory.Path += Math.Abs(memory.Span) * Math.Sqrt(space.Dot(vectors.Slope, vectors.Slope));
-            memory.Distance = Math.Max(memory.Distance, Math.Sqrt(space.Dot(Work, Work)));
+            memory.Path += DistanceFrom(lastPoint);
+            memory.Distance = Math.Max(memory.Distance, DistanceFrom(origin));
             memory.FollowsGrowth = memory.Path > TurnsBeforeGrowth * memory.Distance;
+            space.Copy(context.End, lastPoint);
+        }
+
+        double DistanceFrom(AlignedArray point)
+        {
+            space.Combine(Work, context.End, [-1], [point]);
+            return Math.Sqrt(space.Dot(Work, Work));
         }
     }
 
