@@ -73,8 +73,8 @@ internal static class Cancellations
     }
 
     /// <summary>
-    /// Marks the sums that have one term twice, as ((a + x) + y) − a has. Sums that share many terms could take long to
-    /// go through, so past a budget all the rest are marked.
+    /// Marks the sums that have one term with both signs, as ((a + x) + y) − a has. Sums that share many terms could
+    /// take long to go through, so past a budget all the rest are marked.
     /// </summary>
     private static bool[] FindRepeats(ExpressionGraph graph, int[] formulas, bool[] needed)
     {
@@ -82,26 +82,27 @@ internal static class Cancellations
         bool[] repeats = new bool[graph.Count], isOutermost = new bool[graph.Count];
         Array.ForEach(formulas, formula => isOutermost[formula] = true);
         var seenIn = new int[graph.Count];
-        var open = new Stack<int>();
+        var open = new Stack<(int Node, int Sign)>();
         long budget = VisitsPerNode * graph.Count;
         for (int i = graph.Count - 1; i >= 0; i--)
         {
-            if (needed[i] && !graph[i].IsLeaf && LinearParts(graph, i).First < 0)
+            if (needed[i] && !graph[i].IsLeaf && LinearParts(graph, i) is [])
             {
                 isOutermost[graph[i].A] = isOutermost[Math.Max(graph[i].B, 0)] = true;
                 isOutermost[Math.Max(graph[i].C, 0)] = true;
             }
             else if (isOutermost[i] && !graph[i].IsLeaf)
             {
-                for (open.Push(i); !repeats[i] && open.TryPop(out int term);)
+                for (open.Push((i, 1)); !repeats[i] && open.TryPop(out (int Node, int Sign) term);)
                 {
-                    if (term >= 0 && graph.Moves(term))
+                    if (graph.Moves(term.Node) && seenIn[term.Node] != term.Sign * i)
                     {
-                        repeats[i] = seenIn[term] == i || --budget < 0;
-                        seenIn[term] = i;
-                        (int first, int second) = LinearParts(graph, term);
-                        open.Push(first);
-                        open.Push(second);
+                        repeats[i] = seenIn[term.Node] == -term.Sign * i || --budget < 0;
+                        seenIn[term.Node] = term.Sign * i;
+                        foreach ((int part, int sign) in LinearParts(graph, term.Node))
+                        {
+                            open.Push((part, sign * term.Sign));
+                        }
                     }
                 }
 
@@ -112,14 +113,19 @@ internal static class Cancellations
         return repeats;
     }
 
-    /// <summary>The operands of which a node is a linear combination; −1 for each that it lacks.</summary>
-    private static (int First, int Second) LinearParts(ExpressionGraph graph, int index) => graph[index] switch
+    /// <summary>The operands of which a node is a linear combination. A parameter counts as positive.</summary>
+    private static (int Node, int Sign)[] LinearParts(ExpressionGraph graph, int index)
     {
-        { Op: Op.Add or Op.Subtract or Op.Negate or Op.Fast or Op.Smooth } node => (node.A, node.B),
-        { Op: Op.Multiply or Op.Divide } node when !graph.Moves(node.B) => (node.A, -1),
-        { Op: Op.Multiply } node when !graph.Moves(node.A) => (node.B, -1),
-        _ => (-1, -1),
-    };
+        int SignOf(int factor) => graph.IsConstant(factor) && graph[factor].Value < 0 ? -1 : 1;
+        return graph[index] switch
+        {
+            { Op: Op.Add or Op.Subtract } node => [(node.A, 1), (node.B, node.Op == Op.Add ? 1 : -1)],
+            { Op: Op.Negate or Op.Fast or Op.Smooth } node => [(node.A, node.Op == Op.Negate ? -1 : 1)],
+            { Op: Op.Multiply or Op.Divide } node when !graph.Moves(node.B) => [(node.A, SignOf(node.B))],
+            { Op: Op.Multiply } node when !graph.Moves(node.A) => [(node.B, SignOf(node.A))],
+            _ => [],
+        };
+    }
 
     private static Terms TermsOf(ExpressionGraph graph, int index, Terms[] terms)
     {
