@@ -44,6 +44,9 @@ internal sealed class RadauStepper : Stepper
     private ConvergenceMonitor convergence;
     private Memory memory;
 
+    // Of the attempt under way. In a field, since the JIT would move a division into the loops that read it.
+    private double inverseStep;
+
     /// <param name="jacobian">The system to step, with the choice of its linear solver.</param>
     /// <param name="fixedStages">3, 5 or 7 to keep to one order.</param>
     public RadauStepper(Linearization jacobian, int? fixedStages = null)
@@ -110,9 +113,10 @@ internal sealed class RadauStepper : Stepper
     {
         RadauScheme scheme = Scheme;
         double ratio = ExtrapolationRatio(h);
+        inverseStep = 1 / h;
         stages.Predict(schemes[orders.LastStages], scheme, ratio, t, h);
 
-        StepResult result = Prepare(scheme, t, h, ratio != 0) ? SolveStages(scheme, h) : StepResult.Singular;
+        StepResult result = Prepare(scheme, t, h, ratio != 0) ? SolveStages(scheme) : StepResult.Singular;
         if (result == StepResult.Success && ratio != 0 && !System.IsLinear)
         {
             result = Confirm(scheme, t, h);
@@ -158,12 +162,12 @@ internal sealed class RadauStepper : Stepper
             return false;
         }
 
-        stages.Linearize(Scheme, System.Mass.Times(change, scratch), 1 / h);
+        stages.Linearize(Scheme, System.Mass.Times(change, scratch), inverseStep);
         matrices.SolveLanes(stages.Modes, tolerance: 0);
         StageArithmetic.AddLastStage(stages.Modes, Scheme.Shifts, TrueErrorShare, error, change);
         if (endSlope.Length > 0)
         {
-            stages.CopyEndSlope(Scheme, 1 / h, endSlope);
+            stages.CopyEndSlope(Scheme, inverseStep, endSlope);
         }
 
         return true;
@@ -232,21 +236,21 @@ internal sealed class RadauStepper : Stepper
         }
 
         Context.Counters.Factorizations++;
-        StageArithmetic.Widest.Line(0, 1 / h, scheme.Eigenvalues, shifts);
+        StageArithmetic.Widest.Line(0, inverseStep, scheme.Eigenvalues, shifts);
         bool isRegular = matrices.Factor(shifts, scheme.Shifts);
         (memory.FactoredStep, memory.FactoredStages) = (isRegular ? h : 0, scheme.Stages);
         return isRegular;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private StepResult SolveStages(RadauScheme scheme, double h)
+    private StepResult SolveStages(RadauScheme scheme)
     {
         convergence = new ConvergenceMonitor(newtonTest, scheme.Stages + SpareIterations);
         bool hasFreshJacobian = memory.JacobianAge == 0 || System.IsLinear;
         while (true)
         {
             Context.Counters.NewtonIterations++;
-            stages.FormResidual(scheme, 1 / h, isFirst: convergence.Iterations == 0);
+            stages.FormResidual(scheme, inverseStep, isFirst: convergence.Iterations == 0);
             bool solved = matrices.SolveLanes(stages.Modes, ConvergenceTest.LinearShare * newtonTest.Tolerance);
             double size = Math.Sqrt(stages.Update(scheme));
             switch (convergence.Judge(size, hasFreshJacobian))
@@ -278,7 +282,7 @@ internal sealed class RadauStepper : Stepper
         if (MovedFar())
         {
             memory.KeepsJacobian = false;
-            bool isSolved = Prepare(scheme, t, h, hasPrediction: true) && SolveStages(scheme, h) == StepResult.Success;
+            bool isSolved = Prepare(scheme, t, h, hasPrediction: true) && SolveStages(scheme) == StepResult.Success;
             if (!isSolved || MovedFar())
             {
                 return StepResult.NewtonFailed;
@@ -297,21 +301,21 @@ internal sealed class RadauStepper : Stepper
     private double EstimateError(RadauScheme scheme, double t, double h)
     {
         stages.CopySlope(scheme.Stages, error);
-        double size = FilteredDefect(scheme, h);
+        double size = FilteredDefect(scheme);
         if (Controller.IsInDoubt && !Controller.Passes(size, h, scheme.Stages + 1))
         {
             // A start slightly off the slow manifold would fail at any step: look again from the corrected start.
             Context.Space.Combine(scratch, Context.Start, [1], [error]);
             System.Evaluate(t, scratch, error);
-            size = FilteredDefect(scheme, h);
+            size = FilteredDefect(scheme);
         }
 
         return size;
     }
 
-    private double FilteredDefect(RadauScheme scheme, double h)
+    private double FilteredDefect(RadauScheme scheme)
     {
-        stages.SubtractSlope(scheme, 1 / h, error);
+        stages.SubtractSlope(scheme, inverseStep, error);
         matrices.Solve(error, StiffErrorChecks.FilterTolerance);
         return Context.Norm(error);
     }
