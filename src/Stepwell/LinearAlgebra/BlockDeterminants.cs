@@ -10,9 +10,8 @@ internal sealed class BlockDeterminants
 {
     private const int LargestDenseBlock = 24;
 
-    private readonly SparsityPattern pattern;
     private readonly FullAccuracySolver whole;
-    private readonly (int[] Rows, int[] Columns)[] blocks;
+    private readonly (int[] Positions, int Size, int FirstColumn)[] blocks;
     private readonly double[] dense;
     private readonly bool hasLargeBlock;
 
@@ -20,7 +19,7 @@ internal sealed class BlockDeterminants
     /// <param name="whole">A solver for that pattern.</param>
     public BlockDeterminants(SparsityPattern pattern, FullAccuracySolver whole)
     {
-        (this.pattern, this.whole) = (pattern, whole);
+        this.whole = whole;
 
         // With each equation beside an unknown that it determines, the blocks are those of a square pattern.
         int[] rowOf = PivotMatching.RowsOfColumns(pattern, new bool[pattern.Count])
@@ -35,8 +34,11 @@ internal sealed class BlockDeterminants
             [.. Enumerable.Range(0, pattern.Size).GroupBy(row => blockOf[row]).Select(rows => rows.ToArray())];
         hasLargeBlock = Array.Exists(all, rows => rows.Length > LargestDenseBlock);
         blocks = [.. all.Where(rows => rows.Length <= LargestDenseBlock)
-            .Select(rows => (rows, Array.ConvertAll(rows, row => columnOf[row])))];
+            .Select(rows => (PositionsOf(rows), rows.Length, columnOf[rows[0]]))];
         dense = new double[LargestDenseBlock * LargestDenseBlock];
+
+        int[] PositionsOf(int[] rows) =>
+            [.. from row in rows from other in rows select pattern.IndexOf(row, columnOf[other])];
     }
 
     public int Count => blocks.Length + (hasLargeBlock ? 1 : 0);
@@ -44,21 +46,20 @@ internal sealed class BlockDeterminants
     /// <summary>Whether finding the signs costs about as much as forming the entries.</summary>
     public bool AreCheap => !hasLargeBlock;
 
-    public int FirstColumn(int block) => block < blocks.Length ? blocks[block].Columns[0] : 0;
+    public int FirstColumn(int block) => block < blocks.Length ? blocks[block].FirstColumn : 0;
 
     /// <summary>Gives 0 for a block that is singular, or whose sign is not known.</summary>
     public void FindSigns(AlignedArray values, Span<int> signs)
     {
         for (int block = 0; block < blocks.Length; block++)
         {
-            (int[] rows, int[] columns) = blocks[block];
-            for (int k = 0; k < rows.Length * rows.Length; k++)
+            (int[] positions, int size, _) = blocks[block];
+            for (int k = 0; k < positions.Length; k++)
             {
-                int position = pattern.IndexOf(rows[k / rows.Length], columns[k % rows.Length]);
-                dense[k] = position < 0 ? 0 : values[position];
+                dense[k] = positions[k] < 0 ? 0 : values[positions[k]];
             }
 
-            signs[block] = SignOfDense(rows.Length);
+            signs[block] = size == 1 ? (dense[0] > 0 ? 1 : 0) - (dense[0] < 0 ? 1 : 0) : SignOfDense(size);
         }
 
         if (hasLargeBlock)

@@ -16,7 +16,7 @@ internal sealed class PivotCheck(Linearization jacobian)
 
     private readonly AlignedArray rightSide = jacobian.Context.NewVector();
     private readonly AlignedArray solution = jacobian.Context.NewVector();
-    private readonly AlignedArray scale = jacobian.Context.NewVector();
+    private readonly AlignedArray sizes = jacobian.Context.NewVector();
     private readonly AlignedArray entries = new(jacobian.Values.Length);
     private int untilCheck;
     private bool needsPivoting;
@@ -54,36 +54,40 @@ internal sealed class PivotCheck(Linearization jacobian)
     private void MakeTestSystem()
     {
         SparsityPattern pattern = jacobian.Structure!.Pattern;
-        for (int i = 0; i < scale.Length; i++)
+        Span<double> exact = solution, weights = jacobian.Context.Weights, matrix = entries;
+        for (int i = 0; i < exact.Length; i++)
         {
-            scale[i] = IrregularVector.Positive(i) / jacobian.Context.Weights[i];
+            exact[i] = IrregularVector.Positive(i) / weights[i];
         }
 
-        for (int row = 0; row < scale.Length; row++)
+        for (int row = 0, k = 0; row < exact.Length; row++)
         {
-            double sum = 0;
-            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
+            double sum = 0, size = 0;
+            foreach (int column in pattern.ColumnsOf(row))
             {
-                sum += entries[k] * scale[pattern.Columns[k]];
+                double term = matrix[k++] * exact[column];
+                (sum, size) = (sum + term, size + Math.Abs(term));
             }
 
-            rightSide[row] = solution[row] = sum;
+            (rightSide[row], sizes[row]) = (sum, size);
         }
+
+        rightSide.Span.CopyTo(solution);
     }
 
     private bool ResidualIsSmall()
     {
         SparsityPattern pattern = jacobian.Structure!.Pattern;
-        for (int row = 0; row < scale.Length; row++)
+        Span<double> found = solution, matrix = entries;
+        for (int row = 0, k = 0; row < found.Length; row++)
         {
-            double residual = rightSide[row], size = 0;
-            for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
+            double residual = rightSide[row];
+            foreach (int column in pattern.ColumnsOf(row))
             {
-                residual -= entries[k] * solution[pattern.Columns[k]];
-                size += Math.Abs(entries[k]) * scale[pattern.Columns[k]];
+                residual -= matrix[k++] * found[column];
             }
 
-            if (!(Math.Abs(residual) <= LargestResidual * size))
+            if (!(Math.Abs(residual) <= LargestResidual * sizes[row]))
             {
                 return false;
             }

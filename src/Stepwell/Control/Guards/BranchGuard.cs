@@ -22,6 +22,9 @@ internal sealed class BranchGuard
     // A step under this share of the time gone by is not leaving the start. The look behind it goes this far.
     private const double ShortStep = 0.01, TolerancesBehind = 2;
 
+    // An entry that leaves zero grows by at least this factor in some step.
+    private const double LeastGrowth = 1.5;
+
     private readonly SolveContext context;
     private readonly MassOperator mass;
     private readonly AlgebraicJacobian jacobian;
@@ -80,7 +83,7 @@ internal sealed class BranchGuard
         }
 
         jacobian.Evaluate(step.Time + step.Length, context.End);
-        return HasChanged() ? Compare(step) : Verdict.Pass;
+        return Change() is double growth ? Compare(step, growth) : Verdict.Pass;
     }
 
     public void Persist(Archive archive)
@@ -90,7 +93,7 @@ internal sealed class BranchGuard
         archive.Sync(signs.AsSpan());
     }
 
-    private Verdict Compare(AttemptedStep step)
+    private Verdict Compare(AttemptedStep step, double growth)
     {
         determinants.FindSigns(jacobian.Values, newSigns);
         for (int block = 0; block < signs.Length; block++)
@@ -120,7 +123,7 @@ internal sealed class BranchGuard
             signs[block] = newSigns[block] == 0 ? signs[block] : newSigns[block];
         }
 
-        double move = memory.HasMet ? 0 : MoveIfLeavingZero(step);
+        double move = memory.HasMet ? 0 : MoveIfLeavingZero(step, growth);
         jacobian.Values.Span.CopyTo(checkedValues);
         if (move > 0)
         {
@@ -134,9 +137,9 @@ internal sealed class BranchGuard
     /// A run can also come to where roots cross, and leave along the one that has its old sign. A short step then takes
     /// an entry away from a zero that was within a tolerance. Returns that step's move in tolerances, and otherwise 0.
     /// </summary>
-    private double MoveIfLeavingZero(AttemptedStep step)
+    private double MoveIfLeavingZero(AttemptedStep step, double growth)
     {
-        if (Math.Abs(step.Length) > ShortStep * Math.Abs(step.Time - memory.Origin))
+        if (!(growth > LeastGrowth) || Math.Abs(step.Length) > ShortStep * Math.Abs(step.Time - memory.Origin))
         {
             return 0;
         }
@@ -147,15 +150,7 @@ internal sealed class BranchGuard
             move = Math.Max(move, Move(direction[0].Index));
         }
 
-        for (int k = 0; k < checkedValues.Length; k++)
-        {
-            if (Math.Abs(checkedValues[k]) * (1 + move) < Math.Abs(jacobian.Values[k]))
-            {
-                return move;
-            }
-        }
-
-        return 0;
+        return 1 + move < growth ? move : 0;
     }
 
     /// <summary>Notes a meeting if a determinant has the other sign a little behind the start of the step.</summary>
@@ -184,18 +179,22 @@ internal sealed class BranchGuard
     /// <summary>How far a state moves in the step, in tolerances.</summary>
     private double Move(int state) => Math.Abs(context.End[state] - context.Start[state]) * context.Weights[state];
 
-    private bool HasChanged()
+    /// <summary>
+    /// The largest factor by which an entry has grown, if any has changed enough for a look; or null.
+    /// </summary>
+    private double? Change()
     {
-        for (int k = 0; k < checkedValues.Length; k++)
+        ReadOnlySpan<double> before = checkedValues, now = jacobian.Values;
+        (double share, double growth, bool hasChanged) = (determinants.AreCheap ? 0 : NoticeableChange, 0, false);
+        for (int k = 0; k < before.Length; k++)
         {
-            double change = Math.Abs(jacobian.Values[k] - checkedValues[k]);
-            if (change > (determinants.AreCheap ? 0 : NoticeableChange * Math.Abs(checkedValues[k])))
-            {
-                return true;
-            }
+            hasChanged |= Math.Abs(now[k] - before[k]) > share * Math.Abs(before[k]);
+            growth = Math.Abs(now[k]) > LeastGrowth * Math.Abs(before[k])
+                ? Math.Max(growth, Math.Abs(now[k] / before[k]))
+                : growth;
         }
 
-        return false;
+        return hasChanged ? growth : null;
     }
 
     /// <summary>The usual sign of a leap: a concentration or a square root turns negative.</summary>

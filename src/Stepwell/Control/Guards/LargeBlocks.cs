@@ -20,13 +20,15 @@ internal sealed class LargeBlocks
     private readonly SolveContext context;
     private readonly MatrixStructure? structure;
     private readonly bool[] isHidden;
-    private readonly AlignedArray columnSums;
+
+    // For the discs: the unit of each hidden state, and 0 for the others.
+    private readonly AlignedArray units;
     private KrylovModes? krylov;
 
     public LargeBlocks(OdeSystem system, MatrixStructure? structure)
     {
         (this.system, context, this.structure) = (system, system.Context, structure);
-        (isHidden, columnSums) = (new bool[context.Size], context.NewVector());
+        (isHidden, units) = (new bool[context.Size], context.NewVector());
         krylov = context.Compilation == Compilation.Eager ? new KrylovModes(system) : null;
     }
 
@@ -66,6 +68,7 @@ internal sealed class LargeBlocks
         }
 
         Array.Clear(isHidden);
+        units.Span.Clear();
         Span<double> error = step.Error, start = context.Start, end = context.End, weights = context.Weights;
         var test = new HiddenTest(context, step);
         double errors = 0, moves = 0;
@@ -73,6 +76,7 @@ internal sealed class LargeBlocks
         {
             if (isHidden[state] = test.Holds(state))
             {
+                units[state] = 1;
                 errors += Math.Abs(error[state]) * weights[state];
                 moves += Math.Abs(end[state] - start[state]) * weights[state];
             }
@@ -84,40 +88,45 @@ internal sealed class LargeBlocks
     }
 
     /// <summary>
-    /// Whether Gershgorin's discs for the hidden states, of the rows or of the columns, all lie to the left of a rate.
+    /// Whether Gershgorin's discs for the hidden states all lie to the left of a rate. A state that mostly follows
+    /// others is first given the unit in which its own disc just does.
     /// </summary>
     private bool IsBoundedBy(double rate, IStepMatrix matrix, int[] block)
     {
-        bool hasRates = system.Mass is not ({ Matrix.IsDiagonal: false } or { IsSingular: true });
-        if (structure?.Pattern is not { } pattern || !hasRates)
+        if (structure is null || system.Mass is { Matrix.IsDiagonal: false } or { IsSingular: true })
         {
             return false;
         }
 
-        Span<double> sums = columnSums;
-        sums.Clear();
-        (bool rowsHold, int direction) = (true, Math.Sign(matrix.Shift));
-        foreach (int row in block)
+        bool holds = true;
+        for (int pass = 0; pass < 2 && (pass == 0 || !holds); pass++)
         {
-            double sum = 0, factor = direction / (system.Mass.Matrix?.Values[row] ?? 1);
-            for (int k = pattern.RowStarts[row]; isHidden[row] && k < pattern.RowStarts[row + 1]; k++)
+            holds = true;
+            foreach (int row in block)
             {
-                int column = pattern.Columns[k];
-                double entry = isHidden[column] ? factor * matrix.JacobianEntry(k) : 0;
-                double reach = (column == row ? entry : Math.Abs(entry)) - (Rounding * Math.Abs(entry));
-                sum += reach;
-                sums[column] += reach;
+                if (units[row] > 0 && Disc(matrix, row) is var (centre, radius) && !(centre + radius <= rate))
+                {
+                    holds = false;
+                    units[row] *= pass == 0 && centre < rate ? (1 + Rounding) * radius / (rate - centre) : 1;
+                }
             }
-
-            rowsHold &= sum <= rate;
         }
 
-        bool columnsHold = true;
-        for (int column = 0; !rowsHold && column < sums.Length; column++)
+        return holds;
+    }
+
+    private (double Centre, double Radius) Disc(IStepMatrix matrix, int row)
+    {
+        SparsityPattern pattern = structure!.Pattern;
+        (double diagonal, double others) = (0, 0);
+        for (int k = pattern.RowStarts[row]; k < pattern.RowStarts[row + 1]; k++)
         {
-            columnsHold &= sums[column] <= rate;
+            (int column, double entry) = (pattern.Columns[k], matrix.JacobianEntry(k));
+            diagonal += column == row ? entry : 0;
+            others += column == row ? 0 : Math.Abs(entry) * units[column];
         }
 
-        return rowsHold || columnsHold;
+        double factor = Math.Sign(matrix.Shift) / (system.Mass.Matrix?.Values[row] ?? 1);
+        return (factor * diagonal, (1 - Rounding) * Math.Abs(factor) * others / units[row]);
     }
 }

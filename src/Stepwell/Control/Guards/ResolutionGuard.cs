@@ -30,9 +30,6 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
     // A tiny step looks this many of its lengths ahead, while a pole's growth can still be told from rounding.
     private const double LookAhead = 64;
 
-    // Steps that grow by this factor are leaving a start or a jump behind, and are not creeping up to a pole.
-    private const double Growing = 2;
-
     // A state can resolve more than the time can. After so many retries at the shortest step, only the pole is left.
     private const int MostRetriesAtPole = 10;
 
@@ -67,9 +64,11 @@ internal sealed class ResolutionGuard(OdeSystem system, CompiledTerms terms, boo
 
         double length = Math.Abs(step.Length), time = Math.Abs(step.Time);
         bool isShortest = length <= ShortestStep * time && terms.Terms.ArgumentsReadTime;
-        bool isGrowing = length > Growing * memory.LastLength;
+
+        // Steps that creep up to a pole shrink, and those that leave a start or a jump behind do not.
+        bool isShrinking = length < memory.LastLength;
         memory.LastLength = length;
-        if (length <= TinyStep * time && (KnowsOfPole(step) || (!isGrowing && IsPoleAhead(step))) && isShortest)
+        if (length <= TinyStep * time && (KnowsOfPole(step) || (isShrinking && IsPoleAhead(step))) && isShortest)
         {
             return Verdict.Fail(Fault.Pole, memory.Equation);
         }
