@@ -52,6 +52,20 @@ internal static unsafe class LaneLayout
         }
     }
 
+    /// <summary>Σ weight · |value| over one lane.</summary>
+    public static double WeightedSum(AlignedArray lanes, int lane, AlignedArray weights)
+    {
+        AssertFit(weights, lanes, lane);
+        double sum = 0;
+        double* source = lanes.Pointer + lane;
+        for (double* weight = weights.Pointer, end = weight + weights.Length; weight < end; weight++, source += Width)
+        {
+            sum += *weight * Math.Abs(*source);
+        }
+
+        return sum;
+    }
+
     /// <summary>Copies one set of 8 lanes as a whole, so that a later load of them all need not wait.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CopySet(AlignedArray from, AlignedArray to)

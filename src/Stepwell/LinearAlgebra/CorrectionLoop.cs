@@ -1,4 +1,3 @@
-using System.Numerics;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -14,24 +13,25 @@ internal readonly unsafe struct CorrectionLoop(
     AlignedArray correction,
     AlignedArray predicted,
     AlignedArray y,
-    AlignedArray weights) : IVectorLoop
+    AlignedArray weights) : ILaneLoop
 {
     private readonly double* increment = increment.Pointer, correction = correction.Pointer;
     private readonly double* predicted = predicted.Pointer, y = y.Pointer, weights = weights.Pointer;
 
-    public double Run(int start, int end)
+    public double Run<V>(nint start, nint end)
+        where V : unmanaged, ILanes<V>
     {
-        Vector<double> squares = default;
-        for (int i = start; i < end; i += Vector<double>.Count)
+        V squares = default;
+        for (nint i = start; i < end; i += V.Count)
         {
-            Vector<double> change = factor * Vector.Load(increment + i);
-            Vector<double> total = isFirst ? change : change + Vector.Load(correction + i);
+            V change = V.All(factor) * V.Load(increment + i);
+            V total = isFirst ? change : change + V.Load(correction + i);
             total.Store(correction + i);
-            (Vector.Load(predicted + i) + total).Store(y + i);
-            change *= Vector.Load(weights + i);
+            (V.Load(predicted + i) + total).Store(y + i);
+            change *= V.Load(weights + i);
             squares += change * change;
         }
 
-        return Vector.Sum(squares);
+        return squares.Sum();
     }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -25,7 +24,7 @@ internal static unsafe class DifferenceLoops
             scaled[j] = scale * weights[j];
         }
 
-        space.Run(new PredictLoop(rows, scaled, differences.Length - 1, sum.Pointer, weighted.Pointer));
+        space.RunInLanes(new PredictLoop(rows, scaled, differences.Length - 1, sum.Pointer, weighted.Pointer));
     }
 
     /// <summary>
@@ -43,7 +42,7 @@ internal static unsafe class DifferenceLoops
             rows[j] = differences[j].Pointer;
         }
 
-        return space.Run(new AdvanceLoop(rows, differences.Length - 2, highest.Pointer, weights.Pointer));
+        return space.RunInLanes(new AdvanceLoop(rows, differences.Length - 2, highest.Pointer, weights.Pointer));
     }
 
     /// <summary>result = addend + Σ weight_j (values[j] − values[origin]). The addend may be left out.</summary>
@@ -67,25 +66,26 @@ internal static unsafe class DifferenceLoops
             terms += j != origin && weights[j] != 0 ? 1 : 0;
         }
 
-        space.Run(new ChangesLoop(rows, factors, terms, values[origin].Pointer, addend.Pointer, result.Pointer));
+        space.RunInLanes(new ChangesLoop(rows, factors, terms, values[origin].Pointer, addend.Pointer, result.Pointer));
     }
 
     private readonly struct PredictLoop(double** rows, double* weights, int order, double* predicted, double* offset)
-        : IVectorLoop
+        : ILaneLoop
     {
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            for (int i = start; i < end; i += Vector<double>.Count)
+            for (nint i = start; i < end; i += V.Count)
             {
-                Vector<double> sum = default, weighted = default;
+                V sum = default, weighted = default;
                 for (int j = order; j > 0; j--)
                 {
-                    Vector<double> difference = Vector.Load(rows[j] + i);
+                    V difference = V.Load(rows[j] + i);
                     sum += difference;
-                    weighted += weights[j] * difference;
+                    weighted += V.All(weights[j]) * difference;
                 }
 
-                (sum + Vector.Load(rows[0] + i)).Store(predicted + i);
+                (sum + V.Load(rows[0] + i)).Store(predicted + i);
                 weighted.Store(offset + i);
             }
 
@@ -93,42 +93,44 @@ internal static unsafe class DifferenceLoops
         }
     }
 
-    private readonly struct AdvanceLoop(double** rows, int order, double* correction, double* weights) : IVectorLoop
+    private readonly struct AdvanceLoop(double** rows, int order, double* correction, double* weights) : ILaneLoop
     {
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            Vector<double> squares = default;
-            for (int i = start; i < end; i += Vector<double>.Count)
+            V squares = default;
+            for (nint i = start; i < end; i += V.Count)
             {
-                Vector<double> difference = Vector.Load(correction + i);
-                Vector<double> above = (difference - Vector.Load(rows[order + 1] + i)) * Vector.Load(weights + i);
+                V difference = V.Load(correction + i);
+                V above = (difference - V.Load(rows[order + 1] + i)) * V.Load(weights + i);
                 squares += above * above;
                 difference.Store(rows[order + 1] + i);
                 for (int j = order; j > 0; j--)
                 {
-                    difference += Vector.Load(rows[j] + i);
+                    difference += V.Load(rows[j] + i);
                     difference.Store(rows[j] + i);
                 }
             }
 
-            return Vector.Sum(squares);
+            return squares.Sum();
         }
     }
 
     private readonly struct ChangesLoop(
-        double** rows, double* factors, int terms, double* origin, double* addend, double* result) : IVectorLoop
+        double** rows, double* factors, int terms, double* origin, double* addend, double* result) : ILaneLoop
     {
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            for (int i = start; i < end; i += Vector<double>.Count)
+            for (nint i = start; i < end; i += V.Count)
             {
-                Vector<double> sum = default, from = Vector.Load(origin + i);
+                V sum = default, from = V.Load(origin + i);
                 for (int j = 0; j < terms; j++)
                 {
-                    sum += factors[j] * (Vector.Load(rows[j] + i) - from);
+                    sum += V.All(factors[j]) * (V.Load(rows[j] + i) - from);
                 }
 
-                (addend is null ? sum : sum + Vector.Load(addend + i)).Store(result + i);
+                (addend is null ? sum : sum + V.Load(addend + i)).Store(result + i);
             }
 
             return 0;

@@ -12,7 +12,7 @@ internal static unsafe class ToleranceLoops
     public static void Weigh(
         this VectorSpace space, AlignedArray y, (AlignedArray Absolute, double Relative) tolerance,
         (AlignedArray Floors, double Depth, double Digits) below, AlignedArray weights) =>
-        space.Run(new WeightLoop(
+        space.RunInLanes(new WeightLoop(
             y.Pointer, tolerance.Absolute.Pointer, tolerance.Relative,
             below.Floors.Pointer, below.Depth, below.Digits, weights.Pointer));
 
@@ -27,16 +27,17 @@ internal static unsafe class ToleranceLoops
 
     private readonly struct WeightLoop(
         double* y, double* absolute, double relative, double* floors, double depth, double digits, double* weights)
-        : IVectorLoop
+        : ILaneLoop
     {
-        public double Run(int start, int end)
+        public double Run<V>(nint start, nint end)
+            where V : unmanaged, ILanes<V>
         {
-            for (int i = start; i < end; i += Vector<double>.Count)
+            for (nint i = start; i < end; i += V.Count)
             {
-                Vector<double> size = Vector.Abs(Vector.Load(y + i));
-                Vector<double> floor = Vector.MinNative(
-                    Vector.Load(absolute + i), (depth * Vector.Load(floors + i)) + (digits * size));
-                (Vector<double>.One / (floor + (relative * size))).Store(weights + i);
+                V size = V.Abs(V.Load(y + i));
+                V floor = V.Min(
+                    V.Load(absolute + i), (V.All(depth) * V.Load(floors + i)) + (V.All(digits) * size));
+                (V.All(1) / (floor + (V.All(relative) * size))).Store(weights + i);
             }
 
             return 0;

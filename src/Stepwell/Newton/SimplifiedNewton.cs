@@ -151,7 +151,7 @@ internal sealed class SimplifiedNewton : StageSolver
     private double Update(
         in StageEquation equation, AlignedArray correction, AlignedArray y, double factor, bool isFirst)
     {
-        double squares = context.Space.Run(
+        double squares = context.Space.RunInLanes(
             new CorrectionLoop(Residual, factor, isFirst, correction, equation.Predicted, y, context.Weights));
         return Math.Sqrt(context.Space.Sum(squares) / context.Space.GlobalLength);
     }

@@ -50,6 +50,9 @@ internal sealed class RadauStages(OdeSystem system)
     /// <summary>f at a stage. f(t, y0) rides along in the lane after the stages.</summary>
     public void CopySlope(int stage, AlignedArray result) => LaneLayout.Extract(f, stage, result);
 
+    /// <summary>Σ |f| at a stage, in tolerances.</summary>
+    public double SumOfSlopes(int stage) => context.Space.Sum(LaneLayout.WeightedSum(f, stage, context.Weights));
+
     /// <summary>Turns a value of f at the start of the step into the defect f − M u'(0) of the polynomial.</summary>
     public void SubtractSlope(RadauScheme scheme, double inverseStep, AlignedArray values) =>
         StageArithmetic.AddCombination(

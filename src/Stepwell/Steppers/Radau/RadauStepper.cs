@@ -291,8 +291,8 @@ internal sealed class RadauStepper : Stepper
 
         // Beyond this the square of a complex pivot overflows, and the stages do not move at all.
         const double LargestChange = 1e120;
-        stages.CopySlope(scheme.Stages / 2, scratch);
-        return Math.Abs(h) * Context.Norm(scratch) < LargestChange ? StepResult.Success : StepResult.NewtonFailed;
+        bool isTame = Math.Abs(h) * stages.SumOfSlopes(scheme.Stages / 2) < LargestChange;
+        return isTame ? StepResult.Success : StepResult.NewtonFailed;
     }
 
     /// <summary>
