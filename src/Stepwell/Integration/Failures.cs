@@ -1,4 +1,5 @@
 using Stepwell.Control;
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 using Stepwell.Structure;

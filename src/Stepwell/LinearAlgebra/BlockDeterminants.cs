@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 
 namespace Stepwell.LinearAlgebra;
@@ -45,6 +46,13 @@ internal sealed class BlockDeterminants
 
     /// <summary>Whether finding the signs costs about as much as forming the entries.</summary>
     public bool AreCheap => !hasLargeBlock;
+
+    /// <summary>
+    /// Where the entries are whose product is the determinant, if each block is a single one; or null.
+    /// </summary>
+    public int[]? LoneEntries => !hasLargeBlock && Array.TrueForAll(blocks, block => block.Positions is [>= 0])
+        ? Array.ConvertAll(blocks, block => block.Positions[0])
+        : null;
 
     public int FirstColumn(int block) => block < blocks.Length ? blocks[block].FirstColumn : 0;
 

@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.Problems;
 
@@ -62,6 +63,9 @@ public sealed class MassMatrix
     /// <param name="diagonal">The entries of the diagonal.</param>
     public static MassMatrix Diagonal(params ReadOnlySpan<double> diagonal) =>
         new(diagonal.Length, diagonal.ToArray().Select((value, i) => (i, i, value)).Where(entry => entry.value != 0));
+
+    /// <summary>Whether this is a <see cref="VariableCopy"/>.</summary>
+    internal bool Varies => finder is not null;
 
     /// <summary>A copy for one integrator, whose parameters change it. A matrix that a user sees never does.</summary>
     internal MassMatrix VariableCopy() => new(this);

@@ -7,7 +7,7 @@ namespace Stepwell.Problems;
 /// <summary>A symbolic right side and its derivatives, each derived when first needed and then shared.</summary>
 internal sealed class SymbolicFunction
 {
-    private readonly Lazy<(MatrixStructure Structure, GraphFunction Entries, bool IsLinear, bool[] Moves)> jacobian;
+    private readonly Lazy<Derivative> jacobian;
     private readonly Lazy<GraphFunction> timeDerivative;
     private readonly Lazy<(SymbolicFunction, SymbolicFunction)?> parts;
 
@@ -43,8 +43,10 @@ internal sealed class SymbolicFunction
     /// <summary>The entries of J in the order of <see cref="Structure"/>.</summary>
     public GraphFunction Jacobian => jacobian.Value.Entries;
 
-    /// <summary>For each of those entries, whether it can change within a step.</summary>
-    public bool[] JacobianMoves => jacobian.Value.Moves;
+    /// <summary>
+    /// With a mass matrix, for each of those entries: whether it can change within a step, and all that it can be.
+    /// </summary>
+    public (bool Moves, Interval Range)[] JacobianFacts => jacobian.Value.Facts;
 
     public GraphFunction TimeDerivative => timeDerivative.Value;
 
@@ -57,8 +59,7 @@ internal sealed class SymbolicFunction
             ? (new SymbolicFunction(graph, fast, mass), new SymbolicFunction(graph, slow, mass))
             : null;
 
-    private static (MatrixStructure, GraphFunction, bool, bool[]) Differentiate(
-        ExpressionGraph graph, int[] nodes, SparsityPattern? mass)
+    private static Derivative Differentiate(ExpressionGraph graph, int[] nodes, SparsityPattern? mass)
     {
         var derivatives = SparseJacobian.Of(graph, nodes, nodes.Length);
         var structure = new MatrixStructure(derivatives.Pattern, mass);
@@ -67,9 +68,18 @@ internal sealed class SymbolicFunction
         // A jump that is not frozen has no slope, but is not linear either.
         bool isLinear = !Depends(graph, entries, Dependence.State | Dependence.Time)
             && !JumpExtraction.HasStateJumps(graph, nodes);
-        return (structure, new GraphFunction(graph, entries), isLinear, Array.ConvertAll(entries, graph.Moves));
+        Interval[] ranges = mass is null ? [] : IntervalEvaluator.Of(graph, _ => Interval.Entire);
+        return new(structure, new GraphFunction(graph, entries), isLinear)
+        {
+            Facts = mass is null ? [] : Array.ConvertAll(entries, entry => (graph.Moves(entry), ranges[entry])),
+        };
     }
 
     private static bool Depends(ExpressionGraph graph, int[] nodes, Dependence kinds) =>
         Array.Exists(nodes, node => (graph.DependenceOf(node) & kinds) != 0);
+
+    private sealed record Derivative(MatrixStructure Structure, GraphFunction Entries, bool IsLinear)
+    {
+        public required (bool Moves, Interval Range)[] Facts { get; init; }
+    }
 }

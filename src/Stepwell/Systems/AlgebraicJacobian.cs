@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Problems;
@@ -43,16 +44,30 @@ internal sealed class AlgebraicJacobian
     {
         evaluateJacobian(t, y, jacobian);
         Values.Span.Clear();
-        foreach ((int entry, (int row, int left, int source, int column, int right)) in terms)
+        foreach ((int entry, Term term) in terms)
         {
-            double factor = Spaces.Constraints[row][left].Value * Spaces.Directions[column][right].Value;
-            Values[entry] += factor * jacobian[source];
+            Values[entry] += FactorOf(term) * jacobian[term.Source];
         }
+    }
+
+    /// <summary>The range of each entry, from those of J's.</summary>
+    public Interval[] Enclose(Func<int, Interval> rangeAt)
+    {
+        var result = new Interval[Pattern.Count];
+        foreach ((int entry, Term term) in terms)
+        {
+            result[entry] += FactorOf(term) * rangeAt(term.Source);
+        }
+
+        return result;
     }
 
     /// <summary>False if it is singular.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public bool Factor() => Solver.Factor(Values);
+
+    private double FactorOf(Term term) =>
+        Spaces.Constraints[term.Row][term.Left].Value * Spaces.Directions[term.Column][term.Right].Value;
 
     /// <summary>The terms L[i, row] · J[i, j] · N[j, column].</summary>
     private IEnumerable<Term> Products(SparsityPattern whole)

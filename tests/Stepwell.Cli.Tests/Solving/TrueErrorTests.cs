@@ -25,11 +25,15 @@ public sealed class TrueErrorTests : IDisposable
     }
 
     [Fact]
-    public void FixedStepsSayThatTheyHaveNone()
+    public void FixedStepsHaveOneUnlessTheModelIsLarge()
     {
-        ToolResult result =
-            Tool.Run("solve", Spring, "--method", "rk4", "--step", "0.1", "--stats", scratch["stats.json"]).Succeeded();
+        string[] steps = ["--method", "rk4", "--step", "0.1", "--at", "300", "--stats", scratch["stats.json"]];
+        string large = scratch.Write("large.ivp", "state u[i] = 1 for i in 0..1000; u[i]' = -u[i] for i in 0..1000");
 
+        double[] row = Tool.Run(["solve", Spring, .. steps]).Succeeded().Rows[^1];
+        Assert.Equal(1, Estimate.GetDouble() / Error(row[1], row[2]), 0.5);
+
+        ToolResult result = Tool.Run(["solve", large, "--to", "300", .. steps]).Succeeded();
         Assert.Contains("error not estimated", result.Messages);
         Assert.Equal(JsonValueKind.Null, Estimate.ValueKind);
     }

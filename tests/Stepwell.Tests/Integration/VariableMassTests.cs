@@ -76,6 +76,9 @@ public sealed class VariableMassTests
             .CreateIntegrator(0);
         string message = Assert.Throws<ArgumentException>(() => run.SetParameter("m", -1)).Message;
         Assert.Equal("Entry (0, 0) of the mass matrix is NaN.", message);
+        run.Reset();
+        run.AdvanceTo(1);
+        Check.Near(2 / Math.E, run.State[0], 1e-5);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using Stepwell.Expressions;
 using Stepwell.Foundation;
 using Stepwell.LinearAlgebra;
 using Stepwell.Systems;
@@ -55,9 +56,22 @@ internal sealed class BranchGuard
         }
 
         var jacobian = new AlgebraicJacobian(system, createJacobian());
-        return system is SymbolicSystem { Function.JacobianMoves: var moves } && !jacobian.Sources.Any(k => moves[k])
-            ? null
-            : new BranchGuard(system, jacobian);
+        if (system is not SymbolicSystem { Function.JacobianFacts: var facts })
+        {
+            return new BranchGuard(system, jacobian);
+        }
+
+        if (!jacobian.Sources.Any(k => facts[k].Moves))
+        {
+            return null;
+        }
+
+        // Equations that are each monotone in their own unknown, as those of diodes are, have one root.
+        var guard = new BranchGuard(system, jacobian);
+        Interval[] ranges = jacobian.Enclose(k => facts[k].Range);
+        bool isMonotone = !system.Mass.Matrix!.Varies && guard.determinants.LoneEntries is { } lone
+            && Array.TrueForAll(lone, k => Enclosures.IsTrue(ranges[k]));
+        return isMonotone ? null : guard;
     }
 
     public void Begin(double t) => memory = new Memory { Origin = t };

@@ -42,14 +42,17 @@ internal sealed class KrylovModes
         arnoldi = new Arnoldi(context.Space, basis[0], MostSolves);
     }
 
-    /// <summary>What grows in the part of an implicit step's error that lies in the given states.</summary>
-    public Growth Find(AttemptedStep step, ReadOnlySpan<bool> isChosen)
+    /// <summary>
+    /// What grows in an implicit step's error, or else in its motion, as far as it lies in some states.
+    /// </summary>
+    public Growth Find(AttemptedStep step, ReadOnlySpan<bool> isChosen, bool hasError)
     {
         AlignedArray error = step.Error;
         for (int i = 0; i < units.Length; i++)
         {
             units[i] = context.Scale.Absolute[i] + (context.Scale.Relative * Math.Abs(context.End[i]));
-            basis[0][i] = isChosen[i] ? error[i] / units[i] : 0;
+            double start = hasError ? error[i] : context.End[i] - context.Start[i];
+            basis[0][i] = isChosen[i] ? start / units[i] : 0;
         }
 
         arnoldi.Restart(basis[0]);

@@ -82,8 +82,10 @@ internal sealed class LargeBlocks
             }
         }
 
-        return (wasGrowing || errors > DampedShare * moves) && !IsBoundedBy(Growth.LeastRate(step), matrix, block)
-            ? (krylov ??= context.MakeLate(() => new KrylovModes(system))).Find(step, isHidden)
+        // An iterative solver makes no correction at all to a motion far below the tolerance.
+        bool mayDamp = wasGrowing || errors > DampedShare * moves || (errors == 0 && moves > 0);
+        return mayDamp && !IsBoundedBy(Growth.LeastRate(step), matrix, block)
+            ? (krylov ??= context.MakeLate(() => new KrylovModes(system))).Find(step, isHidden, hasError: errors > 0)
             : default;
     }
 

@@ -5,7 +5,7 @@ namespace Stepwell.Tests.Integration.Rewriting;
 /// </summary>
 public class RewritingTests
 {
-    private static readonly int Models = int.Parse(Environment.GetEnvironmentVariable("STEPWELL_MODELS") ?? "24", null);
+    private static readonly int Models = int.Parse(Environment.GetEnvironmentVariable("STEPWELL_MODELS") ?? "40", null);
 
     [Theory]
     [InlineData("auto", false, 1)]
