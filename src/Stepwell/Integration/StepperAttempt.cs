@@ -26,11 +26,7 @@ internal sealed class StepperAttempt(Stepper stepper, OdeSystem system) : Attemp
     public override void EvaluateJacobian(AlignedArray values) =>
         jacobian!.EvaluateApart(Time + Length, system.Context.End, values);
 
-    public override bool TrySolve(AlignedArray b)
-    {
-        stepper.Factors?.Solve(b, RoughTolerance);
-        return stepper.Factors is not null;
-    }
+    public override bool TrySolve(AlignedArray b) => stepper.Factors?.Solve(b, RoughTolerance) ?? false;
 
     public override void Sketch(double theta, AlignedArray y) => stepper.Sketch(theta, y);
 }

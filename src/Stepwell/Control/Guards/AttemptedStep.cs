@@ -47,7 +47,10 @@ internal abstract class AttemptedStep
     /// <summary>Writes J at an end of the step, in the order of the problem's matrices.</summary>
     public abstract void EvaluateJacobian(AlignedArray values);
 
-    /// <summary>Overwrites b with (shift·M − J)⁻¹ b. False for an explicit step, which leaves it.</summary>
+    /// <summary>
+    /// Overwrites b with (shift·M − J)⁻¹ b. False for an explicit step, which leaves it, and where an iterative solver
+    /// fails.
+    /// </summary>
     public abstract bool TrySolve(AlignedArray b);
 
     /// <summary>Roughly the solution at a fraction of the step.</summary>

@@ -238,7 +238,10 @@ internal sealed class GrowthGuard
         }
 
         bool mayGrow = isAnyHidden && (memory.SeesGrowth || !areFew);
-        Growth growth = mayGrow ? large!.Find(block, step, wasGrowing: SetsPace) : default;
+        if ((mayGrow ? large!.Find(block, step, wasGrowing: SetsPace) : default(Growth)) is not { } growth)
+        {
+            return memory.Pace;
+        }
         if (growth.Rate > 0)
         {
             memory.SeesGrowth = true;

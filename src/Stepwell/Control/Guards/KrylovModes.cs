@@ -22,7 +22,7 @@ internal sealed class KrylovModes
     private const double Exhausted = 1e-7;
 
     // In tolerances: the size of what is solved for, of which an iterative solver leaves about a hundredth of one.
-    private const double SolvedSize = 1e4;
+    private const double SolvedSize = 1e3;
 
     // The step before was at most ten times shorter, and did not damp the mode. So |λ| is within this many shifts.
     private const double MostOverShift = 100;
@@ -45,7 +45,8 @@ internal sealed class KrylovModes
     /// <summary>
     /// What grows in an implicit step's error, or else in its motion, as far as it lies in some states.
     /// </summary>
-    public Growth Find(AttemptedStep step, ReadOnlySpan<bool> isChosen, bool hasError)
+    /// <returns>Null if an iterative solver fails.</returns>
+    public Growth? Find(AttemptedStep step, ReadOnlySpan<bool> isChosen, bool hasError)
     {
         AlignedArray error = step.Error;
         for (int i = 0; i < units.Length; i++)
@@ -60,6 +61,11 @@ internal sealed class KrylovModes
         for (int solves = 1; solves <= MostSolves && arnoldi.Remainder > 0; solves++)
         {
             double length = Apply(step, basis[solves - 1], basis[solves]);
+            if (!double.IsFinite(length))
+            {
+                return null;
+            }
+
             arnoldi.Extend(basis[solves]);
             bool isExact = !(arnoldi.Remainder > Exhausted * length);
             if (isExact || solves % SolvesPerLook == 0)
@@ -75,10 +81,10 @@ internal sealed class KrylovModes
         }
 
         // Ritz values that never settle come from a matrix far from normal, whose disturbances grow only for a while.
-        return default;
+        return default(Growth);
     }
 
-    /// <summary>P x, with each state in units of its tolerance. Returns the length of the result.</summary>
+    /// <summary>P x, with each state in units of its tolerance. Returns its length, or NaN if there is none.</summary>
     private double Apply(AttemptedStep step, AlignedArray x, AlignedArray result)
     {
         for (int i = 0; i < units.Length; i++)
@@ -88,13 +94,13 @@ internal sealed class KrylovModes
 
         double size = SolvedSize / context.Norm(scratch);
         context.Space.Scale(size * step.Matrix!.Shift, mass.Times(scratch, result), result);
-        step.TrySolve(result);
+        bool isSolved = step.TrySolve(result);
         for (int i = 0; i < units.Length; i++)
         {
             result[i] /= size * units[i];
         }
 
-        return Math.Sqrt(context.Space.Dot(result, result));
+        return isSolved ? Math.Sqrt(context.Space.Dot(result, result)) : double.NaN;
     }
 
     /// <summary>With the Hessenberg matrix H in place of P, the λ are those of the pencil (σ (H − I), H).</summary>

@@ -60,11 +60,12 @@ internal sealed class LargeBlocks
     /// <param name="block">The block.</param>
     /// <param name="step">The step.</param>
     /// <param name="wasGrowing">Whether the steps are already kept short for a mode, and so resolve it.</param>
-    public Growth Find(int[] block, AttemptedStep step, bool wasGrowing)
+    /// <returns>Null if that could not be found out.</returns>
+    public Growth? Find(int[] block, AttemptedStep step, bool wasGrowing)
     {
         if (step.Matrix is not { } matrix)
         {
-            return default;
+            return default(Growth);
         }
 
         Array.Clear(isHidden);
@@ -86,7 +87,7 @@ internal sealed class LargeBlocks
         bool mayDamp = wasGrowing || errors > DampedShare * moves || (errors == 0 && moves > 0);
         return mayDamp && !IsBoundedBy(Growth.LeastRate(step), matrix, block)
             ? (krylov ??= context.MakeLate(() => new KrylovModes(system))).Find(step, isHidden, hasError: errors > 0)
-            : default;
+            : default(Growth);
     }
 
     /// <summary>

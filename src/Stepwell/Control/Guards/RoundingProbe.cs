@@ -51,7 +51,7 @@ internal sealed class RoundingProbe(OdeSystem system)
             context.Space.AddScaled(Difference[k], slope, noise);
         }
 
-        if (!step.TrySolve(noise))
+        if (!step.TrySolve(noise) && step.Matrix is null)
         {
             system.Mass.Solve(noise);
             context.Space.Scale(step.Length, noise, noise);
