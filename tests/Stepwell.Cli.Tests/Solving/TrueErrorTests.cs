@@ -30,7 +30,7 @@ public sealed class TrueErrorTests : IDisposable
         string[] steps = ["--method", "rk4", "--step", "0.1", "--at", "300", "--stats", scratch["stats.json"]];
         string large = scratch.Write("large.ivp", "state u[i] = 1 for i in 0..1000; u[i]' = -u[i] for i in 0..1000");
 
-        double[] row = Tool.Run(["solve", Spring, .. steps]).Succeeded().Rows[^1];
+        double[] row = Tool.Run(["solve", Spring, "--atol", "1e-6", .. steps]).Succeeded().Rows[^1];
         Assert.Equal(1, Estimate.GetDouble() / Error(row[1], row[2]), 0.5);
 
         ToolResult result = Tool.Run(["solve", large, "--to", "300", .. steps]).Succeeded();

@@ -47,7 +47,10 @@ internal sealed class RoundingProbe(OdeSystem system)
                 point[i] = context.Start[i] + along + (reach * IrregularVector.Centred((Difference.Length * i) + k));
             }
 
-            step.Evaluate(step.Time + (theta * step.Length), point, slope);
+            // In a step of a few roundings of the time, f is a staircase. That shows only at times that differ.
+            double ticks = Rounding * IrregularVector.Positive(k) * Math.Abs(step.Time);
+            double ahead = Math.Max(theta * Math.Abs(step.Length), Math.Min(ticks, Math.Abs(step.TimeLeft) / 2));
+            step.Evaluate(step.Time + Math.CopySign(ahead, step.Length), point, slope);
             context.Space.AddScaled(Difference[k], slope, noise);
         }
 
