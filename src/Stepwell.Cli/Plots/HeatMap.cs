@@ -14,6 +14,15 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
     /// <inheritdoc cref="X"/>
     public (double Bottom, double Top) Y { get; init; } = (0, values.Length / columns);
 
+    /// <summary>Whether <see cref="X"/> is given as log10 of the quantity, and labelled with the quantity.</summary>
+    public bool IsLogX { get; init; }
+
+    /// <summary>The same for <see cref="Y"/>.</summary>
+    public bool IsLogY { get; init; }
+
+    /// <summary>The same for the values and their <see cref="Limits"/>.</summary>
+    public bool IsLogValue { get; init; }
+
     /// <summary>The label of the colour bar.</summary>
     public string ValueLabel { get; init; } = "";
 
@@ -50,12 +59,15 @@ internal sealed class HeatMap(double[] values, int columns) : Panel
         bar.Label = ValueLabel;
         bar.LabelStyle.FontSize = 14;
         bar.Width = 18;
-        bar.Axis.TickGenerator = Ticks.Linear();
+        bar.Axis.TickGenerator = IsLogValue ? Ticks.Logarithmic(low, high) : Ticks.Linear();
+        ((ScottPlot.AxisPanels.AxisBase)bar.Axis).PaddingBetweenTickAndAxisLabels = new PixelPadding(9, 3);
         foreach ((double[] x, double[] y) in Outlines)
         {
             plot.Add.ScatterLine(x, y, Color.FromHex(OutlineColor)).LineWidth = 0.9f;
         }
 
+        plot.Axes.Bottom.TickGenerator = IsLogX ? Ticks.Logarithmic(X.Left, X.Right) : Ticks.Linear();
+        plot.Axes.Left.TickGenerator = IsLogY ? Ticks.Logarithmic(Y.Bottom, Y.Top) : Ticks.Linear();
         plot.HideGrid();
         plot.Axes.Right.MinimumSize = 0;
         plot.Axes.SetLimits(X.Left, X.Right, Y.Bottom, Y.Top);

@@ -11,6 +11,9 @@ internal abstract class Panel
 
     public string YLabel { get; init; } = "";
 
+    /// <summary>Whether a unit is as long on one axis as on the other, so that a circle looks like one.</summary>
+    public bool IsToScale { get; init; }
+
     /// <summary>Draws more, after all else. On a logarithmic axis, coordinates are the log10 of the values.</summary>
     public Action<Plot>? Decorate { get; init; }
 

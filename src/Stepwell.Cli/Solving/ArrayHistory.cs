@@ -39,7 +39,7 @@ internal sealed class ArrayHistory
         latest = new double[1 + columns.Length];
     }
 
-    private bool IsVector => array.Ranges.Length == 1;
+    public bool IsVector => array.Ranges.Length == 1;
 
     public void Add(double time, ReadOnlySpan<double> row)
     {
@@ -63,12 +63,12 @@ internal sealed class ArrayHistory
         }
     }
 
-    public IEnumerable<Panel> Panels()
+    public IEnumerable<Panel> Panels(AxisMap time)
     {
         bool hasPast = snapshots[0][0] != latest[0];
         return (IsVector, hasPast) switch
         {
-            (true, true) => [ProfileChart(Profiles), MapOverTime()],
+            (true, true) => [ProfileChart(Profiles), MapOverTime(time)],
             (true, false) => [ProfileChart(1)],
             (false, true) => [FieldMap(snapshots[0]), FieldMap(latest)],
             (false, false) => [FieldMap(latest)],
@@ -120,18 +120,20 @@ internal sealed class ArrayHistory
             Title = $"{array.Name}[i]",
             XLabel = "i",
             XScale = AxisScale.Linear,
+            XLimits = Edges(range),
             YScale = AxisScale.Linear,
         };
     }
 
-    private HeatMap MapOverTime()
+    private HeatMap MapOverTime(AxisMap axis)
     {
         double[][] inOrder = [.. snapshots.Append(latest).OrderBy(snapshot => snapshot[0])];
-        (double start, double end) = (inOrder[0][0], inOrder[^1][0]);
+        (double start, double end) = (axis.Place(axis.IsLog ? axis.Floor : inOrder[0][0]), axis.Place(inOrder[^1][0]));
         double[] values = new double[width * TimePixels];
         for (int pixel = 0, next = 1; pixel < TimePixels; pixel++)
         {
-            double time = double.Lerp(start, end, (pixel + 0.5) / TimePixels);
+            double place = double.Lerp(start, end, (pixel + 0.5) / TimePixels);
+            double time = axis.IsLog ? Math.Pow(10, place) : place;
             while (next < inOrder.Length - 1 && inOrder[next][0] < time)
             {
                 next++;
@@ -151,6 +153,7 @@ internal sealed class ArrayHistory
             XLabel = "t",
             YLabel = "i",
             X = (start, end),
+            IsLogX = axis.IsLog,
             Y = Edges(array.Ranges[0]),
         };
     }

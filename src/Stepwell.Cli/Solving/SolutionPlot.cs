@@ -54,14 +54,17 @@ internal sealed class SolutionPlot
     {
         ILookup<bool, Curve> isOutput = lines.ToLookup(l => columns.IsOutput(l.Column), l => l.Curve.ToCurve());
         AxisMap time = AxisMap.ForX(AxisScale.Auto, [.. isOutput[false], .. isOutput[true]]);
+        bool hasMap = arrays.Any(array => array.IsVector);
         IEnumerable<Panel> charts = isOutput.SelectMany(Share).Select((lines, i) => new LineChart(lines)
         {
             Title = i == 0 ? title : "",
             XLabel = "t",
             XScale = time.IsLog ? AxisScale.Log : AxisScale.Linear,
-            XLimits = time.IsLog ? (time.Floor, lines[0].X[^1]) : null,
+            XLimits = time.IsLog ? (time.Floor, lines[0].X[^1])
+                : hasMap && lines[0].X[0] != lines[0].X[^1] ? (lines[0].X.Min(), lines[0].X.Max())
+                : null,
         });
-        return [.. arrays.SelectMany(array => array.Panels()), .. charts];
+        return [.. arrays.SelectMany(array => array.Panels(time)), .. charts];
     }
 
     public void Draw(string path, string title)

@@ -67,6 +67,32 @@ public sealed class PlotTests : IDisposable
     }
 
     [Fact]
+    public void StackedChartsPutOneTimeAtOnePlace()
+    {
+        Curve brief = Line(Even[..11], t => -1e5 * t) with { Name = "a name that needs room" };
+        ScottPlot.Plot[] plots = new Figure(
+            new LineChart(brief) { XLabel = "t" },
+            new LineChart(Line(Even, Math.Sin)) { XLabel = "t" },
+            new LineChart(Line([0, 500], x => x)) { XLabel = "x" }).ToPlots();
+        Array.ForEach(plots, plot => plot.RenderInMemory(900, 380));
+
+        Assert.All([0.0, 20], t => Assert.Equal(plots[0].GetPixel(new(t, 0)).X, plots[1].GetPixel(new(t, 0)).X));
+        Assert.InRange(plots[0].Axes.GetLimits().Right, 20, 21);
+        Assert.InRange(plots[2].Axes.GetLimits().Right, 500, 525);
+    }
+
+    [Fact]
+    public void AColourBarKeepsItsDistanceFromTheNextPanel()
+    {
+        HeatMap Map() => new([1e-7, 2e-7, 3e-7, 4e-7], columns: 2) { ValueLabel = "value", YLabel = "up" };
+        new Figure(Map(), Map()) { Columns = 2, PanelWidth = 400 }.Save(scratch["maps.png"]);
+
+        using SKBitmap picture = SKBitmap.Decode(scratch["maps.png"]);
+        bool IsBlank(int x) => Enumerable.Range(0, picture.Height).All(y => picture.GetPixel(x, y) == SKColors.White);
+        Assert.All(Enumerable.Range(400, 30), x => Assert.True(IsBlank(x), $"ink at {x}"));
+    }
+
+    [Fact]
     public void NamesStayTextInSvg()
     {
         new Figure(new LineChart(Line(Even, Math.Sin) with { Name = "<θ&[1]>" })).Save(scratch["line.svg"]);
