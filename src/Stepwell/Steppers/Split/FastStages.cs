@@ -17,7 +17,7 @@ internal sealed class FastStages
     private readonly StageSolver newton;
     private readonly AlignedArray predicted, offset;
     private readonly bool isOneSolve;
-    private bool hasJacobian;
+    private bool hasJacobian, owesReset;
 
     public FastStages(OdeSystem fast)
     {
@@ -30,6 +30,9 @@ internal sealed class FastStages
 
     /// <summary>After a failure, large in the states that caused it.</summary>
     public AlignedArray Residual => newton.Residual;
+
+    /// <summary>With fixed steps the factors outlive a new start, if a delegate has promised one J for ever.</summary>
+    private bool KeepsFactors => isOneSolve && fast is DelegateSystem && context.IsFixedStep;
 
     /// <summary>Overwrites the guess in y with the solution, and leaves y − known in the change.</summary>
     public StepResult Solve(double t, double gamma, AlignedArray known, AlignedArray y, AlignedArray change)
@@ -57,19 +60,24 @@ internal sealed class FastStages
 
     public void Restart()
     {
-        hasJacobian = false;
+        hasJacobian &= KeepsFactors;
         newton.Restart();
     }
 
     public void Reset()
     {
-        hasJacobian = false;
-        newton.Reset();
+        owesReset = hasJacobian && KeepsFactors && context.MayKeepFactors;
+        if (!owesReset)
+        {
+            hasJacobian = false;
+            newton.Reset();
+        }
     }
 
     public void Persist(Archive archive)
     {
         archive.Sync(ref hasJacobian);
+        archive.Sync(ref owesReset);
         newton.Persist(archive);
     }
 
@@ -82,6 +90,12 @@ internal sealed class FastStages
         }
 
         bool isReady = Matrix.IsCurrent && Matrix.DriftTo(shift) < IterationMatrix.RoundingDrift;
+        if (owesReset && !isReady)
+        {
+            Matrix.Reset();
+        }
+
+        owesReset = false;
         if (!isReady && !Matrix.Factor(shift))
         {
             return StepResult.Singular;
