@@ -41,6 +41,9 @@ internal sealed class Accelerator
 
     private readonly PeriodMap map;
     private readonly Secants secants;
+
+    // The same moves with their effects as they are, where a preconditioner may turn out not to fit the problem.
+    private readonly Secants? plain;
     private readonly Action<AlignedArray>? precondition;
     private readonly AlignedArray guess, step, move, effect, lastStart, lastEnd, lastGuess;
     private Memory memory;
@@ -50,6 +53,7 @@ internal sealed class Accelerator
         (this.map, this.precondition) = (map, precondition);
         int depth = map.IsAffine && Space.GlobalLength <= MostStatesForAffineDepth ? AffineDepth : UsualDepth;
         secants = new Secants(map, onlyEstimates ? EstimatingDepth : depth);
+        plain = precondition is null || map.IsAffine ? null : new Secants(map, depth);
         (guess, step, move, effect) = (map.NewVector(), map.NewVector(), map.NewVector(), map.NewVector());
         (lastStart, lastEnd, lastGuess) = (map.NewVector(), map.NewVector(), map.NewVector());
         Forget();
@@ -60,7 +64,7 @@ internal sealed class Accelerator
     /// </summary>
     public AlignedArray WayToCycle => step;
 
-    public bool HasEstimate => (secants.Count > 0 || precondition is not null) && !memory.IsBlind;
+    public bool HasEstimate => (Model.Count > 0 || precondition is not null) && !memory.IsBlind;
 
     /// <summary>How many times as far as Φ(x) − x the start had to move to change it, as last seen.</summary>
     public double Gain => memory.Gain;
@@ -79,12 +83,14 @@ internal sealed class Accelerator
 
     private VectorSpace Space => map.Space;
 
+    private Secants Model => memory.IsPlain ? plain! : secants;
+
     /// <summary>An estimate of the largest Floquet multiplier, from the periods seen so far.</summary>
-    public double Multiplier() => secants.Multiplier(secants.Count);
+    public double Multiplier() => Model.Multiplier(Model.Count);
 
     public void Forget()
     {
-        secants.Keep(0);
+        Keep(0);
         memory = new Memory { Reach = map.IsAffine ? Forever : 0, Stride = 1, LargestGain = 1 };
     }
 
@@ -123,7 +129,7 @@ internal sealed class Accelerator
     public void Retreat(AlignedArray start)
     {
         Space.Copy(lastEnd, start);
-        secants.Keep(0);
+        Keep(0);
         memory.HasLeapt = false;
         memory.Stride = 1;
         memory.Reach = map.IsAffine ? memory.Reach / Growth : 0;
@@ -143,14 +149,16 @@ internal sealed class Accelerator
         Space.Copy(end, lastEnd);
         Space.Copy(guess, lastGuess);
         (memory.HasLast, memory.HasLeapt, memory.HasHadGrace) = (true, false, false);
-        secants.StepToRoot(guess, step);
+        memory.IsPlain =
+            plain is not null && secants.Multiplier(secants.Count) >= 1 && plain.Multiplier(plain.Count) < 1;
+        StepToRoot(change);
     }
 
     /// <summary>Moves the next start on from the end of the last period, if there is reason to.</summary>
     public void Leap(AlignedArray start, AlignedArray change, bool mayExtrapolate)
     {
         double length = 1;
-        if (mayExtrapolate && HasEstimate && memory.Reach > 0 && (map.IsAffine || FindContractingModel()))
+        if (mayExtrapolate && HasEstimate && memory.Reach > 0 && (map.IsAffine || FindContractingModel(change)))
         {
             Space.Combine(move, [1, -1], [step, change]);
             length = Math.Min(1, memory.Reach * map.Largest(change, map.Tolerance) / map.Largest(move, map.Tolerance));
@@ -181,19 +189,28 @@ internal sealed class Accelerator
         archive.Sync(ref memory);
         archive.Sync([lastStart, lastEnd, lastGuess]);
         secants.Persist(archive);
+        plain?.Persist(archive);
     }
+
+    private void Keep(int pairs)
+    {
+        secants.Keep(pairs);
+        plain?.Keep(pairs);
+    }
+
+    private void StepToRoot(AlignedArray change) => Model.StepToRoot(memory.IsPlain ? change : guess, step);
 
     /// <summary>
     /// Old pairs from a curved path can feign growth, so they are let go if the newer ones show none.
     /// </summary>
-    private bool FindContractingModel()
+    private bool FindContractingModel(AlignedArray change)
     {
-        for (int pairs = secants.Count; pairs >= Math.Min(secants.Count, 1); pairs = pairs > 1 ? pairs / 2 : -1)
+        for (int pairs = Model.Count; pairs >= Math.Min(Model.Count, 1); pairs = pairs > 1 ? pairs / 2 : -1)
         {
-            if (secants.Multiplier(pairs) < 1 + (1 / Forever))
+            if (Model.Multiplier(pairs) < 1 + (1 / Forever))
             {
-                secants.Keep(pairs);
-                secants.StepToRoot(guess, step);
+                Keep(pairs);
+                StepToRoot(change);
                 return true;
             }
         }
@@ -219,10 +236,16 @@ internal sealed class Accelerator
         memory.LargestGain = Math.Max(memory.LargestGain, memory.Gain);
         if (isMeasurable)
         {
+            AddPair(plain, isInUse: memory.IsPlain);
             Space.Combine(effect, [1, -1], [guess, lastGuess]);
-            memory.Reach = map.IsAffine ? memory.Reach : EarnedReach();
-            secants.Add(move, effect);
+            AddPair(secants, isInUse: !memory.IsPlain);
         }
+    }
+
+    private void AddPair(Secants? model, bool isInUse)
+    {
+        memory.Reach = isInUse && !map.IsAffine ? EarnedReach() : memory.Reach;
+        model?.Add(move, effect);
     }
 
     /// <summary>
@@ -230,7 +253,7 @@ internal sealed class Accelerator
     /// </summary>
     private double EarnedReach()
     {
-        (double error, double unknown) = secants.Test(move, effect);
+        (double error, double unknown) = Model.Test(move, effect);
         if (error > PoorError)
         {
             return Math.Floor(memory.Reach / (Growth * Growth));
@@ -271,5 +294,8 @@ internal sealed class Accelerator
 
         /// <summary>The last move had no effect on the change that could be measured, or only a slight one.</summary>
         public bool IsBlind, IsSteady;
+
+        /// <summary>Disturbances shrink without the preconditioner but not with it, so it is left aside.</summary>
+        public bool IsPlain;
     }
 }

@@ -9,7 +9,7 @@ namespace Stepwell.Periodic;
 /// e^(−z), and the way is the change times 1 / (1 − e^(−z)). With 1 + z + z²/2 for e^z that is 1 + 2 / (z (z + 2)),
 /// which is within 8 % for every positive z.
 /// </summary>
-internal sealed class JacobianPreconditioner(PeriodMap map)
+internal sealed class JacobianPreconditioner(PeriodMap map, OdeSystem system)
 {
     // Stands in for the shift 0, at which a conserved quantity would make the matrix singular.
     private const double SmallShift = 1e-6;
@@ -17,7 +17,6 @@ internal sealed class JacobianPreconditioner(PeriodMap map)
     // An iterative solver's error, as a share of the right side. Anderson acceleration needs a map that is linear.
     private const double SolveTolerance = 1e-6;
 
-    private readonly OdeSystem system = map.System;
     private readonly AlignedArray slow = new(map.Problem.Size), scratch = new(map.Problem.Size);
     private IterationMatrix[]? factors;
 

@@ -99,6 +99,11 @@ internal sealed class PeriodMap
     /// <summary>The part of a vector that is the problem's state.</summary>
     public Span<double> StateIn(AlignedArray vector) => vector.Span[..Problem.Size];
 
+    /// <summary>Another problem with the same states, as the integrator of a period would see it.</summary>
+    public OdeSystem SystemOf(OdeProblem other) => other.Size == Problem.Size
+        ? other.CreateIntegrator(From, From + Period, Finer()).System
+        : throw new ArgumentException($"The approximation has {other.Size} states, and the problem {Problem.Size}.");
+
     /// <summary>Puts an integrator at the start of a period.</summary>
     public void Place(Integrator runner, AlignedArray start)
     {
@@ -267,18 +272,16 @@ internal sealed class PeriodMap
         return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
     }
 
-    private Integrator CreateIntegrator(double from)
+    private Integrator CreateIntegrator(double from) => Problem.CreateIntegrator(from, from + Period, Finer());
+
+    private SolveOptions Finer() => options.Solver with
     {
-        SolveOptions finer = options.Solver with
-        {
-            RelativeTolerance = tightening * options.Solver.RelativeTolerance,
-            AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
-            OutputTimes = null,
-            OutputInterval = null,
-            EstimatesError = false,
-        };
-        return Problem.CreateIntegrator(from, from + Period, finer);
-    }
+        RelativeTolerance = tightening * options.Solver.RelativeTolerance,
+        AbsoluteTolerances = Array.ConvertAll(userAbsolute, absolute => tightening * absolute),
+        OutputTimes = null,
+        OutputInterval = null,
+        EstimatesError = false,
+    };
 
     /// <summary>
     /// Takes a sample if the last step has reached it. The steps are the same with samples as without.

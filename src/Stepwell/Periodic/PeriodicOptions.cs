@@ -76,6 +76,12 @@ public sealed record PeriodicOptions
     public Action<Span<double>>? Preconditioner { get; init; }
 
     /// <summary>
+    /// A simpler problem with the same states, such as the linear part, from whose ∂f/∂y
+    /// <see cref="PeriodicStrategy.Preconditioned"/> makes its model. It serves where the start is unlike the cycle.
+    /// </summary>
+    public OdeProblem? Approximation { get; init; }
+
+    /// <summary>
     /// Whether a few more periods are spent to see that the cycle is stable. Turn it off where that is known.
     /// </summary>
     public bool ChecksStability { get; init; } = true;

@@ -30,7 +30,9 @@ public sealed partial class PeriodicSearch
         this.options = options ??= new PeriodicOptions();
         options.Validate(period);
         map = new PeriodMap(problem, period, options);
-        jacobian = options.Strategy == PeriodicStrategy.Preconditioned ? new JacobianPreconditioner(map) : null;
+        jacobian = options.Strategy == PeriodicStrategy.Preconditioned
+            ? new JacobianPreconditioner(map, options.Approximation is { } simpler ? map.SystemOf(simpler) : map.System)
+            : null;
         bool preconditions = !IsSpinUp && (jacobian is not null || options.Preconditioner is not null);
         accelerator = new Accelerator(map, onlyEstimates: IsSpinUp, preconditions ? Precondition : null);
         course = new Course(map);

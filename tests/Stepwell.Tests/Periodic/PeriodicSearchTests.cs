@@ -215,6 +215,39 @@ public sealed class PeriodicSearchTests
         Assert.Equal(1, search.Statistics.Factorizations);
     }
 
+    /// <summary>The states start where they grow, so the Jacobian there says the opposite of the cycle's.</summary>
+    [Fact]
+    public void APreconditionerThatMisleadsIsLeftAside()
+    {
+        double[] rates = [0.03, 0.05, 0.08, 0.12];
+        var problem = new OdeProblem([0.4, 0.4, 0.4, 0.4], (t, y, dy) =>
+        {
+            for (int i = 0; i < y.Length; i++)
+            {
+                dy[i] = (rates[i] * (y[i] - (y[i] * y[i] * y[i]))) + (0.1 * Math.Sin(Math.Tau * t));
+            }
+        });
+        PeriodicSearch Run(PeriodicStrategy strategy) =>
+            new PeriodicSearch(problem, 1, new() { Strategy = strategy, ChecksStability = false }).Run();
+
+        PeriodicSearch search = Run(PeriodicStrategy.Preconditioned);
+        Assert.All(
+            LongRun(problem, 600).Zip(search.State.ToArray()), pair => Assert.Equal(pair.First, pair.Second, 2e-5));
+        Assert.InRange(search.Periods, 1, Run(PeriodicStrategy.SpinUp).Periods / 3);
+    }
+
+    [Fact]
+    public void AnApproximationNeedsTheStatesOfTheProblem()
+    {
+        PeriodicOptions options = new()
+        {
+            Strategy = PeriodicStrategy.Preconditioned,
+            Approximation = new([0, 0], (_, _, dy) => dy.Clear()),
+        };
+        Assert.Contains(
+            "2 states", Assert.Throws<ArgumentException>(() => new PeriodicSearch(Relaxation(1), 1, options)).Message);
+    }
+
     [Theory]
     [MemberData(nameof(Strategies))]
     public void ASearchThatIsSavedAfterEveryPeriodGivesTheSameBits(PeriodicStrategy strategy)
