@@ -58,7 +58,7 @@ public sealed class EbmCommandTests : IDisposable
     public void BadInputIsRefusedWithItsCause()
     {
         Tool.Run("ebm", "--method", "forward-euler").Refused("unstable", "70.", "backward-euler");
-        Tool.Run("ebm", "--geography", scratch.Write("bad.dat", "2222\n1571\n3333")).Refused("bad.dat:2:3", "'7'");
+        Tool.Run("ebm", "--geography", scratch.Write("bad.dat", "2222\n1591\n3333")).Refused("bad.dat:2:3", "'9'");
         Tool.Run("ebm", "--co2", "400", "--co2-series", Map).Refused("do not go together");
         Tool.Run("ebm", "--co2", "0").Refused("positive");
     }

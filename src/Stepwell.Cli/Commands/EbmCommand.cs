@@ -41,8 +41,18 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             terminal.Tell($"CO2 record: {remark}");
         }
 
+        foreach (string reason in EbmFlags.IdleSettings(model))
+        {
+            terminal.Warn(reason);
+        }
+
         long start = Stopwatch.GetTimestamp();
         var run = new EnergyBalanceRun(model, options);
+        if (run.Warning is { } doubt)
+        {
+            terminal.Warn(doubt);
+        }
+
         using (BinaryReader? saved = checkpoints.Begin(["stepwell ebm", .. settings.Identity(model, options)]))
         {
             if (saved is not null)

@@ -11,9 +11,10 @@ internal static class EbmFiles
     /// <summary>A row for each step of the cycle or, after a CO2 record, for each of its years.</summary>
     public static void WriteMeans(OutputFile file, EbmResult result)
     {
+        Region[] regions = result.Ice is { } ice ? [.. result.Regions, ice] : result.Regions;
         (string Name, double[] Values)[] columns = result.Options.Co2Series is { } series
-            ? [("year", result.Years), ("co2", [.. series.Values]), .. result.Regions.Select(r => (r.Key, r.History))]
-            : [("t", result.Times), .. result.Regions.Select(region => (region.Key, region.Cycle))];
+            ? [("year", result.Years), ("co2", [.. series.Values]), .. regions.Select(r => (r.Key, r.History))]
+            : [("t", result.Times), .. regions.Select(region => (region.Key, region.Cycle))];
         var csv = new CsvWriter(file, columns.Select(column => column.Name));
         for (int row = 0; row < columns[0].Values.Length; row++)
         {
@@ -25,12 +26,14 @@ internal static class EbmFiles
     {
         Geography geography = result.Model.Geography;
         (double[] mean, double[] least, double[] most) = result.Climatology();
-        var csv = new CsvWriter(file, ["latitude", "longitude", "surface", "mean", "min", "max"]);
+        double[]? ice = result.Ice is null ? null : result.MeanIceMap();
+        string[] header = ["latitude", "longitude", "surface", "mean", "min", "max"];
+        var csv = new CsvWriter(file, ice is null ? header : [.. header, "iceCover"]);
         for (int i = 0; i < mean.Length; i++)
         {
             (int row, int column) = Math.DivRem(i, geography.Columns);
             csv.Write([geography.Latitude(row), geography.Longitude(column), (int)geography[row, column]]);
-            csv.Write([mean[i], least[i], most[i]]).EndRow();
+            csv.Write([mean[i], least[i], most[i]]).Write(ice is null ? [] : [ice[i]]).EndRow();
         }
     }
 
@@ -42,7 +45,8 @@ internal static class EbmFiles
         {
             netCdf.Write(times[step] * DaysPerYear);
             netCdf.Write(Array.ConvertAll(result.Regions, region => region.Cycle[step]));
-            netCdf.Write(result.IsMean ? [] : result.Year.Map(step)).EndRecord();
+            netCdf.Write(result.IsMean ? [] : result.Year.Map(step));
+            netCdf.Write(result.IsMean || !result.Model.HasIce ? [] : result.Year.IceMap(step)).EndRecord();
         }
     }
 
@@ -56,6 +60,12 @@ internal static class EbmFiles
             ("eccentricity", orbit.Eccentricity),
             ("obliquity_degrees", double.RadiansToDegrees(orbit.Obliquity)),
             ("aphelion_degrees", double.RadiansToDegrees(orbit.Aphelion)));
+        layout.Attributes.AddRange(
+            EbmFlags.Changed(model).Select(name => (name.Replace('-', '_'), (object)model.Constants[name])));
+        if (result.Options.Site is var (north, east))
+        {
+            layout.Attributes.AddRange(("site_latitude", north), ("site_longitude", east));
+        }
 
         // The model has no calendar; CF wants one, and that of 2000 is as good as any.
         string equinox = $"days since {(result.Years is [.., >= 1700 and <= 2200 and var last] ? last : 2000)}-03-20";
@@ -67,7 +77,7 @@ internal static class EbmFiles
 
         if (!result.IsMean)
         {
-            AddMaps(layout, time, model.Geography);
+            AddMaps(layout, time, model);
         }
 
         if (result.Options.Co2Series is { } series)
@@ -84,8 +94,9 @@ internal static class EbmFiles
         return layout;
     }
 
-    private static void AddMaps(NetCdfLayout layout, NetCdfDimension time, Geography geography)
+    private static void AddMaps(NetCdfLayout layout, NetCdfDimension time, EnergyBalanceModel model)
     {
+        Geography geography = model.Geography;
         IEnumerable<int> rows = Enumerable.Range(0, geography.Rows), columns = Enumerable.Range(0, geography.Columns);
         NetCdfDimension latitude = layout.AddCoordinate(
             "lat", [.. rows.Select(geography.Latitude)], ("standard_name", "latitude"), ("units", "degrees_north"));
@@ -95,12 +106,20 @@ internal static class EbmFiles
             "temperature",
             [time, latitude, longitude],
             [("standard_name", "surface_temperature"), .. Celsius("temperature")]);
+        if (model.HasIce)
+        {
+            layout.AddRecorded(
+                "ice_cover", [time, latitude, longitude], [("long_name", "share under ice"), ("units", "1")]);
+        }
+
+        double[] codes = [.. from row in rows from column in columns select (double)geography[row, column]];
+        bool hasLakes = codes.Contains((double)Surface.Lake);
         layout.AddFixed(
             "surface",
             [latitude, longitude],
-            [.. from row in rows from column in columns select (double)geography[row, column]],
-            ("flag_values", new double[] { 1, 2, 3, 5 }),
-            ("flag_meanings", "land sea_ice snow ocean"));
+            codes,
+            ("flag_values", hasLakes ? [1, 2, 3, 4, 5] : new double[] { 1, 2, 3, 5 }),
+            ("flag_meanings", hasLakes ? "land sea_ice snow lake ocean" : "land sea_ice snow ocean"));
     }
 
     private static (string, object)[] Celsius(string name) => [("long_name", name), ("units", "degC")];

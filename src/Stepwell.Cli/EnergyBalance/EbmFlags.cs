@@ -1,6 +1,8 @@
 using Stepwell.Cli.Commands;
 using Stepwell.Cli.Shell;
+using Stepwell.Cli.Solving;
 using Stepwell.Climate;
+using Stepwell.Text;
 
 namespace Stepwell.Cli.EnergyBalance;
 
@@ -31,8 +33,23 @@ internal sealed class EbmFlags(Flags flags)
     private readonly Flag<double?> aphelion = flags.Number(
         "--aphelion", "DEGREES", "The Sun's longitude when furthest. Default: 102.16.", Bounds.Between(-360, 360));
 
+    private readonly Flag<EnergyBalanceConstants> constants = flags.Repeated(
+        "--set", "NAME=VALUE",
+        $"Change a constant. Repeatable. One of {string.Join(", ", EnergyBalanceConstants.Names)}.",
+        new EnergyBalanceConstants(), ParseConstants);
+
+    private readonly Flag<bool> ice = flags.Switch("--ice", "Let the albedo follow the temperature at each point.");
+
+    private readonly Flag<double?> start = flags.Number(
+        "--start", "CELSIUS", "The first temperature everywhere. Default: 0, or 15 with ice.",
+        Bounds.Between(-273.15, 1e6));
+
+    private readonly Flag<(double, double)?> site = flags.Single<(double, double)?>(
+        "--site", "LAT,LON", "Report this place too, in degrees north and east.", null, text => ParseSite(text));
+
     private readonly Flag<string?> method = flags.Text(
-        "--method", "NAME", "A name from 'stepwell methods', or a method file. Default: backward-euler.");
+        "--method", "NAME",
+        "A name from 'stepwell methods', or a method file. Default: backward-euler, or imex-euler with ice.");
 
     private readonly Flag<double?> theta = flags.Number(
         "--theta", "X", "For --method theta: 0 is forward Euler, 1 backward Euler.", Bounds.Between(0, 1));
@@ -53,6 +70,23 @@ internal sealed class EbmFlags(Flags flags)
 
     private readonly Flag<int?> maxYears = flags.Count("--max-years", "Give up the search after this. Default: 2000.");
 
+    /// <summary>The constants that differ from their defaults.</summary>
+    public static IEnumerable<string> Changed(EnergyBalanceModel model) =>
+        EnergyBalanceConstants.Names.Where(name => model.Constants[name] != new EnergyBalanceConstants()[name]);
+
+    /// <summary>A sentence for each constant that was changed to no effect.</summary>
+    public static IEnumerable<string> IdleSettings(EnergyBalanceModel model) =>
+        Changed(model).Select(name => WhyIdle(name, model)).OfType<string>();
+
+    /// <summary>Why the model does not read a constant, or null if it does.</summary>
+    public static string? WhyIdle(string name, EnergyBalanceModel model) => name switch
+    {
+        "ice-temperature" or "ice-width" or "ice-albedo" when !model.HasIce => $"{name} has no effect without --ice.",
+        "albedo-sea-ice" or "albedo-snow" when model.HasIce => $"{name} has no effect with --ice; ice-albedo has.",
+        ['d', '-', ..] when model.Level != EnergyBalanceLevel.Diffusive => $"{name} has no effect without diffusion.",
+        _ => null,
+    };
+
     public EnergyBalanceModel Model()
     {
         var usual = new EnergyBalanceModel();
@@ -62,6 +96,9 @@ internal sealed class EbmFlags(Flags flags)
             Geography = geography.Value is { } path ? Geography.Load(path) : usual.Geography,
             Co2 = co2.Value ?? usual.Co2,
             SolarConstant = sun.Value ?? usual.SolarConstant,
+            Constants = constants.Value,
+            HasIce = ice.Value,
+            Start = start.Value,
             Orbit = new Orbit
             {
                 Eccentricity = eccentricity.Value ?? usual.Orbit.Eccentricity,
@@ -75,9 +112,9 @@ internal sealed class EbmFlags(Flags flags)
     {
         co2.Exclude(series, "the record sets the CO2 of every year");
         var usual = new EnergyBalanceOptions();
-        return usual with
+        return (ChosenMethod() is { } chosen ? usual with { Method = chosen } : usual) with
         {
-            Method = ChosenMethod() ?? usual.Method,
+            Site = site.Value,
             StepsPerYear = steps.Value ?? usual.StepsPerYear,
             StepTolerance = stepTolerance.Value,
 
@@ -96,12 +133,38 @@ internal sealed class EbmFlags(Flags flags)
     public string[] Identity(EnergyBalanceModel model, EnergyBalanceOptions options) =>
     [
         $"--model {Wording.Hyphenate(model.Level.ToString())}",
-        $"--method {options.Method.Name}",
+        $"--method {options.MethodFor(model).Name}",
         $"--steps-per-year {options.StepsPerYear}",
         $"--tolerance {options.Tolerance}",
         options.Co2Series is { } series ? $"--co2-series from {series.FirstYear}" : $"--co2 {model.Co2}",
         $"--theta {theta.Value}",
+        .. Changed(model).Select(name => $"--set {name}={model.Constants[name]}"),
+        .. ice.Value ? ["--ice"] : Array.Empty<string>(),
+        .. start.IsGiven ? [$"--start {start.Value}"] : Array.Empty<string>(),
+        .. site.Value is var (north, east) ? [$"--site {north},{east}"] : Array.Empty<string>(),
     ];
+
+    private static EnergyBalanceConstants ParseConstants(string[] assignments)
+    {
+        var all = new EnergyBalanceConstants();
+        IReadOnlyList<string> names = EnergyBalanceConstants.Names;
+        foreach ((string name, double value) in ModelFlags.ParseValues(assignments))
+        {
+            all = names.Contains(name) ? all.With(name, value)
+                : name is "co2" or "solar-constant" or "obliquity" or "eccentricity" or "aphelion"
+                ? throw new UsageException($"{name} has a flag of its own: --{name} {value}.")
+                : throw new UsageException($"there is no constant '{name}'.{Spelling.Suggest(name, names)} "
+                    + $"The constants are {string.Join(", ", names)}.");
+        }
+
+        return all;
+    }
+
+    private static (double, double) ParseSite(string text) => text.Split(',') is [string north, string east]
+        ? (Bounds.Between(-90, 90).Parse("the latitude of --site", north),
+            Bounds.Between(-360, 360).Parse("the longitude of --site", east))
+        : throw new UsageException(
+            $"--site needs a latitude and a longitude in degrees north and east, such as 50.9,6.96, not '{text}'.");
 
     private static double? Radians(Flag<double?> degrees) => degrees.Value / 180 * Math.PI;
 

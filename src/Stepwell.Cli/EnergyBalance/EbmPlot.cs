@@ -1,7 +1,6 @@
 using ScottPlot.TickGenerators;
 using Stepwell.Cli.Plots;
 using Stepwell.Cli.Shell;
-using Stepwell.Climate;
 
 namespace Stepwell.Cli.EnergyBalance;
 
@@ -21,7 +20,7 @@ internal static class EbmPlot
         {
             Title = result.Title,
             XLabel = "years from the March equinox",
-            YLabel = "area mean, °C",
+            YLabel = result.Options.Site is null ? "area mean, °C" : "area means and the site, °C",
             XScale = AxisScale.Linear,
             YScale = AxisScale.Linear,
             XLimits = (0, 1),
@@ -49,38 +48,15 @@ internal static class EbmPlot
     private static Panel[] Maps(EbmResult result)
     {
         (double[] mean, double[] least, double[] most) = result.Climatology();
-        Geography geography = result.Model.Geography;
+        var world = new WorldMap(result.Model.Geography, result.Ice is null ? null : result.MeanIceMap())
+        {
+            Site = result.Options.Site,
+        };
         return
         [
-            Map(geography, mean, "Annual mean", "°C", isSigned: true),
-            Map(geography, [.. most.Zip(least, (high, low) => high - low)], "Seasonal range", "K", isSigned: false),
+            world.Of(mean, "Annual mean", "°C", isSigned: true),
+            world.Of([.. most.Zip(least, (high, low) => high - low)], "Seasonal range", "K", isSigned: false),
         ];
-    }
-
-    private static HeatMap Map(Geography geography, double[] values, string title, string unit, bool isSigned)
-    {
-        // From the South Pole up, and with 180° at both ends.
-        double[] cells = [.. values.Chunk(geography.Columns).Reverse().SelectMany(row => row.Append(row[0]))];
-        bool diverges = isSigned && values.Min() < 0 && values.Max() > 0;
-        double half = 180.0 / geography.Columns;
-        return new(cells, geography.Columns + 1)
-        {
-            Title = title,
-            XLabel = "degrees east",
-            YLabel = "degrees north",
-            ValueLabel = unit,
-            X = (-180 - half, 180 + half),
-            Y = (-90 - half, 90 + half),
-            Diverging = diverges,
-            Outlines = [Coastline.Of(geography)],
-            OutlineColor = diverges ? "#202020" : "#ffffff",
-            Decorate = plot =>
-            {
-                plot.Axes.SetLimits(-180, 180, -90, 90);
-                plot.Axes.Bottom.TickGenerator = new NumericFixedInterval(60);
-                plot.Axes.Left.TickGenerator = new NumericFixedInterval(30);
-            },
-        };
     }
 
     private static Panel[] Record(EbmResult result) => result.Options.Co2Series is not { } series ? [] :

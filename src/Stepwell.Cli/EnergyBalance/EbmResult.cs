@@ -7,7 +7,7 @@ using Stepwell.Climate;
 namespace Stepwell.Cli.EnergyBalance;
 
 /// <summary>
-/// The globe or a hemisphere: its mean through the last year, and its annual mean in each year of a record.
+/// The globe, a hemisphere or the site: its mean through the last year, and its annual mean in each year of a record.
 /// </summary>
 internal sealed record Region(string Name, string Key, double[] Cycle, double[] History);
 
@@ -38,11 +38,18 @@ internal sealed record EbmResult(
             new("North", "north", [.. Year.North], [.. Run.History.Select(year => year.North)]),
             new("South", "south", [.. Year.South], [.. Run.History.Select(year => year.South)]),
         }.Take(IsMean ? 1 : 3),
+        .. Options.Site is null ? [] : new Region[] { new("Site", "site", [.. Year.Site], [.. Run.SiteHistory]) },
     ];
 
-    public string Title => $"{Model.Level} model, {Options.Method.Name}, " + (Options.Co2Series is null
-        ? $"{Wording.Number(Model.Co2, 6)} ppm"
-        : $"{Years[^1]} at {Wording.Number(Options.Co2Series.Values[^1])} ppm");
+    /// <summary>The share of the globe under ice, if the model has ice.</summary>
+    public Region? Ice => Model.HasIce ? new("Ice", "iceCover", [.. Year.IceCover], [.. Run.IceHistory]) : null;
+
+    public string MethodName => Options.MethodFor(Model).Name;
+
+    public string Title => $"{Model.Level} model{(Model.HasIce ? " with ice" : "")}, {MethodName}, "
+        + (Options.Co2Series is null
+            ? $"{Wording.Number(Model.Co2, 6)} ppm"
+            : $"{Years[^1]} at {Wording.Number(Options.Co2Series.Values[^1])} ppm");
 
     /// <summary>Each point's annual mean and extremes, row after row from the North Pole.</summary>
     public (double[] Mean, double[] Least, double[] Most) Climatology()
@@ -61,12 +68,20 @@ internal sealed record EbmResult(
         return (mean, least, most);
     }
 
+    /// <summary>Each point's annual mean of the ice cover, in the order of <see cref="Climatology"/>.</summary>
+    public double[] MeanIceMap()
+    {
+        double[][] maps = [.. MapSteps.Select(Year.IceMap)];
+        return [.. maps[0].Select((_, i) => maps.Average(map => map[i]))];
+    }
+
     public string Summary()
     {
+        string ice = Ice is null ? "" : $" Ice covers {100 * Ice.Cycle.Average():F2} % of the globe.";
         string record = Options.Co2Series is null ? "" : $" Then {Years[0]} to {Years[^1]}, over which the annual "
             + $"mean goes from {Regions[0].History[0]:F3} to {Regions[0].History[^1]:F3} °C.";
         return $"{Title}: {Wording.Duration(Seconds)}.\n"
-            + $"Equilibrium after {Run.Search.Outcome("model year", " K")}.{record}";
+            + $"Equilibrium after {Run.Search.Outcome("model year", " K")}.{record}{ice}";
     }
 
     public Table Table()
@@ -84,7 +99,7 @@ internal sealed record EbmResult(
     public void WriteFields(Utf8JsonWriter json)
     {
         json.Field("model", Wording.Hyphenate(Model.Level.ToString()));
-        json.Field("method", Options.Method.Name);
+        json.Field("method", MethodName);
         json.WriteNumber("stepsPerYear", Options.StepsPerYear);
         json.WriteNumber("yearsIntegrated", Run.YearsIntegrated);
         json.Field("distance", Run.Search.Distance);
@@ -98,12 +113,27 @@ internal sealed record EbmResult(
             json.Field($"cycle{suffix}", region.Cycle);
         }
 
+        if (Ice is not null)
+        {
+            json.Field("iceCover", Ice.Cycle.Average());
+        }
+
         if (Options.Co2Series is { } series)
         {
             json.WriteStartObject("co2Series");
             json.Field("year", Years);
             json.Field("co2", series.Values);
             json.Field("annualMean", Regions[0].History);
+            if (Options.Site is not null)
+            {
+                json.Field("annualMeanSite", Run.SiteHistory);
+            }
+
+            if (Ice is not null)
+            {
+                json.Field("iceCover", Ice.History);
+            }
+
             json.WriteEndObject();
         }
     }

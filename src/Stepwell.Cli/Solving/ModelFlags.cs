@@ -66,7 +66,7 @@ internal sealed class ModelFlags(Flags flags)
 
     private double Start(OdeProblem problem) => fromFlag.Value ?? problem.Interval?.From ?? 0;
 
-    private static Dictionary<string, double> ParseValues(string[] assignments)
+    public static Dictionary<string, double> ParseValues(string[] assignments)
     {
         Dictionary<string, double> values = [];
         foreach (string assignment in assignments)

@@ -1,11 +1,22 @@
+using System.Text.RegularExpressions;
 using static System.FormattableString;
 
 namespace Stepwell.Climate.EnergyBalance;
 
 /// <summary>Reads a record of CO2, and makes calendar years of it.</summary>
-internal static class Co2File
+internal static partial class Co2File
 {
     private const int MostYears = 1_000_000;
+
+    // The air has held from 170 to a few thousand ppm since there were plants. These bounds leave room for experiments,
+    // and lie between that and the same record as a yearly growth, of up to 4 ppm, or in ppb.
+    private const double LeastPpm = 10, MostPpm = 100_000;
+
+    // Published scenarios end by the first year, and their longest extensions by the second. Ice cores go far beyond.
+    private const int LastUsualYear = 3000, LastYear = 10_000;
+
+    private const string CountForwards = "Ages run backwards. Give calendar years: for an age in years before "
+        + "present, that is 1950 less the age.";
 
     public static Co2Series Read(string path)
     {
@@ -33,6 +44,12 @@ internal static class Co2File
             remarks.Add(Invariant($"Years with gaps, averaged as they are: {gappy.Count}, first {first.Key}."));
         }
 
+        if (years[^1].Key > LastUsualYear)
+        {
+            remarks.Add(
+                Invariant($"It runs forwards to the year {years[^1].Key}. Are its times ages? {CountForwards}"));
+        }
+
         List<double> means = FillGaps(years);
         if (means.Count > years.Count)
         {
@@ -57,9 +74,14 @@ internal static class Co2File
                 continue;
             }
 
-            if (!Co2Series.IsPossible(ppm))
+            if (ppm <= 0)
             {
                 throw table.Error(layout.Value, Invariant($"CO2 cannot be {ppm} ppm. Remove a row that has no value."));
+            }
+
+            if (ppm is < LeastPpm or > MostPpm)
+            {
+                throw table.Error(layout.Value, OtherUnit(ppm));
             }
 
             if (!points.TryAdd(time, ppm) && points[time] != ppm)
@@ -70,6 +92,21 @@ internal static class Co2File
 
         return points;
     }
+
+    private static string OtherUnit(double value) =>
+        Invariant($"{value} cannot be the air's CO2 in ppm: a record may have from {LeastPpm} to {MostPpm}. ")
+        + value switch
+        {
+            > MostPpm => "If it is in ppb, divide by 1000; if not, look for a lost decimal point.",
+            < 0.005 => "If it is a mole fraction, multiply by a million.",
+            < 0.1 => "If it is in per cent, multiply by 10000.",
+            _ => "It may be a yearly growth, an uncertainty or a multiple. Give the concentration itself.",
+        };
+
+    [GeneratedRegex(
+        @"(?<![a-z])((gas|ice)?ages?|(cal|k?yrs?|ka)?bp|b2k|[km](a|yrs?)|ago|before)(?![a-z])",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex AgeWord();
 
     /// <summary>A year may lack a few of its weeks or days, but none of its months.</summary>
     private static int ValuesInAFullYear(double[] times)
@@ -103,6 +140,13 @@ internal static class Co2File
                     0, "A record of CO2 needs the time in years in its first column, and ppm in the second.");
             }
 
+            // Ages in a later column are not read, and do no harm.
+            int ages = table.Header.Take(2).ToList().FindIndex(AgeWord().IsMatch);
+            if (ages >= 0)
+            {
+                throw table.Error(ages, $"The column '{table.Header[ages]}' holds ages, not years. {CountForwards}");
+            }
+
             bool IsTime(int column) => column < table.Header.Count
                 && table.Header[column].ToUpperInvariant() is "YEAR" or "TIME" or "T" or "DATE";
             bool IsDecimalDate(int column) =>
@@ -121,7 +165,10 @@ internal static class Co2File
         public double Time(TableReader table)
         {
             double year = table.Number(Year), month = Month is int column ? table.Number(column) : 1;
-            return Math.Abs(year) > MostYears
+            return year is > LastYear and <= MostYears
+                ? throw table.Error(Year, Invariant($"{year} is beyond the year {LastYear}, and looks like an age. ")
+                    + $"{CountForwards} A date is written as in 1990.5.")
+                : Math.Abs(year) > MostYears
                 ? throw table.Error(Year, $"A year must lie within ±{MostYears}. Write a date as in 1990.5.")
                 : Month is not null && !(double.IsInteger(year) && double.IsInteger(month) && month is >= 1 and <= 12)
                 ? throw table.Error(Month.Value, "Expected a whole year, and a month from 1 to 12.")

@@ -13,11 +13,11 @@ internal sealed class Diffusion
     private readonly int[] starts, neighbours;
     private readonly double[] couplings;
 
-    public Diffusion(SphereGrid grid)
+    public Diffusion(SphereGrid grid, EnergyBalanceConstants constants)
     {
         this.grid = grid;
         diffusivity = grid.Tabulate(
-            (surface, row) => Materials.Diffusivity(surface, grid.SinLatitude[row], grid.CosLatitude[row]));
+            (surface, row) => constants.Diffusivity(surface, grid.SinLatitude[row], grid.CosLatitude[row]));
         int links = (4 * (grid.Size - 2)) + (2 * grid.Columns);
         (starts, neighbours, couplings) = (new int[grid.Size + 1], new int[links], new double[links]);
         for (int point = 0; point < grid.Size; point++)
@@ -34,6 +34,10 @@ internal sealed class Diffusion
             }
         }
     }
+
+    /// <summary>The unknowns that are pushed away from a neighbour, as happens where D changes abruptly.</summary>
+    public IEnumerable<int> Repelled =>
+        Enumerable.Range(0, grid.Size).Where(point => couplings[starts[point]..starts[point + 1]].Min() < 0);
 
     public ReadOnlySpan<int> Neighbours(int point) => neighbours.AsSpan(starts[point]..starts[point + 1]);
 

@@ -46,9 +46,31 @@ public sealed record EnergyBalanceModel
     /// <summary>The orbit, which makes the seasons.</summary>
     public Orbit Orbit { get; init; } = new();
 
+    /// <summary>Radiation, diffusivities, heat capacities and albedos.</summary>
+    public EnergyBalanceConstants Constants { get; init; } = new();
+
     /// <summary>
-    /// The model as a problem that starts from 0 °C. Its states are the North Pole, the rows between the poles, and
-    /// the South Pole; at the mean level there is one.
+    /// Whether the albedo follows the temperature, in place of the map's snow and sea ice. Heat capacity and
+    /// diffusivity stay those of the map.
+    /// </summary>
+    public bool HasIce { get; init; }
+
+    /// <summary>
+    /// The temperature from which every point starts, in °C: by default 0, or 15 with ice. With ice there are several
+    /// climates, and the start decides between them.
+    /// </summary>
+    public double? Start
+    {
+        get;
+        init => field = value is null or (>= -273.15 and < double.PositiveInfinity) ? value
+            : throw new ArgumentException("The start must be a finite temperature of at least -273.15 °C.");
+    }
+
+    internal double InitialTemperature => Start ?? (HasIce ? 15 : 0);
+
+    /// <summary>
+    /// The model as a problem. Its states are the North Pole, the rows between the poles, and the South Pole; at the
+    /// mean level there is one. With ice it is split: diffusion and B T are fast, and sunlight and A are slow.
     /// </summary>
     public OdeProblem CreateProblem() => new HeatEquation(this).ToProblem();
 }

@@ -3,8 +3,10 @@ namespace Stepwell.Climate;
 /// <summary>How an <see cref="EnergyBalanceRun"/> steps through a year, and how it gets to equilibrium.</summary>
 public sealed record EnergyBalanceOptions
 {
-    /// <summary>By default backward Euler.</summary>
-    public Method Method { get => field ?? Method.Named("backward-euler"); init; }
+    private readonly Method? method;
+
+    /// <summary>By default backward Euler. Unless it is set, a model with ice takes imex-euler instead.</summary>
+    public Method Method { get => method ?? Method.Named("backward-euler"); init => method = value; }
 
     /// <summary>N, the number of equal steps in a year, at whose ends temperatures are reported.</summary>
     public int StepsPerYear
@@ -35,6 +37,22 @@ public sealed record EnergyBalanceOptions
     /// </summary>
     public Co2Series? Co2Series { get; init; }
 
+    /// <summary>A place whose temperature is reported too, in degrees north and east.</summary>
+    public (double Latitude, double Longitude)? Site
+    {
+        get;
+        init => field = value is null or ( >= -90 and <= 90, >= -360 and <= 360) ? value
+            : throw new ArgumentException("A site has a latitude within ±90°, and then a longitude within ±360°.");
+    }
+
     /// <summary>Ends the run after the step under way. The year that it was in is lost.</summary>
     public CancellationToken CancellationToken { get; init; }
+
+    /// <summary>The method that a model is run with: the one that was set, or the default for that model.</summary>
+    /// <param name="model">The model.</param>
+    public Method MethodFor(EnergyBalanceModel model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return method is null && model.HasIce ? Method.Named("imex-euler") : Method;
+    }
 }

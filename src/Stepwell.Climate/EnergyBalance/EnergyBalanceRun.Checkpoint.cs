@@ -10,7 +10,8 @@ public sealed partial class EnergyBalanceRun
     /// <summary>Starts the years. As a double it is NaN, so it is not the fingerprint that starts format 1.</summary>
     private const long FormatTwo = -2;
 
-    private const string OtherWorld = "The run was saved with another geography, sun, orbit or CO2.";
+    private const string OtherWorld =
+        "The run was saved with another geography, sun, orbit or CO2, or with other constants, ice or site.";
 
     /// <summary>The share by which rounding on another processor may change the fingerprint.</summary>
     private const double FingerprintTolerance = 1e-13;
@@ -83,6 +84,7 @@ public sealed partial class EnergyBalanceRun
         writer.Write(history.Count);
         writer.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
         Array.ForEach(Arrays(), array => writer.Write(MemoryMarshal.AsBytes(array.AsSpan())));
+        Array.ForEach(FurtherHistories(), list => list.ForEach(writer.Write));
         return bytes.ToArray();
     }
 
@@ -98,7 +100,16 @@ public sealed partial class EnergyBalanceRun
         CollectionsMarshal.SetCount(history, fitsTheRecord ? years : throw Damaged());
         reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(history)));
         Array.ForEach(Arrays(), array => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(array.AsSpan())));
+        foreach (List<double> list in FurtherHistories())
+        {
+            list.Clear();
+            list.AddRange(Enumerable.Range(0, years).Select(_ => reader.ReadDouble()));
+        }
     }
+
+    /// <summary>A run with no site and no ice has none, so its bytes are those of the releases before them.</summary>
+    private List<double>[] FurtherHistories() =>
+        [.. options.Site is null ? [] : new[] { siteHistory }, .. equation.Model.HasIce ? new[] { iceHistory } : []];
 
     private double[][] Arrays() => [state, .. IsFinished ? year.Contents : []];
 
@@ -107,7 +118,7 @@ public sealed partial class EnergyBalanceRun
     {
         if (options.Co2Series is { } series)
         {
-            equation.SetCo2(series.Values[0]);
+            equation.Heating.SetCo2(series.Values[0]);
         }
     }
 
@@ -116,7 +127,16 @@ public sealed partial class EnergyBalanceRun
     {
         double[] uneven = [.. Enumerable.Range(0, equation.Size).Select(point => Math.Sin(point + 1))];
         IEnumerable<double> terms =
-            [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? []];
+            [.. problem.Evaluate(0.3, uneven), .. equation.Capacity, .. options.Co2Series?.Values ?? [], .. Settings()];
         return terms.Select((term, i) => Math.Log(1 + Math.Abs(term)) * (2 + Math.Cos(i))).Sum();
+    }
+
+    /// <summary>The site, and the ice, which the terms show only near 0 °C. Each sign has a place of its own.</summary>
+    private IEnumerable<double> Settings()
+    {
+        EnergyBalanceConstants constants = equation.Model.Constants;
+        double[] site = options.Site is var (latitude, longitude) ? [1, latitude, longitude] : [];
+        double[] ice = equation.Model.HasIce ? [constants.IceTemperature, constants.IceWidth, constants.IceAlbedo] : [];
+        return site.Concat(ice).SelectMany(value => new[] { Math.Max(value, 0), Math.Min(value, 0) });
     }
 }

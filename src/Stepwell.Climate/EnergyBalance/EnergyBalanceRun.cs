@@ -3,8 +3,8 @@ using Stepwell.Climate.EnergyBalance;
 namespace Stepwell.Climate;
 
 /// <summary>
-/// Takes an <see cref="EnergyBalanceModel"/> from 0 °C to the annual cycle that repeats, and then through a record of
-/// CO2 if there is one. Call <see cref="Run"/>, or <see cref="Advance"/> year by year.
+/// Takes an <see cref="EnergyBalanceModel"/> from its start to the annual cycle that repeats, and then through a record
+/// of CO2 if there is one. Call <see cref="Run"/>, or <see cref="Advance"/> year by year.
 /// </summary>
 public sealed partial class EnergyBalanceRun
 {
@@ -14,6 +14,7 @@ public sealed partial class EnergyBalanceRun
     private readonly SolveOptions solver;
     private readonly ModelYear year;
     private readonly List<(double North, double South)> history = [];
+    private readonly List<double> siteHistory = [], iceHistory = [];
     private readonly double[] state;
     private Integrator? transient;
 
@@ -27,10 +28,10 @@ public sealed partial class EnergyBalanceRun
         this.options = options ??= new EnergyBalanceOptions();
         equation = new HeatEquation(options.Co2Series is { } series ? model with { Co2 = series.Values[0] } : model);
         (problem, state) = (equation.ToProblem(), new double[equation.Size]);
-        year = new ModelYear(equation, options.StepsPerYear);
-        solver = SolverFor(options, model.Level);
+        year = new ModelYear(equation, options.StepsPerYear, options.Site);
+        solver = SolverFor(options, model);
         FastModes? fastModes =
-            solver.FixedStep is null ? null : new FastModes(equation, options.Method, options.StepsPerYear);
+            solver.FixedStep is null ? null : new FastModes(equation, solver.Method, options.StepsPerYear);
         fastModes?.RequireStability();
         Search = new PeriodicSearch(problem, period: 1, new PeriodicOptions
         {
@@ -44,14 +45,23 @@ public sealed partial class EnergyBalanceRun
             Observable = (_, temperature) => equation.Mean(temperature),
             Observer = year.Record,
             Preconditioner = options.Strategy == PeriodicStrategy.Preconditioned ? fastModes?.Preconditioner() : null,
+            Approximation = model.HasIce ? equation.LinearPart : null,
 
-            // Every mode of the model decays, and the method has just been seen to keep it so.
+            // Without ice every mode decays, and the method has just been seen to keep it so. With ice, the search
+            // leaps only where it sees disturbances shrink.
             ChecksStability = false,
         });
     }
 
     /// <summary>The search for equilibrium, with its changes, its distance from the cycle and its work.</summary>
     public PeriodicSearch Search { get; }
+
+    /// <summary>A reason to distrust the model on this grid, known before the first year; or null.</summary>
+    public string? Warning => equation.Diffusion?.Repelled.ToArray() is [int first, ..] points
+        ? "D changes so abruptly between neighbours that its central differences move heat from cold to warm at "
+            + $"{points.Length} of the points, first at {equation.Names[first]}. Temperatures there may be wrong, or "
+            + "grow without bound. Bring d-north, d-south, d-ocean and d-equator closer together."
+        : null;
 
     /// <summary>Every model year computed so far.</summary>
     public int YearsIntegrated => Search.Periods + history.Count;
@@ -60,6 +70,12 @@ public sealed partial class EnergyBalanceRun
     /// The annual means of the hemispheres in each year of the CO2 record so far. The globe's is their average.
     /// </summary>
     public IReadOnlyList<(double North, double South)> History => history;
+
+    /// <summary>The annual mean at the site in each of those years; empty without a site.</summary>
+    public IReadOnlyList<double> SiteHistory => siteHistory;
+
+    /// <summary>The annual mean of the ice cover in each of those years; empty unless the model has ice.</summary>
+    public IReadOnlyList<double> IceHistory => iceHistory;
 
     /// <summary>The annual cycle at equilibrium, or that of the last year of the CO2 record.</summary>
     public ModelYear LastYear =>
@@ -102,21 +118,21 @@ public sealed partial class EnergyBalanceRun
         return !IsFinished;
     }
 
-    private static SolveOptions SolverFor(EnergyBalanceOptions options, EnergyBalanceLevel level) => new()
+    internal static SolveOptions SolverFor(EnergyBalanceOptions options, EnergyBalanceModel model) => new()
     {
-        Method = options.Method,
+        Method = options.MethodFor(model),
         FixedStep = options.StepTolerance is null ? 1.0 / options.StepsPerYear : null,
         AbsoluteTolerance = options.StepTolerance ?? options.Tolerance,
         RelativeTolerance = 1e-12,
 
         // A Krylov solver's errors would hide the last digits of the change from year to year.
-        LinearSolver = level == EnergyBalanceLevel.Mean ? LinearSolverKind.Auto : LinearSolverKind.Sparse,
+        LinearSolver = model.Level == EnergyBalanceLevel.Mean ? LinearSolverKind.Auto : LinearSolverKind.Sparse,
         CancellationToken = options.CancellationToken,
     };
 
     private void IntegrateYear(double co2)
     {
-        equation.SetCo2(co2);
+        equation.Heating.SetCo2(co2);
         transient ??= problem.CreateIntegrator(YearStart, YearStart + 1, solver);
         transient.Reset(YearStart, state);
         for (int step = 0; step < options.StepsPerYear; step++)
@@ -127,5 +143,7 @@ public sealed partial class EnergyBalanceRun
 
         transient.State.CopyTo(state);
         history.Add((year.North.Average(), year.South.Average()));
+        siteHistory.AddRange(year.Site.Count > 0 ? [year.Site.Average()] : []);
+        iceHistory.AddRange(year.IceCover.Count > 0 ? [year.IceCover.Average()] : []);
     }
 }

@@ -17,10 +17,15 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     /// <summary>Gershgorin's bound on the rate of decay, per year.</summary>
     private readonly double rateBound = 2 * Enumerable.Range(0, equation.Size).Max(equation.OwnRate);
 
+    /// <summary>
+    /// With ice these modes are in the fast part, which such a method takes in substeps that suit it.
+    /// </summary>
+    private bool Subcycles => equation.Model.HasIce && method is SplitExplicitMethod or MultirateMethod;
+
     /// <summary>Refuses a step at which the run would blow up, and says why.</summary>
     public void RequireStability()
     {
-        if (IsStable(ShortStep) && IsStable(rateBound / stepsPerYear))
+        if (Subcycles || (IsStable(ShortStep) && IsStable(rateBound / stepsPerYear)))
         {
             return;
         }
@@ -41,7 +46,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     /// </summary>
     public Action<Span<double>>? Preconditioner()
     {
-        double left = Decay(rateBound / stepsPerYear, Math.Min(stepsPerYear, 10_000))[^1];
+        double left = Subcycles ? 0 : Decay(rateBound / stepsPerYear, Math.Min(stepsPerYear, 10_000))[^1];
         if (left is < 0.5 or >= 1 || rateBound < 10 * stepsPerYear)
         {
             return null;

@@ -14,7 +14,12 @@ public enum Surface
     /// <summary>Land under snow all year.</summary>
     Snow = 3,
 
-    /// <summary>Open sea, with a mixed layer of 70 m.</summary>
+    /// <summary>
+    /// Inland water, with a third of the ocean's heat capacity, its albedo, and diffusion as on land.
+    /// </summary>
+    Lake = 4,
+
+    /// <summary>Open sea, with a mixed layer of 70 m. The codes 6, 7 and 8 of a file are read as this.</summary>
     Ocean = 5,
 }
 

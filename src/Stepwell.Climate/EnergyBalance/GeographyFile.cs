@@ -7,7 +7,7 @@ namespace Stepwell.Climate.EnergyBalance;
 /// </summary>
 internal sealed class GeographyFile(string path)
 {
-    private const string Codes = "The codes are 1 (land), 2 (sea ice), 3 (snow) and 5 (ocean).";
+    private const string Codes = "The codes are 1 (land), 2 (sea ice), 3 (snow), 4 (lake) and 5 to 8 (ocean).";
 
     private readonly List<Surface> surfaces = [];
     private Line last = new(0, "", []);
@@ -130,7 +130,9 @@ internal sealed class GeographyFile(string path)
         double code = word is [char digit] ? digit - '0'
             : double.TryParse(word.ToString().Replace(',', '.'), CultureInfo.InvariantCulture, out code) ? code
             : 0;
-        return code is 1 or 2 or 3 or 5 ? (Surface)(int)code : throw Error(
+
+        // Zhuang, North and Stevens number the oceans from 5 to 8.
+        return code is >= 1 and <= 8 && double.IsInteger(code) ? (Surface)Math.Min((int)code, 5) : throw Error(
             line, line.Cells.IndexOf(cell), $"'{word[..Math.Min(word.Length, 20)]}' is no surface code. {Codes}");
     }
 

@@ -1,34 +1,28 @@
+using System.Buffers;
+
 namespace Stepwell.Climate.EnergyBalance;
 
-/// <summary>The model on its grid: C dT/dt = F(t) + J T, with F = (1 − albedo) S − A and J = L − B.</summary>
+/// <summary>The model on its grid: C dT/dt = F + J T, with F = (1 − albedo) S − A and J = L − B.</summary>
 internal sealed class HeatEquation
 {
-    /// <summary>B, the rise of outgoing radiation with temperature, in W m⁻² K⁻¹.</summary>
-    private const double Feedback = 2.15;
-
-    private readonly EnergyBalanceModel model;
-    private readonly Diffusion? diffusion;
-
-    // 1 − albedo at each point; at the mean level, each row's part of its area mean.
-    private readonly double[] absorbed;
-    private double emission;
-
     public HeatEquation(EnergyBalanceModel model)
     {
-        this.model = model;
-        SphereGrid grid = Grid = new SphereGrid(model.Geography);
-        double[] capacity = grid.Tabulate((surface, _) => Materials.HeatCapacity(surface));
-        double[] coalbedo = grid.Tabulate((surface, row) => 1 - Materials.Albedo(surface, grid.SinLatitude[row]));
-        Capacity = IsMean ? [grid.Mean(capacity)] : capacity;
-        absorbed =
-            IsMean ? [.. Enumerable.Range(0, grid.Rows).Select(row => grid.RowIntegral(coalbedo, row))] : coalbedo;
-        diffusion = model.Level == EnergyBalanceLevel.Diffusive ? new Diffusion(grid) : null;
-        SetCo2(model.Co2);
+        (Model, Grid) = (model, new SphereGrid(model.Geography));
+        double[] capacity = Grid.Tabulate((surface, _) => model.Constants.HeatCapacity(surface));
+        Capacity = IsMean ? [Grid.Mean(capacity)] : capacity;
+        Heating = new Heating(model, Grid);
+        Diffusion = model.Level == EnergyBalanceLevel.Diffusive ? new Diffusion(Grid, model.Constants) : null;
     }
+
+    public EnergyBalanceModel Model { get; }
 
     public SphereGrid Grid { get; }
 
-    public bool IsMean => model.Level == EnergyBalanceLevel.Mean;
+    public Heating Heating { get; }
+
+    public Diffusion? Diffusion { get; }
+
+    public bool IsMean => Model.Level == EnergyBalanceLevel.Mean;
 
     public double[] Capacity { get; }
 
@@ -36,17 +30,18 @@ internal sealed class HeatEquation
 
     public string[] Names => field ??= IsMean ? ["T"] : Grid.Names();
 
-    /// <summary>Sets A, the outgoing radiation at 0 °C.</summary>
-    public void SetCo2(double ppm) => emission = 210.3 - (5.35 * Math.Log(ppm / 315));
+    /// <summary>C dT/dt = J T, the fast part of a model with ice.</summary>
+    public OdeProblem LinearPart => field ??= ProblemOf(Respond);
 
-    public OdeProblem ToProblem() => new(new double[Size], Evaluate)
-    {
-        StateNames = Names,
-        Mass = MassMatrix.Diagonal(Capacity),
-        Sparsity = new SparsityPattern(Size, Entries()),
-        Jacobian = FillJacobian,
-        IsLinear = true,
-    };
+    private double Feedback => Model.Constants.Feedback;
+
+    public OdeProblem ToProblem() => !Model.HasIce
+        ? ProblemOf(Evaluate)
+        : OdeProblem.Split(LinearPart, Heating.Evaluate) with
+        {
+            Sparsity = LinearPart.Sparsity,
+            Jacobian = FillJacobianWithIce,
+        };
 
     public double Mean(ReadOnlySpan<double> temperature) => IsMean ? temperature[0] : Grid.Mean(temperature);
 
@@ -56,50 +51,50 @@ internal sealed class HeatEquation
     /// <summary>The rate at which a disturbance fades, −C⁻¹ J times it.</summary>
     public void Decay(ReadOnlySpan<double> disturbance, Span<double> result)
     {
-        result.Clear();
-        AddResponse(disturbance, result);
+        Respond(0, disturbance, result);
         for (int point = 0; point < result.Length; point++)
         {
             result[point] /= -Capacity[point];
         }
     }
 
-    private void Evaluate(double t, ReadOnlySpan<double> temperature, Span<double> heating)
-    {
-        Force(t, heating);
-        AddResponse(temperature, heating);
-    }
-
-    private void Force(double t, Span<double> heating)
-    {
-        Orbit.Sun sun = model.Orbit.SunAt(t);
-        heating.Fill(-emission);
-        for (int row = 0; row < Grid.Rows; row++)
+    private OdeProblem ProblemOf(RightSide linear) =>
+        new([.. Enumerable.Repeat(Model.InitialTemperature, Size)], linear)
         {
-            double sunlight = model.SolarConstant * sun.DailyMean(Grid.SinLatitude[row], Grid.CosLatitude[row]);
-            (Range shares, Range points) = IsMean ? (row..(row + 1), ..) : (Grid.RowRange(row), Grid.RowRange(row));
-            AddScaled(sunlight, absorbed.AsSpan(shares), heating[points]);
-        }
+            StateNames = Names,
+            Mass = MassMatrix.Diagonal(Capacity),
+            Sparsity = new SparsityPattern(Size, Entries()),
+            Jacobian = FillJacobian,
+            IsLinear = true,
+        };
+
+    private void Evaluate(double t, ReadOnlySpan<double> temperature, Span<double> result)
+    {
+        Heating.Evaluate(t, temperature, result);
+        AddResponse(temperature, result);
     }
 
-    private void AddResponse(ReadOnlySpan<double> temperature, Span<double> heating)
+    private void Respond(double t, ReadOnlySpan<double> temperature, Span<double> result)
     {
-        AddScaled(-Feedback, temperature, heating);
-        diffusion?.AddTo(temperature, heating);
+        result.Clear();
+        AddResponse(temperature, result);
     }
 
-    private static void AddScaled(double factor, ReadOnlySpan<double> values, Span<double> sums)
+    private void AddResponse(ReadOnlySpan<double> temperature, Span<double> sums)
     {
+        double factor = -Feedback;
         for (int i = 0; i < sums.Length; i++)
         {
-            sums[i] += factor * values[i];
+            sums[i] += factor * temperature[i];
         }
+
+        Diffusion?.AddTo(temperature, sums);
     }
 
     private double TotalCoupling(int point)
     {
         double total = 0;
-        foreach (double coupling in diffusion is null ? [] : diffusion.Couplings(point))
+        foreach (double coupling in Diffusion is null ? [] : Diffusion.Couplings(point))
         {
             total += coupling;
         }
@@ -112,9 +107,9 @@ internal sealed class HeatEquation
         for (int point = 0; point < Size; point++)
         {
             yield return (point, point);
-            for (int k = 0; k < diffusion?.Neighbours(point).Length; k++)
+            for (int k = 0; k < Diffusion?.Neighbours(point).Length; k++)
             {
-                yield return (point, diffusion.Neighbours(point)[k]);
+                yield return (point, Diffusion.Neighbours(point)[k]);
             }
         }
     }
@@ -124,10 +119,24 @@ internal sealed class HeatEquation
         for (int point = 0; point < Size; point++)
         {
             jacobian[point, point] = -Feedback - TotalCoupling(point);
-            for (int k = 0; k < diffusion?.Neighbours(point).Length; k++)
+            for (int k = 0; k < Diffusion?.Neighbours(point).Length; k++)
             {
-                jacobian[point, diffusion.Neighbours(point)[k]] = diffusion.Couplings(point)[k];
+                jacobian[point, Diffusion.Neighbours(point)[k]] = Diffusion.Couplings(point)[k];
             }
         }
+    }
+
+    private void FillJacobianWithIce(double t, ReadOnlySpan<double> temperature, JacobianMatrix jacobian)
+    {
+        // The problem may be shared between threads, so it has no buffer of its own.
+        double[] feedback = ArrayPool<double>.Shared.Rent(Size);
+        Heating.Differentiate(t, temperature, feedback.AsSpan(0, Size));
+        FillJacobian(t, temperature, jacobian);
+        for (int point = 0; point < Size; point++)
+        {
+            jacobian[point, point] += feedback[point];
+        }
+
+        ArrayPool<double>.Shared.Return(feedback);
     }
 }

@@ -1,45 +1,69 @@
+using static System.FormattableString;
+
 namespace Stepwell.Climate.EnergyBalance;
 
-/// <summary>
-/// What a surface does to heat and light, with the values of the Cologne course "Introduction to climate modeling"
-/// (Gassner, Rueda-Ramírez and others), after Zhuang, North and Stevens, SoftwareX 6 (2017).
-/// </summary>
+/// <summary>What a surface does to heat and light.</summary>
 internal static class Materials
 {
     public const double SecondsPerYear = 3.15576e7;
 
-    /// <summary>In W yr m⁻² K⁻¹. Each part is density times specific heat times depth.</summary>
-    public static double HeatCapacity(Surface surface)
+    /// <summary>In W yr m⁻² K⁻¹.</summary>
+    public static double HeatCapacity(this EnergyBalanceConstants constants, Surface surface)
     {
-        const double Air = 1.225 * 1000 * 3850;
-        double ground = surface switch
+        (double ground, string name) = surface switch
         {
-            Surface.Land => 1350 * 750 * 1,
-            Surface.SeaIce => 917 * 2000 * 1.5,
-            Surface.Snow => 400 * 880 * 0.5,
-            _ => 1030 * 4000 * 70,
+            Surface.Land => (constants.LandCapacity, "c-land"),
+            Surface.SeaIce => (constants.SeaIceCapacity, "c-sea-ice"),
+            Surface.Snow => (constants.SnowCapacity, "c-snow"),
+            Surface.Lake => (constants.OceanCapacity / 3, "c-ocean"),
+            _ => (constants.OceanCapacity, "c-ocean"),
         };
-        return (Air + ground) / SecondsPerYear;
+        return constants.AirCapacity + ground > 0
+            ? (constants.AirCapacity + ground) / SecondsPerYear
+            : throw new ArgumentException($"c-air and {name} are both 0, so that surface holds no heat. Raise one.");
     }
 
-    public static double Albedo(Surface surface, double sinLatitude)
-    {
-        double legendre = ((3 * sinLatitude * sinLatitude) - 1) / 2;
-        return surface switch
+    public static double Albedo(this EnergyBalanceConstants constants, Surface surface, double sinLatitude) =>
+        surface switch
         {
-            Surface.Land => 0.30 + (0.12 * legendre),
-            Surface.SeaIce => 0.60,
-            Surface.Snow => 0.75,
-            _ => 0.29 + (0.12 * legendre),
+            Surface.SeaIce => constants.SeaIceAlbedo,
+            Surface.Snow => constants.SnowAlbedo,
+            _ => constants.BareAlbedo(surface, sinLatitude),
         };
+
+    /// <summary>The albedo of what lies under the map's snow and sea ice.</summary>
+    public static double BareAlbedo(this EnergyBalanceConstants constants, Surface surface, double sinLatitude)
+    {
+        (double mean, double factor, string name) = surface is Surface.Land or Surface.Snow
+            ? (constants.LandAlbedo, constants.LandAlbedoP2, "albedo-land")
+            : (constants.OceanAlbedo, constants.OceanAlbedoP2, "albedo-ocean");
+        (double atPole, double atEquator) = (mean + factor, mean - (factor / 2));
+        return atPole is >= 0 and <= 1 && atEquator is >= 0 and <= 1
+            ? mean + (factor * (((3 * sinLatitude * sinLatitude) - 1) / 2))
+            : throw new ArgumentException(Invariant(
+                $"{name} and {name}-p2 give an albedo of {atEquator:G4} at the equator and {atPole:G4} at the poles. ")
+                + "Both must be between 0 and 1.");
     }
 
     /// <summary>In W m⁻² K⁻¹, on a sphere of radius 1.</summary>
-    public static double Diffusivity(Surface surface, double sinLatitude, double cosLatitude)
+    public static double Diffusivity(
+        this EnergyBalanceConstants constants, Surface surface, double sinLatitude, double cosLatitude)
     {
-        const double AtEquator = 0.65;
-        double atPole = surface == Surface.Ocean ? 0.40 : sinLatitude > 0 ? 0.28 : 0.20;
+        double atPole = surface == Surface.Ocean ? constants.OceanDiffusivity
+            : sinLatitude > 0 ? constants.NorthDiffusivity
+            : constants.SouthDiffusivity;
         double squared = cosLatitude * cosLatitude;
-        return atPole + ((AtEquator - atPole) * squared * squared * cosLatitude);
+        return atPole + ((constants.EquatorDiffusivity - atPole) * squared * squared * cosLatitude);
+    }
+
+    /// <summary>The share of the ground that ice covers: (1 − tanh x) / 2, which is 1 / (1 + e^(2x)).</summary>
+    public static double IceCover(this EnergyBalanceConstants constants, double temperature) =>
+        1 / (1 + Math.Exp(2 * (temperature - constants.IceTemperature) / constants.IceWidth));
+
+    /// <summary>How fast that cover shrinks as it gets warmer, per kelvin.</summary>
+    public static double IceRetreat(this EnergyBalanceConstants constants, double temperature)
+    {
+        double cover = constants.IceCover(temperature);
+        return 2 * cover * (1 - cover) / constants.IceWidth;
     }
 }

@@ -11,13 +11,16 @@ public sealed class ModelYear
     private const int MostValues = 4_000_000, MostMaps = 400;
 
     private readonly HeatEquation equation;
-    private readonly double[] north, south;
+    private readonly double[] north, south, site, ice, cover;
+    private readonly (double, double)? place;
     private readonly double[][] maps;
 
-    internal ModelYear(HeatEquation equation, int steps)
+    internal ModelYear(HeatEquation equation, int steps, (double, double)? place = null)
     {
-        this.equation = equation;
+        (this.equation, this.place) = (equation, place);
         (north, south) = (new double[steps], new double[steps]);
+        site = place is null ? [] : new double[steps];
+        (ice, cover) = equation.Model.HasIce ? (new double[steps], new double[equation.Size]) : ([], []);
         int wanted = Math.Clamp(MostValues / equation.Size, 12, MostMaps);
         MapStride = (steps + wanted - 1) / wanted;
         maps = [.. Enumerable.Range(0, ((steps - 1) / MapStride) + 1).Select(_ => new double[equation.Size])];
@@ -31,6 +34,12 @@ public sealed class ModelYear
 
     /// <summary>The area mean of the southern hemisphere. At the mean level it is the global one.</summary>
     public IReadOnlyList<double> South => south;
+
+    /// <summary>The temperature at <see cref="EnergyBalanceOptions.Site"/>; empty without one.</summary>
+    public IReadOnlyList<double> Site => site;
+
+    /// <summary>The share of the globe under ice at each time; empty unless the model has ice.</summary>
+    public IReadOnlyList<double> IceCover => ice;
 
     /// <summary>The average of <see cref="Global"/>.</summary>
     public double AnnualMean => (north.Average() + south.Average()) / 2;
@@ -60,14 +69,35 @@ public sealed class ModelYear
         return map;
     }
 
+    /// <summary>The share of the ground under ice at every point of <see cref="Map"/>, in a model with ice.</summary>
+    /// <param name="step">k, a multiple of <see cref="MapStride"/>.</param>
+    public double[] IceMap(int step) => equation.Model.HasIce
+        ? Array.ConvertAll(Map(step), equation.Model.Constants.IceCover)
+        : throw new InvalidOperationException("The model has no ice that follows the temperature. Set HasIce.");
+
     /// <summary>The arrays that a checkpoint has to hold.</summary>
-    internal double[][] Contents => [north, south, .. maps];
+    internal double[][] Contents => [north, south, .. maps, site, ice];
 
     internal void Record(int step, ReadOnlySpan<double> temperature)
     {
         (north[step], south[step]) = equation.IsMean
             ? (temperature[0], temperature[0])
             : equation.Grid.HemisphereMeans(temperature);
+        if (place is { } angles)
+        {
+            site[step] = equation.IsMean ? temperature[0] : equation.Grid.Interpolate(temperature, angles);
+        }
+
+        if (equation.Model.HasIce)
+        {
+            for (int point = 0; point < cover.Length; point++)
+            {
+                cover[point] = equation.Model.Constants.IceCover(temperature[point]);
+            }
+
+            ice[step] = equation.Mean(cover);
+        }
+
         if (step % MapStride == 0)
         {
             temperature.CopyTo(maps[step / MapStride]);

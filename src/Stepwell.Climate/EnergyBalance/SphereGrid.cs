@@ -73,6 +73,17 @@ internal sealed class SphereGrid
         return [.. Enumerable.Range(0, Size).Select(Point).Select(point => starts[point.Row] + ends[point.Column])];
     }
 
+    /// <summary>A field at a place in degrees north and east, bilinear in both angles.</summary>
+    public double Interpolate(ReadOnlySpan<double> field, (double Latitude, double Longitude) place)
+    {
+        double down = (90 - place.Latitude) / 180 * (Rows - 1), across = (place.Longitude + 540) / 360 * Columns;
+        (int row, int column) = (Math.Min((int)down, Rows - 2), (int)across);
+        return double.Lerp(
+            double.Lerp(field[Index(row, column)], field[Index(row, column + 1)], across - column),
+            double.Lerp(field[Index(row + 1, column)], field[Index(row + 1, column + 1)], across - column),
+            down - row);
+    }
+
     /// <summary>What one row adds to the global mean.</summary>
     public double RowIntegral(ReadOnlySpan<double> field, int row)
     {

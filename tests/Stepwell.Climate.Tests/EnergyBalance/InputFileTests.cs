@@ -19,6 +19,7 @@ public sealed class InputFileTests : IDisposable
 
     [Theory]
     [InlineData(Map)]
+    [InlineData("2222\n1681\n3333")]
     [InlineData("2222\r\n1551\r\n\r\n3333")]
     [InlineData("My world, 4 x 3\n# north\n2,2,2,2,\n1,5,5,1 # equator\n3,3,3,3\n")]
     [InlineData("2,0;2,0;2,0;2,0\n1,0;5,0;5,0;1,0\n3;3;3;3\n")]
@@ -30,7 +31,7 @@ public sealed class InputFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("2 2 2 2\n1 4 5 1\n3 3 3 3", 2, 3, "'4' is no surface code")]
+    [InlineData("2 2 2 2\n1 9 5 1\n3 3 3 3", 2, 3, "'9' is no surface code")]
     [InlineData("22x2\n1551\n3333", 1, 3, "'x' is no surface code")]
     [InlineData("2 2 2\n1 5 5 1\n3 3 3 3", 1, 6, "has 3 codes, but others have 4")]
     [InlineData("2,2,2,2\n1,,5,1\n3,3,3,3", 2, 7, "missing")]
@@ -48,6 +49,7 @@ public sealed class InputFileTests : IDisposable
 
     [Theory]
     [InlineData("year,co2\n2002,330\n2000,310\n2001,320")]
+    [InlineData("year,average\n2000,310\n2002,330")]
     [InlineData("ppm;Year\n310,0;2000\n330,0;2002")]
     [InlineData("# year mean unc\n2000 310 0.12\n2001 320 0.12\n2002 330 0.12")]
     [InlineData("2000.25 309\n2000.75 311\n2001.25 318\n2001.75 322\n2002.25 330\n2002.75 330\n2003.25 340")]
@@ -78,6 +80,13 @@ public sealed class InputFileTests : IDisposable
     [InlineData("2000,310\n2001,0", "cannot be 0 ppm")]
     [InlineData("2000,310\n2001,\n2002,330", "empty")]
     [InlineData("2000,310\n2000,311", "comes twice")]
+    [InlineData("2000,310\n2001,417000", "ppb")]
+    [InlineData("2000,2\n2001,2.4", "yearly growth")]
+    [InlineData("2000,0.0417", "per cent")]
+    [InlineData("2000,4.17e-4", "mole fraction")]
+    [InlineData("age_gas_calBP,co2_ppm\n137,280\n268,275", "holds ages")]
+    [InlineData("Depth (m),Gas age (kyr),CO2\n100,1.2,280\n200,2.6,275", "holds ages")]
+    [InlineData("137 280\n20000 190", "looks like an age")]
     [InlineData("310\n320", "first column")]
     [InlineData("year,co2", "no whole calendar year")]
     public void ABadRecordGetsItsCause(string text, string cause) =>

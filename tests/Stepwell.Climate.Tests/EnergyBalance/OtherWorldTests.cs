@@ -13,7 +13,8 @@ public sealed class OtherWorldTests
     private static Geography RandomWorld(int rows, int seed)
     {
         var random = new Random(seed);
-        return new Geography(rows, (_, _) => Enum.GetValues<Surface>()[random.Next(4)]);
+        Surface[] surfaces = [Surface.Land, Surface.SeaIce, Surface.Snow, Surface.Ocean];
+        return new Geography(rows, (_, _) => surfaces[random.Next(4)]);
     }
 
     [Fact]
