@@ -46,6 +46,7 @@ internal sealed class ErrorMeasure
         Method = Method.Auto,
         Newton = NewtonKind.Auto,
         Substeps = null,
+        StageLimiter = null,
         InitialStep = null,
         MaxSteps = null,
     };

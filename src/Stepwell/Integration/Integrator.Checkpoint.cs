@@ -223,6 +223,11 @@ public sealed partial class Integrator
         digest.Add([options.FixedStep ?? 0, options.MaxStep ?? 0, options.OutputInterval ?? 0, options.Substeps ?? 0]);
         digest.Add([(int)options.Newton, (int)options.LinearSolver]);
         digest.Add<double>([.. options.AbsoluteTolerances ?? [], -1, .. options.OutputTimes ?? []]);
+        if (options.StageLimiter is not null)
+        {
+            digest.Add<char>("limited");
+        }
+
         return digest.Value;
     }
 

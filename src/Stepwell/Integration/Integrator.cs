@@ -87,7 +87,7 @@ public sealed partial class Integrator
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
     /// rows and at the times advanced to. It gives the order of magnitude, and is null with the fixed steps of most
-    /// methods.
+    /// methods, and with a <see cref="SolveOptions.StageLimiter"/>.
     /// </summary>
     /// <remarks>
     /// If it nears two digits, reading it checks the run against a more accurate one, which allocates.
@@ -362,7 +362,7 @@ public sealed partial class Integrator
     }
 
     private bool IsFailure(Exception exception) => exception is SolveException || (!loop.Watchdog.IsReporting
-        && (problem.Compiled is null || problem.Events.Count > 0)
+        && (problem.Compiled is null || problem.Events.Count > 0 || context.Options.StageLimiter is not null)
         && exception is not (OutOfMemoryException or AssertionException));
 
     private void Fail(Exception exception)

@@ -72,6 +72,13 @@ public sealed record SolveOptions
     /// <summary>The substeps per step of a split-explicit method. By default they follow from the fast part.</summary>
     public int? Substeps { get; init; }
 
+    /// <summary>
+    /// A limiter or a filter, which may change each stage value before a slope is taken from it, the result of each
+    /// step, and each value that is interpolated. It needs an explicit Runge-Kutta method or a split one. It also sees
+    /// steps that are then rejected, so what it does must depend on its arguments alone.
+    /// </summary>
+    public StateChange? StageLimiter { get; init; }
+
     /// <summary>The kind of Newton iteration.</summary>
     public NewtonKind Newton { get; init; }
 
@@ -117,6 +124,10 @@ public sealed record SolveOptions
         Require(
             Control == ErrorControl.Local || (FixedStep is null && RelativeTolerance > 0),
             "Global error control needs a relative tolerance above 0, and steps that are not fixed.");
+        Require(
+            Control == ErrorControl.Local || StageLimiter is null,
+            "Global error control compares with the equations' own solution, which a StageLimiter changes. "
+            + "Leave out one of them.");
         Require(IsLength(FixedStep) && IsLength(InitialStep), "A step must be above 0, also in a backward run.");
         Require(MaxStep is null or > 0, "The longest step must be above 0, also in a backward run.");
         Require(!(FixedStep > MaxStep), "The fixed step is longer than the longest step allowed. Give one of them.");

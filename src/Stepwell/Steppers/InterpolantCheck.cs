@@ -30,7 +30,7 @@ internal sealed class InterpolantCheck(OdeSystem system)
         Slope.Span.Clear();
         for (int k = 0; k < offsets.Length; k++)
         {
-            stepper.Interpolate(theta + (offsets[k] * Delta), Value);
+            stepper.InterpolateUnlimited(theta + (offsets[k] * Delta), Value);
             system.Context.Space.AddScaled(weights[k] / (12 * Delta), Value, Slope);
         }
 

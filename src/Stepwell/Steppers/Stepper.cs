@@ -103,6 +103,9 @@ internal abstract class Stepper(OdeSystem system)
     /// <summary>The solution at t + θ h of the last successful attempt.</summary>
     public abstract void Interpolate(double theta, AlignedArray y);
 
+    /// <summary>The same before the host's limiter, for a stepper that checks the slope of its interpolant.</summary>
+    public virtual void InterpolateUnlimited(double theta, AlignedArray y) => Interpolate(theta, y);
+
     /// <summary>The same roughly, where that is much cheaper. It asks for no further value of f.</summary>
     public virtual void Sketch(double theta, AlignedArray y) => Interpolate(theta, y);
 
@@ -129,6 +132,9 @@ internal abstract class Stepper(OdeSystem system)
         NextStep = archive.Sync(NextStep);
         archive.Sync(ref controller);
     }
+
+    /// <summary>Lets the host's limiter, if there is one, change a value that stands for the solution at t.</summary>
+    protected void Limit(double t, AlignedArray y) => Context.Options.StageLimiter?.Invoke(t, y);
 
     /// <summary>Ends an attempt of h that never came to its error test.</summary>
     protected StepResult Fail(StepResult reason, double h)

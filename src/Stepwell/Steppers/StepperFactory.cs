@@ -20,6 +20,11 @@ internal static class StepperFactory
         bool isFixedStep = system.Context.IsFixedStep;
         return method switch
         {
+            _ when system.Context.Options.StageLimiter is not null && !CanLimitStages(method) =>
+                throw new ArgumentException(
+                    $"The method {method.Name} cannot apply a StageLimiter, which needs stages that are formed one "
+                    + "after the other, with an explicit slope from each. Choose an explicit Runge-Kutta method, such "
+                    + "as ssprk3 or tsit5, or a split one, such as ark3, semi-implicit or split-explicit."),
             _ when method == Method.Auto && !isFixedStep => AutomaticChoice.For(system, end),
             _ when method == Method.Bdf && !isFixedStep => new NdfStepper(new Linearization(system)),
             _ when method == Method.Radau && SuitsRadauStepper(system) => new RadauStepper(new Linearization(system)),
@@ -63,6 +68,10 @@ internal static class StepperFactory
     public static ArgumentException CannotKeepConstraints(Method method, string reason) => new(
         $"The method {method.Name} {reason}, so it cannot keep to the algebraic equations of a singular mass matrix. "
         + "Use auto, radau, bdf, rodas5p or esdirk4.");
+
+    private static bool CanLimitStages(Method method) => method
+        is RungeKuttaMethod { IsExplicit: true } or ImexMethod or SemiImplicitMethod or SplitExplicitMethod
+        or MultirateMethod;
 
     private static bool SuitsRadauStepper(OdeSystem system) =>
         !system.Context.IsFixedStep && system.Context.Options.Newton is NewtonKind.Auto or NewtonKind.Simplified;

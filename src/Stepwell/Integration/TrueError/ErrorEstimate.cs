@@ -48,6 +48,9 @@ internal abstract class ErrorEstimate
         return context switch
         {
             { Options.EstimatesError: false } or { IsFixedStep: true, Space.GlobalLength: > LargestFixed } => null,
+
+            // Neither the linearised equations nor a second run would know what a limiter does to the solution.
+            { Options.StageLimiter: not null } => null,
             { IsFixedStep: true } when problem is { Compiled: not null, Events.Count: 0 } =>
                 new SampledEstimate(problem, context, loop, Outputs()),
             { IsFixedStep: true } when !loop.Stepper.EstimatesFixedSteps => null,

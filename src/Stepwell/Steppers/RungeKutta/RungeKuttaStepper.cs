@@ -9,6 +9,10 @@ namespace Stepwell.Steppers.RungeKutta;
 /// <summary>
 /// What explicit and implicit Runge-Kutta methods share: the slopes, their sums, and the interpolant.
 /// </summary>
+/// <remarks>
+/// With a limiter L, a step is the plain method on z' = f(L(z)), and gives L(z). So the error estimate and the
+/// interpolant are those of z, and a slope that is kept for the next step is that of the limited result.
+/// </remarks>
 internal abstract class RungeKuttaStepper : Stepper
 {
     private readonly DenseFormula dense;
@@ -80,6 +84,10 @@ internal abstract class RungeKuttaStepper : Stepper
         }
 
         Context.Space.Combine(y, Context.Start, weights, Slopes);
+        if (theta > 0)
+        {
+            Limit(memory.Time + (theta * memory.Step), y);
+        }
     }
 
     /// <summary>
@@ -125,6 +133,7 @@ internal abstract class RungeKuttaStepper : Stepper
     protected void EvaluateStage(int stage, double[] row, double node, AlignedArray y)
     {
         Sum(Context.Start, row.AsSpan(0, stage), y);
+        Limit(memory.Time + (node * memory.Step), y);
         EvaluateSlope(stage, node, y);
     }
 
@@ -151,6 +160,7 @@ internal abstract class RungeKuttaStepper : Stepper
         if (!Table.EndsOnLastStage)
         {
             Sum(Context.Start, Table.B, Context.End);
+            Limit(memory.Time + memory.Step, Context.End);
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class ImexStepper : Stepper
     private readonly AlignedArray[] slopes;
     private readonly AlignedArray known, error;
     private readonly double[] weights;
-    private double step;
+    private double start, step;
 
     public ImexStepper(SplitSystem parts, ImexMethod method)
         : base(parts.Whole)
@@ -68,7 +68,7 @@ internal sealed class ImexStepper : Stepper
 
     public override StepResult Attempt(double t, double h)
     {
-        step = h;
+        (start, step) = (t, h);
         Solver.Guess(Context.Start, Context.End);
         for (int stage = 0; stage < table.Stages; stage++)
         {
@@ -80,12 +80,22 @@ internal sealed class ImexStepper : Stepper
         }
 
         Sum(Context.Start, table.Result, Context.End);
+        Limit(t + h, Context.End);
         return Context.IsFixedStep ? StepResult.Success : TestError(EstimateError(), h, table.ErrorExponent);
     }
 
     public override void Accept() => ChooseNextStep(step);
 
     public override void Interpolate(double theta, AlignedArray y)
+    {
+        InterpolateUnlimited(theta, y);
+        if (theta > 0)
+        {
+            Limit(start + (theta * step), y);
+        }
+    }
+
+    public override void InterpolateUnlimited(double theta, AlignedArray y)
     {
         for (int j = 0; j < weights.Length; j++)
         {
@@ -102,6 +112,7 @@ internal sealed class ImexStepper : Stepper
     public override void Persist(Archive archive)
     {
         base.Persist(archive);
+        archive.Sync(ref start);
         archive.Sync(ref step);
         archive.Sync(slopes);
         archive.Sync(error);
@@ -124,7 +135,14 @@ internal sealed class ImexStepper : Stepper
 
             value = Context.End;
         }
-        else if (table.IsUsed[fast])
+
+        // A solved stage keeps its fast slope, for the same reason: h J would multiply what the limiter changes.
+        if (!table.IsStart[stage])
+        {
+            Limit(time, value);
+        }
+
+        if (diagonal == 0 && table.IsUsed[fast])
         {
             parts.FastSlope(time, value, slopes[fast]);
         }
@@ -141,16 +159,16 @@ internal sealed class ImexStepper : Stepper
     private double EstimateError() => Context.Norm(Sum(default, table.Error, error));
 
     /// <summary>
-    /// result = start + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The start may be left out.
+    /// result = origin + h Σ row_j K_j, where a solved stage holds h AI_jj K_j. The origin may be left out.
     /// </summary>
-    private AlignedArray Sum(AlignedArray start, double[] row, AlignedArray result)
+    private AlignedArray Sum(AlignedArray origin, double[] row, AlignedArray result)
     {
         for (int j = 0; j < row.Length; j++)
         {
             weights[j] = row[j] * (table.Diagonal[j] == 0 ? step : 1 / table.Diagonal[j]);
         }
 
-        Context.Space.Combine(result, start, weights, slopes);
+        Context.Space.Combine(result, origin, weights, slopes);
         return result;
     }
 }

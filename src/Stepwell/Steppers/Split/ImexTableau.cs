@@ -29,6 +29,7 @@ internal sealed class ImexTableau
         Known =
             [.. Slow.A.Select((row, i) => (double[])[.. row, .. Fast.A[i].Select((entry, j) => j < i ? entry : 0)])];
         Diagonal = [.. new double[Stages], .. Fast.A.Select((row, i) => row[i])];
+        IsStart = [.. Known.Select((row, i) => Fast.A[i][i] == 0 && Array.TrueForAll(row, weight => weight == 0))];
         Result = [.. Slow.B, .. Fast.B];
         Dense = method.Dense is { } own && !isDoubled ? [.. own.B, .. own.B]
             : [.. DenseOutput.FromValues(Slow, _ => true).B, .. DenseOutput.FromValues(Fast, i => Fast.A[i][i] != 0).B];
@@ -49,6 +50,9 @@ internal sealed class ImexTableau
 
     /// <summary>The weight of each slope in its own stage: 0 unless it is solved for.</summary>
     public double[] Diagonal { get; }
+
+    /// <summary>Whether a stage's value is the start of the step.</summary>
+    public bool[] IsStart { get; }
 
     public double[] Result { get; }
 

@@ -151,6 +151,7 @@ internal sealed class MultirateStepper : Stepper
             Mix(stage.Constant, share, forcing), stage.IsFrozen ? null : Mix(stage.Linear, share, forcingChange));
         int ownCount = Math.Max(1, (int)Math.Ceiling((share * count) - CountRounding));
         subcycle.Advance(t + (stage.From * h), share * h, ownCount, start, force, result);
+        Limit(t + (stage.To * h), result);
     }
 
     /// <summary>Σ row_j S_j / share, with no copy where that is the latest S itself.</summary>

@@ -44,6 +44,9 @@ internal sealed class SemiImplicitStepper : Stepper
 
     public override string? Warning => parts.Warning;
 
+    /// <summary>The level before the start of the step, which the next leap reads.</summary>
+    public AlignedArray Old => old;
+
     public override void Restart()
     {
         memory = default;
@@ -58,7 +61,7 @@ internal sealed class SemiImplicitStepper : Stepper
 
     public override StepResult Attempt(double t, double h)
     {
-        memory.Step = h;
+        (memory.Time, memory.Step) = (t, h);
         memory.Leaps = Math.Abs(h - memory.Spacing) <= SameLength * Math.Abs(h);
         return memory.Leaps ? Leap(t, h) : starter.Attempt(t, h);
     }
@@ -80,6 +83,10 @@ internal sealed class SemiImplicitStepper : Stepper
 
         double bend = theta * (theta - 1) / 2;
         Context.Space.Combine(y, [bend, 1 - theta - (2 * bend), theta + bend], [old, Context.Start, Context.End]);
+        if (theta is > 0 and < 1)
+        {
+            Limit(memory.Time + (theta * memory.Step), y);
+        }
     }
 
     public override void Persist(Archive archive)
@@ -103,10 +110,17 @@ internal sealed class SemiImplicitStepper : Stepper
         Context.Space.Combine(known, old, [2 * h, 2 * h * (1 - theta)], [slow, fast]);
         starter.Solver.Guess(now, next);
         StepResult result = starter.Solver.Solve(t + h, 2 * h * theta, known, next, change: fast);
+        if (result != StepResult.Success)
+        {
+            return result;
+        }
 
+        // The filtered level is a mean of the three, so it keeps the bounds that the limiter has given them.
+        Limit(t + h, next);
         double nu = method.Filter.Nu;
         Context.Space.Combine(displacement, [nu / 2, -nu, nu / 2], [next, now, old]);
         Context.Space.AddScaled(method.Filter.Alpha - 1, displacement, next);
+        Limit(t + h, next);
         return result;
     }
 
@@ -114,7 +128,7 @@ internal sealed class SemiImplicitStepper : Stepper
     {
         /// <summary>The time from the old level to now; 0 while there is no old level.</summary>
         public double Spacing;
-        public double Step;
+        public double Time, Step;
         public bool Leaps;
     }
 }
