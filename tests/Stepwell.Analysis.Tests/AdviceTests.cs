@@ -36,6 +36,28 @@ public class AdviceTests
             1 - (Math.Atan(omegaStep) / omegaStep), advice.Verdicts[(int)Scheme.SemiImplicit].PhaseError.Value, 1e-12);
     }
 
+    [Theory]
+    [InlineData(ProcessKind.Diffusion, Scheme.SemiImplicit)]
+    [InlineData(ProcessKind.VerticalDiffusion, Scheme.VerticallyImplicit)]
+    public void DiffusionLimitsTheSchemesThatTakeItExplicitly(ProcessKind kind, Scheme advised)
+    {
+        // Third-order Runge-Kutta is stable up to 2.5127 on the real axis, and the shortest wave decays at 4κ/Δx².
+        var advice = SchemeAdvice.For(new Scenario([new("mixing", kind, timescale: 8)], Step: 100));
+        Assert.Equal(2.5127 * 8 / 4, advice.Verdicts[0].LargestStableStep, 1e-3);
+        Assert.Equal(advised, advice.Recommended.Scheme);
+    }
+
+    [Fact]
+    public void WavesThatDiffuseHaveAShorterLimitThanEitherProcess()
+    {
+        // The shortest wave has λ = -2.5 + 1.7i, so each process alone would bear a step of 1.
+        PhysicalProcess[] both = [new("waves", ProcessKind.Wave, 2 / 1.7), new("mixing", ProcessKind.Diffusion, 1.6)];
+        SchemeVerdict verdict = SchemeAdvice.For(new Scenario(both, Step: 1)).Verdicts[0];
+        System.Numerics.Complex z = verdict.LargestStableStep * new System.Numerics.Complex(-2.5, 1.7);
+        Assert.Equal(1, (1 + z + (z * z / 2) + (z * z * z / 6)).Magnitude, 1e-6);
+        Assert.Equal(Objections.Unstable, verdict.Objections);
+    }
+
     [Fact]
     public void ATighterLimitOnThePhaseTakesMoreSubsteps()
     {

@@ -16,6 +16,14 @@ public enum ProcessKind
 
     /// <summary>Local decay, such as microphysics, which can be taken implicitly cell by cell.</summary>
     Relaxation,
+
+    /// <summary>Horizontal diffusion. To take it implicitly is a global elliptic problem.</summary>
+    Diffusion,
+
+    /// <summary>
+    /// Diffusion within columns, such as mixing in a boundary layer, which each column can solve for.
+    /// </summary>
+    VerticalDiffusion,
 }
 
 /// <summary>One process of a model, and how fast it is.</summary>
@@ -24,7 +32,7 @@ public sealed record PhysicalProcess
     /// <summary>A process from its timescale.</summary>
     /// <param name="name">What reports call it.</param>
     /// <param name="kind">What it does.</param>
-    /// <param name="timescale">The grid spacing over the speed, or the relaxation time.</param>
+    /// <param name="timescale">Δx over the speed, Δx² over the diffusivity, or the relaxation time.</param>
     public PhysicalProcess(string name, ProcessKind kind, double timescale)
     {
         (Name, Kind) = (name, kind);
@@ -39,9 +47,14 @@ public sealed record PhysicalProcess
     /// <summary>What it does.</summary>
     public ProcessKind Kind { get; }
 
-    /// <summary>The step at Courant number 1, or the relaxation time.</summary>
+    /// <summary>The step at which the Courant or diffusion number is 1, or the relaxation time.</summary>
     public double Timescale { get; }
 
-    /// <summary>|λ| of the fastest mode: U/Δx in centred differences, but 2c/Δx on a staggered grid.</summary>
-    internal double Rate => (Kind is ProcessKind.Wave or ProcessKind.VerticalWave ? 2 : 1) / Timescale;
+    /// <summary>|λ| of the fastest mode: U/Δx in centred differences, 2c/Δx on a staggered grid, or 4κ/Δx².</summary>
+    internal double Rate => Kind switch
+    {
+        ProcessKind.Wave or ProcessKind.VerticalWave => 2 / Timescale,
+        ProcessKind.Diffusion or ProcessKind.VerticalDiffusion => 4 / Timescale,
+        _ => 1 / Timescale,
+    };
 }

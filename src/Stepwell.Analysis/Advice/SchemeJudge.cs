@@ -1,3 +1,4 @@
+using System.Numerics;
 using static System.FormattableString;
 
 namespace Stepwell.Analysis;
@@ -5,6 +6,9 @@ namespace Stepwell.Analysis;
 /// <summary>Holds a scheme against the demands of a scenario.</summary>
 internal sealed class SchemeJudge(Scenario scenario)
 {
+    // A limit of two processes together is named only if it is below this share of that of either.
+    private const double NotablyShorter = 0.999;
+
     public SchemeVerdict Weigh(SchemeModel scheme)
     {
         (double limit, string? limiter) = StepLimit(scheme);
@@ -14,7 +18,7 @@ internal sealed class SchemeJudge(Scenario scenario)
         bool isElliptic = scenario.Processes.Any(process => scheme.GloballyImplicit.Contains(process.Kind));
 
         List<(Objections Ground, string Words)> faults = [];
-        Object(Objections.Unstable, !isStable, $"unstable beyond a step of {limit:g4}, because of {limiter}");
+        Object(Objections.Unstable, !isStable, $"unstable beyond a step of {Time(limit)}, because of {limiter}");
         Object(Objections.EllipticSolve, isElliptic && !scenario.AllowsEllipticSolve, $"needs a global elliptic solve");
         Object(
             Objections.PhaseError,
@@ -42,14 +46,15 @@ internal sealed class SchemeJudge(Scenario scenario)
         }
     }
 
+    private string Time(double value) => Invariant($"{value:g4} {scenario.TimeUnit}");
+
     private string Merits(SchemeModel scheme, bool isElliptic) =>
-        (scheme.Substeps is { } n ? Invariant($"stable with {n} substeps of {scenario.Step / n:g4}") : "stable")
+        (scheme.Substeps is { } n ? Invariant($"stable with {n} substeps of {Time(scenario.Step / n)}") : "stable")
         + (isElliptic ? ", at the cost of a global solve each step" : ", with no global solve");
 
     private (double Step, string? Process) StepLimit(SchemeModel scheme)
     {
-        double flow = scenario.Processes.Where(p => p.Kind == ProcessKind.Advection)
-            .Select(p => p.Rate).Append(0).Max();
+        double flow = Fastest(ProcessKind.Advection);
         (double Step, string? Process) least = (double.PositiveInfinity, null);
         foreach (PhysicalProcess process in scenario.Processes)
         {
@@ -61,8 +66,36 @@ internal sealed class SchemeJudge(Scenario scenario)
             }
         }
 
+        foreach (PhysicalProcess process in scenario.Processes)
+        {
+            if (scheme.Treatments.GetValueOrDefault(process.Kind)?.SharedRegion is { } region
+                && JointLimit(scheme, region, process, flow) is var step && step < NotablyShorter * least.Step)
+            {
+                least = (step, $"{process.Name} together with the other explicit processes");
+            }
+        }
+
         return least;
     }
+
+    /// <summary>
+    /// A mode that turns by θ from cell to cell diffuses as sin²(θ/2), is carried as sin θ, and waves as sin(θ/2). Each
+    /// may be within its own limit while their sum is outside the region. A column has its own θ, of which π is worst.
+    /// </summary>
+    private double JointLimit(SchemeModel scheme, StabilityRegion region, PhysicalProcess diffusion, double flow)
+    {
+        bool isVertical = diffusion.Kind == ProcessKind.VerticalDiffusion;
+        double waves = scheme.Treatments[ProcessKind.Wave].FeelsTheFlow ? Fastest(ProcessKind.Wave) : 0;
+        double across = isVertical ? Fastest(ProcessKind.Diffusion) : diffusion.Rate;
+        return Search.Minimum(angle => region.LargestStableStep([Mode(angle)]), 0, Math.PI, samples: 32);
+
+        Complex Mode(double angle) => new(
+            -(across * Math.Pow(Math.Sin(angle / 2), 2)) - (isVertical ? diffusion.Rate : 0),
+            (flow * Math.Sin(angle)) + (waves * Math.Sin(angle / 2)));
+    }
+
+    private double Fastest(ProcessKind kind) =>
+        scenario.Processes.Where(p => p.Kind == kind).Select(p => p.Rate).Append(0).Max();
 
     private Response[] Responses(SchemeModel scheme) =>
     [

@@ -11,6 +11,9 @@ internal sealed record Treatment(double Limit, Func<double, WaveResponse> Wave)
     /// The flow carries the waves, which adds to their frequency where one explicit formula takes both.
     /// </summary>
     public bool FeelsTheFlow { get; init; }
+
+    /// <summary>For explicit diffusion: the region that its modes must stay in while they also oscillate.</summary>
+    public StabilityRegion? SharedRegion { get; init; }
 }
 
 /// <summary>
@@ -34,6 +37,8 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
         [ProcessKind.Wave] = Oscillating(RungeKutta) with { FeelsTheFlow = true },
         [ProcessKind.VerticalWave] = Oscillating(RungeKutta),
         [ProcessKind.Relaxation] = Oscillating(RungeKutta) with { Limit = RungeKutta.RealLimit },
+        [ProcessKind.Diffusion] = Diffusing(RungeKutta),
+        [ProcessKind.VerticalDiffusion] = Diffusing(RungeKutta),
     });
 
     public static SchemeModel VerticallyImplicit(bool hasVerticalWaves)
@@ -43,6 +48,7 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
         return new(Scheme.VerticallyImplicit, pair.Name, new()
         {
             [ProcessKind.Advection] = horizontal,
+            [ProcessKind.Diffusion] = Diffusing(StabilityRegion.Of(pair.Explicit)),
             [ProcessKind.Wave] = horizontal with
             {
                 Limit = hasVerticalWaves ? SplitSound.HorizontalLimit(pair) : horizontal.Limit,
@@ -54,6 +60,7 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
     public static SchemeModel SplitExplicit(int substeps) => new(Scheme.SplitExplicit, "split-explicit", new()
     {
         [ProcessKind.Advection] = Oscillating(RungeKutta),
+        [ProcessKind.Diffusion] = Diffusing(RungeKutta),
         [ProcessKind.Wave] = new(substeps * 2 / Math.Sqrt(1 + (2 * DivergenceDamping)), y =>
         {
             var substep = WaveResponse.Follow(ForwardBackward, y / substeps);
@@ -62,7 +69,7 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
     })
     { Substeps = substeps };
 
-    /// <summary>The waves take the trapezoidal rule over two steps.</summary>
+    /// <summary>Waves take the trapezoidal rule over two steps, and so does diffusion, which leapfrog cannot.</summary>
     public static SchemeModel SemiImplicit()
     {
         StabilityRegion trapezoidal = Region("crank-nicolson");
@@ -72,7 +79,7 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
                 Oscillating(StabilityRegion.Of(Stepwell.Method.Leapfrog(RobertAsselinFilter, williams: 1))),
             [ProcessKind.Wave] = new(trapezoidal.ImaginaryLimit, y => trapezoidal.Wave(2 * y)),
         })
-        { GloballyImplicit = [ProcessKind.Wave] };
+        { GloballyImplicit = [ProcessKind.Wave, ProcessKind.Diffusion] };
     }
 
     public static SchemeModel FullyImplicit(string method)
@@ -80,13 +87,16 @@ internal sealed record SchemeModel(Scheme Scheme, string Method, Dictionary<Proc
         Treatment all = Oscillating(Region(method));
         return new(Scheme.FullyImplicit, method, new() { [ProcessKind.Advection] = all, [ProcessKind.Wave] = all })
         {
-            GloballyImplicit = [ProcessKind.Advection, ProcessKind.Wave],
+            GloballyImplicit = [ProcessKind.Advection, ProcessKind.Wave, ProcessKind.Diffusion],
         };
     }
 
     private static StabilityRegion Region(string method) => StabilityRegion.Of(Stepwell.Method.Named(method));
 
     private static Treatment Oscillating(StabilityRegion region) => new(region.ImaginaryLimit, region.Wave);
+
+    private static Treatment Diffusing(StabilityRegion region) =>
+        new(region.RealLimit, region.Wave) { SharedRegion = region };
 
     /// <summary>The roots of (ζ - 1)² + w² ((1 + β) ζ - β), which stay in the unit disc for w² ≤ 4/(1 + 2β).</summary>
     private static Complex[] ForwardBackward(double w) =>

@@ -10,7 +10,8 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 {
     private readonly Flag<string> file = flags.Argument(
         "FILE", "JSON: {\"step\": 600, \"processes\": [{\"kind\": \"wave\", \"speed\": 313, \"spacing\": 25e3}, ...]}. "
-        + "The kinds are advection, wave, vertical-wave, and relaxation with a \"time\".");
+        + "The kinds are advection, wave, vertical-wave, relaxation with a \"time\", and diffusion and "
+        + "vertical-diffusion with a \"diffusivity\". Times are in seconds, or in the file's \"timeUnit\".");
 
     private readonly Flag<double?> step =
         flags.Number("--step", "H", "The wanted step, in place of the file's.", Bounds.Positive);
@@ -60,13 +61,16 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 
     private static void Print(Terminal terminal, Scenario scenario, SchemeAdvice advice)
     {
-        var processes = new Table("process", "kind", "timescale", "Courant number");
+        string unit = scenario.TimeUnit;
+        bool diffuses = scenario.Processes.Any(p => p.Kind is ProcessKind.Diffusion or ProcessKind.VerticalDiffusion);
+        var processes = new Table(
+            "process", "kind", $"timescale ({unit})", diffuses ? "Courant or diffusion number" : "Courant number");
         foreach (PhysicalProcess process in scenario.Processes)
         {
             processes.Add(process.Name, Word(process.Kind), process.Timescale, scenario.Step / process.Timescale);
         }
 
-        var schemes = new Table("scheme", "stable up to", "phase error", "damping", "verdict");
+        var schemes = new Table("scheme", $"stable up to ({unit})", "phase error", "damping", "verdict");
         foreach (SchemeVerdict v in advice.Verdicts)
         {
             string answer = v.Objections == Objections.None ? "yes" : "no";
@@ -76,7 +80,8 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
 
         terminal.Print(processes);
         terminal.Print($"\nThe stiffness index is {Wording.Number(advice.StiffnessIndex)}. At a step of "
-            + $"{Wording.Number(scenario.Step)}, for waves of {Wording.Number(scenario.ResolvedWavelength)} cells:\n");
+            + $"{Wording.Number(scenario.Step)} {unit}, "
+            + $"for waves of {Wording.Number(scenario.ResolvedWavelength)} cells:\n");
         terminal.Print(schemes);
         terminal.Print(advice.Recommended is { } best
             ? $"\nAdvice: {Word(best.Scheme)}. It is {best.Reason}."
@@ -86,6 +91,7 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
     private static void Write(Utf8JsonWriter json, Scenario scenario, SchemeAdvice advice)
     {
         json.Field("step", scenario.Step);
+        json.Field("timeUnit", scenario.TimeUnit);
         json.Objects("processes", scenario.Processes, process =>
         {
             json.Field("name", process.Name);
