@@ -35,6 +35,19 @@ public class DiagnosisTests
         Assert.Equal(10002, peak.Spectrum.StiffnessRatio.Value, 1.0);
     }
 
+    [Fact]
+    public void AnEigenvalueThatPassesThroughZeroIsNotTheStiffestPoint()
+    {
+        // The eigenvalues are -3e4 and 0.1 (1 - 2x), which is 0 at t = 46 and ends near -0.1.
+        var problem = OdeProblem.Parse("state x = 0.01, y = 0\nx' = 0.1*x*(1 - x)\ny' = -3e4*(y - x)");
+        var diagnosis = Diagnosis.Of(problem, 0, 150);
+        Assert.InRange(diagnosis.Point.Spectrum.StiffnessRatio.Value, 3e5, 3.3e5);
+        Assert.Equal(1.5e4 * diagnosis.Point.AccuracyStep, diagnosis.Point.StepRatio, 1e-3);
+
+        // While x grows, one mode alone decays and the classical ratio is 1.
+        Assert.All(diagnosis.History.Where(sample => sample.Time > 1), sample => Assert.True(sample.StepRatio > 1e3));
+    }
+
     [Theory]
     [InlineData("state x = 1, v = 0\nx' = v\nv' = -sin(x)", 20, "tsit5")]
     [InlineData("state x = 1\nx' = -1e6*(x - cos(t))", 20, "radau")]

@@ -100,20 +100,7 @@ internal sealed class ArnoldiEigenvalues
 
     private static Func<double[], double[]> EulerStep(LinearModel model, double step)
     {
-        var linear = new OdeProblem(new double[model.Size], (_, y, slope) => model.Multiply(y, slope))
-        {
-            Mass = model.Mass,
-            Sparsity = model.Pattern,
-            IsLinear = true,
-            Jacobian = (_, _, jacobian) =>
-            {
-                foreach ((int row, int column, double value, _) in model.Entries)
-                {
-                    jacobian[row, column] = value;
-                }
-            },
-        };
-        Integrator integrator = linear.CreateIntegrator(
+        Integrator integrator = model.ToProblem().CreateIntegrator(
             0, options: new() { Method = Method.Theta(1), FixedStep = step, LinearSolver = LinearSolverKind.Sparse });
         return y =>
         {

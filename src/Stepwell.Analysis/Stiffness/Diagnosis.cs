@@ -12,13 +12,25 @@ public sealed class Diagnosis
     // An implicit step costs several explicit ones.
     private const double ExplicitStepsPerImplicit = 3;
 
+    // Where the slow part is at least this much faster than at the stiffest point, a split method is judged again.
+    private const double NotablyFaster = 1.01;
+
+    private readonly OdeProblem problem;
+    private readonly Solution solution;
+    private readonly bool isAtGivenTime;
+    private readonly double duration;
+    private readonly CancellationToken cancellation;
+
     private Diagnosis(OdeProblem problem, double from, double to, SolveOptions options, double? at)
     {
-        Solution solution = problem.Solve(from, to, options with
+        (this.problem, isAtGivenTime, duration) = (problem, at is not null, to - from);
+        cancellation = options.CancellationToken;
+        solution = problem.Solve(from, to, options with
         {
             EstimatesError = false,
             Method = problem.Size < Large ? Method.Named("radau5") : Method.Bdf,
             FixedStep = null,
+            StageLimiter = null,
             OutputTimes = null,
             OutputInterval = null,
         }).Partial;
@@ -30,11 +42,11 @@ public sealed class Diagnosis
 
         var survey = new StiffnessSurvey(problem, solution, to < from ? -1 : 1, options.CancellationToken);
         History = survey.Run();
-        Point = survey.At(at ?? survey.Stiffest(History).Time);
-        (RecommendedMethod, Reason) = Recommend(problem, solution.Statistics.Steps, options.RelativeTolerance);
+        Point = survey.At(at ?? StiffnessSurvey.Stiffest(History).Time);
+        (RecommendedMethod, Reason) = Recommend(solution.Statistics.Steps, options.RelativeTolerance);
     }
 
-    /// <summary>The point that was asked for, or else the stiffest.</summary>
+    /// <summary>The point that was asked for, or else the stiffest by its step ratio.</summary>
     public StiffnessSample Point { get; }
 
     /// <summary>Points along the whole run.</summary>
@@ -67,12 +79,36 @@ public sealed class Diagnosis
     }
 
     /// <summary>
+    /// The stable step of a split method at the time that was asked for. Without one, it is the shorter of those at the
+    /// stiffest point and where the slow part is fastest, which is what mostly limits such a method.
+    /// </summary>
+    /// <param name="method">An IMEX, semi-implicit, split-explicit or multirate method.</param>
+    /// <param name="substeps">The substeps in a step, for the last two. By default as many as a run would take.</param>
+    /// <exception cref="ArgumentException">The method is not split, or cannot solve this problem.</exception>
+    public SplitStability StabilityOf(Method method, int? substeps = null)
+    {
+        SplitModel atPoint = Linearize(Point.Time);
+        var stability = new SplitStability(atPoint, substeps, duration, cancellation);
+        SplitModel? busiest = isAtGivenTime ? null
+            : History.Select(sample => Linearize(sample.Time)).Where(model => model.IsFinite).MaxBy(m => m.SlowRate);
+        if (!(busiest?.SlowRate > NotablyFaster * atPoint.SlowRate))
+        {
+            return stability;
+        }
+
+        var other = new SplitStability(busiest, substeps, duration, cancellation);
+        return other.LargestStep < stability.LargestStep ? other : stability;
+
+        SplitModel Linearize(double time) => new(problem, method, time, solution.At(time), duration < 0 ? -1 : 1);
+    }
+
+    /// <summary>
     /// A mode that BDF5 would have to shorten its steps for: far from the real axis, and not resolved.
     /// </summary>
     private static bool RingsFast(StiffnessSample sample) => sample.Spectrum.Eigenvalues.Any(lambda =>
         lambda.Real <= 0 && Math.Abs(lambda.Imaginary) > -lambda.Real && lambda.Magnitude * sample.AccuracyStep > 0.5);
 
-    private (Method, string) Recommend(OdeProblem problem, long implicitSteps, double tolerance)
+    private (Method, string) Recommend(long implicitSteps, double tolerance)
     {
         double explicitSteps = StepsForStability(StabilityRegion.Of(Method.Named("tsit5")));
         string stiff = Invariant($"stiff: stability alone would ask for {explicitSteps:0.#e0} explicit steps");

@@ -4,8 +4,14 @@ namespace Stepwell.Analysis;
 internal sealed class LinearModel
 {
     public LinearModel(OdeProblem problem, double time, ReadOnlySpan<double> state, double direction)
+        : this(problem, problem.Linearize(time, state), direction)
     {
-        (Pattern, double[] values) = problem.Linearize(time, state);
+    }
+
+    /// <summary>With the Jacobian of the problem, or of a part of it.</summary>
+    public LinearModel(OdeProblem problem, (SparsityPattern Pattern, double[] Values) jacobian, double direction)
+    {
+        (Pattern, double[] values) = jacobian;
         (Size, Mass) = (problem.Size, problem.Mass);
         Precision = problem.HasExactJacobian ? 1e-14 : 1e-6;
 
@@ -35,6 +41,21 @@ internal sealed class LinearModel
     public double Precision { get; }
 
     public bool IsFinite => Array.TrueForAll(Entries, entry => double.IsFinite(entry.Jacobian));
+
+    /// <summary>The linear problem, for the solver's own steps and factorisations to work on.</summary>
+    public OdeProblem ToProblem() => new(new double[Size], (_, y, slope) => Multiply(y, slope))
+    {
+        Mass = Mass,
+        Sparsity = Pattern,
+        IsLinear = true,
+        Jacobian = (_, _, jacobian) =>
+        {
+            foreach ((int row, int column, double value, _) in Entries)
+            {
+                jacobian[row, column] = value;
+            }
+        },
+    };
 
     public void Multiply(ReadOnlySpan<double> y, Span<double> product)
     {

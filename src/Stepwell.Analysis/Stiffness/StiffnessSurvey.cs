@@ -6,19 +6,25 @@ internal sealed class StiffnessSurvey(
 {
     private const int LargestDenseSample = 150;
 
+    // Neighbouring steps of a solver differ by up to this factor, and rates within this share count as the same.
+    private const double StepScatter = 2, SameRate = 1 - 1e-5;
+
     private readonly IReadOnlyList<double> times = solution.Times;
     private readonly int budget = problem.Size switch { <= 30 => 150, <= LargestDenseSample => 25, _ => 6 };
 
     /// <summary>
-    /// The point with the largest ratio, where no timescale counts as longer than the run: a mode that passes from
-    /// decay to growth would otherwise make any problem infinitely stiff. Among equals, that with the fastest decay.
+    /// The point at which stability holds the step furthest below accuracy. The ratio of the eigenvalues would not do:
+    /// it is infinite wherever one passes through zero. Among points that the solver's steps cannot tell apart, it is
+    /// that with the fastest mode.
     /// </summary>
-    public StiffnessSample Stiffest(IReadOnlyList<StiffnessSample> samples) => samples.MaxBy(sample =>
+    public static StiffnessSample Stiffest(IReadOnlyList<StiffnessSample> samples)
     {
-        double length = Math.Abs(times[^1] - times[0]);
-        (double? slowest, double? fastest) = (sample.Spectrum.SlowestTimescale, sample.Spectrum.FastestTimescale);
-        return ((slowest > length ? length : slowest) / fastest, -fastest, slowest, sample.AccuracyStep);
-    })!;
+        double largest = samples.Max(sample => sample.StepRatio);
+        StiffnessSample[] close = [.. samples.Where(sample => !(StepScatter * sample.StepRatio < largest))];
+        double fastest = close.Max(sample => sample.FastestRate);
+        return close.Where(sample => sample.FastestRate >= SameRate * fastest)
+            .MaxBy(sample => (sample.StepRatio, sample.AccuracyStep, Math.Abs(sample.Time - samples[0].Time)))!;
+    }
 
     /// <summary>
     /// Half of the points follow the solver's steps and half the clock; then more close in on the stiffest.

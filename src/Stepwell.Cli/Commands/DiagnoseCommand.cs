@@ -15,32 +15,42 @@ internal sealed class DiagnoseCommand(Flags flags) : ICommand
     private readonly Flag<string?> methodName =
         flags.Text("--method", "NAME", "The method whose largest stable step is wanted. Default: forward-euler.");
 
-    private readonly Flag<double?> theta = flags.Number("--theta", "X", "For --method theta.", Bounds.Between(0, 1));
+    private readonly Flag<double?> theta =
+        flags.Number("--theta", "X", "For --method theta or semi-implicit.", Bounds.Between(0, 1));
+
+    private readonly Flag<int?> substeps = flags.Count(
+        "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
 
     private readonly Flag<double?> step =
         flags.Number("--step", "H", "The step that scales the plot. Default: the largest stable one.", Bounds.Positive);
 
     private readonly ToleranceFlags tolerances = new(flags);
     private readonly Flag<bool> json = flags.Json();
-    private readonly Flag<string?> plot = flags.Plot("the spectrum over the stability region, and the timescales");
+    private readonly Flag<string?> plot = flags.Plot("the stability of the method, the timescales and the stiffness");
 
     public string[] Examples =>
     [
         "stepwell diagnose robertson",
         "stepwell diagnose hires --method rk4 --at 5 --plot hires.png",
+        "stepwell diagnose waves-in-a-wind --method ark3",
     ];
 
     public ExitCode Run(Terminal terminal)
     {
-        string name = methodName.Value ?? (theta.IsGiven ? "theta" : "forward-euler");
-        Method method = MethodChoice.List(name, theta.Value) is [var one]
-            ? one
-            : throw new UsageException("--method takes one method here.");
-        var region = StabilityRegion.Of(method);
+        Method method = ChosenMethod();
+        if (substeps.IsGiven && method is not (SplitExplicitMethod or MultirateMethod))
+        {
+            throw new UsageException($"--substeps belongs to a split-explicit method, not to {method.Name}.");
+        }
+
+        StabilityRegion? region = SplitStability.AppliesTo(method) ? null : StabilityRegion.Of(method);
         OdeProblem problem = model.Load();
         (double from, double to) = model.Interval(problem, atTime.Value is { } at ? [at] : null);
         var diagnosis = Diagnosis.Of(problem, from, to, tolerances.AddTo(new SolveOptions()), atTime.Value);
-        var report = new DiagnosisReport(diagnosis, problem.StateNames, method.Name, region);
+        IStepLimit limit = region is null
+            ? new SplitStepLimit(method.Name, diagnosis.StabilityOf(method, substeps.Value))
+            : new RegionStepLimit(method.Name, region, diagnosis.Point);
+        var report = new DiagnosisReport(diagnosis, problem.StateNames, limit);
         if (json.Value)
         {
             terminal.PrintJson(report.WriteJson);
@@ -69,4 +79,11 @@ internal sealed class DiagnoseCommand(Flags flags) : ICommand
 
         return ExitCode.Success;
     }
+
+    private Method ChosenMethod() => (methodName.Value ?? (theta.IsGiven ? "theta" : "forward-euler")) switch
+    {
+        "semi-implicit" when theta.Value is { } offCentring => new SemiImplicitMethod(offCentring),
+        var name when MethodChoice.List(name, theta.Value) is [var one] => one,
+        _ => throw new UsageException("--method takes one method here."),
+    };
 }

@@ -8,14 +8,12 @@ using Stepwell.Cli.Shell;
 namespace Stepwell.Cli.Reports;
 
 /// <summary>A diagnosis as a table, as JSON and as a picture, with the stable step of one method.</summary>
-internal sealed class DiagnosisReport(
-    Diagnosis diagnosis, IReadOnlyList<string> states, string method, StabilityRegion region)
+internal sealed class DiagnosisReport(Diagnosis diagnosis, IReadOnlyList<string> states, IStepLimit limit)
 {
     private const int MostShown = 3;
 
     private readonly StiffnessSample point = diagnosis.Point;
     private readonly Spectrum spectrum = diagnosis.Point.Spectrum;
-    private readonly double stableStep = diagnosis.Point.Spectrum.LargestStableStep(region);
 
     private IEnumerable<Complex> FastestModes =>
         spectrum.Eigenvalues.Where(l => l != 0 && l.Imaginary >= 0).Take(spectrum.IsEstimate ? 1 : MostShown);
@@ -24,6 +22,7 @@ internal sealed class DiagnosisReport(
     {
         Table table = new Table()
             .Add(isStiffest ? "stiffest at t" : "at t", Wording.Number(point.Time, 6))
+            .Add("accurate over explicit step", point.StepRatio)
             .Add("stiffness ratio", spectrum.StiffnessRatio)
             .Add("fastest timescale", spectrum.FastestTimescale)
             .Add("slowest timescale", spectrum.SlowestTimescale)
@@ -37,10 +36,8 @@ internal sealed class DiagnosisReport(
             table.Add(rank == 0 ? "fastest modes" : "", $"λ = {Write(lambda)}: {string.Join(", ", shares)}");
         }
 
-        bool growsWaves = region.ImaginaryLimit == 0 && spectrum.Oscillating.Count > 0;
-        string caveat = growsWaves ? "; the oscillating modes grow at any step" : "";
+        limit.AddTo(table);
         return table
-            .Add($"stable step of {method}", Wording.Number(stableStep) + caveat)
             .Add("step for accuracy alone", point.AccuracyStep)
             .Add("recommended method", $"{diagnosis.RecommendedMethod} ({diagnosis.Reason})");
     }
@@ -48,8 +45,7 @@ internal sealed class DiagnosisReport(
     public void WriteJson(Utf8JsonWriter json)
     {
         WriteSample(json, point);
-        json.Field("method", method);
-        json.Field("stableStep", stableStep);
+        limit.WriteJson(json);
         json.Field("recommendedMethod", diagnosis.RecommendedMethod.Name);
         json.Field("reason", diagnosis.Reason);
         json.Field("estimated", spectrum.IsEstimate);
@@ -77,20 +73,22 @@ internal sealed class DiagnosisReport(
 
     public Figure ToFigure(string model, double? step)
     {
-        double h = step ?? (stableStep is > 0 and < double.PositiveInfinity ? stableStep : point.AccuracyStep);
         double[] times = [.. diagnosis.History.Select(sample => sample.Time)];
-        Panel eigenvalues = StabilityPlots.Region(
-            $"{method}, h = {Wording.Number(h, 3)}, t = {Wording.Number(point.Time)}",
-            region,
-            [.. spectrum.Eigenvalues.Select(lambda => h * lambda).Where(Complex.IsFinite)]);
         LineChart timescales = Chart(
             "timescale or step",
             Over("slowest decay", sample => sample.Spectrum.SlowestTimescale),
             Over("fastest decay", sample => sample.Spectrum.FastestTimescale),
             Over("step for accuracy", sample => sample.AccuracyStep),
-            Over("stable step", sample => sample.Spectrum.LargestStableStep(region)) with { Dashed = true });
-        return new Figure(
-            eigenvalues, timescales, Chart("stiffness ratio", Over("", sample => sample.Spectrum.StiffnessRatio)))
+            Over("stable step", limit.StepAt) with { Dashed = true });
+
+        // The first steps of a run are short out of caution, and would take up most of the axis.
+        double least = 1e-3 * Math.Min(1, diagnosis.History.Max(sample => sample.StepRatio));
+        LineChart stiffness = Chart(
+            "stiffness: accurate over explicit step",
+            Over("", sample => sample.StepRatio > 0 ? Math.Max(sample.StepRatio, least) : null),
+            Over("", _ => 1) with { Dashed = true, Color = "#808080" },
+            new("", [point.Time], [point.StepRatio > 0 ? point.StepRatio : double.NaN]) { Color = "#d62728" });
+        return new Figure(limit.ToPanel(step), timescales, stiffness)
         {
             Columns = 3,
             PanelWidth = 560,
@@ -100,17 +98,25 @@ internal sealed class DiagnosisReport(
         Curve Over(string name, Func<StiffnessSample, double?> value) =>
             new(name, times, [.. diagnosis.History.Select(sample => value(sample) ?? double.NaN)]);
 
-        // Where the steps span decades, so does what happens.
         LineChart Chart(string label, params Curve[] curves) => new([.. curves.Where(c => c.Y.Any(double.IsFinite))])
         {
             Title = model,
             XLabel = "t",
             YLabel = label,
-            XScale = times[0] >= 0 && times.Count(t => t < 1e-3 * times[^1]) > times.Length / 8
-                ? AxisScale.Log
-                : AxisScale.Linear,
+            XScale = HappensOverDecades() ? AxisScale.Log : AxisScale.Linear,
             YScale = AxisScale.Log,
         };
+    }
+
+    /// <summary>Whether many steps lie in the first thousandth of the run, and the timescales change there.</summary>
+    private bool HappensOverDecades()
+    {
+        IReadOnlyList<StiffnessSample> history = diagnosis.History;
+        Spectrum[] early = [.. history.Where(s => s.Time < 1e-3 * history[^1].Time).Select(s => s.Spectrum)];
+        return history[0].Time >= 0 && early.Length > history.Count / 8
+            && (Changes(s => s.FastestTimescale) || Changes(s => s.SlowestTimescale));
+
+        bool Changes(Func<Spectrum, double?> timescale) => early.Max(timescale) > 2 * early.Min(timescale);
     }
 
     private static void WriteSample(Utf8JsonWriter json, StiffnessSample sample)
@@ -121,6 +127,7 @@ internal sealed class DiagnosisReport(
         json.Field("slowestTimescale", sample.Spectrum.SlowestTimescale);
         json.Field("explicitStepLimit", sample.Spectrum.ExplicitStepLimit);
         json.Field("accuracyStep", sample.AccuracyStep);
+        json.Field("stepRatio", sample.StepRatio);
     }
 
     private static string Write(Complex lambda) =>

@@ -52,7 +52,8 @@ public sealed class AnalysisCommandsTests : IDisposable
     [InlineData("method rk4 --stencil 1,-1", "odd number")]
     [InlineData("method missing.json", "missing.json")]
     [InlineData("diagnose robertson --at -1", "outside the run")]
-    [InlineData("diagnose robertson --method ark3", "no single stability region")]
+    [InlineData("diagnose robertson --method radau", "no single stability region")]
+    [InlineData("diagnose robertson --method ark3 --substeps 6", "--substeps belongs")]
     [InlineData("converge robertson --to 0", "no length")]
     public void BadUsageIsRefused(string line, string phrase) => Tool.Run(line.Split(' ')).Refused(phrase);
 
@@ -67,6 +68,31 @@ public sealed class AnalysisCommandsTests : IDisposable
             [2, 1000, 0.001, 1, 0.002], fields.Select(name => Math.Round(json.GetProperty(name).GetDouble(), 9)));
         Assert.Equal("radau", json.GetProperty("recommendedMethod").GetString());
         Assert.Contains("λ = -1000: x 100 %", Tool.Run("diagnose", model).Succeeded().Output);
+    }
+
+    [Fact]
+    public void DiagnoseGivesTheStableStepOfASplitMethod()
+    {
+        // A step multiplies x by (1 - 10 h) / (1 + 4 h), which is -1 at h = 1/3.
+        string model = scratch.Write("split.ivp", "state x = 1\nx' = fast(-4*x) - 10*x\ntime 0 to 100");
+        JsonElement json = Tool.Run("diagnose", model, "--method", "imex-euler", "--json", "--plot", scratch["s.svg"])
+            .Succeeded().Json;
+        Assert.Equal(1.0 / 3, json.GetProperty("stableStep").GetDouble(), 1e-4);
+
+        string whole = Tool.Run("diagnose", "robertson", "--method", "ars222", "--at", "1").Succeeded().Output;
+        Assert.Contains("no limit", whole);
+        Assert.Contains("no fast part", whole);
+    }
+
+    [Fact]
+    public void AdvisePrintsUnits()
+    {
+        string file = scratch.Write("d.json", """
+            {"step": 3, "timeUnit": "days", "processes": [{"kind": "diffusion", "diffusivity": 50, "spacing": 10}]}
+            """);
+        string output = Tool.Run("advise", file).Succeeded().Output;
+        Assert.Contains("timescale (days)", output);
+        Assert.Contains("unstable beyond a step of 1.256 days, because of diffusion", output);
     }
 
     [Fact]
