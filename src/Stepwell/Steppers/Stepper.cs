@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Control;
 using Stepwell.Foundation;
 using Stepwell.Newton;
@@ -21,6 +22,7 @@ internal abstract class Stepper(OdeSystem system)
     /// </summary>
     public const double UsualErrorShare = 0.25;
 
+    private readonly StateChange? limiter = system.Context.Options.StageLimiter;
     private StepSizeController controller;
 
     /// <summary>What the statistics call it.</summary>
@@ -134,7 +136,8 @@ internal abstract class Stepper(OdeSystem system)
     }
 
     /// <summary>Lets the host's limiter, if there is one, change a value that stands for the solution at t.</summary>
-    protected void Limit(double t, AlignedArray y) => Context.Options.StageLimiter?.Invoke(t, y);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void Limit(double t, in AlignedArray y) => limiter?.Invoke(t, y);
 
     /// <summary>Ends an attempt of h that never came to its error test.</summary>
     protected StepResult Fail(StepResult reason, double h)
