@@ -33,7 +33,10 @@ public sealed record MethodProperties
     /// <summary>The last stage is the result.</summary>
     public bool? IsStifflyAccurate { get; private init; }
 
-    /// <summary>Two solutions of a monotone problem never drift apart, whatever the step (B-stability).</summary>
+    /// <summary>Two solutions of a monotone problem never drift apart, whatever the step.</summary>
+    public bool? IsBStable { get; private init; }
+
+    /// <summary>b ≥ 0, and b_i A_ij + b_j A_ji - b_i b_j is positive semidefinite. It implies B-stability.</summary>
     public bool? IsAlgebraicallyStable { get; private init; }
 
     /// <summary>The method is its own adjoint: a step backward undoes a step forward.</summary>
@@ -97,6 +100,7 @@ public sealed record MethodProperties
         {
             StageOrder = new SimplifyingAssumptions(a, b).StageOrder,
             IsStifflyAccurate = a[^1].Matches(b),
+            IsBStable = structure.IsBStable(),
             IsAlgebraicallyStable = structure.IsAlgebraicallyStable(),
             IsSymmetric = structure.IsSymmetric(),
             SspCoefficient = structure.SspCoefficient(),

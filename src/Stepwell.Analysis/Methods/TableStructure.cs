@@ -14,6 +14,17 @@ internal sealed class TableStructure(Ball[][] a, Ball[] b)
         && IsSemidefinite(Matrix(stages, (i, j) => (b[i] * a[i][j]) + (b[j] * a[j][i]) - (b[i] * b[j])));
 
     /// <summary>
+    /// The same as algebraic stability, once stages that always hold the same value are merged (Hundsdorfer and
+    /// Spijker's theorem; Hairer and Wanner II, IV.12).
+    /// </summary>
+    public bool IsBStable()
+    {
+        int[] classes = EquivalentStages(a);
+        Ball[][] merged = [.. classes.Distinct().Select(stage => SumsByClass(a[stage], classes))];
+        return new TableStructure(merged, SumsByClass(b, classes)).IsAlgebraicallyStable();
+    }
+
+    /// <summary>
     /// The method and its adjoint, A* = 1 bᵀ - A, give the same result. Their stages are sorted into classes that
     /// always hold the same value, so neither the order of the stages nor redundant ones matter.
     /// </summary>

@@ -41,7 +41,7 @@ internal static class Formula
     /// <summary>
     /// The first convergent of the continued fraction that cannot be told from the number, if it is short.
     /// </summary>
-    private static (BigInteger Top, BigInteger Bottom)? AsFraction(Ball x)
+    public static (BigInteger Top, BigInteger Bottom)? AsFraction(Ball x)
     {
         (BigInteger top, BigInteger bottom, BigInteger oldTop, BigInteger oldBottom) = (1, 0, 0, 1);
         for ((BigInteger p, BigInteger q) = (x.Numerator, x.Denominator); !q.IsZero; (p, q) = (q, p % q))

@@ -12,7 +12,7 @@ namespace Stepwell.Cli.Commands;
 internal sealed class MethodCommand(Flags flags) : ICommand
 {
     private readonly Flag<string> names =
-        flags.Argument("METHOD", "A name from 'stepwell methods' or a method file; several with commas between them.");
+        flags.Arguments("METHOD", "A name from 'stepwell methods' or a method file, or several to compare.");
 
     private readonly Flag<double?> theta =
         flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
@@ -25,6 +25,7 @@ internal sealed class MethodCommand(Flags flags) : ICommand
 
     private readonly Flag<bool> json = flags.Json();
     private readonly Flag<string?> plot = flags.Plot("the stability regions");
+    private readonly Flag<bool> apart = flags.Switch("--side-by-side", "Give each region a panel, and overlay none.");
 
     private readonly Flag<string?> wavePlot =
         flags.OutputFile("--wave-plot", "Draw the amplitude and speed of a wave against ωΔt.", ".png", ".svg");
@@ -33,18 +34,25 @@ internal sealed class MethodCommand(Flags flags) : ICommand
     [
         "stepwell method radau5",
         "stepwell method my-table.json --json",
+        "stepwell method bdf1 bdf2 bdf3 bdf4 bdf5 bdf6 --plot bdf.png",
+        "stepwell method ars343 --plot joint.png",
         "stepwell method rk4,bdf3,trbdf2 --plot regions.png --wave-plot waves.png",
         "stepwell method forward-euler --courant --stencil 1,-1,0",
     ];
 
     public ExitCode Run(Terminal terminal)
     {
+        if (apart.Value && !plot.IsGiven)
+        {
+            throw new UsageException($"{apart.Name} needs --plot FILE.");
+        }
+
         (string, Stencil)[] stencils = [.. courant.Value ? UsualStencils() : [], .. OwnStencil()];
         MethodReport[] reports =
             [.. MethodChoice.List(names.Value, theta.Value).Select(m => new MethodReport(m, stencils))];
         if (!json.Value)
         {
-            terminal.Print(string.Join("\n\n", reports.Select(report => report.ToTable().Render(terminal.Width))));
+            terminal.Print(string.Join("\n\n", reports.Select(report => report.ToText(terminal.Width))));
         }
         else if (reports is [var single])
         {
@@ -58,7 +66,7 @@ internal sealed class MethodCommand(Flags flags) : ICommand
         (string, StabilityRegion)[] regions = [.. reports.SelectMany(report => report.Regions)];
         if (plot.Value is { } regionPath)
         {
-            StabilityPlots.Regions(regions).Save(regionPath);
+            Draw(reports, regions).Save(regionPath);
         }
 
         if (wavePlot.Value is { } wavePath)
@@ -72,6 +80,19 @@ internal sealed class MethodCommand(Flags flags) : ICommand
     private static IEnumerable<(string, Stencil)> UsualStencils() => Enumerable.Range(1, 6)
         .Select(order => ($"{(order % 2 == 0 ? "centred" : "upwind")} {order}", Stencil.Advection(order)))
         .Append(("diffusion", Stencil.Diffusion));
+
+    /// <summary>One method's regions are coloured by their growth factor, and those of several overlaid.</summary>
+    private Figure Draw(MethodReport[] reports, (string Name, StabilityRegion Region)[] regions)
+    {
+        Panel[] joint = [.. reports.SelectMany(report => report.JointPanels())];
+        if (reports.Length > 1 && !apart.Value)
+        {
+            return new([.. joint, .. RegionOverlay.Of(regions)]) { Columns = 2, PanelWidth = 760, PanelHeight = 600 };
+        }
+
+        Panel[] panels = [.. regions.Select(entry => StabilityPlots.Region(entry.Name, entry.Region, [])), .. joint];
+        return new(panels) { Columns = panels.Length == 4 ? 2 : 3, PanelWidth = 520, PanelHeight = 440 };
+    }
 
     private (string, Stencil)[] OwnStencil() => stencil.Value switch
     {

@@ -14,6 +14,9 @@ internal sealed record Curve(string Name, double[] X, double[] Y)
     /// <summary>A colour such as "#808080", in place of the next of the palette.</summary>
     public string? Color { get; init; }
 
+    /// <summary>In pixels, if not the usual width.</summary>
+    public float? Width { get; init; }
+
     /// <summary>Whether it may leave the picture: the vertical axis is fitted to the other lines.</summary>
     public bool IsOffScale { get; init; }
 
@@ -103,7 +106,7 @@ internal sealed class LineChart(params IReadOnlyList<Curve> lines) : Panel
         scatter.LegendText = line.Name.Length > LongestName ? line.Name[..(LongestName - 1)] + "…" : line.Name;
         Color color = line.Color is { } hex ? Color.FromHex(hex) : Palette[index % Palette.Length];
         scatter.Color = line.IsFaint ? color.WithAlpha(0.35) : color;
-        scatter.LineWidth = line.IsScatter ? 0 : line.IsFaint ? 1 : line.Dashed ? 1.3f : 1.8f;
+        scatter.LineWidth = line.Width ?? (line.IsScatter ? 0 : line.IsFaint ? 1 : line.Dashed ? 1.3f : 1.8f);
         scatter.MarkerSize = IsMarked(line) ? 6 : 0;
         scatter.LinePattern = line.Dashed ? LinePattern.Dashed
             : line.Color is null ? patterns[index / Palette.Length % patterns.Length]

@@ -1,16 +1,18 @@
 using System.Text.Json;
 using Stepwell.Analysis;
 using Stepwell.Cli.Files;
+using Stepwell.Cli.Plots;
 using Stepwell.Cli.Shell;
 
 namespace Stepwell.Cli.Reports;
 
-/// <summary>A method's properties as a table and as JSON.</summary>
+/// <summary>A method's properties and coefficients, as a table and as JSON.</summary>
 internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, Stencil Stencil)> stencils)
 {
     private const int Digits = 6;
 
     private readonly MethodProperties properties = MethodProperties.Of(method);
+    private readonly MethodCoefficients coefficients = MethodCoefficients.Of(method);
 
     /// <summary>The method's region, or that of each part of a split method.</summary>
     public IEnumerable<(string Name, StabilityRegion Region)> Regions => properties.Stability is { } region
@@ -25,7 +27,12 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
             _ => [],
         };
 
-    public Table ToTable()
+    /// <summary>The pictures of both parts at once, if the method is an IMEX pair.</summary>
+    public Panel[] JointPanels() => properties is { SplitStabilityFunction: { } function, SlowPart.Stability: { } slow }
+        ? [JointRegionPlots.Region(method.Name, function, slow), JointRegionPlots.Waves(method.Name, function, slow)]
+        : [];
+
+    public string ToText(int width)
     {
         Table table = new Table().Add("method", method.Name);
         AddIfKnown(table, "source", method.Source is "" ? null : method.Source);
@@ -35,7 +42,7 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
             AddRows(table.Add("").Add($"{name} part alone"), part);
         }
 
-        return table;
+        return $"{table.Render(width)}\n\n{coefficients.ToString(width)}";
     }
 
     public void WriteJson(Utf8JsonWriter json)
@@ -47,6 +54,10 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
         {
             json.Nested(name + "Part", part, _ => WriteFields(json, part));
         }
+
+        using var written = JsonDocument.Parse(coefficients.ToJson());
+        json.WritePropertyName("coefficients");
+        written.WriteTo(json);
     }
 
     private static void AddIfKnown(Table table, string name, object? value)
@@ -74,6 +85,7 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
         }
 
         AddIfKnown(table, "stiffly accurate", p.IsStifflyAccurate);
+        AddIfKnown(table, "B-stable", p.IsBStable);
         AddIfKnown(table, "algebraically stable", p.IsAlgebraicallyStable);
         AddIfKnown(table, "symmetric", p.IsSymmetric);
         AddIfKnown(table, "SSP coefficient", p.SspCoefficient);
@@ -106,6 +118,7 @@ internal sealed class MethodReport(Method method, IReadOnlyList<(string Name, St
         json.Field("aAlphaDegrees", region?.AlphaDegrees);
         json.Field("stiffLimit", region?.StiffLimit);
         json.Field("stifflyAccurate", p.IsStifflyAccurate);
+        json.Field("bStable", p.IsBStable);
         json.Field("algebraicallyStable", p.IsAlgebraicallyStable);
         json.Field("symmetric", p.IsSymmetric);
         json.Field("zeroStable", p.IsZeroStable);

@@ -21,6 +21,9 @@ internal sealed class Flags(Command syntax)
     /// <summary>A positional argument that must be given.</summary>
     public Flag<string> Argument(string name, string help) => Positional(name, help, ArgumentArity.ExactlyOne, "");
 
+    /// <summary>One or more positional arguments, joined by commas.</summary>
+    public Flag<string> Arguments(string name, string help) => Positional(name, help, ArgumentArity.OneOrMore, "");
+
     public Flag<string?> OptionalArgument(string name, string help) =>
         Positional(name, help, ArgumentArity.ZeroOrOne, null)!;
 
@@ -54,6 +57,16 @@ internal sealed class Flags(Command syntax)
         string[] words = Array.ConvertAll(typeof(T).GetEnumNames(), Wording.Hyphenate);
         (string valueName, help) = ShowChoices(words, help);
         return Single<T?>(name, valueName, help, null, text => Enum.GetValues<T>()[IndexOfChoice(name, text, words)]);
+    }
+
+    /// <summary>Members of an enumeration: one, or if there may be several, with commas between them.</summary>
+    public Flag<T[]> Choices<T>(string name, string help, bool mayBeSeveral)
+        where T : struct, Enum
+    {
+        string[] words = Array.ConvertAll(typeof(T).GetEnumNames(), Wording.Hyphenate);
+        (string valueName, help) = ShowChoices(words, help);
+        return Single<T[]>(name, valueName, help, [], text => Array.ConvertAll(
+            mayBeSeveral ? text.Split(',') : [text], word => Enum.GetValues<T>()[IndexOfChoice(name, word, words)]));
     }
 
     /// <summary>One of a list of words.</summary>
@@ -147,9 +160,10 @@ internal sealed class Flags(Command syntax)
 
     private Flag<string> Positional(string name, string help, ArgumentArity arity, string? absent)
     {
-        var argument = new Argument<string>(name) { Description = help, Arity = arity };
+        Argument argument = arity.MaximumNumberOfValues > 1 ? new Argument<string[]>(name) : new Argument<string>(name);
+        (argument.Description, argument.Arity) = (help, arity);
         syntax.Add(argument);
-        Flag<string> flag = Bind(argument, new Flag<string>(name, absent!, words => words[0]));
+        Flag<string> flag = Bind(argument, new Flag<string>(name, absent!, words => string.Join(',', words)));
         inputs.Add(flag!);
         return flag;
     }

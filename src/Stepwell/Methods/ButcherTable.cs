@@ -11,7 +11,8 @@ internal sealed class ButcherTable
         (WrittenA, WrittenB, WrittenBHat) = (a, b, bHat);
         A = Coefficient.Values(a);
         B = Coefficient.Values(b);
-        C = Coefficient.Values(c ?? Array.ConvertAll(a, Coefficient.Sum));
+        WrittenC = c ?? Array.ConvertAll(a, Coefficient.Sum);
+        C = Coefficient.Values(WrittenC);
         BHat = bHat is null ? null : Coefficient.Values(bHat);
     }
 
@@ -28,6 +29,8 @@ internal sealed class ButcherTable
     public Coefficient[][] WrittenA { get; }
 
     public Coefficient[] WrittenB { get; }
+
+    public Coefficient[] WrittenC { get; }
 
     public Coefficient[]? WrittenBHat { get; }
 

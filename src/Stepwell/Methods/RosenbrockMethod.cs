@@ -15,6 +15,8 @@ public sealed class RosenbrockMethod : TabulatedMethod
         Gamma = written.Gamma.Value;
         StageA = Coefficient.Values(written.StageA);
         StageC = Coefficient.Values(written.StageC);
+        C = Coefficient.Values(written.C);
+        D = Coefficient.Values(written.D);
         M = Coefficient.Values(written.M);
         E = Coefficient.Values(written.E);
         Stages = M.Length;
@@ -35,9 +37,9 @@ public sealed class RosenbrockMethod : TabulatedMethod
 
     internal double[][] StageC { get; }
 
-    internal double[] C { get; init; } = [];
+    internal double[] C { get; }
 
-    internal double[] D { get; init; } = [];
+    internal double[] D { get; }
 
     internal double[] M { get; }
 

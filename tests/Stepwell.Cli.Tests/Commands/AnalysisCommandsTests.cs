@@ -42,6 +42,9 @@ public sealed class AnalysisCommandsTests : IDisposable
         Assert.Contains("(1 + z/4) / (1 - 3 z/4)", output);
         Assert.Contains("(1 + z_slow) / (1 - z_fast)", output);
         Assert.Contains("imex-euler, fast part", File.ReadAllText(scratch["r.svg"]));
+        Assert.Contains("imex-euler, joint region", File.ReadAllText(scratch["r.svg"]));
+        Assert.Matches("B-stable +no", output);
+        Assert.Contains("b │  1/4   3/4", output);
         Assert.Contains("leapfrog", File.ReadAllText(scratch["w.svg"]));
     }
 

@@ -170,13 +170,15 @@ internal sealed class MethodFile
             Triangle(root.Required("stageA"), stages, 0),
             Triangle(root.Required("stageC"), stages, 0),
             root.Required("m").Row(stages),
-            root.Required("e").Row(stages));
+            root.Required("e").Row(stages))
+        {
+            C = root.Required("c").Row(stages),
+            D = root.Required("d").Row(stages),
+        };
         JsonItem? dense = root["dense"]?.WithKeys("order", "H");
         return new RosenbrockMethod(name, source, written)
         {
             StatedOrders = statedOrders,
-            C = Coefficient.Values(root.Required("c").Row(stages)),
-            D = Coefficient.Values(root.Required("d").Row(stages)),
             DenseH = dense?.Required("H") is { } h ? Coefficient.Values(h.Matrix(h.Count(), stages)) : null,
             DenseOrder = dense?.Required("order").Integer() ?? 0,
         };
