@@ -28,7 +28,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
 
-    private readonly Flag<string?> plotFile = flags.Plot("the spread of the members");
+    private readonly Flag<string?> plotFile = flags.Plot("the spread of the members, or a map over two names");
     private readonly SolverFlags solverFlags = new(flags, threadsByDefault: "all cores");
     private readonly ControlFlag control = new(flags);
     private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
@@ -37,6 +37,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     public string[] Examples =>
     [
         "stepwell sweep robertson --vary k1=1e-3:1:20:log",
+        "stepwell sweep dosing --vary volume=8:16:20 --vary capacity=20:40:20 --plot map.png",
         "stepwell sweep dosing --vary volume=8:16:20 --vary capacity=20:40:20 --every 1 --plot spread.png",
     ];
 
@@ -57,7 +58,7 @@ internal sealed class SweepCommand(Flags flags) : ICommand
 
         using var output = new SweepOutput(
             terminal, outFile.Value, modelFlags.Name, solver.Columns, Echoed(source, solver));
-        SpreadPlot? plot = plotFile.IsGiven ? new SpreadPlot(solver.Columns, source.Names) : null;
+        SpreadPlot? plot = plotFile.IsGiven ? new SpreadPlot(solver.Columns, source.Names, source.Varying) : null;
         double[] buffer = new double[BatchSize(solver, ranks) * source.Names.Length];
         while (ranks.Together(() => source.Read(buffer)) is int count and > 0)
         {

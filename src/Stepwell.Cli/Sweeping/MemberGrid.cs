@@ -23,6 +23,8 @@ internal sealed class MemberGrid : MemberSource
 
     public override string[] Names { get; }
 
+    public override int[] Varying => [.. base.Varying.Where(k => axes[k].Count > 1)];
+
     public override long? Count { get; }
 
     public override double[] First => Array.ConvertAll(axes, axis => axis.Value(0));

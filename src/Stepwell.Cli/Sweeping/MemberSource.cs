@@ -6,6 +6,9 @@ internal abstract class MemberSource : IDisposable
     /// <summary>The params and states that the values are for, as the user wrote them.</summary>
     public abstract string[] Names { get; }
 
+    /// <summary>The places of the names whose values may differ between members.</summary>
+    public virtual int[] Varying => [.. Enumerable.Range(0, Names.Length)];
+
     /// <summary>Null for a pipe, which cannot be read twice.</summary>
     public abstract long? Count { get; }
 

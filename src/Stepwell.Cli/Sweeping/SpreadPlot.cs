@@ -4,9 +4,9 @@ namespace Stepwell.Cli.Sweeping;
 
 /// <summary>
 /// Draws how far the members that succeeded lie apart, from a random sample of bounded size: percentiles over time, or
-/// the end values against the one varied name, or else their distribution.
+/// the end values against the one varied name, or else their distribution. A sweep over two names is a map.
 /// </summary>
-internal sealed class SpreadPlot(string[] columns, string[] varied)
+internal sealed class SpreadPlot(string[] columns, string[] varied, int[] varying)
 {
     private const int MostPanels = 12;
     private const int MostMembers = 1000;
@@ -21,6 +21,11 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
     private readonly List<(double Varied, double[][] Rows)> sample = [];
     private readonly Random random = new(1);
     private readonly int panelCount = Math.Min(columns.Length, MostPanels);
+
+    private readonly ResponseMap? map = varying is [int across, int up]
+        ? new(varied, across, up, columns, Math.Min(columns.Length, MostPanels))
+        : null;
+
     private long seen;
     private int? rowSpacing;
 
@@ -30,6 +35,7 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
 
     public void Add(double[] values, MemberResult result)
     {
+        map?.Add(values, result);
         if (result.Status != SolveStatus.Success || result.Rows.Length == 0)
         {
             return;
@@ -53,6 +59,14 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
         string title = seen > sample.Count
             ? $"{model}: {sample.Count:N0} of {seen:N0} members"
             : $"{model}: {seen:N0} members";
+        Panel[] maps = map?.Panels(model) ?? [];
+        if (map is not null && !hasHistory)
+        {
+            int inRow = panelCount == 4 ? 2 : 3;
+            new Figure(maps) { Columns = inRow, PanelWidth = 600, PanelHeight = 460 }.Save(path);
+            return;
+        }
+
         Panel[] panels =
         [
             .. Enumerable.Range(1, panelCount).Select(column =>
@@ -66,7 +80,14 @@ internal sealed class SpreadPlot(string[] columns, string[] varied)
                 }),
         ];
         int across = panelCount > 6 ? 3 : panelCount > 3 ? 2 : 1;
-        new Figure(panels) { Columns = across, PanelWidth = across > 1 ? 560 : 900 }.Save(path);
+        if (map is not null)
+        {
+            // Each history has the map of its end beside it.
+            panels = [.. panels.Zip(maps).SelectMany(pair => new[] { pair.First, pair.Second })];
+            across = panelCount > 3 ? 4 : 2;
+        }
+
+        new Figure(panels) { Columns = across, PanelWidth = across > 1 ? 600 : 900 }.Save(path);
     }
 
     /// <summary>Whether the values of the one varied name crowd near zero on a linear axis.</summary>
