@@ -77,7 +77,10 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
     {
         system.Context.Counters.NewtonIterations++;
         stack.Residual(linear.Shift, linear.Predicted, linear.Offset, d);
+        Action<int, double?, double>? report = system.Context.ReportNewton;
+        double size = report is null ? 0 : ResidualSize(d, linear.Shift);
         model.Solve(d, 0);
+        report?.Invoke(1, size, stack.Norm(d));
         stack.Add(linear.Predicted, 1, d, result);
     }
 
@@ -101,6 +104,7 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         while (progress.Continues())
         {
             system.Context.Counters.NewtonIterations++;
+            system.Context.ReportNewton?.Invoke(progress.Iteration, ResidualSize(residual, equation.Shift), step.Size);
             if (IsLast(step, progress.Rate))
             {
                 return Finish();
@@ -141,6 +145,9 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
 
         return Math.Max(step.Size, step.Error) <= LastChanceShare * Test.NoiseLevel ? Finish() : Failure();
     }
+
+    /// <summary>In tolerances: divided by the shift, a residual has the units of the state.</summary>
+    private double ResidualSize(AlignedArray values, double shift) => stack.Norm(values) / Math.Abs(shift);
 
     private StepResult Failure() =>
         double.IsFinite(stack.Norm(residual)) ? StepResult.NewtonFailed : StepResult.NotFinite;

@@ -20,6 +20,9 @@ internal struct NewtonProgress(NewtonKind kind, bool perseveres, bool isFresh, b
 
     private int iterations, renewals;
 
+    /// <summary>The number of the present iteration, from 1.</summary>
+    public readonly int Iteration => iterations;
+
     /// <summary>The contraction rate Θ, the ratio of the last two increments; 1 where it is not known.</summary>
     public double Rate { get; private set; } = 1;
 

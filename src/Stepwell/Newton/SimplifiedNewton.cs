@@ -104,8 +104,10 @@ internal sealed class SimplifiedNewton : StageSolver
         {
             context.Counters.NewtonIterations++;
             FormResidual(equation, correction, y, isFirst: iteration == 0);
+            double residual = context.ReportNewton is null ? 0 : context.Norm(Residual) / Math.Abs(equation.Shift);
             bool solved = Matrix.Solve(Residual, ConvergenceTest.LinearShare * tolerance);
             double size = Update(equation, correction, y, relaxation, isFirst: iteration == 0);
+            context.ReportNewton?.Invoke(iteration + 1, residual, size);
             Convergence verdict = convergence.Judge(size, hasFreshJacobian: memory.Uses == 0);
             if (verdict is Convergence.TooSlow or Convergence.Diverged)
             {

@@ -61,6 +61,9 @@ internal sealed class SolveContext
     /// </summary>
     public bool MayKeepFactors { get; set; }
 
+    /// <summary>If set, is told each Newton iteration's number, and the sizes of its residual and increment.</summary>
+    public Action<int, double?, double>? ReportNewton { get; set; }
+
     public ref Counters Counters => ref counters;
 
     public AlignedArray NewVector() => new(Size);

@@ -253,6 +253,7 @@ internal sealed class RadauStepper : Stepper
             stages.FormResidual(scheme, inverseStep, isFirst: convergence.Iterations == 0);
             bool solved = matrices.SolveLanes(stages.Modes, ConvergenceTest.LinearShare * newtonTest.Tolerance);
             double size = Math.Sqrt(stages.Update(scheme));
+            Context.ReportNewton?.Invoke(convergence.Iterations + 1, null, size);
             switch (convergence.Judge(size, hasFreshJacobian))
             {
                 case Convergence.Continue:
