@@ -39,7 +39,14 @@ internal sealed class ArrayHistory
         latest = new double[1 + columns.Length];
     }
 
+    public string Name => array.Name;
+
     public bool IsVector => array.Ranges.Length == 1;
+
+    private double[] Indices => Array.ConvertAll(Sample(array.Ranges[0].Count), i => (double)array.Ranges[0].First + i);
+
+    /// <summary>The third and further indices, which stay in the middle.</summary>
+    private string Slice => string.Concat(array.Ranges.Skip(2).Select(range => $",{range.First + (range.Count / 2)}"));
 
     public void Add(double time, ReadOnlySpan<double> row)
     {
@@ -73,6 +80,15 @@ internal sealed class ArrayHistory
             (false, true) => [FieldMap(snapshots[0]), FieldMap(latest)],
             (false, false) => [FieldMap(latest)],
         };
+    }
+
+    /// <summary>The latest values along the first index, through the middle of the others.</summary>
+    public Curve LatestProfile()
+    {
+        int[] up = IsVector ? [0] : Sample(array.Ranges[1].Count);
+        int row = up.Length / 2;
+        string second = IsVector ? "" : $",{array.Ranges[1].First + up[row]}";
+        return new($"{array.Name}[i{second}{Slice}] at the end", Indices, latest[(1 + (row * width))..][..width]);
     }
 
     public void Save(BinaryWriter writer)
@@ -110,7 +126,7 @@ internal sealed class ArrayHistory
     private LineChart ProfileChart(int count)
     {
         IndexRange range = array.Ranges[0];
-        double[] index = Array.ConvertAll(Sample(range.Count), i => (double)range.First + i);
+        double[] index = Indices;
         IEnumerable<double[]> shown = Enumerable.Range(0, count)
             .Select(i => TimeAt(i / Math.Max(count - 1.0, 1)))
             .Select(time => snapshots.Append(latest).MinBy(snapshot => Math.Abs(snapshot[0] - time))!)
@@ -160,10 +176,9 @@ internal sealed class ArrayHistory
 
     private HeatMap FieldMap(double[] snapshot)
     {
-        string slice = string.Concat(array.Ranges.Skip(2).Select(range => $",{range.First + (range.Count / 2)}"));
         return new(snapshot[1..], width)
         {
-            Title = $"{array.Name}[i,j{slice}] at t = {Wording.Number(snapshot[0])}",
+            Title = $"{array.Name}[i,j{Slice}] at t = {Wording.Number(snapshot[0])}",
             XLabel = "i",
             YLabel = "j",
             X = Edges(array.Ranges[0]),

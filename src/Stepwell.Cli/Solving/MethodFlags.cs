@@ -5,10 +5,15 @@ using Stepwell.Foundation;
 namespace Stepwell.Cli.Solving;
 
 /// <summary>The flags that pick a method: <c>--method</c> and <c>--theta</c>.</summary>
-internal sealed class MethodFlags(Flags flags, string byDefault)
+internal sealed class MethodFlags(Flags flags, string byDefault, bool compares = false)
 {
-    private readonly Flag<string?> methodFlag = flags.Text(
-        "--method", "NAME", $"A name from 'stepwell methods', or a method file. Default: {byDefault}.");
+    private const string Help = "A name from 'stepwell methods', or a method file";
+
+    private readonly Flag<string?> methodFlag = compares
+        ? flags.Repeated<string?>(
+            "--method", "NAME,...", $"{Help}; several to compare them. Default: {byDefault}.", null,
+            words => string.Join(',', words))
+        : flags.Text("--method", "NAME", $"{Help}. Default: {byDefault}.");
 
     private readonly Flag<double?> thetaFlag = flags.Number(
         "--theta", "X",
@@ -26,15 +31,29 @@ internal sealed class MethodFlags(Flags flags, string byDefault)
         IsFile(nameOrFile) ? Method.Load(nameOrFile) : Method.Named(nameOrFile);
 
     /// <summary>Null if neither flag is given.</summary>
-    public Method? Chosen() => (methodFlag.Value, thetaFlag.Value) switch
+    public Method? Chosen() => Choose(methodFlag.Value, thetaFlag.Value);
+
+    /// <summary>
+    /// Each method of a list, with the word that names it. <c>--theta</c> goes to those that have one.
+    /// </summary>
+    public (string Word, Method? Method)[] AllChosen()
     {
-        (null or "theta", { } theta) => Method.Theta(theta),
-        ("semi-implicit", { } theta) => new SemiImplicitMethod(theta),
-        (string name, not null) =>
-            throw new UsageException($"--theta belongs to --method theta or semi-implicit, not to {name}."),
-        (string name, null) => Find(name),
-        _ => null,
-    };
+        if (methodFlag.Value is not { } list || !list.Contains(',') || File.Exists(list))
+        {
+            Method? only = Chosen();
+            return [(only?.Name ?? byDefault, only)];
+        }
+
+        string[] words = list.Split(',', StringSplitOptions.TrimEntries);
+        if (thetaFlag.IsGiven && !words.Any(HasTheta))
+        {
+            throw StrayTheta(list);
+        }
+
+        return Array.ConvertAll(words, word => (word, Choose(word, HasTheta(word) ? thetaFlag.Value : null)));
+
+        static bool HasTheta(string word) => word is "theta" or "semi-implicit";
+    }
 
     /// <summary>Refuses a command line that picks a method and has <paramref name="other"/>.</summary>
     public void Exclude(Flag other, string reason)
@@ -42,6 +61,18 @@ internal sealed class MethodFlags(Flags flags, string byDefault)
         methodFlag.Exclude(other, reason);
         thetaFlag.Exclude(other, reason);
     }
+
+    private static Method? Choose(string? nameOrFile, double? givenTheta) => (nameOrFile, givenTheta) switch
+    {
+        (null or "theta", { } theta) => Method.Theta(theta),
+        ("semi-implicit", { } theta) => new SemiImplicitMethod(theta),
+        (string name, not null) => throw StrayTheta(name),
+        (string name, null) => Find(name),
+        _ => null,
+    };
+
+    private static UsageException StrayTheta(string name) =>
+        new($"--theta belongs to --method theta or semi-implicit, not to {name}.");
 
     private static bool IsFile(string method) =>
         OutputPath.HasExtension(method, ".json") || Path.GetFileName(method) != method

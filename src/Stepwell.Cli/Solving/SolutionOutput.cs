@@ -29,8 +29,25 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
         init => (field, plot) = (value, value is null ? null : new SolutionPlot(columns));
     }
 
+    /// <summary>The picture so far, if there is a <see cref="PlotPath"/>.</summary>
+    public SolutionPlot? Plot => plot;
+
+    /// <summary>Takes the rows in place of a file of this run's own, where several runs share one.</summary>
+    public RowWriter? SharedRows { get; init; }
+
     /// <summary>Whether the rows are steps of a free length, which are too far apart for smooth curves.</summary>
     public bool DrawsWithinSteps { get; init; }
+
+    /// <summary>Says what a picture does not show.</summary>
+    public static void WarnOfOmissions(Terminal terminal, bool isEmpty, bool leavesSomeOut)
+    {
+        if (isEmpty || leavesSomeOut)
+        {
+            terminal.Warn(isEmpty
+                ? "there is nothing to draw."
+                : "the picture shows only the first columns. --select picks others.");
+        }
+    }
 
     /// <summary>Puts the integrator, the file and the picture where the checkpoint has them, if there is one.</summary>
     public void Resume(Integrator integrator, IEnumerable<string> identity)
@@ -64,6 +81,11 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     /// <summary>Writes the header, if that has not been done. Until then, an existing file is left alone.</summary>
     public RowWriter Open()
     {
+        if (SharedRows is not null)
+        {
+            return SharedRows;
+        }
+
         file ??= checkpoints.OpenOutput(RowsPath, terminal);
         return writer ??= RowWriter.Start(file, RowsPath, title, columns.Names);
     }
@@ -118,12 +140,7 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
             plot.Draw(PlotPath!, title);
         }
 
-        if (plot is { IsEmpty: true } or { LeavesSomeOut: true })
-        {
-            terminal.Warn(plot.IsEmpty
-                ? "there is nothing to draw."
-                : "the picture shows only the first columns. --select picks others.");
-        }
+        WarnOfOmissions(terminal, plot is { IsEmpty: true }, plot is { LeavesSomeOut: true });
     }
 
     public void Dispose() => file?.Dispose();

@@ -67,6 +67,13 @@ internal sealed class SolutionPlot
         return [.. arrays.SelectMany(array => array.Panels(time)), .. charts];
     }
 
+    /// <summary>One line for each column and each large array, with the label of the axis that it runs along.</summary>
+    public (string Axis, Curve Curve)[] Traces() =>
+    [
+        .. lines.Select(line => ("t", line.Curve.ToCurve())),
+        .. arrays.Select(array => ($"i of {array.Name}", array.LatestProfile())),
+    ];
+
     public void Draw(string path, string title)
     {
         Panel[] panels = Panels(title);

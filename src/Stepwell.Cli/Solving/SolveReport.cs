@@ -55,6 +55,17 @@ internal sealed record SolveReport(SolveStatus Status, SolveStatistics Work)
         }
     }
 
+    /// <summary>The reports of several runs, and the status of them all.</summary>
+    public static void WriteAll(Utf8JsonWriter json, SolveStatus status, List<(string Name, SolveReport Report)> runs)
+    {
+        json.Field("status", Word(status));
+        json.Objects("runs", runs, run =>
+        {
+            json.Field("name", run.Name);
+            run.Report.WriteFields(json);
+        });
+    }
+
     public static void WriteWork(
         Utf8JsonWriter json, SolveStatus status, SolveStatistics work, SolveStatistics earlier = default)
     {

@@ -49,6 +49,8 @@ internal sealed class SolveRun : IProgress<double>
 
     public SolveFailure? Failure => Bound?.Failure ?? Search?.Failure ?? Integrator.Failure;
 
+    public string? Warning => Search?.Warning ?? Integrator.Warning;
+
     /// <summary>False if what had to be found before the first row was not.</summary>
     public bool HasStart => Bound?.Failure is null && Search?.Failure is null;
 

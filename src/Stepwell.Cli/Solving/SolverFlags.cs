@@ -3,9 +3,10 @@ using Stepwell.Cli.Shell;
 namespace Stepwell.Cli.Solving;
 
 /// <summary>The flags that say how to solve: the method, its tolerances and its steps.</summary>
-internal sealed class SolverFlags(Flags flags, string threadsByDefault = "one below 10,000 unknowns, else all cores")
+internal sealed class SolverFlags(
+    Flags flags, string threadsByDefault = "one below 10,000 unknowns, else all cores", bool compares = false)
 {
-    private readonly MethodFlags method = new(flags, byDefault: "auto");
+    private readonly MethodFlags method = new(flags, byDefault: "auto", compares);
 
     private readonly ToleranceFlags tolerances = new(flags);
 
@@ -24,7 +25,8 @@ internal sealed class SolverFlags(Flags flags, string threadsByDefault = "one be
     private readonly Flag<int?> substeps = flags.Count(
         "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
 
-    private readonly Flag<NewtonKind?> newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
+    private readonly Flag<NewtonKind[]> newton = flags.Choices<NewtonKind>(
+        "--newton", $"The kind of Newton iteration{(compares ? "; several to compare them" : "")}.", compares);
 
     private readonly Flag<LinearSolverKind?> linearSolver = flags.Choice<LinearSolverKind>(
         "--linear-solver", "How linear systems are solved.");
@@ -36,19 +38,40 @@ internal sealed class SolverFlags(Flags flags, string threadsByDefault = "one be
     public string[] Identity => method.Identity;
 
     /// <summary>The options that the flags ask for, on top of a command's own <paramref name="defaults"/>.</summary>
-    public SolveOptions ToOptions(SolveOptions? defaults = null)
+    public SolveOptions ToOptions(SolveOptions? defaults = null) =>
+        ToOptions(defaults ?? new SolveOptions(), method.Chosen(), newton.Value is [var kind] ? kind : null);
+
+    /// <summary>Each method with each kind of Newton iteration, named by what sets it apart.</summary>
+    public Variant[] ToVariants()
+    {
+        (string Word, Method? Method)[] methods = method.AllChosen();
+        NewtonKind?[] kinds = newton.IsGiven ? [.. newton.Value.Select(kind => (NewtonKind?)kind)] : [null];
+        Variant[] variants =
+        [
+            .. from entry in methods
+               from kind in kinds
+               let kindName = Wording.Hyphenate($"{kind}")
+               select new Variant(
+                   kinds.Length == 1 ? entry.Word : methods.Length == 1 ? kindName : $"{entry.Word} {kindName}",
+                   ToOptions(new SolveOptions(), entry.Method, kind)),
+        ];
+        return variants.GroupBy(variant => variant.Name).FirstOrDefault(same => same.Count() > 1) is { } twice
+            ? throw new UsageException($"'{twice.Key}' is given {twice.Count()} times. Keep one.")
+            : variants;
+    }
+
+    private SolveOptions ToOptions(SolveOptions defaults, Method? chosen, NewtonKind? kind)
     {
         step.Exclude(initialStep, "with fixed steps, the first is like the others");
-        defaults ??= new SolveOptions();
         return tolerances.AddTo(defaults) with
         {
-            Method = method.Chosen() ?? defaults.Method,
+            Method = chosen ?? defaults.Method,
             FixedStep = step.Value ?? defaults.FixedStep,
             InitialStep = initialStep.Value ?? defaults.InitialStep,
             MaxStep = maxStep.Value ?? defaults.MaxStep,
             MaxSteps = maxSteps.Value ?? defaults.MaxSteps,
             Substeps = substeps.Value ?? defaults.Substeps,
-            Newton = newton.Value ?? defaults.Newton,
+            Newton = kind ?? defaults.Newton,
             LinearSolver = linearSolver.Value ?? defaults.LinearSolver,
             Threads = threads.Value ?? defaults.Threads,
         };
