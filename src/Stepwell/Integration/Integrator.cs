@@ -211,13 +211,10 @@ public sealed partial class Integrator
     /// <param name="value">The new value.</param>
     public void SetParameter(string name, double value)
     {
-        int index = Array.IndexOf(problem.Compiled?.Model.ParameterNames ?? [], name);
-        if (index < 0 || !double.IsFinite(value))
+        int index = problem.IndexOfParameter(name);
+        if (!double.IsFinite(value))
         {
-            string known = string.Join(", ", problem.ParameterNames);
-            throw new ArgumentException(index >= 0
-                ? $"{name} must be a finite number."
-                : $"'{name}' is not a parameter that can change. These are: {known}.");
+            throw new ArgumentException($"{name} must be a finite number.");
         }
 
         (double before, Parameters[index]) = (Parameters[index], value);
@@ -231,6 +228,7 @@ public sealed partial class Integrator
             ApplyParameters();
             throw;
         }
+
         context.Space.Copy(rows.State, scratch);
         Change(scratch);
     }

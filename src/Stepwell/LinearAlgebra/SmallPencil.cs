@@ -66,6 +66,13 @@ internal sealed class SmallPencil(int capacity)
         return values.AsSpan(0, count);
     }
 
+    /// <summary>All eigenvalues of J alone. It overwrites J.</summary>
+    public ReadOnlySpan<Complex> OfJ()
+    {
+        Balance();
+        return Eigenvalues();
+    }
+
     private static double Size(Complex z) => Math.Abs(z.Real) + Math.Abs(z.Imaginary);
 
     private ref Complex H(int row, int column) =>

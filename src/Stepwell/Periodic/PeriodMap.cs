@@ -66,7 +66,7 @@ internal sealed class PeriodMap
 
     public VectorSpace Space { get; }
 
-    public bool HasEvents => Problem.Events.Count > 0 || Problem.Compiled?.Model.Events.Length > 0;
+    public bool HasEvents => Problem.HasEvents;
 
     /// <summary>
     /// Whether Φ(x) = A x + b, so that there is at most one isolated cycle and extrapolation is exact.

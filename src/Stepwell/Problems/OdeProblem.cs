@@ -135,6 +135,8 @@ public sealed partial record OdeProblem
 
     internal CompiledModel? Compiled { get; }
 
+    internal bool HasEvents => Events.Count > 0 || Compiled?.Model.Events.Length > 0;
+
     internal MatrixStructure? DelegateStructure
     {
         get
@@ -206,6 +208,29 @@ public sealed partial record OdeProblem
 
     /// <inheritdoc/>
     public override string ToString() => $"OdeProblem with {Size} states";
+
+    /// <exception cref="ArgumentException">It is none of the <see cref="ParameterNames"/>.</exception>
+    internal int IndexOfParameter(string name) =>
+        Array.IndexOf(Compiled?.Model.ParameterNames ?? [], name) is int index and >= 0 ? index
+            : throw new ArgumentException(
+                $"'{name}' is not a parameter that can change. These are: {string.Join(", ", ParameterNames)}.");
+
+    /// <summary>The same model with another value of a parameter.</summary>
+    internal OdeProblem WithParameter(int index, double value)
+    {
+        double[] values = [.. Compiled!.Model.ParameterValues];
+        (double before, values[index]) = (values[index], value);
+        return value == before ? this : new OdeProblem(Compiled.Model with { ParameterValues = values })
+        {
+            StateNames = StateNames,
+            Interval = Interval,
+            Events = Events,
+            JumpTimes = JumpTimes,
+            NonNegative = NonNegative,
+            Preconditioner = Preconditioner,
+            Team = Team,
+        };
+    }
 
     internal static double[] CheckedState(ReadOnlySpan<double> state)
     {

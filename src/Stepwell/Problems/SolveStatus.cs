@@ -56,4 +56,10 @@ public enum SolveStatus
 
     /// <summary>A periodic search ran out of periods, or came down to the noise of the integration.</summary>
     CycleNotReached,
+
+    /// <summary>The search for an equilibrium found that the run does not come to rest.</summary>
+    NoRest,
+
+    /// <summary>A branch of equilibria could not be followed to the end of the parameter's range.</summary>
+    BranchLost,
 }

@@ -26,6 +26,18 @@ internal struct Counters
         Events += other.Events;
     }
 
+    public void Add(in SolveStatistics other) => Add(new Counters
+    {
+        Steps = other.Steps,
+        RejectedSteps = other.RejectedSteps,
+        RhsEvaluations = other.RhsEvaluations,
+        JacobianEvaluations = other.JacobianEvaluations,
+        Factorizations = other.Factorizations,
+        NewtonIterations = other.NewtonIterations,
+        LinearIterations = other.LinearIterations,
+        Events = other.Events,
+    });
+
     public readonly SolveStatistics Report(string method, Workers workers) => Report(method, workers.Count);
 
     public readonly SolveStatistics Report(string method, int threads) => new()
