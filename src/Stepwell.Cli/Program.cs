@@ -11,6 +11,7 @@ internal static class Program
     [
         new("solve", "Integrate a model, and write its solution.", flags => new SolveCommand(flags)),
         new("sweep", "Solve a model for many values of its params.", flags => new SweepCommand(flags)),
+        new("equilibrium", "Find where a model comes to rest, and tips.", flags => new EquilibriumCommand(flags)),
         new("models", "List the models that come with the tool, or print one.", flags => new ModelsCommand(flags)),
         new("methods", "List the methods, and what each is good for.", flags => new MethodsCommand(flags)),
         new("method", "Compute a method's order and stability from its table.", flags => new MethodCommand(flags)),

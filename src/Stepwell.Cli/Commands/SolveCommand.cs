@@ -14,8 +14,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
     private readonly ModelFlags model = new(flags);
     private readonly RowFlags rows = new(flags);
 
-    private readonly Flag<string?> outFile = flags.OutputFile(
-        "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
+    private readonly Flag<string?> outFile = RowFlags.Out(flags);
 
     private readonly Flag<string?> plot = flags.Plot("the solution");
     private readonly SolverFlags solver = new(flags, compares: true);

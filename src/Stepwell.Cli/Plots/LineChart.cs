@@ -25,6 +25,9 @@ internal sealed record Curve(string Name, double[] X, double[] Y)
 
     /// <summary>Whether the points are marked and not joined.</summary>
     public bool IsScatter { get; init; }
+
+    /// <summary>Whether the points are not marked, however few they are.</summary>
+    public bool IsPlain { get; init; }
 }
 
 /// <summary>Lines over a shared axis, with the legend beside them so that it hides nothing.</summary>
@@ -92,8 +95,8 @@ internal sealed class LineChart(params IReadOnlyList<Curve> lines) : Panel
         }
     }
 
-    private static bool IsMarked(Curve line) =>
-        line.Markers || line.IsScatter || (line.X.Length <= FewPoints && !line.Dashed && !line.IsFaint);
+    private static bool IsMarked(Curve line) => line.Markers || line.IsScatter
+        || (line.X.Length <= FewPoints && !line.Dashed && !line.IsFaint && !line.IsPlain);
 
     private static void AddLine(Plot plot, Curve line, int index, AxisMap x, AxisMap y)
     {

@@ -43,6 +43,9 @@ internal sealed class ArrayHistory
 
     public bool IsVector => array.Ranges.Length == 1;
 
+    /// <summary>What to call the only row, in place of its time.</summary>
+    public string? Moment { get; init; }
+
     private double[] Indices => Array.ConvertAll(Sample(array.Ranges[0].Count), i => (double)array.Ranges[0].First + i);
 
     /// <summary>The third and further indices, which stay in the middle.</summary>
@@ -121,6 +124,8 @@ internal sealed class ArrayHistory
 
     private static (double, double) Edges(IndexRange range) => (range.First - 0.5, range.First + range.Count - 0.5);
 
+    private string NameOf(double[] snapshot) => Moment ?? $"t = {Wording.Number(snapshot[0])}";
+
     private double TimeAt(double share) => double.Lerp(snapshots[0][0], latest[0], share);
 
     private LineChart ProfileChart(int count)
@@ -131,7 +136,7 @@ internal sealed class ArrayHistory
             .Select(i => TimeAt(i / Math.Max(count - 1.0, 1)))
             .Select(time => snapshots.Append(latest).MinBy(snapshot => Math.Abs(snapshot[0] - time))!)
             .DistinctBy(snapshot => snapshot[0]);
-        return new([.. shown.Select(snapshot => new Curve($"t = {Wording.Number(snapshot[0])}", index, snapshot[1..]))])
+        return new([.. shown.Select(snapshot => new Curve(NameOf(snapshot), index, snapshot[1..]))])
         {
             Title = $"{array.Name}[i]",
             XLabel = "i",
@@ -178,7 +183,7 @@ internal sealed class ArrayHistory
     {
         return new(snapshot[1..], width)
         {
-            Title = $"{array.Name}[i,j{Slice}] at t = {Wording.Number(snapshot[0])}",
+            Title = $"{array.Name}[i,j{Slice}] at {NameOf(snapshot)}",
             XLabel = "i",
             YLabel = "j",
             X = Edges(array.Ranges[0]),

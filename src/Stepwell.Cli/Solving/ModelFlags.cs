@@ -5,7 +5,7 @@ using Stepwell.Text;
 namespace Stepwell.Cli.Solving;
 
 /// <summary>The flags that say what to solve: MODEL, <c>--set</c>, <c>--from</c> and <c>--to</c>.</summary>
-internal sealed class ModelFlags(Flags flags)
+internal sealed class ModelFlags(Flags flags, bool hasEnd = true)
 {
     private readonly Flag<string> model = flags.Argument(
         "MODEL", "A model file (.ivp), a KPP mechanism (.def, .kpp), or a name from 'stepwell models'.");
@@ -15,7 +15,9 @@ internal sealed class ModelFlags(Flags flags)
 
     private readonly Flag<double?> fromFlag =
         flags.Number("--from", "T", "Start here. Default: the model's.", Bounds.Any);
-    private readonly Flag<double?> toFlag = flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any);
+    private readonly Flag<double?> toFlag = hasEnd
+        ? flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any)
+        : new("--to", null, _ => null);
 
     /// <summary>What titles and summaries call the model.</summary>
     public string Name => Path.GetFileNameWithoutExtension(model.Value);
@@ -64,7 +66,7 @@ internal sealed class ModelFlags(Flags flags)
         return (Start(problem), Start(problem) + period.Value!.Value);
     }
 
-    private double Start(OdeProblem problem) => fromFlag.Value ?? problem.Interval?.From ?? 0;
+    public double Start(OdeProblem problem) => fromFlag.Value ?? problem.Interval?.From ?? 0;
 
     public static Dictionary<string, double> ParseValues(string[] assignments)
     {

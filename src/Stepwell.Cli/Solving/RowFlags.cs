@@ -11,14 +11,19 @@ internal sealed class RowFlags(Flags flags)
     private readonly Flag<double?> every = flags.Number(
         "--every", "DT", "Write rows this far apart, both ends included.", Bounds.Positive);
 
-    private readonly Flag<string?> select = flags.Text(
-        "--select", "NAMES", "Write and draw only these states, outputs or whole arrays, with commas between.");
+    private readonly Flag<string?> select = Select(flags);
 
     /// <summary>The times of <c>--at</c>.</summary>
     public double[]? Times => at.Value;
 
     /// <summary>Whether the user asked for particular times.</summary>
     public bool PickTimes => at.IsGiven || every.IsGiven;
+
+    public static Flag<string?> Select(Flags flags) => flags.Text(
+        "--select", "NAMES", "Write and draw only these states, outputs or whole arrays, with commas between.");
+
+    public static Flag<string?> Out(Flags flags) => flags.OutputFile(
+        "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
 
     /// <summary>Adds the output times to the options. A mechanism may bring a spacing of its own.</summary>
     public SolveOptions AddTo(SolveOptions options, OdeProblem problem)

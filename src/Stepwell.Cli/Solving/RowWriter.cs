@@ -9,7 +9,11 @@ internal abstract class RowWriter
 
     /// <summary>Writes the header, in the format that the file's <paramref name="path"/> calls for.</summary>
     public static RowWriter Start(OutputFile file, string? path, string title, string[] names) =>
-        IsNetCdf(path) ? new NetCdfRows(file, title, names) : new CsvRows(file, names);
+        IsNetCdf(path) ? new NetCdfRows(file, title, names, ("t", "time")) : new CsvRows(file, names);
+
+    /// <summary>Writes the header of a NetCDF file whose rows have numbers in place of times.</summary>
+    public static RowWriter StartNumbered(OutputFile file, string title, string[] names) =>
+        new NetCdfRows(file, title, names, (names.Contains("row") ? "row_index" : "row", "number of the row"));
 
     public abstract void Write(double time, ReadOnlySpan<double> row);
 
@@ -26,11 +30,11 @@ internal abstract class RowWriter
         private readonly NetCdfWriter netCdf;
         private readonly int[] order;
 
-        public NetCdfRows(OutputFile file, string title, string[] names)
+        public NetCdfRows(OutputFile file, string title, string[] names, (string Name, string Meaning) along)
         {
             Quantity[] quantities = [.. Quantity.Gather(names)];
             order = [.. quantities.SelectMany(quantity => quantity.Columns)];
-            netCdf = new NetCdfWriter(file, Layout(title, quantities));
+            netCdf = new NetCdfWriter(file, Layout(title, quantities, along));
         }
 
         public override void Write(double time, ReadOnlySpan<double> row)
@@ -44,10 +48,10 @@ internal abstract class RowWriter
             netCdf.EndRecord();
         }
 
-        private static NetCdfLayout Layout(string title, Quantity[] quantities)
+        private static NetCdfLayout Layout(string title, Quantity[] quantities, (string Name, string Meaning) along)
         {
             var layout = new NetCdfLayout(title);
-            NetCdfDimension time = layout.AddTime("t", ("long_name", "time"));
+            NetCdfDimension time = layout.AddTime(along.Name, ("long_name", along.Meaning));
             Dictionary<(int Axis, IndexRange Range), NetCdfDimension> shared = [];
 
             NetCdfDimension Dimension(IndexRange range, int axis)

@@ -26,7 +26,7 @@ public sealed class Branch
         }
 
         string? ignored = options.Period is null && family.Start.HasEvents
-            ? "Events act only on the way to the first equilibrium. The rest of the branch is that of the equations alone."
+            ? "Events act only on the way to the first equilibrium. The branch is that of the equations alone."
             : null;
         string? uncertain = walk?.Uncertain is { } value
             ? Invariant($"At {family.Name} = {value:G7}, and perhaps further on, {Equilibrium.MayMissModes}")
@@ -83,11 +83,14 @@ public sealed class Branch
     {
         options ??= new BranchOptions();
         ArgumentNullException.ThrowIfNull(options.Solver);
-        return !double.IsFinite(last - first) || first == last
-            ? throw new ArgumentException("A range needs two different finite values.")
-            : options.At?.FirstOrDefault(value => !(value >= Math.Min(first, last) && value <= Math.Max(first, last)), first)
-                is { } outside && outside != first
-            ? throw new ArgumentException(Invariant($"The value {outside} is outside the range from {first} to {last}."))
+        if (!double.IsFinite(last - first) || first == last)
+        {
+            throw new ArgumentException("A range needs two different finite values.");
+        }
+
+        return options.At?.Where(value => Math.Clamp(value, Math.Min(first, last), Math.Max(first, last)) != value)
+            .ToArray() is [double outside, ..]
+            ? throw new ArgumentException(Invariant($"{outside} is outside the range from {first} to {last}."))
             : options;
     }
 }

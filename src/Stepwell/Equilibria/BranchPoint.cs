@@ -12,7 +12,9 @@ public enum BranchPointKind
     /// <summary>A pair of eigenvalues crosses the imaginary axis, and an oscillation begins or ends.</summary>
     Hopf,
 
-    /// <summary>The stability changes in another way, as where two branches cross or a cycle doubles its period.</summary>
+    /// <summary>
+    /// The stability changes in another way, as where two branches cross or a cycle doubles its period.
+    /// </summary>
     Other,
 }
 
@@ -21,8 +23,11 @@ public sealed class BranchPoint
 {
     private readonly double[] stateAndParameter, outputs;
 
-    internal BranchPoint(double[] u, double[] outputs, int unstableModes, BranchPointKind kind, double? frequency) =>
-        (stateAndParameter, this.outputs, UnstableModes, Kind, Frequency) = (u, outputs, unstableModes, kind, frequency);
+    internal BranchPoint(double[] u, double[] outputs, int unstableModes, BranchPointKind kind, double? frequency)
+    {
+        (stateAndParameter, this.outputs) = (u, outputs);
+        (UnstableModes, Kind, Frequency) = (unstableModes, kind, frequency);
+    }
 
     /// <summary>The value of the parameter.</summary>
     public double Parameter => stateAndParameter[^1];

@@ -1,5 +1,6 @@
 using Stepwell.Expressions;
 using Stepwell.LinearAlgebra;
+using Stepwell.Periodic;
 
 namespace Stepwell.Equilibria;
 
@@ -11,6 +12,7 @@ internal sealed record Rest(RestEquations Equations, double[] U, Spectrum Spectr
 {
     // The times at which a delegate is compared with itself: these powers of ten, times an irregular number.
     private const int FirstDecade = -9, LastDecade = 9;
+    private const double Aside = 1e-3;
 
     /// <summary>Whether no other equilibrium with the same sums is next to it.</summary>
     public bool IsIsolated { get; init; } = true;
@@ -55,7 +57,8 @@ internal sealed record Rest(RestEquations Equations, double[] U, Spectrum Spectr
         double[] state = search.State.ToArray();
         var equations = new CycleEquations(family, state, period, options);
         var corrector = new Corrector(equations);
-        double[] sizes = family.SharedInFields(equations.Sizes(state)), absolute = family.Start.AbsoluteTolerancesFor(options);
+        double[] sizes = family.SharedInFields(equations.Sizes(state));
+        double[] absolute = family.Start.AbsoluteTolerancesFor(options);
         double[] tolerances = [.. Arrays.Plus(absolute, options.RelativeTolerance, sizes), 1];
         double[]? root = corrector.Correct([.. state, family.First], corrector.FixedParameter(), tolerances);
         double[] u = root ?? [.. state, family.First];
@@ -63,7 +66,8 @@ internal sealed record Rest(RestEquations Equations, double[] U, Spectrum Spectr
         return new Rest(equations, u, spectrum)
         {
             IsIsolated = root is not null,
-            Warning = search.Warning,
+            // The search takes a conserved sum for a disturbance that never fades.
+            Warning = search.Warning == Verdicts.Neutral && !spectrum.IsNeutral ? null : search.Warning,
             Method = search.Statistics.Method,
         };
     }
@@ -78,9 +82,11 @@ internal sealed record Rest(RestEquations Equations, double[] U, Spectrum Spectr
 
         // Off the initial state, where a forced term may happen to vanish.
         FamilyMember member = family.At(family.First);
-        double[] y = [.. member.InitialState.Select((value, i) => value + (1e-3 * IrregularVector.Positive(i) * (value == 0 ? 1 : value)))];
+        double[] initial = member.InitialState;
+        double[] y = [.. initial.Select((y0, i) => y0 + (Aside * IrregularVector.Positive(i) * (y0 == 0 ? 1 : y0)))];
         double[] first = member.Slope(family.From, y);
-        return family.Start.JumpTimes.Count > 0 || Enumerable.Range(FirstDecade, LastDecade - FirstDecade + 1).Any(decade =>
-            !member.Slope(family.From + (IrregularVector.Positive(0) * Math.Pow(10, decade)), y).SequenceEqual(first));
+        IEnumerable<double> times = Enumerable.Range(FirstDecade, LastDecade - FirstDecade + 1)
+            .Select(decade => family.From + (IrregularVector.Positive(0) * Math.Pow(10, decade)));
+        return family.Start.JumpTimes.Count > 0 || times.Any(t => !member.Slope(t, y).SequenceEqual(first));
     }
 }

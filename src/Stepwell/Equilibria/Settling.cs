@@ -1,4 +1,5 @@
 using Stepwell.LinearAlgebra;
+using Stepwell.Systems;
 using static System.FormattableString;
 
 namespace Stepwell.Equilibria;
@@ -39,7 +40,7 @@ internal sealed class Settling(Family family, SolveOptions options)
         {
             (double[] y, double relative) = (run.State.ToArray(), options.RelativeTolerance);
             double[] shared = family.SharedInFields(peaks);
-            Systems.ErrorScale scale = run.System.Context.Scale;
+            ErrorScale scale = run.System.Context.Scale;
             return Arrays.Of(y.Length, i => (relative * Math.Abs(y[i]))
                 + Math.Max(scale.Absolute[i], scale.IsAutomatic(i) ? PeakShare * relative * shared[i] : 0));
         }
@@ -170,9 +171,10 @@ internal sealed class Settling(Family family, SolveOptions options)
         int state = run.Failure?.State ?? Enumerable.Range(0, swing.Length).MaxBy(i => swing[i] / tolerances[i]);
         string bounds = Invariant($"between {last.Lowest[state]:G4} and {last.Highest[state]:G4}");
         string name = family.Start.StateNames[state];
+        string when = Invariant($"At t = {run.Time:G5}, after {run.Statistics.Steps:N0} steps,");
         string cause = run.Failure?.Message ?? (run.StoppedBy is { } stop ? $"The event at {stop} stops the run first."
-            : Lasts(before, last) ? Invariant($"At t = {run.Time:G3}, {name} still swings {bounds}, no less than before.")
-            : Invariant($"At t = {run.Time:G3}, after {run.Statistics.Steps:N0} steps, {name} still moves {bounds}."));
+            : Lasts(before, last) ? $"{when} {name} still swings {bounds}, no less than before."
+            : $"{when} {name} still moves {bounds}.");
         return new(new SolveFailure(SolveStatus.NoRest, run.Time, state, $"The model does not come to rest. {cause}"));
     }
 

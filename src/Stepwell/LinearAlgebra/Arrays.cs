@@ -24,6 +24,9 @@ internal static class Arrays
         return result;
     }
 
+    /// <summary>The point that is a share of the way from a to b.</summary>
+    public static double[] Between(double[] a, double[] b, double share) => Plus(a, share, Plus(b, -1, a));
+
     public static double[] Scaled(double factor, double[] x) => Array.ConvertAll(x, entry => factor * entry);
 
     /// <summary>Adds factor·x to all of y.</summary>

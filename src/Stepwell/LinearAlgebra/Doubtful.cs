@@ -8,6 +8,8 @@ namespace Stepwell.LinearAlgebra;
 /// </summary>
 internal readonly struct Doubtful(Vector256<double> copies)
 {
+    private const int LargestDenominator = 12;
+
     private readonly Vector256<double> copies = copies;
 
     public static Doubtful One => new(Vector256<double>.One);
@@ -15,8 +17,24 @@ internal readonly struct Doubtful(Vector256<double> copies)
     public double Value => copies[0];
 
     /// <summary>Whether it cannot be told from zero.</summary>
-    public bool IsZero => Vector256.GreaterThanOrEqualAny(
-        Vector256.Abs(copies - Vector256.Create(Value)), Vector256.Create(Math.Abs(Value)));
+    public bool IsZero => MayBe(0);
+
+    /// <summary>The value, or a simple fraction that it cannot be told from.</summary>
+    public double Simplest
+    {
+        get
+        {
+            for (double denominator = 1; denominator <= LargestDenominator; denominator++)
+            {
+                if (Math.Round(Value * denominator) / denominator is var fraction && MayBe(fraction))
+                {
+                    return fraction;
+                }
+            }
+
+            return Value;
+        }
+    }
 
     public static Doubtful operator +(Doubtful a, Doubtful b) => new(a.copies + b.copies);
 
@@ -34,4 +52,7 @@ internal readonly struct Doubtful(Vector256<double> copies)
         double Copy(int k) => value + (2 * error * IrregularVector.Centred(unchecked((3 * seed) + k)));
         return new(Vector256.Create(value, Copy(0), Copy(1), Copy(2)));
     }
+
+    private bool MayBe(double number) => Vector256.GreaterThanOrEqualAny(
+        Vector256.Abs(copies - Vector256.Create(Value)), Vector256.Create(Math.Abs(Value - number)));
 }

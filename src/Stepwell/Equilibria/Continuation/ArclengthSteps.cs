@@ -60,9 +60,10 @@ internal sealed class ArclengthSteps(Corrector corrector, Metric metric)
         double[] guess = Arrays.Plus(here.U, Length, way), row = metric.Row(way);
         if (!family.Contains(guess[^1]))
         {
-            double end = (way[^1] > 0) == (family.Last > family.First) ? family.Last : family.First;
+            double end = family.EndToward(way[^1]);
             Length = (end - here.Parameter) / way[^1];
-            (guess, row) = ([.. Arrays.Plus(here.U, Length, way)[..^1], end], corrector.FixedParameter(Math.Sign(way[^1])));
+            guess = [.. Arrays.Plus(here.U, Length, way)[..^1], end];
+            row = corrector.FixedParameter(Math.Sign(way[^1]));
         }
 
         if (corrector.Correct(guess, row, metric.Tolerances) is not { } u
@@ -79,11 +80,13 @@ internal sealed class ArclengthSteps(Corrector corrector, Metric metric)
         }
 
         next = corrector.WithSpectrum(next);
-        return isCareful && here.TurnsBefore(next) && !IsPlainFold(here.Spectrum, next.Spectrum) ? null : next;
+        bool isCrowded = isCareful && here.TurnsBefore(next) && !IsPlainFold(here.Spectrum, next.Spectrum);
+        return isCrowded || new Landmarks(corrector, metric, here, next).IsReversed() ? null : next;
     }
 
     private static bool IsPlainFold(Spectrum before, Spectrum after) =>
-        Math.Abs(after.Unstable - before.Unstable) == 1 && after.Oscillating == before.Oscillating;
+        Math.Abs(after.Unstable - before.Unstable) == 1
+        && after.Steady - before.Steady == after.Unstable - before.Unstable;
 
     private bool IsWithinTolerance(double[] u, double[] guess) =>
         Arrays.Largest(Arrays.Plus(u, -1, guess), metric.Tolerances) <= Math.Cbrt(corrector.Equations.Precision);
@@ -96,7 +99,9 @@ internal sealed class ArclengthSteps(Corrector corrector, Metric metric)
         return !here.TurnsBefore(next) && (a < 0 || a + b - Math.Sqrt(a * b) > 3);
     }
 
-    /// <summary>The tests are the slope of p, and the real parts nearest to the imaginary axis on either side.</summary>
+    /// <summary>
+    /// The tests are the slope of p, and the real parts nearest to the imaginary axis on either side.
+    /// </summary>
     private double CarefulLength(Station before, Station here)
     {
         int unstable = here.Spectrum.Unstable;

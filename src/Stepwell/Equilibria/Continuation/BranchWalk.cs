@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace Stepwell.Equilibria;
 
-/// <summary>Walks along a branch from its first point until the parameter leaves its range, and lists the points.</summary>
+/// <summary>
+/// Walks along a branch from its first point until the parameter leaves its range, and lists the points.
+/// </summary>
 internal sealed class BranchWalk(RestEquations equations, BranchOptions options, List<BranchPoint> points)
 {
     // The end of the range counts as reached this near, if the equations are singular on it.
@@ -27,9 +29,9 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
         double[] inward = corrector.FixedParameter(Math.Sign(family.Last - family.First));
         Station here = start.IsIsolated && corrector.Describe(start.U, inward) is { } first
             ? first with { Spectrum = start.Spectrum }
-            : throw Lost(Invariant($"At {family.Name} = {family.First} the equations do not single out one equilibrium, ")
-                + "so there is no one branch to follow. Either a whole line of equilibria is there, as when an "
-                + "epidemic has ended, or the branch ends or splits at this very value. Try a range that starts elsewhere.");
+            : throw Lost(Invariant($"At {family.Name} = {family.First} the equations do not single out one ")
+                + "equilibrium, so there is no one branch to follow. There may be a whole line of them, as when an "
+                + "epidemic has ended. If the branch only splits at this very value, start the range elsewhere.");
         var metric = new Metric(equations, here, options.Solver);
         var steps = new ArclengthSteps(corrector, metric);
         for (bool goesOn = Add(here); goesOn;)
@@ -38,8 +40,8 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
             equations.Obstacle = null;
             if (steps.Take(here) is { } next)
             {
-                goesOn = Pass(new Landmarks(corrector, metric, here, next).Find(listed)) && Add(next) && !IsAtEnd(next, 0);
-                here = next;
+                goesOn = Pass(new Landmarks(corrector, metric, here, next).Find(listed)) && Add(here = next)
+                    && !IsAtEnd(here, 0);
             }
             else if (Corner.Cross(corrector, metric, here, steps.Length) is { } corner)
             {
@@ -56,11 +58,8 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
     private static SolveException Lost(string message, Exception? cause = null) =>
         new(new SolveFailure(SolveStatus.BranchLost, double.NaN, null, message, cause));
 
-    private bool IsAtEnd(Station station, double share)
-    {
-        double end = (station.Tangent[^1] > 0) == (family.Last > family.First) ? family.Last : family.First;
-        return Math.Abs(end - station.Parameter) <= share * family.Range;
-    }
+    private bool IsAtEnd(Station station, double share) =>
+        Math.Abs(family.EndToward(station.Tangent[^1]) - station.Parameter) <= share * family.Range;
 
     private bool Add(Station station)
     {

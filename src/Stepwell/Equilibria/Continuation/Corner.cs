@@ -24,20 +24,34 @@ internal sealed record Corner(Station Before, double[] U, Station After)
 
         // The new line may be at right angles to the old, so the border must have a share of every direction.
         double[] askew = metric.Row(Arrays.Of(way.Length, i => way[i] * IrregularVector.Positive(i)));
-        if (corrector.Describe(beyond, askew) is not { } other)
+        if (corrector.Describe(beyond, askew) is not { } otherSide)
         {
             return null;
         }
 
         foreach (double sign in (ReadOnlySpan<double>)[1, -1])
         {
-            double[] line = Arrays.Scaled(sign, metric.Unit(other.Tangent)), row = metric.Row(line);
+            double[] line = Arrays.Scaled(sign, metric.Unit(otherSide.Tangent)), row = metric.Row(line);
             double[] guess = Arrays.Plus(beyond, Leave * failedLength, line);
-            if (corrector.Correct(guess, row, metric.Tolerances) is { } u && corrector.Describe(u, row) is { } after
-                && metric.Turn(after.Tangent, line) < Straight && metric.Turn(Arrays.Scaled(-1, after.Tangent), way) > Straight
+            if (corrector.Correct(guess, row, metric.Tolerances) is not { } u
+                || corrector.Describe(u, row) is not { } after)
+            {
+                continue;
+            }
+
+            // The wrong sign leads nowhere, or back along the old line.
+            double fromOld = metric.Turn(Arrays.Scaled(-1, after.Tangent), way);
+            if (metric.Turn(after.Tangent, line) < Math.Min(Straight, fromOld / 2) && fromOld > failedLength
                 && metric.Distance(u, guess) < Straight * Leave * failedLength)
             {
-                return new Corner(before, Meeting(metric, before, after, Look * failedLength), corrector.WithSpectrum(after));
+                after = corrector.WithSpectrum(after);
+
+                // The new side bends, so a point nearer to the corner shows better where that is.
+                double[] rough = Meeting(metric, before, after, Look * failedLength);
+                double[]? close = corrector.Correct(Arrays.Plus(rough, failedLength, line), row, metric.Tolerances);
+                bool isCloser = close is not null && metric.Turn(Arrays.Plus(u, -1, close), line) < fromOld / 2;
+                Station other = after with { U = isCloser ? close! : u, Tangent = isCloser ? line : after.Tangent };
+                return new Corner(before, Meeting(metric, before, other, Look * failedLength), after);
             }
         }
 
@@ -50,14 +64,15 @@ internal sealed record Corner(Station Before, double[] U, Station After)
         BranchPointKind kind = Before.TurnsBefore(After) ? BranchPointKind.Fold
             : Before.Spectrum.Unstable != After.Spectrum.Unstable ? BranchPointKind.Other
             : BranchPointKind.Ordinary;
-        return [.. Crossings(Before.U, U, listed), new(0, U, kind, After.Spectrum.Unstable), .. Crossings(U, After.U, listed)];
+        Landmark corner = new(0, U, kind, After.Spectrum.Unstable);
+        return [.. Crossings(Before.U, U, listed), corner, .. Crossings(U, After.U, listed)];
     }
 
     private static IEnumerable<Landmark> Crossings(double[] a, double[] b, IReadOnlyList<double> listed) =>
         from value in Landmarks.Between(listed, a[^1], b[^1])
         let share = (value - a[^1]) / (b[^1] - a[^1])
         orderby share
-        select new Landmark(share, [.. Arrays.Plus(a, share, Arrays.Plus(b, -1, a))[..^1], value], BranchPointKind.Ordinary);
+        select new Landmark(share, [.. Arrays.Between(a, b, share)[..^1], value], BranchPointKind.Ordinary);
 
     /// <summary>The point of the old line that is nearest to the new one.</summary>
     private static double[] Meeting(Metric metric, Station before, Station after, double furthest)

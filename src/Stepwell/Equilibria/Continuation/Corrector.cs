@@ -38,7 +38,7 @@ internal sealed class Corrector(RestEquations equations)
             }
 
             correction[^1] = holdsParameter ? 0 : correction[^1];
-            double[] sizes = [.. equations.Sizes(u), equations.Family.Range];
+            double[] sizes = [.. equations.Resolution(u), equations.Family.Range];
             double error = Arrays.Largest(correction, tolerances), rate = error / before;
             (u, before, linearizations) = (Corrected(u, correction), error, linearizations + (renews ? 1 : 0));
             if (Arrays.Largest(correction, sizes) <= Target * equations.Precision
@@ -58,7 +58,9 @@ internal sealed class Corrector(RestEquations equations)
         return null;
     }
 
-    /// <summary>Linearises at a point. Null if it has no tangent, or a sum that was taken to be conserved is not.</summary>
+    /// <summary>
+    /// Linearises at a point. Null if it has no tangent, or a sum that was taken to be conserved is not.
+    /// </summary>
     /// <param name="u">The point.</param>
     /// <param name="row">The tangent is made to point the way of this.</param>
     public Station? Describe(double[] u, double[] row)
@@ -91,7 +93,8 @@ internal sealed class Corrector(RestEquations equations)
 
         equations.Family.Work.NewtonIterations++;
         double[] residual = equations.Residual(u);
-        double[]? correction = Arrays.AreFinite(residual) ? equations.Solve(row, [.. residual, 0], CorrectionAccuracy) : null;
+        double[]? correction =
+            Arrays.AreFinite(residual) ? equations.Solve(row, [.. residual, 0], CorrectionAccuracy) : null;
         return correction is not null && Arrays.AreFinite(correction) ? correction : null;
     }
 

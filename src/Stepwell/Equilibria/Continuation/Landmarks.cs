@@ -9,6 +9,9 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
     // A pair of eigenvalues is on the imaginary axis, and has not jumped across it, if it is this near in angle.
     private const double OnAxis = 1e-2;
 
+    // An eigenvalue jumps if this share of its change over the step is within the narrowest bracket.
+    private const double JumpShare = 0.3;
+
     private readonly double[] row = metric.Row(Arrays.Plus(end.U, -1, start.U));
 
     // Interpolation within so narrow a bracket squares its width, which leaves a little more than the error of G.
@@ -42,6 +45,22 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
             .OrderBy(mark => mark.Place);
     }
 
+    /// <summary>
+    /// Whether a real eigenvalue has jumped over zero though the parameter has not turned. The determinant changes its
+    /// sign like that only in a corner that is a fold. So the step has crossed a sharp one, and faces the wrong way.
+    /// </summary>
+    public bool IsReversed()
+    {
+        if (start.TurnsBefore(end) || (start.Spectrum.Steady - end.Spectrum.Steady) % 2 == 0)
+        {
+            return false;
+        }
+
+        (int rank, _, (_, Probe low, Probe high)) = FirstChange(new(0, start), new(1, end));
+        double Change(Station from, Station to) => Math.Abs(to.Spectrum[rank].Real - from.Spectrum[rank].Real);
+        return Change(low.Station, high.Station) > JumpShare * Change(start, end);
+    }
+
     private IEnumerable<Landmark> Crossings(Probe from, Probe to, IReadOnlyList<double> listed)
     {
         (double a, double b) = (from.Station.Parameter, to.Station.Parameter);
@@ -52,16 +71,11 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
         }
     }
 
-    /// <summary>The real part of the eigenvalue of a fixed rank is continuous, even where eigenvalues meet.</summary>
     private IEnumerable<Landmark> ChangesOfStability(Probe from, Probe to)
     {
         while (from.Station.Spectrum.Unstable is var before && before != to.Station.Spectrum.Unstable)
         {
-            (int rank, int way) = before < to.Station.Spectrum.Unstable ? (before, 1) : (before - 1, -1);
-            double Crossed(Station station) => station.Spectrum[rank].Real is var real && double.IsFinite(real)
-                ? way * real
-                : way * (station.Spectrum.Unstable > rank ? 1 : -1) * double.PositiveInfinity;
-            (Probe root, Probe low, Probe high) = Locate(from, to, Need.Spectrum, Crossed);
+            (int rank, int way, (Probe root, Probe low, Probe high)) = FirstChange(from, to);
 
             // All modes that cross together are counted a little further on, where they have left the noise.
             from = Beyond(high, to, before, way);
@@ -73,6 +87,17 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
                 ? new(root.Place, root.Station.U, BranchPointKind.Hopf, after, Frequency(root, low, high, rate, rank))
                 : new(root.Place, root.Station.U, BranchPointKind.Other, after);
         }
+    }
+
+    /// <summary>The real part of the eigenvalue of a fixed rank is continuous, even where eigenvalues meet.</summary>
+    private (int Rank, int Way, (Probe Root, Probe Low, Probe High) Bracket) FirstChange(Probe from, Probe to)
+    {
+        int before = from.Station.Spectrum.Unstable;
+        (int rank, int way) = before < to.Station.Spectrum.Unstable ? (before, 1) : (before - 1, -1);
+        double Crossed(Station station) => station.Spectrum[rank].Real is var real && double.IsFinite(real)
+            ? way * real
+            : way * (station.Spectrum.Unstable > rank ? 1 : -1) * double.PositiveInfinity;
+        return (rank, way, Locate(from, to, Need.Spectrum, Crossed));
     }
 
     private static double Frequency(Probe root, Probe low, Probe high, Complex rate, int rank)
@@ -122,7 +147,7 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
         }
 
         double share = Share();
-        double[] u = Arrays.Plus(low.Station.U, share, Arrays.Plus(high.Station.U, -1, low.Station.U));
+        double[] u = Arrays.Between(low.Station.U, high.Station.U, share);
         return (new Probe(double.Lerp(low.Place, high.Place, share), low.Station with { U = u }), low, high);
     }
 

@@ -34,7 +34,8 @@ internal sealed class Metric
         // A variation under this share of the size could be the noise of the tangents.
         leastSizeShare = Math.Pow(equations.Precision, 0.2);
         bool[] hasNone = family.Start.StatesWithoutTolerance(options);
-        absolute = [.. family.Start.AbsoluteTolerancesFor(options).Select((atol, i) => hasNone.ElementAtOrDefault(i) ? 0 : atol)];
+        double[] stated = family.Start.AbsoluteTolerancesFor(options);
+        absolute = Arrays.Of(family.Size, i => hasNone.ElementAtOrDefault(i) ? 0 : stated[i]);
         double reach = ForeseenShare * family.Range / Math.Abs(first.Tangent[^1]);
         foreseen = Arrays.Of(family.Size, i => Math.Min(reach * Math.Abs(first.Tangent[i]), SizeOf(first, i)));
         lowest = Arrays.Of(family.Size, i => SizeOf(first, i) > 0 ? first.U[i] : 0);
@@ -58,7 +59,8 @@ internal sealed class Metric
             (lowest[i], highest[i]) = (Math.Min(lowest[i], station.U[i]), Math.Max(highest[i], station.U[i]));
         }
 
-        double[] variations = family.SharedInFields(Arrays.Of(size, i => Math.Max(highest[i] - lowest[i], foreseen[i])));
+        double[] variations =
+            family.SharedInFields(Arrays.Of(size, i => Math.Max(highest[i] - lowest[i], foreseen[i])));
         sizes = family.SharedInFields(sizes);
         double least = LeastStateShare * sizes.Max();
         double[] own = Arrays.Of(size, i => Math.Max(
@@ -66,12 +68,12 @@ internal sealed class Metric
             leastSizeShare * sizes[i]));
 
         // A state that has been zero all along has no unit yet, and is not measured.
-        units = [.. own.Select((unit, i) => unit > 0 ? VariationShare * (unit + least + absolute[i]) : double.PositiveInfinity),
-            RangeShare * family.Range];
-        Extents = [.. sizes.Select((each, i) => Math.Max(each, variations[i])), Math.Max(family.Range, Math.Abs(station.Parameter))];
-        Tolerances = [.. own.Select((unit, i) => unit == 0 ? double.PositiveInfinity
-            : (relative * Math.Max(station.Sizes[i], ToleranceFloor * unit)) + station.Noise[i] + absolute[i] + least),
-            relative * family.Range];
+        double[] Measured(Func<int, double> entry) =>
+            Arrays.Of(size, i => own[i] > 0 ? entry(i) : double.PositiveInfinity);
+        double Share(int i) => relative * Math.Max(station.Sizes[i], ToleranceFloor * own[i]);
+        units = [.. Measured(i => VariationShare * (own[i] + least + absolute[i])), RangeShare * family.Range];
+        Tolerances = [.. Measured(i => Share(i) + station.Noise[i] + absolute[i] + least), relative * family.Range];
+        Extents = [.. sizes.Zip(variations, Math.Max), Math.Max(family.Range, Math.Abs(station.Parameter))];
     }
 
     public double Length(double[] v) => Arrays.Largest(v, units);

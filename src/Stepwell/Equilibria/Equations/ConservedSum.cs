@@ -6,7 +6,8 @@ namespace Stepwell.Equilibria;
 /// <param name="Own">The equation that it stands in for. No other sum has a share of that one.</param>
 /// <param name="Equations">l, by ascending index.</param>
 /// <param name="States">c, by ascending index.</param>
-internal sealed record ConservedSum(int Own, (int Index, double Weight)[] Equations, (int Index, double Weight)[] States)
+internal sealed record ConservedSum(
+    int Own, (int Index, double Weight)[] Equations, (int Index, double Weight)[] States)
 {
     /// <summary>c·y.</summary>
     public double Of(double[] y) => States.Sum(term => term.Weight * y[term.Index]);

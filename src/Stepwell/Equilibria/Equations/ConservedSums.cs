@@ -128,7 +128,8 @@ internal sealed class ConservedSums
         for (int k = 0; k < sums.Length; k++)
         {
             double Share(Row sum, int i) => Math.Abs(sum.GetValueOrDefault(offset + i).Value) * amounts[i];
-            int best = owners is null ? k : Enumerable.Range(k, sums.Length - k).MaxBy(j => Share(sums[j], owners[k].Own));
+            int best = owners is null ? k
+                : Enumerable.Range(k, sums.Length - k).MaxBy(j => Share(sums[j], owners[k].Own));
             (sums[k], sums[best]) = (sums[best], sums[k]);
             own[k] = owners?[k].Own ?? sums[k].Keys.Select(key => key % size).MaxBy(i => Share(sums[k], i));
             if (!sums[k].TryGetValue(offset + own[k], out Doubtful pivot))
@@ -141,13 +142,14 @@ internal sealed class ConservedSums
             {
                 if (j != k && sums[j].TryGetValue(offset + own[k], out Doubtful share))
                 {
-                    sums[j] = LeftNullSpace.Combine(new() { [j] = Doubtful.One, [k] = default(Doubtful) - share }, sums);
+                    Row weights = new() { [j] = Doubtful.One, [k] = default(Doubtful) - share };
+                    sums[j] = LeftNullSpace.Combine(weights, sums);
                 }
             }
         }
 
         (int, double)[] Part(Row sum, int start) => [.. sum.Where(term => term.Key / size == start / size)
-            .Select(term => (term.Key - start, term.Value.Value)).Order()];
+            .Select(term => (term.Key - start, term.Value.Simplest)).Order()];
         return [.. sums.Select((sum, k) => new ConservedSum(own[k], Part(sum, 0), Part(sum, size)))];
     }
 }

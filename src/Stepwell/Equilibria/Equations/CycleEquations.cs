@@ -33,11 +33,13 @@ internal sealed class CycleEquations : RestEquations
     /// <param name="period">That of the forcing.</param>
     /// <param name="solver">The user's options.</param>
     public CycleEquations(Family family, double[] state, double period, SolveOptions solver)
-        : base(family, [.. family.Start.InitialState.ToArray().Select(Math.Abs)])
+        : base(family, new double[family.Size])
     {
         this.period = period;
         Precision = Math.Clamp(Tightening * solver.RelativeTolerance, Finest, Coarsest);
         options = solver with { RelativeTolerance = Precision, AbsoluteTightening = Tightening };
+        // The first period shows the units of states that have died out in the cycle.
+        Units(Integrate([.. family.Start.InitialState, family.First]).Sizes);
         latest = Integrate([.. state, family.First]);
         sums = new ConservedSums(family, state, Units(latest.Sizes), period);
     }
@@ -93,13 +95,15 @@ internal sealed class CycleEquations : RestEquations
 
     public override double[] Sizes(double[] u) => latest.Sizes;
 
+    public override double[] Resolution(double[] u) => units;
+
     public override double[] Noise(double[] row) => Arrays.Scaled(Precision, units);
 
     public override Spectrum Stability()
     {
         double noise = MultiplierNoise * Increment;
         (Complex[] multipliers, bool areSettled) = space.Outermost(value => value.Magnitude - 1, noise, eigenvalues);
-        return new Spectrum(multipliers.Where(value => value != 0).Select(Complex.Log), _ => noise)
+        return new Spectrum(multipliers.Where(value => value != 0).Select(value => Complex.Log(value)), _ => noise)
         {
             IsCertain = areSettled,
         };
@@ -137,7 +141,8 @@ internal sealed class CycleEquations : RestEquations
         // An amount at zero is only ever moved upwards.
         double step = Increment / x.Max(Math.Abs);
         double[] start = centre.Start;
-        double[] sinking = Arrays.Of(x.Length, i => start[i] >= 0 && start[i] + (step * x[i] * units[i]) < 0 ? x[i] : 0);
+        double[] sinking =
+            Arrays.Of(x.Length, i => start[i] >= 0 && start[i] + (step * x[i] * units[i]) < 0 ? x[i] : 0);
         double[] image = Difference(Arrays.Plus(x, -1, sinking), step);
         return Arrays.Plus(image, 1, Difference(sinking, -step));
     }

@@ -64,6 +64,9 @@ internal sealed class Family
 
     public bool Contains(double parameter) => parameter >= Math.Min(First, Last) && parameter <= Math.Max(First, Last);
 
+    /// <summary>The end of the range that a change of this sign leads to.</summary>
+    public double EndToward(double change) => change > 0 ? Math.Max(First, Last) : Math.Min(First, Last);
+
     /// <summary>The member for a value. It is valid until the next call.</summary>
     public FamilyMember At(double parameter)
     {

@@ -91,7 +91,9 @@ internal sealed class FamilyMember
     public double[] Outputs(double[] y) => problem.OutputNames.Count == 0 ? []
         : Run(outputs ??= context.Bindings.Scalar(problem.Compiled!.Outputs), y, problem.OutputNames.Count);
 
-    /// <summary>An integrator at the start of a period. The period and the options are the same in every call.</summary>
+    /// <summary>
+    /// An integrator at the start of a period. The period and the options are the same in every call.
+    /// </summary>
     public Integrator StartPeriod(double[] y, double period, SolveOptions options)
     {
         (double From, double To) interval = (family.From, family.From + period);

@@ -43,6 +43,9 @@ internal abstract class RestEquations(Family family, double[] peaks)
     /// <summary>The magnitudes against which the digits of the states count, at the last point evaluated.</summary>
     public abstract double[] Sizes(double[] u);
 
+    /// <summary>The sizes to which the <see cref="Precision"/> of a root refers.</summary>
+    public virtual double[] Resolution(double[] u) => Sizes(u);
+
     /// <summary>For each state, the size under which it cannot be told from zero at the last linearisation.</summary>
     public abstract double[] Noise(double[] row);
 

@@ -70,7 +70,9 @@ internal sealed class SteadyEquations : RestEquations
         return Arrays.AreFinite(solvedSlope);
     }
 
-    /// <summary>Block elimination, with one refinement to make it stable near a fold (Govaerts and Pryce, 1990).</summary>
+    /// <summary>
+    /// Block elimination, with one refinement to make it stable near a fold (Govaerts and Pryce, 1990).
+    /// </summary>
     public override double[] Solve(double[] row, double[] side, double accuracy)
     {
         double[] x = Eliminate(row, side);
@@ -108,7 +110,9 @@ internal sealed class SteadyEquations : RestEquations
             > Drift * sum.Equations.Sum(term => Math.Abs(term.Weight) * termsOfF[term.Index]));
     }
 
-    /// <summary>Each sum becomes an algebraic equation, which takes its eigenvalue 0 away and leaves the others.</summary>
+    /// <summary>
+    /// Each sum becomes an algebraic equation, which takes its eigenvalue 0 away and leaves the others.
+    /// </summary>
     private static Pencil WithSums(Pencil pencil, ConservedSum[] sums)
     {
         if (sums.Length == 0)

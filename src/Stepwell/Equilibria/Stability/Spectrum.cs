@@ -3,8 +3,8 @@ using System.Numerics;
 namespace Stepwell.Equilibria;
 
 /// <summary>
-/// The rates λ at which small disturbances of an equilibrium grow, as far as they decide its stability. For a cycle they
-/// are the logarithms of the multipliers.
+/// The rates λ at which small disturbances of an equilibrium grow, as far as they decide its stability. For a cycle
+/// they are the logarithms of the multipliers.
 /// </summary>
 internal sealed class Spectrum
 {
@@ -25,8 +25,8 @@ internal sealed class Spectrum
     /// <summary>The number of modes that grow.</summary>
     public int Unstable { get; }
 
-    /// <summary>The number of those that oscillate as they grow.</summary>
-    public int Oscillating => rates.Take(Unstable).Count(rate => Math.Abs(rate.Imaginary) > Real * rate.Magnitude);
+    /// <summary>The number of those that grow without oscillating.</summary>
+    public int Steady => rates.Take(Unstable).Count(rate => Math.Abs(rate.Imaginary) <= Real * rate.Magnitude);
 
     /// <summary>Whether a mode neither grows nor decays.</summary>
     public bool IsNeutral { get; }
