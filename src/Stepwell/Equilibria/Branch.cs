@@ -65,14 +65,17 @@ public sealed class Branch
         return new Branch(Family.Of(problem, parameter, first, last), options);
     }
 
+    /// <inheritdoc cref="Follow(Func{double, OdeProblem}, double, double, BranchOptions)"/>
+    public static Branch Follow(Func<double, OdeProblem> problemAt, double first, double last) =>
+        Follow(problemAt, first, last, null);
+
     /// <summary>Follows any number from which a problem is made.</summary>
     /// <param name="problemAt">Makes the problem for a value. It is asked only within the range.</param>
     /// <param name="first">The value at which to start.</param>
     /// <param name="last">The other end of the range, which may be below the first.</param>
     /// <param name="options">The period, the tolerances, and values to visit.</param>
     /// <exception cref="ArgumentException">The problem depends on t, and no period is given.</exception>
-    public static Branch Follow(
-        Func<double, OdeProblem> problemAt, double first, double last, BranchOptions? options = null)
+    public static Branch Follow(Func<double, OdeProblem> problemAt, double first, double last, BranchOptions? options)
     {
         ArgumentNullException.ThrowIfNull(problemAt);
         options = Checked(options, first, last);
