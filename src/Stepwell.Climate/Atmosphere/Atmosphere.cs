@@ -11,9 +11,6 @@ namespace Stepwell.Climate;
 /// </summary>
 public sealed class Atmosphere : FlowModel
 {
-    /// <summary>Fifth-order advection turns its fastest mode at this many times U / Δx.</summary>
-    private const double AdvectionFactor = 1.59;
-
     private readonly Background air;
     private readonly AtmosphereCase setup;
 
@@ -32,7 +29,7 @@ public sealed class Atmosphere : FlowModel
         X.Spacing / (air.SoundSpeed * Math.Sqrt(1 + (2 * AcousticSubstep.Damping)));
 
     internal override Frequencies Frequencies => new(
-        Advection: AdvectionFactor * ((setup.Speed.U / X.Spacing) + (setup.Speed.W / Y.Spacing)),
+        Advection: Transport.FastestTurn * ((setup.Speed.U / X.Spacing) + (setup.Speed.W / Y.Spacing)),
         Diffusion: 4 * setup.Viscosity * ((1 / (X.Spacing * X.Spacing)) + (1 / (Y.Spacing * Y.Spacing))),
         ExplicitWaves: 2 * air.SoundSpeed / X.Spacing,
         ImplicitWaves: 2 * air.SoundSpeed / Y.Spacing);
@@ -108,7 +105,7 @@ public sealed class Atmosphere : FlowModel
 
     internal override OdeProblem Whole(double[] state) => new(state, Explicit(1, 1))
     {
-        Preconditioner = () => new ColumnSolver(Grid, air, isExact: false),
+        Preconditioner = () => new SlicePreconditioner(Grid, air, setup, Explicit(1, 1)),
     };
 
     internal override OdeProblem SplitForImplicit(double[] state) => OdeProblem.Split(

@@ -20,9 +20,8 @@ internal sealed class ColumnSolver : Preconditioner
     private double step = double.NaN;
     private StateRows x;
 
-    public ColumnSolver(Grid grid, Background air, bool isExact = true)
+    public ColumnSolver(Grid grid, Background air)
     {
-        IsExact = isExact;
         (this.grid, this.air, sound, flux) = (grid, air, new Sound(grid, air), grid.NewSheet());
         factors = new (double, double, double)[grid.Rows];
         solveColumns = grid.OverColumns((_, from, to) =>
@@ -32,7 +31,7 @@ internal sealed class ColumnSolver : Preconditioner
         });
     }
 
-    public override bool IsExact { get; }
+    public override bool IsExact => true;
 
     public override void Prepare(double t, ReadOnlySpan<double> y, double gamma)
     {

@@ -13,10 +13,18 @@ namespace Stepwell.Climate.Slice;
 /// <param name="stagger">How far back the second of the two mass fluxes lies that are averaged on a face.</param>
 internal sealed class Transport(Grid grid, Sheet carried, (Sheet X, Sheet Z) massFlux, int stagger)
 {
+    /// <summary>The scheme turns its fastest mode at this many times U / Δx.</summary>
+    public const double FastestTurn = 1.59;
+
     private const int Sideways = 2;
 
     // Rows 0 and 1 take turns at holding the fluxes through the bottom and the top of a level.
     private readonly Sheet[] scratch = grid.NewScratch(3);
+
+    /// <summary>What u Δx ∂/∂x multiplies a wave by that turns by the phase from cell to cell.</summary>
+    public static Complex Symbol(double phase, double wind) => new(
+        Math.Abs(wind) * 2 / 15 * Math.Pow(1 - Math.Cos(phase), 3),
+        wind * ((45 * Math.Sin(phase)) - (9 * Math.Sin(2 * phase)) + Math.Sin(3 * phase)) / 30);
 
     /// <summary>Computes the flux through the bottom of level k, given ρν there.</summary>
     public void CrossFace(int thread, int k, double viscosity) =>

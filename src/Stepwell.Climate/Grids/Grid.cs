@@ -103,13 +103,18 @@ internal sealed class Grid
     public Sheet NewSheet() => new(Columns, Rows);
 
     /// <summary>A few rows of working space for each thread.</summary>
-    public Sheet[] NewScratch(int rows) => [.. Enumerable.Range(0, Team.Count).Select(_ => new Sheet(Columns, rows))];
+    public Sheet[] NewScratch(int rows) => ForEachThread(() => new Sheet(Columns, rows));
+
+    public T[] ForEachThread<T>(Func<T> create) => [.. Enumerable.Range(0, Team.Count).Select(_ => create())];
 
     /// <summary>A loop that shares the rows among the threads.</summary>
     public Action OverRows(RangeWork work) => Shared(work, Rows, unit: 1);
 
     /// <summary>A loop that shares the columns among the threads, at least a vector to each.</summary>
     public Action OverColumns(RangeWork work) => Shared(work, Columns, Vector<double>.Count);
+
+    /// <summary>A loop that shares any number of pieces of work among the threads.</summary>
+    public Action Over(int count, RangeWork work) => Shared(work, count, unit: 1);
 
     private static int UsefulThreads(GridAxis x, GridAxis y) =>
         (int)Math.Clamp((long)x.Cells * y.Cells / CellsPerThread, 1, Environment.ProcessorCount);

@@ -24,5 +24,12 @@ internal sealed class Sheet
     /// <summary>The distance from a cell to the one in the next row.</summary>
     public int Stride { get; }
 
-    public unsafe Row this[int row] => new((double*)Unsafe.AsPointer(ref storage[origin + (row * Stride)]));
+    public unsafe Row this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new((double*)Unsafe.AsPointer(ref storage[origin + (row * Stride)]));
+    }
+
+    /// <summary>As many of the rows from one up to another as there are SIMD lanes.</summary>
+    public RowBundle Bundle(int from, int to) => new(this[from], Stride, to - from);
 }

@@ -7,4 +7,8 @@ namespace Stepwell.Climate.Grids;
 internal readonly unsafe struct StateRows(double* first, int columns, int variables)
 {
     public Row this[int variable, int row] => new(first + ((((nint)row * variables) + variable) * columns));
+
+    /// <inheritdoc cref="Sheet.Bundle"/>
+    public RowBundle Bundle(int variable, int from, int to) =>
+        new(this[variable, from], variables * columns, to - from);
 }

@@ -48,6 +48,16 @@ internal readonly struct Strip(int from, int to)
         return result;
     }
 
+    /// <summary>row += factor · change.</summary>
+    [MethodImpl(Kernel)]
+    public void AddScaled(Row row, double factor, Row change)
+    {
+        foreach (nint i in this)
+        {
+            Add(row, i, factor * change[i]);
+        }
+    }
+
     internal struct Enumerator(nint from, nint last)
     {
         public nint Current { get; private set; } = from - Vector<double>.Count;
