@@ -39,6 +39,7 @@ internal sealed class AtmosphereCommand(Flags flags) : FlowCommand<Atmosphere>(f
     }
 
     /// <summary>The current is symmetric, so half of it is drawn.</summary>
-    protected override Figure Draw(Atmosphere model, Integrator end) =>
-        new(FieldMaps.Of(model, end, IsCurrent ? model.X.Cells / 2 : 0, "theta_prime", "w")) { PanelHeight = 290 };
+    protected override Figure Draw(Atmosphere model, Integrator end) => IsCurrent
+        ? new(FieldMaps.Of(model, end, model.X.Cells / 2, [("theta_prime", 1), ("w", 2)])) { PanelWidth = 1200 }
+        : new(FieldMaps.Of(model, end, firstColumn: 0, "theta_prime", "w")) { PanelHeight = 290 };
 }
