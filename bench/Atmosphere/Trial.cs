@@ -18,6 +18,9 @@ internal sealed class Trial(Atmosphere model, Method method, double step, int? s
     /// </summary>
     public double Seconds => secondsPerStep * Math.Ceiling(run.Duration / step);
 
+    /// <summary>The Krylov iterations of a step in the last sample.</summary>
+    public double Iterations { get; private set; }
+
     public double[] Theta => run.Finish().Failure is { } failure
         ? throw new InvalidOperationException(failure)
         : model.Theta(run.Integrator.State);
@@ -27,6 +30,7 @@ internal sealed class Trial(Atmosphere model, Method method, double step, int? s
 
     public void Time(int steps)
     {
+        long before = run.Integrator.Statistics.LinearIterations;
         TimeSpan start = Environment.CpuUsage.TotalTime;
         for (int n = 0; n < steps; n++)
         {
@@ -34,6 +38,7 @@ internal sealed class Trial(Atmosphere model, Method method, double step, int? s
         }
 
         secondsPerStep = Math.Min(secondsPerStep, (Environment.CpuUsage.TotalTime - start).TotalSeconds / steps);
+        Iterations = (double)(run.Integrator.Statistics.LinearIterations - before) / steps;
     }
 
     /// <summary>The root mean square departure from another field, as a share of that field's.</summary>
