@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using static System.FormattableString;
 
 namespace Stepwell.Cli.Tests.Commands;
@@ -32,12 +33,7 @@ public sealed class EquilibriumCommandTests : IDisposable
                 continue;
             }
 
-            Dictionary<string, string>[] rows = Rows(result.Succeeded());
-            Assert.Equal(expected.GetProperty("rows").GetArrayLength(), rows.Length);
-            foreach ((JsonElement wanted, Dictionary<string, string> row) in expected.GetProperty("rows").EnumerateArray().Zip(rows))
-            {
-                Compare(wanted, row, follows ? name.GetString() : null);
-            }
+            CompareAll(expected, Rows(result.Succeeded()), follows ? name.GetString() : null);
         }
     }
 
@@ -49,18 +45,15 @@ public sealed class EquilibriumCommandTests : IDisposable
     {
         JsonElement expected = Cases(model)[^1];
         Dictionary<string, string>[] rows = Rows(Run(expected, [.. Numbers(expected, "range").Reverse()]).Succeeded());
-        Assert.Equal(expected.GetProperty("rows").GetArrayLength(), rows.Length);
-        foreach ((JsonElement wanted, Dictionary<string, string> row) in expected.GetProperty("rows").EnumerateArray().Reverse().Zip(rows))
-        {
-            Compare(wanted, row, expected.GetProperty("follow").GetString());
-        }
+        CompareAll(expected, [.. rows.Reverse()], expected.GetProperty("follow").GetString());
     }
 
     [Fact]
     public void ARunStaysOnOneSideOfEachFoldAndJumpsOnTheOther()
     {
         var problem = OdeProblem.Load(Repository.File("models/snowball.ivp"));
-        BranchPoint[] folds = [.. Branch.Follow(problem, "S0", 2000, 1100).Points.Where(point => point.Kind != default)];
+        BranchPoint[] folds =
+            [.. Branch.Follow(problem, "S0", 2000, 1100).Points.Where(point => point.Kind != default)];
         Assert.Equal(2, folds.Length);
         foreach ((BranchPoint fold, double outward) in folds.Zip([-1.0, 1]))
         {
@@ -83,7 +76,8 @@ public sealed class EquilibriumCommandTests : IDisposable
     {
         string model = scratch.Write("boxes.ivp", "param h = 0\nstate x = 0\nx' = h - abs(1 - x)*x\n");
         ToolResult result = Tool.Run(
-            "equilibrium", model, "--follow", "h", "--range", "-0.1,0.4", "--plot", scratch["a.svg"], "--stats", scratch["a.json"]).Succeeded();
+            "equilibrium", model, "--follow", "h", "--range", "-0.1,0.4",
+            "--plot", scratch["a.svg"], "--stats", scratch["a.json"]).Succeeded();
         Assert.Equal("h,x,unstableModes,point,frequency", result.Lines[0]);
         Assert.Contains("A fold at h = 0.25; then unstable, with 1 growing mode.", result.Messages);
         Assert.Contains("A fold at h = 0; then stable.", result.Messages);
@@ -133,7 +127,10 @@ public sealed class EquilibriumCommandTests : IDisposable
     {
         static string List(double[] numbers) => string.Join(',', numbers.Select(number => Invariant($"{number}")));
         string[] follow = range.Length == 0 ? [] :
-            ["--follow", expected.GetProperty("follow").GetString(), "--range", List(range), "--at", List(Numbers(expected, "at"))];
+        [
+            "--follow", expected.GetProperty("follow").GetString(), "--range", List(range),
+            "--at", List(Numbers(expected, "at")),
+        ];
         return Tool.Run(
         [
             "equilibrium", Repository.Shared($"climate/equilibria/{expected.GetProperty("model")}.ivp"), .. follow,
@@ -144,8 +141,15 @@ public sealed class EquilibriumCommandTests : IDisposable
     private static Dictionary<string, string>[] Rows(ToolResult result)
     {
         // Only names with two indices hold a comma, and none of those is compared.
-        string[] header = System.Text.RegularExpressions.Regex.Split(result.Lines[0], @",(?!\d+\])");
+        string[] header = Regex.Split(result.Lines[0], @",(?!\d+\])");
         return [.. result.Lines.Skip(1).Select(line => header.Zip(line.Split(',')).ToDictionary())];
+    }
+
+    private static void CompareAll(JsonElement expected, Dictionary<string, string>[] rows, string followed)
+    {
+        JsonElement wanted = expected.GetProperty("rows");
+        Assert.Equal(wanted.GetArrayLength(), rows.Length);
+        Assert.All(rows, (row, k) => Compare(wanted[k], row, followed));
     }
 
     private static void Compare(JsonElement wanted, Dictionary<string, string> row, string followed)
@@ -157,11 +161,11 @@ public sealed class EquilibriumCommandTests : IDisposable
             Assert.Equal(1, Cell(value.Name) / value.Value.GetDouble(), 1e-6);
         }
 
-        foreach ((string field, string column) in new[] { ("parameter", followed), ("unstableModes", "unstableModes"), ("frequency", "frequency") })
+        foreach (string field in new[] { "parameter", "unstableModes", "frequency" })
         {
             if (wanted.TryGetProperty(field, out JsonElement number))
             {
-                Assert.Equal(number.GetDouble(), Cell(column), 1e-6);
+                Assert.Equal(number.GetDouble(), Cell(field == "parameter" ? followed : field), 1e-6);
             }
         }
     }

@@ -15,7 +15,7 @@ public class BranchTests
     [InlineData("param h = 0; state x = 0; x' = 1e9*(h*1e9 - abs(1 - 1e-9*x)*1e-9*x)", 1e-9)]
     [InlineData("param h = 0; state T = 288; T' = h - abs(289 - T)*(T - 288)", 1)]
     [InlineData("param h = 0; state x = 0, q = 1; x' = h - abs(q)*x; 0 = q - 1 + x", 1)]
-    [InlineData("param h = 0; state x = 0, y = 1; x' = h - abs(y)*x; y' = abs(1 - x)*x - h", 1)]
+    [InlineData("param h = 0; state x = 0, y = 1; x' = h - abs(y)*x; y' = abs(y)*x - h", 1)]
     [InlineData("param h = 0; state x = 0, q = 1, a = 1, b = 0; x' = h - abs(q)*x; 0 = q - a - b + x; "
         + "a' = b - a*(1 + x^2); b' = a*(1 + x^2) - b", 1)]
     public void OceanBoxesTipAtTheSameValuesHoweverTheyAreWritten(string model, double unit)
@@ -50,8 +50,8 @@ public class BranchTests
         {
             (double width, double centre) = (Math.Pow(10, -4 * random.NextDouble()), random.NextDouble() - 0.5);
             (double unit, double offset) = (Math.Pow(10, random.Next(-9, 10)), random.Next(2) * 30);
-            OdeProblem problem = Model(Invariant(
-                $"param p = 0; state y = 0; let x = y/{unit} - {offset}; y' = {unit}*(p - {centre} + {width}*x - x^3)"));
+            OdeProblem problem = Model(Invariant($"param p = 0; state y = 0; let x = y/{unit} - {offset};")
+                + Invariant($"y' = {unit}*(p - {centre} + {width}*x - x^3)"));
             double half = 2 * Math.Pow(width / 3, 1.5);
             Branch.Follow(problem, "p", -2, 2).HasSpecial(1e-9, (Fold, centre + half), (Fold, centre - half));
         }

@@ -14,6 +14,6 @@ internal static class Lines
     public static void HasSpecial(this Branch branch, double tolerance, params (BranchPointKind, double)[] expected)
     {
         Assert.Equal(expected.Select(point => point.Item1), branch.Special().Select(point => point.Kind));
-        Assert.All(expected.Zip(branch.Special()), pair => Assert.Equal(pair.First.Item2, pair.Second.Parameter, tolerance));
+        Assert.All(branch.Special(), (point, k) => Assert.Equal(expected[k].Item2, point.Parameter, tolerance));
     }
 }

@@ -45,13 +45,7 @@ internal sealed record Corner(Station Before, double[] U, Station After)
                 && metric.Distance(u, guess) < Straight * Leave * failedLength)
             {
                 after = corrector.WithSpectrum(after);
-
-                // The new side bends, so a point nearer to the corner shows better where that is.
-                double[] rough = Meeting(metric, before, after, Look * failedLength);
-                double[]? close = corrector.Correct(Arrays.Plus(rough, failedLength, line), row, metric.Tolerances);
-                bool isCloser = close is not null && metric.Turn(Arrays.Plus(u, -1, close), line) < fromOld / 2;
-                Station other = after with { U = isCloser ? close! : u, Tangent = isCloser ? line : after.Tangent };
-                return new Corner(before, Meeting(metric, before, other, Look * failedLength), after);
+                return new Corner(before, Locate(corrector, metric, before, after, failedLength), after);
             }
         }
 
@@ -73,6 +67,26 @@ internal sealed record Corner(Station Before, double[] U, Station After)
         let share = (value - a[^1]) / (b[^1] - a[^1])
         orderby share
         select new Landmark(share, [.. Arrays.Between(a, b, share)[..^1], value], BranchPointKind.Ordinary);
+
+    /// <summary>The new side bends, so points ever nearer to the corner show better where it is.</summary>
+    private static double[] Locate(Corrector corrector, Metric metric, Station before, Station after, double length)
+    {
+        double[] line = metric.Unit(after.Tangent), row = metric.Row(line);
+        double[] corner = Meeting(metric, before, after, Look * length);
+        double fromOld = metric.Turn(Arrays.Scaled(-1, line), before.Tangent);
+        for (double distance = Leave * length / Look; distance > length / Look; distance /= Look)
+        {
+            if (corrector.Correct(Arrays.Plus(corner, distance, line), row, metric.Tolerances) is not { } u
+                || corrector.Describe(u, row) is not { } nearer || metric.Turn(nearer.Tangent, line) > fromOld / 2)
+            {
+                break;
+            }
+
+            corner = Meeting(metric, before, nearer, Look * length);
+        }
+
+        return corner;
+    }
 
     /// <summary>The point of the old line that is nearest to the new one.</summary>
     private static double[] Meeting(Metric metric, Station before, Station after, double furthest)

@@ -9,7 +9,7 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
     // A pair of eigenvalues is on the imaginary axis, and has not jumped across it, if it is this near in angle.
     private const double OnAxis = 1e-2;
 
-    // An eigenvalue jumps if this share of its change over the step is within the narrowest bracket.
+    // A test jumps if this share of its change over the step is within the narrowest bracket.
     private const double JumpShare = 0.3;
 
     private readonly double[] row = metric.Row(Arrays.Plus(end.U, -1, start.U));
@@ -130,9 +130,14 @@ internal sealed class Landmarks(Corrector corrector, Metric metric, Station star
         double Share() => test(low.Station) is var below && test(high.Station) is var above
             && double.IsFinite(above - below) && above > below ? Math.Clamp(below / (below - above), 0, 1) : 0.5;
         (double earlierWidth, double lastWidth) = (double.PositiveInfinity, double.PositiveInfinity);
-        while (high.Place - low.Place is var width && width > narrowest)
+        double Rise() => test(high.Station) - test(low.Station);
+        double firstRise = Rise();
+
+        // Interpolation gains nothing at a corner, so there the bracket itself has to be narrower.
+        double Wanted() => Rise() > JumpShare * firstRise ? narrowest * Math.Sqrt(narrowest) : narrowest;
+        while (high.Place - low.Place is var width && width > Wanted())
         {
-            double margin = 0.4 * narrowest, middle = low.Place + (width / 2);
+            double margin = 0.4 * Wanted(), middle = low.Place + (width / 2);
             double place = width > earlierWidth / 2 ? middle
                 : Math.Clamp(low.Place + (Share() * width), low.Place + margin, high.Place - margin);
 
