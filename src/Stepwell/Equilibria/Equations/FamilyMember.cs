@@ -98,7 +98,10 @@ internal sealed class FamilyMember
     {
         (double From, double To) interval = (family.From, family.From + period);
         integrator ??= problem.CreateIntegrator(interval.From, interval.To, options);
-        integrator.Reset(interval, context.Bindings.Parameters, y.AsSpan(0, problem.Size), isInitial: true);
+
+        // A start that is not initial lets fixed steps keep the factors of a delegate's linear terms.
+        bool isInitial = problem.Compiled is not null || options.FixedStep is null;
+        integrator.Reset(interval, context.Bindings.Parameters, y.AsSpan(0, problem.Size), isInitial);
         return integrator;
     }
 
