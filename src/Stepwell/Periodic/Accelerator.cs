@@ -39,6 +39,10 @@ internal sealed class Accelerator
     // A move that would take a non-negative state below zero goes this share of the way there.
     private const double FractionToBoundary = 0.99;
 
+    // A trusted preconditioner takes steps of its own only after so many periods. Taken sooner, they led the energy
+    // balance model to another climate than a long run from the same start.
+    private const int PeriodsToChooseACycle = 10;
+
     private readonly PeriodMap map;
     private readonly Secants secants;
 
@@ -58,6 +62,9 @@ internal sealed class Accelerator
         (lastStart, lastEnd, lastGuess) = (map.NewVector(), map.NewVector(), map.NewVector());
         Forget();
     }
+
+    /// <summary>Whether the preconditioner comes from a model of the whole way, and not of the start alone.</summary>
+    public bool TrustsPreconditioner { get; init; }
 
     /// <summary>
     /// The estimated way from the last start to the cycle. It means nothing unless <see cref="HasEstimate"/>.
@@ -148,6 +155,7 @@ internal sealed class Accelerator
         Space.Copy(start, lastStart);
         Space.Copy(end, lastEnd);
         Space.Copy(guess, lastGuess);
+        memory.Periods++;
         (memory.HasLast, memory.HasLeapt, memory.HasHadGrace) = (true, false, false);
         memory.IsPlain =
             plain is not null && secants.Multiplier(secants.Count) >= 1 && plain.Multiplier(plain.Count) < 1;
@@ -169,6 +177,12 @@ internal sealed class Accelerator
             // While the change hardly changes, many periods can be taken at once.
             memory.Stride = memory.IsSteady ? memory.Stride * Growth : Math.Max(1, memory.Stride / Growth);
             Space.Scale(memory.Stride - 1, change, move);
+            if (mayExtrapolate && TrustsPreconditioner && !memory.IsPlain && memory.Stride == 1
+                && memory.Periods >= PeriodsToChooseACycle)
+            {
+                // The preconditioned change follows the solution too, but several periods' worth in its slow modes.
+                Space.Combine(move, [1, -1], [guess, change]);
+            }
         }
 
         length = KeepingSigns(start, length);
@@ -290,6 +304,7 @@ internal sealed class Accelerator
         /// </summary>
         public double Reach, Stride;
         public double Gain, LargestGain;
+        public int Periods;
         public bool HasLast, HasLeapt, HasHadGrace;
 
         /// <summary>The last move had no effect on the change that could be measured, or only a slight one.</summary>

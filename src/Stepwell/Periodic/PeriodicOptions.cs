@@ -78,6 +78,7 @@ public sealed record PeriodicOptions
     /// <summary>
     /// A simpler problem with the same states, such as the linear part, from whose ∂f/∂y
     /// <see cref="PeriodicStrategy.Preconditioned"/> makes its model. It serves where the start is unlike the cycle.
+    /// After ten periods, the search takes that model's step wherever it cannot extrapolate.
     /// </summary>
     public OdeProblem? Approximation { get; init; }
 

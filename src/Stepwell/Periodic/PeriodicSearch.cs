@@ -34,7 +34,10 @@ public sealed partial class PeriodicSearch
             ? new JacobianPreconditioner(map, options.Approximation is { } simpler ? map.SystemOf(simpler) : map.System)
             : null;
         bool preconditions = !IsSpinUp && (jacobian is not null || options.Preconditioner is not null);
-        accelerator = new Accelerator(map, onlyEstimates: IsSpinUp, preconditions ? Precondition : null);
+        accelerator = new Accelerator(map, onlyEstimates: IsSpinUp, preconditions ? Precondition : null)
+        {
+            TrustsPreconditioner = jacobian is not null && options.Approximation is not null,
+        };
         course = new Course(map);
         verdicts = new Verdicts(map);
         (start, end, change, unstableCycle) = (map.NewVector(), map.NewVector(), map.NewVector(), map.NewVector());
