@@ -98,7 +98,32 @@ public sealed class EbmExperimentTests : IDisposable
     [InlineData("--site 120,50", "latitude")]
     [InlineData("--site 50", "a latitude and a longitude")]
     [InlineData("--start -300", "-273.15")]
+    [InlineData("--follow co2", "--range FIRST,LAST")]
+    [InlineData("--range 1,2", "--follow NAME")]
+    [InlineData("--follow solar --range 1,2", "solar-constant")]
+    [InlineData("--follow co2 --range 300,300", "two different")]
+    [InlineData("--follow B --range 2,-1", "above 0")]
+    [InlineData("--follow obliquity --range 20,200", "degrees")]
+    [InlineData("--follow ice-width --range 2,8", "without --ice")]
+    [InlineData("--follow co2 --range 300,400 --co2 350", "do not go together")]
     public void BadInputIsRefusedWithItsCause(string flags, string cause) => Ebm(Map, flags).Refused(cause);
+
+    [Fact]
+    public void AFollowedClimateEndsAtItsTippingPointInEveryOutput()
+    {
+        const string Follow = "--model mean --ice --json --follow solar-constant --range";
+        ToolResult result =
+            Ebm(Map, Follow, "1400,1100", "--out", scratch["a.csv"], "--plot", scratch["a.svg"]).Succeeded();
+        JsonElement tipping = result.Json.GetProperty("tipping");
+        string[] fields = ["value", "annualMean", "iceCover"];
+        Assert.StartsWith("solar-constant,annualMean,iceCover", File.ReadAllText(scratch["a.csv"]));
+        Assert.Equal(fields.Select(field => tipping.GetProperty(field).GetDouble()), RowsOf("a.csv")[^1]);
+        Assert.Equal(1400, RowsOf("a.csv")[0][0]);
+        Assert.Contains("way back", File.ReadAllText(scratch["a.svg"]));
+        Assert.Contains("On the way back it tips", result.Messages);
+        Assert.Equal(
+            JsonValueKind.Null, Ebm(Map, Follow, "1400,1350").Succeeded().Json.GetProperty("tipping").ValueKind);
+    }
 
     [Fact]
     public void AConstantThatIsNotReadIsWarnedOf() =>

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json;
 using Stepwell.Cli.Checkpoints;
 using Stepwell.Cli.EnergyBalance;
 using Stepwell.Cli.Files;
@@ -9,11 +10,12 @@ using Stepwell.Climate;
 namespace Stepwell.Cli.Commands;
 
 /// <summary>
-/// <c>stepwell ebm</c>: runs the energy balance model to its annual cycle, or through a record of CO2.
+/// <c>stepwell ebm</c>: runs the energy balance model to its annual cycle, through a record of CO2, or until it tips.
 /// </summary>
 internal sealed class EbmCommand(Flags flags) : ICommand
 {
     private readonly EbmFlags settings = new(flags);
+    private readonly FollowFlags following = new(flags);
 
     private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the area means to a .csv file, or the maps as well to a .nc (NetCDF) file.", ".csv", ".nc");
@@ -21,7 +23,8 @@ internal sealed class EbmCommand(Flags flags) : ICommand
     private readonly Flag<string?> map = flags.OutputFile(
         "--map", "Write each point's annual mean and extremes to a .csv file.", ".csv");
 
-    private readonly Flag<string?> plot = flags.Plot("the annual cycle, the convergence and the maps");
+    private readonly Flag<string?> plot =
+        flags.Plot("the annual cycle, the convergence and the maps, or the loop of --follow");
     private readonly Flag<bool> json = flags.Json();
     private readonly Checkpointer checkpoints = new(flags);
 
@@ -30,6 +33,8 @@ internal sealed class EbmCommand(Flags flags) : ICommand
         "stepwell ebm --plot climate.png",
         "stepwell ebm --model mean --method forward-euler --co2 630 --out cycle.csv",
         "stepwell ebm --co2-series co2_mm_mlo.txt --out warming.nc",
+        "stepwell ebm --ice --start -40 --site 50.9,6.96",
+        "stepwell ebm --ice --follow solar-constant --range 1400,1100 --plot loop.png",
     ];
 
     public ExitCode Run(Terminal terminal)
@@ -46,6 +51,70 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             terminal.Warn(reason);
         }
 
+        return following.Read(model) is { } sweep
+            ? Follow(model, options, sweep, terminal)
+            : RunToCycle(model, options, terminal);
+    }
+
+    /// <summary>A loop that is lost does not take the tipping point with it.</summary>
+    private static TippingResult WithLoop(TippingResult result, Terminal terminal)
+    {
+        try
+        {
+            (IReadOnlyList<ClimateBranch> onward, IReadOnlyList<ClimateBranch> back) = result.Branch.FollowLoop();
+            if (onward is [.., { Tipping: not null }] || back is [.., { Tipping: not null }])
+            {
+                terminal.Warn("The climate tips again and again, and the picture shows only its first falls.");
+            }
+
+            return result with { Onward = onward, Back = back };
+        }
+        catch (SolveException exception) when (exception.Failure.Status != SolveStatus.Cancelled)
+        {
+            terminal.Warn($"The picture ends at the tipping point. Beyond it: {exception.Message}");
+            return result;
+        }
+    }
+
+    private ExitCode Follow(EnergyBalanceModel model, EnergyBalanceOptions options, Sweep sweep, Terminal terminal)
+    {
+        settings.ExcludeFrom(following.Follow, sweep.Name);
+        following.Follow.Exclude(map, "a branch has many maps");
+        checkpoints.Exclude(following.Follow, "a branch cannot be resumed");
+        if (outFile.Value is { } name && OutputPath.HasExtension(name, ".nc"))
+        {
+            throw new UsageException("--follow writes a .csv file. For the maps of one value, run without it.");
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        TippingResult result;
+        double reached = sweep.First;
+        try
+        {
+            using ProgressBar bar = terminal.StartProgress(sweep.At(sweep.First, 5));
+            string stage = "";
+            ClimateBranch branch = ClimateBranch.Follow(model, sweep.Name, sweep.First, sweep.Last, options, value =>
+            {
+                bar.Label = stage + sweep.At(value, 5);
+                bar.Report(sweep.Share(reached = value));
+            });
+            stage = "the rest of the loop: ";
+            result = new TippingResult(model, options, sweep, branch, Seconds: 0);
+            result = plot.IsGiven ? WithLoop(result, terminal) : result;
+        }
+        catch (SolveException exception) when (exception.Failure.Status == SolveStatus.BranchLost)
+        {
+            terminal.Error($"The climate was followed as far as {sweep.At(reached)}. {exception.Message} "
+                + $"Here p is {(sweep.IsLogarithmic ? "the logarithm of " : "")}{sweep.Name}.");
+            return ExitCode.Failed;
+        }
+
+        Present(result with { Seconds = Stopwatch.GetElapsedTime(start).TotalSeconds }, terminal);
+        return ExitCode.Success;
+    }
+
+    private ExitCode RunToCycle(EnergyBalanceModel model, EnergyBalanceOptions options, Terminal terminal)
+    {
         long start = Stopwatch.GetTimestamp();
         var run = new EnergyBalanceRun(model, options);
         if (run.Warning is { } doubt)
@@ -128,14 +197,40 @@ internal sealed class EbmCommand(Flags flags) : ICommand
             EbmPlot.Of(result).Save(plotPath);
         }
 
-        terminal.Tell(result.Summary());
+        Print(result.Summary(), result.WriteFields, result.Table(), terminal);
+    }
+
+    private void Present(TippingResult result, Terminal terminal)
+    {
+        if (result.Branch.Warning is { } warning)
+        {
+            terminal.Warn(warning);
+        }
+
+        if (outFile.Value is { } path)
+        {
+            using OutputFile file = OutputFile.Create(path);
+            result.WriteCsv(file);
+        }
+
+        if (plot.Value is { } plotPath)
+        {
+            HysteresisPlot.Of(result).Save(plotPath);
+        }
+
+        Print(result.Summary(), result.WriteFields, result.Table(), terminal);
+    }
+
+    private void Print(string summary, Action<Utf8JsonWriter> writeFields, Table table, Terminal terminal)
+    {
+        terminal.Tell(summary);
         if (json.Value)
         {
-            terminal.PrintJson(result.WriteFields);
+            terminal.PrintJson(writeFields);
         }
         else
         {
-            terminal.Print(result.Table());
+            terminal.Print(table);
         }
     }
 }

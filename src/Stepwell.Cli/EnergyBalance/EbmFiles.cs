@@ -25,8 +25,8 @@ internal static class EbmFiles
     public static void WriteMap(OutputFile file, EbmResult result)
     {
         Geography geography = result.Model.Geography;
-        (double[] mean, double[] least, double[] most) = result.Climatology();
-        double[]? ice = result.Ice is null ? null : result.MeanIceMap();
+        (double[] mean, double[] least, double[] most) = result.Year.Temperatures();
+        double[]? ice = result.Year.MeanIce();
         string[] header = ["latitude", "longitude", "surface", "mean", "min", "max"];
         var csv = new CsvWriter(file, ice is null ? header : [.. header, "iceCover"]);
         for (int i = 0; i < mean.Length; i++)
@@ -41,7 +41,7 @@ internal static class EbmFiles
     {
         var netCdf = new NetCdfWriter(file, Layout(result));
         double[] times = result.Times;
-        foreach (int step in result.IsMean ? Enumerable.Range(0, times.Length) : result.MapSteps)
+        foreach (int step in result.IsMean ? Enumerable.Range(0, times.Length) : result.Year.MapSteps())
         {
             netCdf.Write(times[step] * DaysPerYear);
             netCdf.Write(Array.ConvertAll(result.Regions, region => region.Cycle[step]));

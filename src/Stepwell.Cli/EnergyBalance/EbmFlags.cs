@@ -127,6 +127,17 @@ internal sealed class EbmFlags(Flags flags)
         };
     }
 
+    /// <summary>Refuses the flags that have no meaning while a setting is followed.</summary>
+    public void ExcludeFrom(Flag follow, string name)
+    {
+        follow.Exclude(series, "a branch is made of equilibria");
+        follow.Exclude(stepTolerance, "a branch needs equal steps");
+        foreach (Flag own in new[] { co2, sun, obliquity }.Where(flag => flag.Name == $"--{name}"))
+        {
+            follow.Exclude(own, "--range gives its values");
+        }
+    }
+
     /// <summary>
     /// Lines for a checkpoint's identity. The run checks its equations itself, but cannot name a flag.
     /// </summary>

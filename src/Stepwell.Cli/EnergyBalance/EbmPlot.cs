@@ -47,8 +47,8 @@ internal static class EbmPlot
 
     private static Panel[] Maps(EbmResult result)
     {
-        (double[] mean, double[] least, double[] most) = result.Climatology();
-        var world = new WorldMap(result.Model.Geography, result.Ice is null ? null : result.MeanIceMap())
+        (double[] mean, double[] least, double[] most) = result.Year.Temperatures();
+        var world = new WorldMap(result.Model.Geography, result.Year.MeanIce())
         {
             Site = result.Options.Site,
         };

@@ -23,9 +23,6 @@ internal sealed record EbmResult(
     public double[] Times =>
         [.. Enumerable.Range(0, Options.StepsPerYear).Select(k => (double)k / Options.StepsPerYear)];
 
-    /// <summary>The steps for which there is a map.</summary>
-    public IEnumerable<int> MapSteps => Enumerable.Range(0, Options.StepsPerYear).Where(k => k % Year.MapStride == 0);
-
     /// <summary>The calendar years of the CO2 record.</summary>
     public double[] Years => [.. Run.History.Select((_, i) => (double)Options.Co2Series!.FirstYear + i)];
 
@@ -44,36 +41,12 @@ internal sealed record EbmResult(
     /// <summary>The share of the globe under ice, if the model has ice.</summary>
     public Region? Ice => Model.HasIce ? new("Ice", "iceCover", [.. Year.IceCover], [.. Run.IceHistory]) : null;
 
-    public string MethodName => Options.MethodFor(Model).Name;
+    public string Title => $"{NameOf(Model, Options)}, " + (Options.Co2Series is null
+        ? $"{Wording.Number(Model.Co2, 6)} ppm"
+        : $"{Years[^1]} at {Wording.Number(Options.Co2Series.Values[^1])} ppm");
 
-    public string Title => $"{Model.Level} model{(Model.HasIce ? " with ice" : "")}, {MethodName}, "
-        + (Options.Co2Series is null
-            ? $"{Wording.Number(Model.Co2, 6)} ppm"
-            : $"{Years[^1]} at {Wording.Number(Options.Co2Series.Values[^1])} ppm");
-
-    /// <summary>Each point's annual mean and extremes, row after row from the North Pole.</summary>
-    public (double[] Mean, double[] Least, double[] Most) Climatology()
-    {
-        (double[] mean, double[] least, double[] most) = (new double[Year.Map(0).Length], Year.Map(0), Year.Map(0));
-        int count = MapSteps.Count();
-        foreach (double[] map in MapSteps.Select(Year.Map))
-        {
-            for (int i = 0; i < map.Length; i++)
-            {
-                mean[i] += map[i] / count;
-                (least[i], most[i]) = (Math.Min(least[i], map[i]), Math.Max(most[i], map[i]));
-            }
-        }
-
-        return (mean, least, most);
-    }
-
-    /// <summary>Each point's annual mean of the ice cover, in the order of <see cref="Climatology"/>.</summary>
-    public double[] MeanIceMap()
-    {
-        double[][] maps = [.. MapSteps.Select(Year.IceMap)];
-        return [.. maps[0].Select((_, i) => maps.Average(map => map[i]))];
-    }
+    public static string NameOf(EnergyBalanceModel model, EnergyBalanceOptions options) =>
+        $"{model.Level} model{(model.HasIce ? " with ice" : "")}, {options.MethodFor(model).Name}";
 
     public string Summary()
     {
@@ -99,7 +72,7 @@ internal sealed record EbmResult(
     public void WriteFields(Utf8JsonWriter json)
     {
         json.Field("model", Wording.Hyphenate(Model.Level.ToString()));
-        json.Field("method", MethodName);
+        json.Field("method", Options.MethodFor(Model).Name);
         json.WriteNumber("stepsPerYear", Options.StepsPerYear);
         json.WriteNumber("yearsIntegrated", Run.YearsIntegrated);
         json.Field("distance", Run.Search.Distance);

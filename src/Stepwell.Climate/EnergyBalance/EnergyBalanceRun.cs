@@ -23,10 +23,19 @@ public sealed partial class EnergyBalanceRun
     /// <param name="options">The method, the steps and the way to equilibrium.</param>
     /// <exception cref="ArgumentException">The method cannot run the model with these steps.</exception>
     public EnergyBalanceRun(EnergyBalanceModel model, EnergyBalanceOptions? options = null)
+        : this(model, options, start: null)
+    {
+    }
+
+    /// <summary>Sets up a run from a temperature for each unknown.</summary>
+    internal EnergyBalanceRun(EnergyBalanceModel model, EnergyBalanceOptions? options, double[]? start)
     {
         ArgumentNullException.ThrowIfNull(model);
         this.options = options ??= new EnergyBalanceOptions();
-        equation = new HeatEquation(options.Co2Series is { } series ? model with { Co2 = series.Values[0] } : model);
+        equation = new HeatEquation(options.Co2Series is { } series ? model with { Co2 = series.Values[0] } : model)
+        {
+            InitialState = start,
+        };
         (problem, state) = (equation.ToProblem(), new double[equation.Size]);
         year = new ModelYear(equation, options.StepsPerYear, options.Site);
         solver = SolverFor(options, model);
@@ -134,13 +143,7 @@ public sealed partial class EnergyBalanceRun
     {
         equation.Heating.SetCo2(co2);
         transient ??= problem.CreateIntegrator(YearStart, YearStart + 1, solver);
-        transient.Reset(YearStart, state);
-        for (int step = 0; step < options.StepsPerYear; step++)
-        {
-            transient.AdvanceTo(step == options.StepsPerYear - 1 ? YearStart + 1 : (double)step / options.StepsPerYear);
-            year.Record(step, transient.State);
-        }
-
+        year.Integrate(transient, state);
         transient.State.CopyTo(state);
         history.Add((year.North.Average(), year.South.Average()));
         siteHistory.AddRange(year.Site.Count > 0 ? [year.Site.Average()] : []);

@@ -31,7 +31,10 @@ internal sealed class HeatEquation
     public string[] Names => field ??= IsMean ? ["T"] : Grid.Names();
 
     /// <summary>C dT/dt = J T, the fast part of a model with ice.</summary>
-    public OdeProblem LinearPart => field ??= ProblemOf(Respond);
+    public OdeProblem LinearPart { get => field ??= ProblemOf(Respond); init; }
+
+    /// <summary>The initial temperatures, if they are not the model's one for all points.</summary>
+    public double[]? InitialState { get; init; }
 
     private double Feedback => Model.Constants.Feedback;
 
@@ -59,7 +62,7 @@ internal sealed class HeatEquation
     }
 
     private OdeProblem ProblemOf(RightSide linear) =>
-        new([.. Enumerable.Repeat(Model.InitialTemperature, Size)], linear)
+        new(InitialState ?? [.. Enumerable.Repeat(Model.InitialTemperature, Size)], linear)
         {
             StateNames = Names,
             Mass = MassMatrix.Diagonal(Capacity),

@@ -32,15 +32,28 @@ internal sealed class Heating
 
     public void Evaluate(double t, ReadOnlySpan<double> temperature, Span<double> heating)
     {
-        (Orbit.Sun sun, EnergyBalanceConstants constants) = (model.Orbit.SunAt(t), model.Constants);
+        Orbit.Sun sun = model.Orbit.SunAt(t);
+        Span<double> cover = stackalloc double[grid.Columns];
         heating.Fill(-emission);
         for (int row = 0; row < grid.Rows; row++)
         {
-            (double sunlight, int share, int point, int count) = Row(sun, row);
-            for (int k = 0; k < count; k++)
+            (double sunlight, Range shares, Range points) = Row(sun, row);
+            Span<double> sums = heating[points], taken = absorbed.AsSpan(shares);
+            if (model.HasIce)
             {
-                double lost = model.HasIce ? reflected[share + k] * constants.IceCover(temperature[point + k]) : 0;
-                heating[point + k] += sunlight * (absorbed[share + k] - lost);
+                ReadOnlySpan<double> lost = reflected.AsSpan(shares);
+                model.Constants.IceCover(temperature[points], cover[..sums.Length]);
+                for (int k = 0; k < sums.Length; k++)
+                {
+                    sums[k] += sunlight * (taken[k] - (lost[k] * cover[k]));
+                }
+            }
+            else
+            {
+                for (int k = 0; k < sums.Length; k++)
+                {
+                    sums[k] += sunlight * taken[k];
+                }
             }
         }
     }
@@ -49,24 +62,25 @@ internal sealed class Heating
     public void Differentiate(double t, ReadOnlySpan<double> temperature, Span<double> feedback)
     {
         Orbit.Sun sun = model.Orbit.SunAt(t);
+        Span<double> cover = stackalloc double[grid.Columns];
         feedback.Clear();
         for (int row = 0; row < grid.Rows; row++)
         {
-            (double sunlight, int share, int point, int count) = Row(sun, row);
-            for (int k = 0; k < count; k++)
+            (double sunlight, Range shares, Range points) = Row(sun, row);
+            Span<double> sums = feedback[points], lost = reflected.AsSpan(shares);
+            model.Constants.IceCover(temperature[points], cover[..sums.Length]);
+            for (int k = 0; k < sums.Length; k++)
             {
-                double retreat = model.Constants.IceRetreat(temperature[point + k]);
-                feedback[point + k] += sunlight * reflected[share + k] * retreat;
+                sums[k] += sunlight * lost[k] * 2 * cover[k] * (1 - cover[k]) / model.Constants.IceWidth;
             }
         }
     }
 
-    /// <summary>A row's sunlight, where its shares and its unknowns start, and how many there are.</summary>
-    private (double Sunlight, int Share, int Point, int Count) Row(Orbit.Sun sun, int row)
+    /// <summary>A row's sunlight, and where its shares and its unknowns stand.</summary>
+    private (double Sunlight, Range Shares, Range Points) Row(Orbit.Sun sun, int row)
     {
         double sunlight = model.SolarConstant * sun.DailyMean(grid.SinLatitude[row], grid.CosLatitude[row]);
-        (int first, int count) = grid.RowRange(row).GetOffsetAndLength(grid.Size);
-        return IsMean ? (sunlight, row, 0, 1) : (sunlight, first, first, count);
+        return IsMean ? (sunlight, row..(row + 1), ..) : (sunlight, grid.RowRange(row), grid.RowRange(row));
     }
 
     private double[] Shares(double[] field) =>

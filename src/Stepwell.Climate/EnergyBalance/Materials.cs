@@ -1,3 +1,4 @@
+using System.Numerics;
 using static System.FormattableString;
 
 namespace Stepwell.Climate.EnergyBalance;
@@ -60,10 +61,21 @@ internal static class Materials
     public static double IceCover(this EnergyBalanceConstants constants, double temperature) =>
         1 / (1 + Math.Exp(2 * (temperature - constants.IceTemperature) / constants.IceWidth));
 
-    /// <summary>How fast that cover shrinks as it gets warmer, per kelvin.</summary>
-    public static double IceRetreat(this EnergyBalanceConstants constants, double temperature)
+    /// <summary>The same for many points. One by one, the exponentials would take a third of a run.</summary>
+    public static void IceCover(
+        this EnergyBalanceConstants constants, ReadOnlySpan<double> temperature, Span<double> cover)
     {
-        double cover = constants.IceCover(temperature);
-        return 2 * cover * (1 - cover) / constants.IceWidth;
+        (Vector<double> middle, Vector<double> one) = (new(constants.IceTemperature), Vector<double>.One);
+        int point = 0;
+        for (; point + Vector<double>.Count <= cover.Length; point += Vector<double>.Count)
+        {
+            Vector<double> exponent = (new Vector<double>(temperature[point..]) - middle) * (2 / constants.IceWidth);
+            (one / (one + Vector.Exp(exponent))).CopyTo(cover[point..]);
+        }
+
+        for (; point < cover.Length; point++)
+        {
+            cover[point] = constants.IceCover(temperature[point]);
+        }
     }
 }

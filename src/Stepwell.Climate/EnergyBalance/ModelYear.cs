@@ -78,6 +78,18 @@ public sealed class ModelYear
     /// <summary>The arrays that a checkpoint has to hold.</summary>
     internal double[][] Contents => [north, south, .. maps, site, ice];
 
+    /// <summary>Integrates and records a year, from a state one step before the equinox.</summary>
+    internal void Integrate(Integrator integrator, ReadOnlySpan<double> start)
+    {
+        int steps = north.Length;
+        integrator.Reset(-1.0 / steps, start);
+        for (int step = 0; step < steps; step++)
+        {
+            integrator.AdvanceTo(step == steps - 1 ? 1 - (1.0 / steps) : (double)step / steps);
+            Record(step, integrator.State);
+        }
+    }
+
     internal void Record(int step, ReadOnlySpan<double> temperature)
     {
         (north[step], south[step]) = equation.IsMean
@@ -90,11 +102,7 @@ public sealed class ModelYear
 
         if (equation.Model.HasIce)
         {
-            for (int point = 0; point < cover.Length; point++)
-            {
-                cover[point] = equation.Model.Constants.IceCover(temperature[point]);
-            }
-
+            equation.Model.Constants.IceCover(temperature, cover);
             ice[step] = equation.Mean(cover);
         }
 

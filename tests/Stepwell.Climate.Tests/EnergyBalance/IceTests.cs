@@ -80,6 +80,16 @@ public sealed class IceTests
     }
 
     [Fact]
+    public void DoubledCo2WarmsThePolesMostOnTheCoursesMap()
+    {
+        EnergyBalanceModel model = Reference.Model("diffusive") with { HasIce = true };
+        (ModelYear before, ModelYear after) = (Year(model), Year(model with { Co2 = 630 }));
+        double Warming(Index pole) => Enumerable.Range(0, 48).Average(k => after.Map(k)[pole] - before.Map(k)[pole]);
+        Assert.Equal(2.77, Warming(0), 0.005);
+        Assert.Equal(2.34, Warming(^1), 0.005);
+    }
+
+    [Fact]
     public void TwiceTheStepsHalveTheErrorOfImexEuler()
     {
         double Error(int steps) =>
