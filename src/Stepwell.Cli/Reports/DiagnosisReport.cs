@@ -74,15 +74,16 @@ internal sealed class DiagnosisReport(Diagnosis diagnosis, IReadOnlyList<string>
     public Figure ToFigure(string model, double? step)
     {
         double[] times = [.. diagnosis.History.Select(sample => sample.Time)];
+        // The first steps of a run are short out of caution, and would take up most of the axes.
+        double least = 1e-3 * Math.Min(1, diagnosis.History.Max(sample => sample.StepRatio));
         LineChart timescales = Chart(
             "timescale or step",
             Over("slowest decay", sample => sample.Spectrum.SlowestTimescale),
             Over("fastest decay", sample => sample.Spectrum.FastestTimescale),
-            Over("step for accuracy", sample => sample.AccuracyStep),
+            Over("step for accuracy", sample => sample.StepRatio < least ? null : sample.AccuracyStep),
             Over("stable step", limit.StepAt) with { Dashed = true });
 
-        // The first steps of a run are short out of caution, and would take up most of the axis.
-        double least = 1e-3 * Math.Min(1, diagnosis.History.Max(sample => sample.StepRatio));
+        
         LineChart stiffness = Chart(
             "stiffness: accurate over explicit step",
             Over("", sample => sample.StepRatio > 0 ? Math.Max(sample.StepRatio, least) : null),

@@ -89,14 +89,16 @@ internal sealed class NewtonIteration(OdeSystem system, StageStack stack, Newton
         in StageEquation nonlinear, AlignedArray d, AlignedArray result, NewtonGoal goal, bool isFresh)
     {
         (equation, correction, y, leastLinearTolerance) = (nonlinear, d, result, 0);
-        var progress = new NewtonProgress(system.Context.Options.Newton, goal.MayDamp, isFresh, model.IsTangent);
+        var progress = new NewtonProgress(model.Kind, goal.MayDamp, isFresh, model.IsTangent);
         correction.Span.Clear();
         MoveTo(0);
         startMagnitude = stack.Norm(y);
         Aim(goal);
         Increment step = FindIncrement(increment, progress.Forcing, firstSize);
         firstSize = step.Size;
-        return Iterate(step, goal, ref progress);
+        StepResult outcome = Iterate(step, goal, ref progress);
+        model.NoteEffort(progress.Iteration);
+        return outcome;
     }
 
     private StepResult Iterate(Increment step, NewtonGoal goal, ref NewtonProgress progress)

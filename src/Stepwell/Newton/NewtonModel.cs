@@ -17,13 +17,17 @@ internal sealed class NewtonModel
     // The drift of the shift up to which the factors serve as the model, and as a preconditioner.
     private const double ModelDrift = 1e-3, PreconditionerDrift = 0.3;
 
+    // From this many iterations on, a chord costs more Krylov iterations than a tangent in each (the density current).
+    private const int CurvedIterations = 4;
+
     private readonly StageStack stack;
     private readonly IterationMatrix matrix;
     private readonly Linearization jacobian;
     private readonly SolveContext context;
-    private readonly bool isLinear, isInexact, isAlwaysTangent, matrixCanBeTangent;
+    private readonly bool isLinear, isInexact, isAlwaysTangent, matrixCanBeTangent, mayTurnInexact;
     private TangentSolver? tangent;
     private Memory memory;
+    private bool isCurved;
 
     public NewtonModel(StageStack stack, IterationMatrix matrix)
     {
@@ -34,8 +38,16 @@ internal sealed class NewtonModel
         matrixCanBeTangent = stack.Count == 1 && !(isInexact && IsDirect);
         isAlwaysTangent = isInexact || (context.Options.Newton == NewtonKind.Full && !isLinear);
         tangent = isAlwaysTangent && !matrixCanBeTangent ? new TangentSolver(stack, matrix) : null;
+        mayTurnInexact = context is { Options.Newton: NewtonKind.Auto, IsFixedStep: true }
+            && jacobian.Structure is null && stack.Count == 1 && !isLinear && !IsDirect;
         RenewalCost = RenewalPolicy.InDampedIterations(jacobian, stack.Count);
     }
+
+    /// <summary>
+    /// The user's choice. Without one, equations that bend much within a step are solved inexactly if J is only
+    /// applied, since a new J then costs next to nothing.
+    /// </summary>
+    public NewtonKind Kind => isCurved ? NewtonKind.Inexact : context.Options.Newton;
 
     /// <summary>Whether it was last made as the true derivative.</summary>
     public bool IsTangent { get; private set; }
@@ -65,7 +77,7 @@ internal sealed class NewtonModel
     {
         (IsTangent, isFresh) = (false, true);
         memory.Age++;
-        if (isAlwaysTangent)
+        if (isAlwaysTangent || isCurved)
         {
             return Renew(shift, y, asTangent: true);
         }
@@ -123,6 +135,8 @@ internal sealed class NewtonModel
         return converged;
     }
 
+    public void NoteEffort(int iterations) => isCurved = mayTurnInexact && iterations >= CurvedIterations;
+
     public void NoteFailure()
     {
         memory.HasJacobian = false;
@@ -136,10 +150,14 @@ internal sealed class NewtonModel
     {
         Restart();
         memory.HasJacobian &= context.MayKeepFactors && context.IsFixedStep && matrix.IsExact;
-        memory.OwesReset = true;
+        (memory.OwesReset, isCurved) = (true, mayTurnInexact);
     }
 
-    public void Persist(Archive archive) => archive.Sync(ref memory);
+    public void Persist(Archive archive)
+    {
+        archive.Sync(ref memory);
+        archive.Sync(ref isCurved);
+    }
 
     private struct Memory
     {
