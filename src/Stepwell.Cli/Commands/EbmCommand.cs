@@ -117,7 +117,8 @@ internal sealed class EbmCommand(Flags flags) : ICommand
     {
         long start = Stopwatch.GetTimestamp();
         var run = new EnergyBalanceRun(model, options);
-        if (run.Warning is { } doubt)
+        string? doubt = run.Warning;
+        if (doubt is not null)
         {
             terminal.Warn(doubt);
         }
@@ -137,6 +138,10 @@ internal sealed class EbmCommand(Flags flags) : ICommand
         }
 
         Present(new EbmResult(model, options, run, Stopwatch.GetElapsedTime(start).TotalSeconds), terminal);
+        if (run.Warning is { } later && later != doubt)
+        {
+            terminal.Warn(later);
+        }
         return ExitCode.Success;
     }
 

@@ -67,7 +67,7 @@ internal sealed class Table(params string[] headers)
             new AnsiConsoleSettings { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No });
         page.Profile.Width = width;
         page.Write(grid);
-        return text.ToString().TrimEnd();
+        return string.Join('\n', text.ToString().TrimEnd().Split('\n').Select(line => line.TrimEnd()));
     }
 
     private bool IsNumeric(string[][] rows, int column) =>

@@ -8,6 +8,11 @@ namespace Stepwell.Climate;
 /// </summary>
 public sealed partial class EnergyBalanceRun
 {
+    // A search has passed an unstable cycle if it took this long, and its change grew again by this factor. Both were
+    // measured on starts within 0.05 K of the divide between the warm climate and the snowball.
+    private const int LingeringYears = 20;
+    private const double Regrowth = 5;
+
     private readonly EnergyBalanceOptions options;
     private readonly HeatEquation equation;
     private readonly OdeProblem problem;
@@ -65,11 +70,16 @@ public sealed partial class EnergyBalanceRun
     /// <summary>The search for equilibrium, with its changes, its distance from the cycle and its work.</summary>
     public PeriodicSearch Search { get; }
 
-    /// <summary>A reason to distrust the model on this grid, known before the first year; or null.</summary>
+    /// <summary>
+    /// A reason to distrust the result, or null. One that lies in the grid is known before the first year.
+    /// </summary>
     public string? Warning => equation.Diffusion?.Repelled.ToArray() is [int first, ..] points
         ? "D changes so abruptly between neighbours that its central differences move heat from cold to warm at "
             + $"{points.Length} of the points, first at {equation.Names[first]}. Temperatures there may be wrong, or "
             + "grow without bound. Bring d-north, d-south, d-ocean and d-equator closer together."
+        : HasLingered
+        ? "The climate came almost to rest and then moved on, as it does near the divide between two climates. From "
+            + "there a plain run may end in the other one. To be sure, use the strategy spin-up (--search spin-up)."
         : null;
 
     /// <summary>Every model year computed so far.</summary>
@@ -94,6 +104,10 @@ public sealed partial class EnergyBalanceRun
         Search.Status == SolveStatus.Success && history.Count == (options.Co2Series?.Values.Count ?? 0);
 
     /// <summary>A year starts one step before the equinox, so that its steps end at t = 0 .. (N − 1)/N.</summary>
+    private bool HasLingered => equation.Model.HasIce && options.Strategy != PeriodicStrategy.SpinUp
+        && Search.Periods > LingeringYears
+        && Search.Changes.Skip(1).Where((change, k) => change > Regrowth * Search.Changes.Take(k + 1).Min()).Any();
+
     private double YearStart => -1.0 / options.StepsPerYear;
 
     /// <summary>Runs to the end, and returns the last year.</summary>

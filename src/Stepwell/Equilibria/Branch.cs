@@ -31,7 +31,7 @@ public sealed class Branch
         string? uncertain = walk?.Uncertain is { } value
             ? Invariant($"At {family.Name} = {value:G7}, and perhaps further on, {Equilibrium.MayMissModes}")
             : null;
-        Warning = Integrator.WithCaveat(Integrator.WithCaveat(start?.Warning, ignored), uncertain);
+        Warning = new[] { ignored, uncertain, walk?.Remark }.Aggregate(start?.Warning, Integrator.WithCaveat);
         Statistics = family.Work.Report(start?.Method ?? options.Solver.Method.Name, threads: 1);
     }
 

@@ -32,6 +32,27 @@ public sealed class IceTests
         new EnergyBalanceRun(model, options).Run();
 
     [Fact]
+    public void AStartOnTheDivideIsWarnedOf()
+    {
+        EnergyBalanceRun From(double start)
+        {
+            var run = new EnergyBalanceRun(Tiny with { Start = start });
+            run.Run();
+            return run;
+        }
+
+        (double frozen, double warm) = (-40, 15);
+        Assert.Null(From(frozen).Warning ?? From(warm).Warning);
+        while (warm - frozen > 1e-3)
+        {
+            double middle = (frozen + warm) / 2;
+            (frozen, warm) = From(middle).LastYear.IceCover.Average() > 0.9 ? (middle, warm) : (frozen, middle);
+        }
+
+        Assert.Contains("spin-up", From(warm).Warning);
+    }
+
+    [Fact]
     public void AnyMapTakesAtMostFortyYearsToWhereALongRunEnds() =>
         Gen.Select(Gen.Int[5, 13], Gen.Int[0, 1000], Gen.Int[0, 2].Select(k => new[] { 15.0, -40, -10 }[k])).Sample(
             (rows, seed, start) =>

@@ -141,6 +141,14 @@ public class BranchTests
     }
 
     [Fact]
+    public void ABranchThatOnlyNearsTheEndSaysSo()
+    {
+        Branch branch = Branch.Follow(Model("param p = 0; state x = 0; x' = p*exp(x) - x"), "p", 0, 1);
+        branch.HasSpecial(1e-10, (Fold, 1 / Math.E));
+        Assert.Contains("x grows without bound", branch.Warning);
+    }
+
+    [Fact]
     public void ItCanStopWhereTheSystemTips()
     {
         Branch branch = Branch.Follow(Model(Boxes), "h", -0.1, 0.4, new BranchOptions { StopsWhereUnstable = true });

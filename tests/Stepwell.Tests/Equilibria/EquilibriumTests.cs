@@ -55,6 +55,19 @@ public class EquilibriumTests
         Assert.Equal(1, rest.UnstableModes);
     }
 
+    /// <summary>Every mode of a damped string decays, in whatever unit its velocity is.</summary>
+    [Theory]
+    [InlineData(30, "1")]
+    [InlineData(60, "1e-9")]
+    [InlineData(60, "1e6")]
+    public void ADampedStringIsStable(int points, string unit)
+    {
+        var rest = Equilibrium.Find(Model($"param N = {points}; state u[i] = 0, v[i] = 0 for i in 1..N;"
+            + $"u[i]' = v[i]/{unit} for i in 1..N; v[i]' = {unit}*(N^2*(if(i > 1, u[i-1], 0) - 2*u[i] "
+            + $"+ if(i < N, u[i+1], 0)) + 1 - u[i]^3) - 2*v[i] for i in 1..N"));
+        Assert.Equal((0, null), (rest.UnstableModes, rest.Warning));
+    }
+
     [Fact]
     public void WhatDependsOnTimeNeedsAPeriod()
     {
@@ -69,7 +82,9 @@ public class EquilibriumTests
         Assert.Equal(-0.5, Equilibrium.Find(forced[0], period: 2 * Math.PI).State[0], 1e-8);
     }
 
-    /// <summary>In detailed balance each tank holds its volume's share of the whole, however the pipes are laid.</summary>
+    /// <summary>
+    /// In detailed balance each tank holds its volume's share of the whole, however the pipes are laid.
+    /// </summary>
     [Theory]
     [InlineData(1, 6, false)]
     [InlineData(2, 40, false)]

@@ -23,6 +23,9 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
     /// <summary>The first value of the parameter at which growing modes may have been missed.</summary>
     public double? Uncertain { get; private set; }
 
+    /// <summary>Why the branch only comes near the end of the range, or null.</summary>
+    public string? Remark { get; private set; }
+
     /// <exception cref="SolveException">The branch is lost. The points so far are in the list.</exception>
     public void Run(Rest start)
     {
@@ -34,9 +37,8 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
                 + "epidemic has ended. If the branch only splits at this very value, start the range elsewhere.");
         var metric = new Metric(equations, here, options.Solver);
         var steps = new ArclengthSteps(corrector, metric);
-        for (bool goesOn = Add(here); goesOn;)
+        for (bool goesOn = Add(here); goesOn && Progresses(here);)
         {
-            CheckProgress(here);
             equations.Obstacle = null;
             if (steps.Take(here) is { } next)
             {
@@ -92,7 +94,8 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
         options.Solver.Progress?.Report(u[^1]);
     }
 
-    private void CheckProgress(Station here)
+    /// <summary>False if the branch only comes ever nearer to the end of the range.</summary>
+    private bool Progresses(Station here)
     {
         string place = Invariant($"{family.Name} = {here.Parameter:G7}");
         if (options.Solver.CancellationToken.IsCancellationRequested)
@@ -112,9 +115,12 @@ internal sealed class BranchWalk(RestEquations equations, BranchOptions options,
         {
             double[] old = earlier.State.ToArray();
             int state = Enumerable.Range(0, old.Length).MaxBy(i => old[i] == 0 ? 0 : Math.Abs(here.U[i] / old[i]));
-            throw Lost($"The branch does not get beyond {place}: {family.Start.StateNames[state]} grows without "
-                + Invariant($"bound there, and has reached {here.U[state]:G3}. End the range before that value."));
+            string growth = $"The branch does not get beyond {place}: {family.Start.StateNames[state]} grows without "
+                + Invariant($"bound there, and has reached {here.U[state]:G3}.");
+            Remark = IsAtEnd(here, NearEnd) ? growth : throw Lost($"{growth} End the range before that value.");
         }
+
+        return Remark is null;
     }
 
     private string Stuck(Station here) =>

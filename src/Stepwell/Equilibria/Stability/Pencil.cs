@@ -11,6 +11,39 @@ internal sealed record Pencil(SparseMatrix J, SparseMatrix M)
     // An algebraic equation can pass on a change this many times enlarged, in the units of the states.
     private const double LargestGain = 1e8;
 
+    // Each sweep evens out neighbours. Whole fields that are out of proportion take a few.
+    private const int BalancingSweeps = 8;
+
+    /// <summary>
+    /// Units in which the rows and columns of M⁻¹ J are alike in size (Osborne, 1960). The sizes of the states will not
+    /// do for eigenvalues: a velocity is zero at rest, whatever its part in a wave.
+    /// </summary>
+    /// <param name="units">Where to start.</param>
+    public double[] Balanced(double[] units)
+    {
+        double fastest = FastestRate(units);
+        double[] masses = Arrays.Of(units.Length, i => M[i, i] != 0 ? Math.Abs(M[i, i]) : Math.Abs(J[i, i]) / fastest);
+        for (int sweep = 0; sweep < BalancingSweeps; sweep++)
+        {
+            (double[] old, double[] rows, double[] columns) = (units, new double[J.Size], new double[J.Size]);
+            for (int i = 0; i < old.Length; i++)
+            {
+                for (int k = J.Pattern.RowStarts[i]; masses[i] > 0 && k < J.Pattern.RowStarts[i + 1]; k++)
+                {
+                    int j = J.Pattern.Columns[k];
+                    double entry = j == i ? 0 : Math.Abs(J.Values[k]) * old[j] / (masses[i] * old[i]);
+                    (rows[i], columns[j]) = (rows[i] + entry, columns[j] + entry);
+                }
+            }
+
+            // All move at once, so each goes half of its way.
+            double[] factors = Arrays.Of(old.Length, i => Math.Sqrt(Math.Sqrt(rows[i] / columns[i])));
+            units = Arrays.Of(old.Length, i => double.IsNormal(factors[i]) ? old[i] * factors[i] : old[i]);
+        }
+
+        return units;
+    }
+
     /// <summary>σ M − J.</summary>
     public SparseMatrix Shifted(double shift) =>
         J with { Values = Arrays.Plus(Arrays.Scaled(-1, J.Values), shift, M.Values) };

@@ -71,6 +71,7 @@ internal sealed class PencilSpectrum(double precision)
 
     private List<Complex> OfBlock(Pencil block, double[] units, ScaledLu lu)
     {
+        units = block.Balanced(units);
         double fastest = block.FastestRate(units);
         List<Complex> rates = Descend(block, units, lu, fastest);
         bool IsSuspect(Complex rate) => rate != 0 && rate.Magnitude < Conditioning * precision * fastest;

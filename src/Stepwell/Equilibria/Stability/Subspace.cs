@@ -86,7 +86,7 @@ internal sealed class Subspace(int size, Func<double[], double[]> apply)
         Func<Complex, double> margin, double noise, DenseEigenvalues eigenvalues)
     {
         nextImage = Dimension;
-        Complex[] before = Sow();
+        Complex[] before = Sow(), trusted = before;
         while (Dimension < Math.Min(size, LargestDimension))
         {
             Complex[] values = Grow(Math.Max(LeastGrowth, Dimension / 4));
@@ -103,10 +103,12 @@ internal sealed class Subspace(int size, Func<double[], double[]> apply)
                 return (values, true);
             }
 
+            // A value that has not settled may lie outside the spectrum, and is no evidence of growth.
+            trusted = Array.FindAll(values, value => !(margin(value) > 0) || Stays(value));
             before = areSettled ? Sow() : values;
         }
 
-        return (before, Dimension == size);
+        return Dimension == size ? (before, true) : (trusted, false);
 
         Complex[] Sow()
         {
