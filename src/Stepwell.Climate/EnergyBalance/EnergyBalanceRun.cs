@@ -8,10 +8,10 @@ namespace Stepwell.Climate;
 /// </summary>
 public sealed partial class EnergyBalanceRun
 {
-    // A search has passed an unstable cycle if it took this long, and its change grew again by this factor. Both were
-    // measured on starts within 0.05 K of the divide between the warm climate and the snowball.
-    private const int LingeringYears = 20;
-    private const double Regrowth = 5;
+    // A search has passed near an unstable cycle if its change has not fallen by this factor in so many years. Both
+    // were measured on starts within 0.05 K of the divide between the warm climate and the snowball.
+    private const double Progress = 10;
+    private const int LingeringYears = 12;
 
     private readonly EnergyBalanceOptions options;
     private readonly HeatEquation equation;
@@ -78,7 +78,7 @@ public sealed partial class EnergyBalanceRun
             + $"{points.Length} of the points, first at {equation.Names[first]}. Temperatures there may be wrong, or "
             + "grow without bound. Bring d-north, d-south, d-ocean and d-equator closer together."
         : HasLingered
-        ? "The climate came almost to rest and then moved on, as it does near the divide between two climates. From "
+        ? "The search lingered for years, as it does near the divide between two climates. From "
             + "there a plain run may end in the other one. To be sure, use the strategy spin-up (--search spin-up)."
         : null;
 
@@ -105,8 +105,8 @@ public sealed partial class EnergyBalanceRun
 
     /// <summary>A year starts one step before the equinox, so that its steps end at t = 0 .. (N − 1)/N.</summary>
     private bool HasLingered => equation.Model.HasIce && options.Strategy != PeriodicStrategy.SpinUp
-        && Search.Periods > LingeringYears
-        && Search.Changes.Skip(1).Where((change, k) => change > Regrowth * Search.Changes.Take(k + 1).Min()).Any();
+        && Search.Changes.Skip(1).Zip(Search.Changes.Skip(1 + LingeringYears))
+            .Any(pair => pair.Second > pair.First / Progress);
 
     private double YearStart => -1.0 / options.StepsPerYear;
 

@@ -49,7 +49,7 @@ public sealed class IceTests
             (frozen, warm) = From(middle).LastYear.IceCover.Average() > 0.9 ? (middle, warm) : (frozen, middle);
         }
 
-        Assert.Contains("spin-up", From(warm).Warning);
+Assert.Contains("spin-up", From(warm).Warning);
     }
 
     [Fact]
