@@ -32,24 +32,24 @@ public sealed class IceTests
         new EnergyBalanceRun(model, options).Run();
 
     [Fact]
-    public void AStartOnTheDivideIsWarnedOf()
+    public void AStartNearTheDivideEndsAsALongRunDoesOrIsWarnedOf()
     {
-        EnergyBalanceRun From(double start)
+        (bool IsFrozen, string Warning) From(double start, PeriodicStrategy strategy = PeriodicStrategy.Preconditioned)
         {
-            var run = new EnergyBalanceRun(Tiny with { Start = start });
-            run.Run();
-            return run;
+            var run = new EnergyBalanceRun(Tiny with { Start = start }, new() { Strategy = strategy });
+            return (run.Run().IceCover.Average() > 0.9, run.Warning);
         }
 
         (double frozen, double warm) = (-40, 15);
-        Assert.Null(From(frozen).Warning ?? From(warm).Warning);
-        while (warm - frozen > 1e-3)
+        Assert.Equal([(true, null), (false, null)], [From(frozen), From(warm)]);
+        while (warm - frozen > 1e-4)
         {
             double middle = (frozen + warm) / 2;
-            (frozen, warm) = From(middle).LastYear.IceCover.Average() > 0.9 ? (middle, warm) : (frozen, middle);
+            (frozen, warm) = From(middle, PeriodicStrategy.SpinUp).IsFrozen ? (middle, warm) : (frozen, middle);
         }
 
-Assert.Contains("spin-up", From(warm).Warning);
+        Assert.All([-0.1, -0.03, -0.01, -0.003, -0.001, 0.001, 0.003, 0.01, 0.03, 0.1], offset =>
+            Assert.True(From(warm + offset) is var run && (run.IsFrozen == offset < 0 || run.Warning is not null)));
     }
 
     [Fact]
