@@ -67,8 +67,8 @@ public sealed class Ensemble
         solution.Open(problem, values.Length / varied.Count);
         scheduler.Run(new Members(this, values.ToArray(), solution), solution.Count);
         options.CancellationToken.ThrowIfCancellationRequested();
-        (solution.Statistics, solution.SolvedAlone, solution.Warning) =
-            (scheduler.Statistics, scheduler.SolvedAlone, scheduler.Warning);
+        (solution.Statistics, solution.SolvedAlone) = (scheduler.Statistics, scheduler.SolvedAlone);
+        solution.Warning = Integrator.WithCaveat(scheduler.Warning, problem.Captured?.Warning);
         return solution;
     }
 

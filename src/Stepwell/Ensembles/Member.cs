@@ -32,8 +32,7 @@ internal sealed class Member
         if (model is not null)
         {
             bool HasParameters(params int[] nodes) => nodes.Any(node => model.Model.Graph.DependenceOf(node) != 0);
-            initialFunction =
-                HasParameters(model.Model.InitialValues) ? context.Bindings.Scalar(model.InitialValues) : null;
+            initialFunction = model.HasComputedStart ? context.Bindings.Scalar(model.InitialValues) : null;
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
             variableMass = VariableMass.For(problem, system);
             intervalFunction = model.Model.Interval is (int from, int to) && HasParameters(from, to)
@@ -85,6 +84,7 @@ internal sealed class Member
     {
         problem.InitialState.CopyTo(State);
         initialFunction?.Run(0, context.Start, context.End);
+        problem.Compiled?.KeepGivenValues(State);
     }
 
     /// <summary>The interval that the model states for these parameters.</summary>

@@ -63,7 +63,7 @@ internal sealed class ScalarFallback(OdeProblem problem, SolveOptions options)
             run.TryAdvanceTo(Place.Interval.To);
         }
 
-        string? warning = run.Warning;
+        string? warning = run.WarningOfRun;
         queue.Assess(Place.Index, bound?.Error ?? run.EstimatedError, warning);
         if (run.Failure is null)
         {

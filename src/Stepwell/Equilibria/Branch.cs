@@ -50,8 +50,8 @@ public sealed class Branch
     /// <summary>The work done.</summary>
     public SolveStatistics Statistics { get; }
 
-    /// <summary>Follows a parameter of a model.</summary>
-    /// <param name="problem">The model.</param>
+    /// <summary>Follows a named parameter.</summary>
+    /// <param name="problem">The problem.</param>
     /// <param name="parameter">One of <see cref="OdeProblem.ParameterNames"/>.</param>
     /// <param name="first">The value at which to start.</param>
     /// <param name="last">The other end of the range, which may be below the first.</param>

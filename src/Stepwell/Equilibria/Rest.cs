@@ -74,6 +74,11 @@ internal sealed record Rest(RestEquations Equations, double[] U, Spectrum Spectr
 
     private static bool DependsOnTime(Family family)
     {
+        if (family.Start.HasSchedules)
+        {
+            return true;
+        }
+
         if (family.Start.Compiled?.Model is { } model)
         {
             return model.RightSide.Concat(model.Events.SelectMany(rule => rule.Values.Append(rule.Condition)))

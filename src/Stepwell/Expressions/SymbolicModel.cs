@@ -24,6 +24,9 @@ internal sealed record SymbolicModel
 
     public double[] ParameterValues { get; init; } = [];
 
+    /// <summary>The params of a model file that were folded into the graph, for messages.</summary>
+    public string[] FixedParameterNames { get; init; } = [];
+
     public string[] OutputNames { get; init; } = [];
 
     public int[] Outputs { get; init; } = [];
@@ -63,4 +66,11 @@ internal readonly record struct MassEntry(int Row, int Column, int Node);
 /// <summary>
 /// When the condition turns true, the states take the values, all read from before; or the run stops.
 /// </summary>
-internal sealed record SymbolicEvent(int Condition, int[] States, int[] Values, bool Stops, string Origin);
+internal sealed record SymbolicEvent(int Condition, int[] States, int[] Values, bool Stops, string Origin)
+{
+    /// <summary>Nodes of parameters only. If there are any, they say when it fires, and the condition is false.</summary>
+    public int[] Times { get; init; } = [];
+
+    /// <summary>Whether the <see cref="Times"/> are not a list, but the first time, the spacing and the last.</summary>
+    public bool Repeats { get; init; }
+}

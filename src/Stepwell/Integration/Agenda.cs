@@ -14,6 +14,9 @@ internal enum Occasion
 
     /// <summary>A condition that is linear in t changes.</summary>
     TimedJump,
+
+    /// <summary>One of the set times of an event.</summary>
+    Schedule,
 }
 
 /// <summary>What is due along a run, in one queue by time and priority. A step never passes the first entry.</summary>
@@ -23,7 +26,7 @@ internal sealed class Agenda(int events, double direction)
     private const double AtOnce = double.NegativeInfinity;
 
     // The first is last. Times are reckoned along the run, so that later is always larger.
-    private readonly List<Entry> entries = new(events + 2);
+    private readonly List<Entry> entries = new(events + 3);
     private readonly bool[] isDue = new bool[events];
 
     /// <summary>The time of the first entry that is not due at once, or infinity.</summary>

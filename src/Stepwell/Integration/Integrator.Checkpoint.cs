@@ -68,6 +68,7 @@ public sealed partial class Integrator
             }
 
             (Status, Failure, context.Counters, caveat) = (SolveStatus.Running, null, saved.Counters, doubt);
+            start.Leave();
         }
         catch (EndOfStreamException exception)
         {
@@ -212,6 +213,13 @@ public sealed partial class Integrator
         // In single precision, so that a later release may round an initial value differently.
         digest.Add<float>([.. problem.InitialState.ToArray().Select(value => (float)value)]);
         digest.Add([problem.Events.Count + (problem.Compiled?.Model.Events.Length ?? 0)]);
+
+        // Restoring brings back the saved parameters, which would silently undo the values that With was given.
+        foreach ((int index, double value) in problem.ChangedParameters)
+        {
+            digest.Add([index, value]);
+        }
+
         return digest.Value;
     }
 

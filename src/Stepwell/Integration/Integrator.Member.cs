@@ -18,6 +18,7 @@ public sealed partial class Integrator
 
         state.CopyTo(context.End);
         loop.End = interval.To;
+        start.Leave();
         Begin(interval.From, isInitial);
     }
 

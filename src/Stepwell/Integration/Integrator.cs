@@ -19,7 +19,8 @@ public sealed partial class Integrator
     private readonly SolveContext context;
     private readonly TimeLoop loop;
     private readonly RowCursor rows;
-    private readonly ScalarEvaluator? outputFunction, initialFunction;
+    private readonly ScalarEvaluator? outputFunction;
+    private readonly RunStart start;
     private readonly VariableMass? variableMass;
     private readonly AlignedArray outputs, scratch;
     private readonly double from;
@@ -47,10 +48,10 @@ public sealed partial class Integrator
         if (problem.Compiled is { } model)
         {
             outputFunction = outputs.Length > 0 ? context.Bindings.Scalar(model.Outputs) : null;
-            initialFunction = problem.ParameterNames.Count > 0 ? context.Bindings.Scalar(model.InitialValues) : null;
             variableMass = VariableMass.For(problem, system);
         }
 
+        start = new RunStart(problem, context, loop.Direction);
         loop.Estimate = ErrorEstimate.For(problem, system, loop, outputFunction);
 
         // From here on the user's functions are called.
@@ -82,7 +83,7 @@ public sealed partial class Integrator
 
     /// <summary>Something to know about a run that has not failed, or null.</summary>
     /// <remarks>Where rows may have lost their digits, this checks them as <see cref="EstimatedError"/> does.</remarks>
-    public string? Warning => WithCaveat(Warnings.Of(problem, loop, context, DoubtsRows), caveat);
+    public string? Warning => WithCaveat(WarningOfRun, problem.Captured?.Warning);
 
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
@@ -99,6 +100,10 @@ public sealed partial class Integrator
 
     /// <summary>The work done since the last reset.</summary>
     public SolveStatistics Statistics => Work.Report(loop.Stepper.Name, context.Space.Workers);
+
+    /// <summary>The part of the <see cref="Warning"/> that is about this run, and not about its problem.</summary>
+    internal string? WarningOfRun =>
+        WithCaveat(WithCaveat(Warnings.Of(problem, loop, context, DoubtsRows), start.Warning), caveat);
 
     internal TimeLoop Loop => loop;
 
@@ -200,12 +205,14 @@ public sealed partial class Integrator
     public void SetState(ReadOnlySpan<double> state)
     {
         TakeState(state, scratch);
+        start.Leave();
         Change(scratch);
     }
 
     /// <summary>
-    /// Changes a parameter of a symbolic model from the present time on. This allocates only if it changes which
-    /// equations or states are algebraic, as a mass that turns zero does.
+    /// Changes a parameter from the present time on. The state stays as it is: call <see cref="Reset()"/> afterwards
+    /// for initial values that are computed from the parameter. This allocates only if it changes which equations or
+    /// states are algebraic, as a mass that turns zero does.
     /// </summary>
     /// <param name="name">One of <see cref="OdeProblem.ParameterNames"/>.</param>
     /// <param name="value">The new value.</param>
@@ -229,6 +236,11 @@ public sealed partial class Integrator
             throw;
         }
 
+        if (context.Counters.Steps == 0)
+        {
+            start.CompareInitialValues(index, scratch);
+        }
+
         context.Space.Copy(rows.State, scratch);
         Change(scratch);
     }
@@ -238,8 +250,7 @@ public sealed partial class Integrator
     /// </summary>
     public void Reset()
     {
-        problem.InitialState.CopyTo(context.End);
-        initialFunction?.Run(from, scratch, context.End);
+        start.TakeInitialValues();
         Begin(from, isInitial: true);
     }
 
@@ -254,6 +265,7 @@ public sealed partial class Integrator
         }
 
         TakeState(state, context.End);
+        start.Leave();
         Begin(time, isInitial: false);
     }
 
@@ -269,6 +281,7 @@ public sealed partial class Integrator
         {
             rows.Begin(time);
             loop.Begin(time);
+            start.LookForMissedEvent(time, isInitial);
         }
         catch (Exception exception) when (IsFailure(exception))
         {
@@ -326,11 +339,25 @@ public sealed partial class Integrator
             (Status, Failure) = (SolveStatus.Running, null);
             if (startsAnew)
             {
-                loop.Begin(time);
+                loop.Begin(time, isTakenUp: true);
             }
 
             context.Space.Copy(state, context.End);
-            loop.Resolve(stateIsNew: true);
+            if (loop.Discontinuities.HasSchedules && context.Counters is { Steps: 0, Events: 0 })
+            {
+                // What is set for the start waits until the run moves, so that it sees all the host's changes.
+                loop.Begin(time);
+            }
+            else
+            {
+                loop.Resolve(stateIsNew: true);
+            }
+
+            if (context.Counters.Steps == 0)
+            {
+                start.LookAgain(time);
+            }
+
             if (context.Counters is { Steps: 0, Events: 0 })
             {
                 loop.Estimate?.Begin(time, isInitial: true);

@@ -109,8 +109,18 @@ public sealed class OperatorSplitting
 
     private static ReadOnlySpan<double> Act(Integrator part, double from, double to, ReadOnlySpan<double> y)
     {
-        part.Reset(from, y);
-        part.AdvanceTo(to);
+        // What is set for the time at which one step ends belongs to the next.
+        part.Loop.End = part.Loop.Discontinuities.HasSchedules ? to : part.Loop.End;
+        try
+        {
+            part.Reset(from, y);
+            part.AdvanceTo(to);
+        }
+        finally
+        {
+            part.Loop.End = double.PositiveInfinity;
+        }
+
         return part.StoppedBy is not { } stop ? part.State : throw new InvalidOperationException(
             $"The event at {stop} stops one part, which leaves the others at another time. "
             + "Test the state between steps instead.");

@@ -10,10 +10,17 @@ namespace Stepwell;
 /// </summary>
 public sealed class Solution
 {
+    // A time that misses a row by this share of the spacing of the rows was meant to be it. That covers the rounding
+    // of a sum of some thousand equal steps.
+    private const double ShareOfSpacing = 1e-9;
+
     private readonly List<double> times = [];
     private readonly List<double[]> states = [], outputs = [];
     private readonly StepRecord? dense;
     private readonly IReadOnlyList<int> nonNegative;
+    private readonly Columns columns;
+    private readonly List<EventOccurrence> events = [];
+    private readonly Snapshot end;
     private readonly double direction;
     private bool isPartial;
 
@@ -21,6 +28,8 @@ public sealed class Solution
     {
         (nonNegative, direction) = (problem.NonNegative, integrator.Loop.Direction);
         dense = keepsInterpolants ? integrator.Loop.Trajectory.KeepWhole(direction) : null;
+        columns = new Columns(problem);
+        integrator.Loop.Discontinuities.Log = problem.HasEvents ? new EventLog(problem, columns, events) : null;
         while (bound?.Failure is null && integrator.NextRow())
         {
             times.Add(integrator.Time);
@@ -28,6 +37,7 @@ public sealed class Solution
             outputs.Add(integrator.Outputs.ToArray());
         }
 
+        end = new Snapshot(columns, integrator.Time, integrator.State.ToArray());
         Failure = bound?.Failure ?? integrator.Failure;
         (Status, Warning, StoppedBy) = (Failure?.Status ?? integrator.Status, integrator.Warning, integrator.StoppedBy);
         EstimatedError = bound?.Failure is null ? bound?.Error ?? integrator.EstimatedError : null;
@@ -66,8 +76,14 @@ public sealed class Solution
     /// <summary>The model's further outputs in each row.</summary>
     public IReadOnlyList<double[]> Outputs => Checked(outputs);
 
-    /// <summary>The state in the last row.</summary>
+    /// <summary>The state in the last row. <see cref="End"/> has the end of the run, which need not be a row.</summary>
     public double[] Final => States[^1];
+
+    /// <summary>The time, state and outputs with which the run ended, whether or not that is a row.</summary>
+    public Snapshot End => Checked(end);
+
+    /// <summary>The events that fired, in their order.</summary>
+    public IReadOnlyList<EventOccurrence> Events => Checked(events);
 
     /// <summary>The same solution, with the rows up to a failure open to reading.</summary>
     public Solution Partial
@@ -80,14 +96,43 @@ public sealed class Solution
         }
     }
 
+    /// <summary>A state or an output in each row, as a new array.</summary>
+    /// <param name="name">One of the problem's state names or output names.</param>
+    /// <exception cref="ArgumentException">The problem has no such name.</exception>
+    public double[] this[string name]
+    {
+        get
+        {
+            (bool isOutput, int index) = columns.Find(name);
+            return [.. (isOutput ? Outputs : States).Select(row => row[index])];
+        }
+    }
+
+    /// <summary>A state or an output at a time that was solved; at an event, its value after it.</summary>
+    /// <param name="time">Any time of the run. If output times were asked for, one of those or the end.</param>
+    /// <param name="name">One of the problem's state names or output names.</param>
+    public double At(double time, string name) => SnapshotAt(time)[name];
+
     /// <summary>The state at a time that was solved; at an event, the one after it.</summary>
-    /// <param name="time">Any time of the run. If output times were asked for, one of those.</param>
-    public double[] At(double time)
+    /// <param name="time">
+    /// Any time of the run. If output times were asked for, one of those or the end, which it may miss by rounding.
+    /// </param>
+    public double[] At(double time) => SnapshotAt(time).State.ToArray();
+
+    /// <summary>The state and the outputs at a time that was solved; at an event, those after it.</summary>
+    /// <param name="time">Any time of the run. If output times were asked for, one of those or the end.</param>
+    public Snapshot SnapshotAt(double time)
     {
         int row = LastRowUpTo(time);
-        if (row >= 0 && times[row] == time)
+        bool isExact = row >= 0 && times[row] == time;
+        if (!isExact && dense is not null && row >= 0 && row < times.Count - 1)
         {
-            return [.. states[row]];
+            return new Snapshot(columns, time, Interpolate(dense, time));
+        }
+
+        if ((isExact ? row : RowMeant(time, row)) is int found)
+        {
+            return new Snapshot(columns, times[found], states[found], outputs[found]);
         }
 
         if (row == times.Count - 1 && Failure is not null)
@@ -95,16 +140,34 @@ public sealed class Solution
             throw new SolveException(Failure);
         }
 
-        if (row < 0 || row == times.Count - 1 || dense is null)
-        {
-            throw new ArgumentOutOfRangeException(nameof(time), dense is null
+        return Failure is null && IsMeant(time, end.Time, row < 0 ? 0 : end.Time - times[row]) ? end
+            : throw new ArgumentOutOfRangeException(nameof(time), dense is null
                 ? Invariant($"{time} is not an output time. ")
                     + "Solve without output times to keep the solution between them."
                 : Invariant($"{time} is outside the run, from {times[0]} to {times[^1]}."));
+    }
+
+    /// <summary>Whether a time differs from that of a row only by rounding.</summary>
+    private static bool IsMeant(double time, double rowTime, double spacing) =>
+        Math.Abs(time - rowTime) <= Math.Max(Clock.Rounding(rowTime), ShareOfSpacing * Math.Abs(spacing));
+
+    /// <summary>The nearer of the rows around a time, if it is off only by rounding.</summary>
+    private int? RowMeant(double time, int before)
+    {
+        if (times.Count == 0)
+        {
+            return null;
         }
 
-        var state = new double[states[row].Length];
-        dense.Evaluate(time, state);
+        int first = Math.Clamp(before, 0, Math.Max(times.Count - 2, 0)), second = Math.Min(first + 1, times.Count - 1);
+        double nearer = Math.Abs(time - times[first]) < Math.Abs(time - times[second]) ? times[first] : times[second];
+        return IsMeant(time, nearer, times[second] - times[first]) ? LastRowUpTo(nearer) : null;
+    }
+
+    private double[] Interpolate(StepRecord record, double time)
+    {
+        var state = new double[states[0].Length];
+        record.Evaluate(time, state);
         foreach (int index in nonNegative)
         {
             state[index] = Math.Max(state[index], 0);

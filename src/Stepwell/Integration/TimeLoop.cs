@@ -95,8 +95,10 @@ internal sealed class TimeLoop
         && (Guards.Bounds.HasDeclared || (Stepper.PrefersToLand && roots is null && spacing >= memory.Wanted));
 
     /// <summary>Starts a run from the state in the context's End, remembering nothing.</summary>
+    /// <param name="t">The time.</param>
+    /// <param name="isTakenUp">Whether the run has been here before, so that what is set for this time is done.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public void Begin(double t)
+    public void Begin(double t, bool isTakenUp = false)
     {
         memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
         context.Space.Copy(context.End, context.Start);
@@ -104,14 +106,14 @@ internal sealed class TimeLoop
         Stepper.Reset();
         Watchdog.Begin(t, End);
         roots?.Begin(t);
-        Discontinuities.Begin(t, goesOn: t != End);
+        Discontinuities.Begin(t, goesOn: t != End, isTakenUp);
         Require(Guards.Begin(t));
     }
 
     /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
     public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents)
     {
-        Begin(t);
+        Begin(t, isTakenUp: true);
         memory.IsStopped = isStopped;
         Agenda.DropEvents();
         for (int k = 0; k < dueEvents.Length; k++)

@@ -156,7 +156,13 @@ internal sealed partial class Evaluator
         double? given = Override(element);
         value = given ?? value;
         bool isPlain = given is not null || IsPlainNumber(element.Definition.Value, levels: 8);
-        return IsVariable(element, isPlain) ? draft.AddParameter(element.Name, draft.Current(value)) : value;
+        if (IsVariable(element, isPlain))
+        {
+            return draft.AddParameter(element.Name, draft.Current(value));
+        }
+
+        draft.FixedParameterNames.Add(element.Symbol.Name);
+        return value;
     }
 
     private bool IsPlainNumber(Formula formula, int levels) => levels > 0 && formula switch

@@ -18,6 +18,8 @@ internal sealed class ModelDraft
 
     public List<string> ParameterNames { get; } = [];
 
+    public HashSet<string> FixedParameterNames { get; } = [];
+
     public List<StateDraft> States { get; } = [];
 
     public List<Equation> Equations { get; } = [];
@@ -64,6 +66,18 @@ internal sealed class ModelDraft
         string origin = place.Source is null ? $"event {Events.Count + 1}" : place.ToString();
         int[] values = Array.ConvertAll(actions, action => action.Value.In(Graph));
         Events.Add(new SymbolicEvent(condition.In(Graph), states, values, stops, origin));
+    }
+
+    /// <summary>Adds an event at a list of times, or at the first time, the spacing and the last of a series.</summary>
+    public void AddEvent(Expr[] times, bool repeats, (int State, Expr Value)[] actions, bool stops, Place place)
+    {
+        if (EventTimes.Mistake(Array.ConvertAll(times, Current), repeats) is { } mistake)
+        {
+            throw place.Error($"This event {mistake}.");
+        }
+
+        AddEvent(condition: 0, actions, stops, place);
+        Events[^1] = Events[^1] with { Times = Array.ConvertAll(times, time => time.In(Graph)), Repeats = repeats };
     }
 
     /// <summary>The index of the state that an expression is, or -1.</summary>
@@ -116,6 +130,7 @@ internal sealed class ModelDraft
             Mass = system.Mass,
             ParameterNames = [.. ParameterNames],
             ParameterValues = [.. parameterValues],
+            FixedParameterNames = [.. FixedParameterNames],
             OutputNames = [.. Outputs.ConvertAll(output => output.Name)],
             Outputs = [.. Outputs.ConvertAll(output => output.Value.In(Graph))],
             Events = [.. Events],

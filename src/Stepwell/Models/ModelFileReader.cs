@@ -107,6 +107,9 @@ internal sealed class ModelFileReader
                 case EventStatement @event:
                     AddEvent(@event, scope);
                     break;
+                case ScheduleStatement schedule:
+                    AddEvent(schedule, scope);
+                    break;
                 case TimeStatement time:
                     SetInterval(time);
                     break;
@@ -162,9 +165,25 @@ internal sealed class ModelFileReader
 
     private void AddEvent(EventStatement statement, Scope? scope) => draft.AddEvent(
         evaluator.Evaluate(statement.Condition, scope),
-        Array.ConvertAll(statement.Actions, set => (StateOf(set.Target, scope), evaluator.Evaluate(set.Value, scope))),
+        Actions(statement.Actions, scope),
         statement.Stops,
         new Place(source, statement.Condition.At));
+
+    private void AddEvent(ScheduleStatement statement, Scope? scope)
+    {
+        Expr Time(Formula formula) => evaluator.Fixed(formula, scope, "A time after 'at' (unlike a 'when')");
+        Expr[] times = Array.ConvertAll(statement.Times, Time);
+        if (statement.Every is { } every)
+        {
+            times = [times[0], Time(every), statement.Until is { } last ? Time(last) : double.PositiveInfinity];
+        }
+
+        var place = new Place(source, statement.Times[0].At);
+        draft.AddEvent(times, statement.Every is not null, Actions(statement.Actions, scope), statement.Stops, place);
+    }
+
+    private (int State, Expr Value)[] Actions(Assignment[] actions, Scope? scope) =>
+        Array.ConvertAll(actions, set => (StateOf(set.Target, scope), evaluator.Evaluate(set.Value, scope)));
 
     private Symbol StateSymbol(Reference reference, Scope? scope) => evaluator.SymbolOf(reference, scope) switch
     {

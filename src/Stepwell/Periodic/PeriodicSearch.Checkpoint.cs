@@ -82,7 +82,7 @@ public sealed partial class PeriodicSearch
         AlignedArray provenStart = map.NewVector();
         map.Space.Copy(accelerator.HasLeapt ? accelerator.LastEnd : start, provenStart);
         archive.Sync(provenStart);
-        double[] parameters = map.Problem.Compiled?.Model.ParameterValues ?? [];
+        double[] parameters = map.Problem.ParameterValues.ToArray();
         if (!new Fingerprint(map.Problem, map.From, map.StateIn(provenStart), parameters).Persist(archive))
         {
             throw Integrator.OtherEquations(map.Problem);

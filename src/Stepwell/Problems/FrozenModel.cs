@@ -39,6 +39,8 @@ internal sealed class FrozenModel
         UndecidedNodes = UndecidedConditions.Markers(graph, written) ?? [];
         Undecided = UndecidedNodes.Length > 0 ? new GraphFunction(graph, UndecidedNodes) : null;
         NewValues = new GraphFunction(graph, [.. model.Events.SelectMany(happening => happening.Values)]);
+        int[] times = [.. model.Events.SelectMany(happening => happening.Times)];
+        EventTimes = times.Length > 0 ? new GraphFunction(graph, times) : null;
         SharpEquations = isAdaptive ? CompiledTerms.Of(graph, rightSide, enclosesFormulas: false) : null;
         SharpArguments = CompiledTerms.Of(graph, SearchedNodes, enclosesFormulas: true);
         RightSide = freezesEquations ? new SymbolicFunction(graph, rightSide, mass) : asWritten();
@@ -84,4 +86,7 @@ internal sealed class FrozenModel
 
     /// <summary>The values that the events assign, event after event.</summary>
     public GraphFunction? NewValues { get; }
+
+    /// <summary>The <see cref="SymbolicEvent.Times"/>, event after event; null if there are none.</summary>
+    public GraphFunction? EventTimes { get; }
 }

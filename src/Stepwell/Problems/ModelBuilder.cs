@@ -71,6 +71,20 @@ public sealed class ModelBuilder
     public void When(Expr condition, params ReadOnlySpan<(Expr State, Expr Value)> actions) =>
         AddEvent(condition, [.. actions], stops: false);
 
+    /// <summary>Adds an event at each of some times. It fires at the start of a run too, but not at its end.</summary>
+    /// <param name="times">The times, of numbers and parameters, in any order.</param>
+    /// <param name="actions">The states to set, and their new values, all computed from the values just before.</param>
+    public void At(ReadOnlySpan<Expr> times, params ReadOnlySpan<(Expr State, Expr Value)> actions) =>
+        AddEvent([.. times], repeats: false, [.. actions]);
+
+    /// <summary>Adds an event that repeats. It fires at the start of a run too, but not at its end.</summary>
+    /// <param name="spacing">The time from one firing to the next, of numbers and parameters like the others.</param>
+    /// <param name="first">The first time.</param>
+    /// <param name="until">The last time at which it may fire; <see cref="double.PositiveInfinity"/> for none.</param>
+    /// <param name="actions">The states to set, and their new values, all computed from the values just before.</param>
+    public void Every(Expr spacing, Expr first, Expr until, params ReadOnlySpan<(Expr State, Expr Value)> actions) =>
+        AddEvent([first, spacing, until], repeats: true, [.. actions]);
+
     /// <summary>Adds an event that ends the run, successfully.</summary>
     /// <param name="condition">A comparison, or several joined by &amp;, | and !.</param>
     public void StopWhen(Expr condition) => AddEvent(condition, [], stops: true);
@@ -110,5 +124,13 @@ public sealed class ModelBuilder
         : throw new ArgumentException("This must be a state, as returned by State.", nameof(state));
 
     private void AddEvent(Expr condition, (Expr State, Expr Value)[] actions, bool stops) => draft.AddEvent(
-        condition, Array.ConvertAll(actions, action => (IndexOf(action.State), action.Value)), stops, default);
+        condition, Indexed(actions), stops, default);
+
+    private void AddEvent(Expr[] times, bool repeats, (Expr State, Expr Value)[] actions) => draft.AddEvent(
+        Array.TrueForAll(times, time => time.IsFixed) ? times
+            : throw new ArgumentException("The times of an event must be made of numbers and parameters only."),
+        repeats, Indexed(actions), stops: false, default);
+
+    private (int State, Expr Value)[] Indexed((Expr State, Expr Value)[] actions) =>
+        Array.ConvertAll(actions, action => (IndexOf(action.State), action.Value));
 }

@@ -20,7 +20,7 @@ public sealed partial record OdeProblem
     /// <summary>The threads that the problem's functions use. An integrator then uses them too.</summary>
     public ThreadTeam? Team { get; init; }
 
-    internal DelegateParts? Parts { get; private init; }
+    internal DelegateParts? Parts { get; private set; }
 
     /// <summary>
     /// The problem y' = fast(t, y) + slow(t, y). IMEX and semi-implicit methods take the fast part implicitly,
@@ -52,7 +52,7 @@ public sealed partial record OdeProblem
             "A symbolic problem is split within its equations, by marking terms with fast(...).", nameof(fast));
         return fast with
         {
-            RightSide = (t, y, dy) => Sum(fastSide, slow, t, y, dy),
+            RightSide = SumOf(fastSide, slow),
             Parts = new DelegateParts(fast, slow, substep),
             Sparsity = null,
             Jacobian = null,
@@ -61,6 +61,8 @@ public sealed partial record OdeProblem
             Preconditioner = fast.Preconditioner is { } solver ? () => new InexactPreconditioner(solver()) : null,
         };
     }
+
+    private static RightSide SumOf(RightSide fast, RightSide slow) => (t, y, dy) => Sum(fast, slow, t, y, dy);
 
     private static void Sum(RightSide fast, RightSide slow, double t, ReadOnlySpan<double> y, Span<double> dy)
     {

@@ -16,7 +16,14 @@ public sealed partial record OdeProblem
 
     internal const double DefaultAbsoluteTolerance = 1e-9;
 
-    private readonly double[] initialState;
+    private readonly string[] parameterNames = [];
+    private readonly double[] statedValues = [];
+
+    // These change only in a copy that With is still making.
+    private double[] initialState, parameterValues = [];
+    private (double From, double To)? interval;
+    private MassMatrix? mass;
+    private JacobianFunction? jacobian;
     private StructureCache? structure;
 
     /// <summary>States a problem by a function that computes its right side.</summary>
@@ -33,6 +40,7 @@ public sealed partial record OdeProblem
     {
         Compiled = new CompiledModel(model);
         initialState = Compiled.InitialState;
+        (parameterNames, statedValues) = (model.ParameterNames, parameterValues = model.ParameterValues);
         StateNames = model.StateNames;
         NonNegative = model.NonNegative;
         Interval = Compiled.Interval;
@@ -55,13 +63,13 @@ public sealed partial record OdeProblem
     /// <summary>The names of a model's further output columns.</summary>
     public IReadOnlyList<string> OutputNames => Compiled?.Model.OutputNames ?? [];
 
-    /// <summary>The names of the parameters that <see cref="Integrator.SetParameter"/> can change.</summary>
-    public IReadOnlyList<string> ParameterNames => Compiled?.Model.ParameterNames ?? [];
+    /// <summary>The parameters that <c>With</c> and <see cref="Integrator.SetParameter"/> can change.</summary>
+    public IReadOnlyList<string> ParameterNames => parameterNames;
 
     /// <summary>
     /// The interval that a model file states. Its end is infinite if a mechanism gives only its start.
     /// </summary>
-    public (double From, double To)? Interval { get; init; }
+    public (double From, double To)? Interval { get => interval; init => interval = value; }
 
     /// <summary>The spacing of output rows that a mechanism asks for.</summary>
     public double? OutputInterval => Compiled?.Model.OutputInterval;
@@ -69,8 +77,8 @@ public sealed partial record OdeProblem
     /// <summary>M. By default the identity.</summary>
     public MassMatrix? Mass
     {
-        get;
-        init => field = value is null || value.Size == Size ? value : throw WrongCount("rows of M", value.Size);
+        get => mass;
+        init => mass = value is null || value.Size == Size ? value : throw WrongCount("rows of M", value.Size);
     }
 
     /// <summary>Where ∂f/∂y can be nonzero. By default everywhere.</summary>
@@ -81,7 +89,7 @@ public sealed partial record OdeProblem
     }
 
     /// <summary>Computes ∂f/∂y. By default it is found by differences.</summary>
-    public JacobianFunction? Jacobian { get; init; }
+    public JacobianFunction? Jacobian { get => jacobian; init => jacobian = value; }
 
     /// <summary>Whether ∂f/∂y is derived or given, and not found by differences.</summary>
     public bool HasExactJacobian => Compiled is not null || Jacobian is not null;
@@ -131,11 +139,14 @@ public sealed partial record OdeProblem
             : value;
     }
 
-    internal RightSide? RightSide { get; private init; }
+    internal RightSide? RightSide { get; private set; }
 
-    internal CompiledModel? Compiled { get; }
+    internal CompiledModel? Compiled { get; private set; }
 
     internal bool HasEvents => Events.Count > 0 || Compiled?.Model.Events.Length > 0;
+
+    /// <summary>Whether some event fires at set times.</summary>
+    internal bool HasSchedules => Compiled?.HasSchedules == true || Events.Any(rule => rule.Times is not null);
 
     internal MatrixStructure? DelegateStructure
     {
@@ -208,29 +219,6 @@ public sealed partial record OdeProblem
 
     /// <inheritdoc/>
     public override string ToString() => $"OdeProblem with {Size} states";
-
-    /// <exception cref="ArgumentException">It is none of the <see cref="ParameterNames"/>.</exception>
-    internal int IndexOfParameter(string name) =>
-        Array.IndexOf(Compiled?.Model.ParameterNames ?? [], name) is int index and >= 0 ? index
-            : throw new ArgumentException(
-                $"'{name}' is not a parameter that can change. These are: {string.Join(", ", ParameterNames)}.");
-
-    /// <summary>The same model with another value of a parameter.</summary>
-    internal OdeProblem WithParameter(int index, double value)
-    {
-        double[] values = [.. Compiled!.Model.ParameterValues];
-        (double before, values[index]) = (values[index], value);
-        return value == before ? this : new OdeProblem(Compiled.Model with { ParameterValues = values })
-        {
-            StateNames = StateNames,
-            Interval = Interval,
-            Events = Events,
-            JumpTimes = JumpTimes,
-            NonNegative = NonNegative,
-            Preconditioner = Preconditioner,
-            Team = Team,
-        };
-    }
 
     internal static double[] CheckedState(ReadOnlySpan<double> state)
     {

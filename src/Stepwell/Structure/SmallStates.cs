@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Stepwell.Expressions;
 using Stepwell.LinearAlgebra;
 
@@ -21,21 +22,32 @@ internal sealed class SmallStates
     private readonly int[] stateNodes;
     private readonly bool[] keepsSign;
     private readonly int[] always, usually;
+    private readonly List<int> vanishing, poles;
     private readonly Lazy<bool[]?> mayMatter;
     private readonly Lazy<bool> isSingularAtZero;
 
+    // The last amplification that was found for any values of this model, and the signs on which it rests.
+    private readonly StrongBox<Amplified?> amplified;
+
     public SmallStates(SymbolicModel model, double[] initialState)
+        : this(null, model, initialState)
     {
-        this.model = model;
-        stateNodes = FindStateNodes();
+    }
+
+    /// <summary>For other values of a model, taking over from its first analysis what holds for all values.</summary>
+    public SmallStates(SmallStates? first, SymbolicModel model, double[] initialState)
+    {
+        (this.model, Warning) = (model, first?.Warning);
+        stateNodes = first?.stateNodes ?? FindStateNodes();
         keepsSign = Array.ConvertAll(initialState, value => value >= 0);
-        (List<int> vanishing, List<int> poles) = AskAboutZeros();
+        (vanishing, poles) = first is null ? AskAboutZeros() : (first.vanishing, first.poles);
         always = [.. vanishing, .. poles];
 
         // No guard tells when a state of a DAE changes its sign.
         bool hasOwnRates = Array.TrueForAll(FindOwnRates(), hasOwnRate => hasOwnRate);
-        usually = vanishing.Count == 0 || !hasOwnRates ? always : [.. MayGrow(vanishing, initialState), .. poles];
-        isSingularAtZero = new(() => Amplification.VanishingDivisors(model).Any());
+        usually = vanishing.Count == 0 || !hasOwnRates ? always : [.. MayGrow(initialState), .. poles];
+        isSingularAtZero = first?.isSingularAtZero ?? new(() => Amplification.VanishingDivisors(model).Any());
+        amplified = first?.amplified ?? new();
         mayMatter = new(() => stateNodes.Length > LargestAnalysed ? null : FindAmplified(initialState));
     }
 
@@ -76,7 +88,10 @@ internal sealed class SmallStates
     private bool[] FindAmplified(double[] initialState)
     {
         ForgetSignsThatChange(initialState);
-        return Amplification.Of(model, UsualRange);
+        bool[] signs = [.. keepsSign, .. model.ParameterValues.Select(value => value >= 0)];
+        return amplified.Value is { } known && known.Signs.AsSpan().SequenceEqual(signs)
+            ? known.States
+            : (amplified.Value = new(signs, Amplification.Of(model, UsualRange))).States;
     }
 
     private Interval UsualRange(int parameter) =>
@@ -102,25 +117,25 @@ internal sealed class SmallStates
         var ranges = new WhatIf(model.Graph, model.RightSide, _ => Interval.Entire);
         HashSet<int> equations = model.Mass is null ? [] : [.. model.RightSide];
         bool[] hasOwnRate = FindOwnRates();
-        List<int> vanishing = [], poles = [];
+        List<int> vanish = [], havePoles = [];
         for (int state = 0; state < stateNodes.Length && !ranges.IsExhausted; state++)
         {
             int rate = model.RightSide[state];
             ranges.Suppose((stateNodes[state], 0));
             if (hasOwnRate[state] && ranges[rate].IsZero && rate != model.Graph.Zero)
             {
-                vanishing.Add(state);
+                vanish.Add(state);
             }
             else if (equations.Count > 0 && HasPole(ranges, equations))
             {
-                poles.Add(state);
+                havePoles.Add(state);
             }
         }
 
         Warning = !ranges.IsExhausted ? null
             : "The model is too densely coupled to find all states that can return from below the absolute tolerance. "
                 + "If some can, as populations do, set their tolerance (atol) below their least value.";
-        return (vanishing, poles);
+        return (vanish, havePoles);
     }
 
     private static bool HasPole(WhatIf ranges, HashSet<int> equations) => ranges.Changes.Exists(
@@ -139,7 +154,7 @@ internal sealed class SmallStates
         return hasOwnRate;
     }
 
-    private List<int> MayGrow(List<int> vanishing, double[] initialState)
+    private List<int> MayGrow(double[] initialState)
     {
         ForgetSignsThatChange(initialState);
         Interval[] ranges = IntervalEvaluator.Of(model.Graph, UsualRange);
@@ -175,4 +190,6 @@ internal sealed class SmallStates
         Op.State when leaf.Index < keepsSign.Length && keepsSign[leaf.Index] => Interval.NonNegative,
         _ => Interval.Entire,
     };
+
+    private sealed record Amplified(bool[] Signs, bool[] States);
 }

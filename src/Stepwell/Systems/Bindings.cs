@@ -4,12 +4,12 @@ using Stepwell.Kernels;
 namespace Stepwell.Systems;
 
 /// <summary>One integrator's values of the parameters and switches, and the evaluators that depend on them.</summary>
-internal sealed class Bindings(double[] parameters, Compilation compilation, Workers workers)
+internal sealed class Bindings(ReadOnlySpan<double> parameters, Compilation compilation, Workers workers)
 {
     private readonly List<ScalarEvaluator> scalars = [];
     private readonly List<LaneEvaluator> lanes = [];
 
-    public double[] Parameters { get; } = [.. parameters];
+    public double[] Parameters { get; } = parameters.ToArray();
 
     /// <summary>Sized before the first evaluator that reads a switch is made.</summary>
     public double[] Switches { get; set; } = [];

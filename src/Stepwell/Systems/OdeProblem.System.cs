@@ -12,7 +12,8 @@ public sealed partial record OdeProblem
         if (Compiled is null)
         {
             context.Bindings.Switches = new double[Events.Count];
-            return new DelegateSystem(this, RightSide!, context, mass) { PreconditionerSource = Preconditioner };
+            OdeProblem own = SeenBy(context);
+            return new DelegateSystem(own, own.RightSide!, context, mass) { PreconditionerSource = Preconditioner };
         }
 
         if (Mass != Compiled.Mass || (Sparsity ?? Jacobian ?? JacobianProduct ?? (object?)Distribution) is not null)
@@ -26,4 +27,8 @@ public sealed partial record OdeProblem
         context.Bindings.Switches = new double[frozen.Jumps.Length + Events.Count];
         return new SymbolicSystem(frozen.RightSide, context, mass) { PreconditionerSource = Preconditioner };
     }
+
+    /// <summary>The problem with delegates that read one run's values of the parameters.</summary>
+    internal OdeProblem SeenBy(SolveContext context) =>
+        parameterNames.Length > 0 ? BoundTo(context.Bindings.Parameters) : this;
 }

@@ -27,7 +27,7 @@ internal sealed class SolveContext
         End = NewVector();
         Scale = new ErrorScale(problem, options, Space);
         Weights = Scale.Weights;
-        Bindings = new Bindings(problem.Compiled?.Model.ParameterValues ?? [], Compilation, Space.Workers);
+        Bindings = new Bindings(problem.ParameterValues, Compilation, Space.Workers);
     }
 
     public SolveOptions Options { get; }

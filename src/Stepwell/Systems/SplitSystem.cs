@@ -17,7 +17,7 @@ internal sealed record SplitSystem(OdeSystem Whole, OdeSystem? Fast, OdeSystem? 
                 + "equations. Use auto, radau or bdf.");
         }
 
-        if (problem.Parts is { } parts)
+        if (problem.Parts is not null && problem.SeenBy(context).Parts is { } parts)
         {
             OdeProblem fast = parts.Fast.Mass == problem.Mass ? parts.Fast : parts.Fast with { Mass = problem.Mass };
             return new SplitSystem(

@@ -31,6 +31,7 @@ internal sealed class Lane
     private readonly MemberStepper stepper;
     private readonly SolveContext context;
     private readonly Discontinuities discontinuities;
+    private readonly MissedEvents? missed;
     private readonly LaneAttempt attempt;
     private readonly RoundingWatch? rounding;
     private readonly LaneEstimate? estimate;
@@ -45,6 +46,7 @@ internal sealed class Lane
         OdeSystem system = Member.System;
         context = system.Context;
         discontinuities = new Discontinuities(plan.Problem, system, new Failures(plan.Problem, system), direction: 1);
+        missed = MissedEvents.For(plan.Problem, context, direction: 1);
         attempt = new LaneAttempt(number, plan, stepper, system);
         rounding = RoundingWatch.For(plan.Problem, system);
         estimate = stepper.Errors is { } errors ? new(number, errors, plan.Problem, Member, discontinuities) : null;
@@ -100,7 +102,8 @@ internal sealed class Lane
         context.Scale.Begin(Member.State, isInitial: Member.IsWholeRun);
         rounding?.Begin(from, to);
         estimate?.Begin(from);
-        return to > from && Cross(isStart: true) && GiveRows(queue);
+        bool hasWarning = Member.IsWholeRun && missed?.Find(from) is not null;
+        return to > from && !hasWarning && Cross(isStart: true) && GiveRows(queue);
     }
 
     /// <summary>Gives rows and crosses jumps where the run has arrived.</summary>

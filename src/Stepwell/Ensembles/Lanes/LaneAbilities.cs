@@ -56,6 +56,7 @@ internal static class LaneAbilities
         Mass = model.Mass,
         ParameterNames = model.ParameterNames,
         ParameterValues = model.ParameterValues,
+        FixedParameterNames = model.FixedParameterNames,
         OutputNames = model.OutputNames,
         Outputs = model.Outputs,
         Events = model.Events,

@@ -59,7 +59,7 @@ internal sealed class Family
     public static Family Of(OdeProblem problem, string name, double first, double last)
     {
         int index = problem.IndexOfParameter(name);
-        return new(problem.WithParameter(index, first), first, last, null, index);
+        return new(problem.With(name, first), first, last, null, index);
     }
 
     public bool Contains(double parameter) => parameter >= Math.Min(First, Last) && parameter <= Math.Max(First, Last);

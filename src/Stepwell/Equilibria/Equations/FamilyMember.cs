@@ -42,9 +42,21 @@ internal sealed class FamilyMember
 
     public bool IsLinear => system.IsLinear;
 
-    public double[] InitialState => problem.Compiled is { } model && problem.ParameterNames.Count > 0
-        ? Run(initialValues ??= context.Bindings.Scalar(model.InitialValues), new double[problem.Size], problem.Size)
-        : problem.InitialState.ToArray();
+    public double[] InitialState
+    {
+        get
+        {
+            if (problem.Compiled is not { HasComputedStart: true } model)
+            {
+                return problem.InitialState.ToArray();
+            }
+
+            initialValues ??= context.Bindings.Scalar(model.InitialValues);
+            double[] state = Run(initialValues, new double[problem.Size], problem.Size);
+            model.KeepGivenValues(state);
+            return state;
+        }
+    }
 
     public void Bind(int index, double value)
     {

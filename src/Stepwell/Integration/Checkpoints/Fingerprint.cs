@@ -50,6 +50,7 @@ internal sealed class Fingerprint
 
         AddValues([.. problem.NonNegative.Order().Select(index => index + 1.0), .. problem.JumpTimes]);
         AddValues(problem.Events.Select(rule => (rule.Stops ? 4.0 : 1) + (int)rule.Direction));
+        AddValues(problem.Events.SelectMany(rule => rule.Times?.Values.Append(rule.Times.Repeats ? 1 : 2) ?? []));
         if (problem is { Compiled: null, Mass: { } mass })
         {
             AddValues(Enumerable.Range(0, problem.Size).Select(row => RowSum(mass, row)));
@@ -130,8 +131,9 @@ internal sealed class Fingerprint
         int[] roots =
         [
             .. written.RightSide, .. mass.Select(entry => entry.Node),
-            .. written.Events.SelectMany(rule => rule.Values.Append(rule.Condition)),
+            .. written.Events.SelectMany(rule => rule.Values.Append(rule.Condition).Concat(rule.Times)),
         ];
+        AddValues(written.Events.Where(rule => rule.Times.Length > 0).Select(rule => rule.Repeats ? 1.0 : 2));
         AddValues(mass.Select(entry => Irregular(((long)entry.Row * near.Length) + entry.Column)));
         AddValues(written.Events.SelectMany(rule => rule.States.Append(rule.Stops ? -1 : -2)).Select(k => k + 0.5));
 

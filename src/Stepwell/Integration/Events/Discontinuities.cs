@@ -20,6 +20,7 @@ internal sealed class Discontinuities
     private readonly SolveContext context;
     private readonly Failures failures;
     private readonly Timetable timetable;
+    private readonly Schedules? schedules;
     private readonly EventRules rules;
     private bool equationsChanged;
 
@@ -32,6 +33,7 @@ internal sealed class Discontinuities
         Zeno = new ZenoDetector(Modes);
         Algebraic = new AlgebraicStates(system, failures);
         timetable = new Timetable(context, model, problem.JumpTimes, Agenda, direction);
+        schedules = problem.HasSchedules ? new Schedules(context, problem, Agenda, direction) : null;
         rules = new EventRules(context, problem, model, Agenda);
     }
 
@@ -46,18 +48,27 @@ internal sealed class Discontinuities
     /// <summary>Whether the run stands at a discontinuity that it has not crossed yet.</summary>
     public bool IsPending => equationsChanged || Agenda.HasEventDue;
 
+    /// <summary>Whether some event fires at set times.</summary>
+    public bool HasSchedules => schedules is not null;
+
+    /// <summary>If set, is told of all events that fire.</summary>
+    public EventLog? Log { get; set; }
+
     public string LastEvent => rules.LastOrigin;
 
     /// <inheritdoc cref="CompetingEvents.First"/>
     public Competition? Competition => rules.Competition;
 
     /// <summary>Sets all switches and algebraic states from the context's End, at the start of a run.</summary>
+    /// <param name="t">The time.</param>
+    /// <param name="goesOn">False at the end of the run.</param>
+    /// <param name="isTakenUp">Whether the run has been here before, so that what is set for this time is done.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public void Begin(double t, bool goesOn)
+    public void Begin(double t, bool goesOn, bool isTakenUp = false)
     {
         Zeno.Begin(t);
         context.Scale.Zoom = 1;
-        if (timetable.IsEmpty && Modes.Count == 0)
+        if (timetable.IsEmpty && Modes.Count == 0 && schedules is null)
         {
             Algebraic.MakeConsistent(t);
             return;
@@ -74,6 +85,8 @@ internal sealed class Discontinuities
         {
             PassInstant(t);
         }
+
+        schedules?.Begin(t, goesOn, isTakenUp);
     }
 
     /// <summary>
@@ -93,6 +106,8 @@ internal sealed class Discontinuities
         {
             PassInstant(t);
         }
+
+        schedules?.Reach(t, goesOn);
     }
 
     /// <summary>The θ at which a step has to be cut; 1 if it stands whole.</summary>
@@ -129,15 +144,22 @@ internal sealed class Discontinuities
     {
         bool restarts = equationsChanged || stateIsNew, stops = false;
         Zeno.Interrupt(t);
+        if (stateIsNew)
+        {
+            schedules?.FollowParameters(t, goesOn);
+        }
+
         for (int round = 0; IsPending || stateIsNew; round++)
         {
             Modes.Respond(ZenoDetector.BeforeRound(round, t), rules.LastOrigin);
+            Log?.BeforeFiring(t, Agenda.DueEvents, context.End);
             (bool changed, bool stopsNow) = rules.Fire(t, context.End);
             failures.RequireFinite(t, rules.LastOrigin);
             restarts |= changed;
             stops |= stopsNow;
             timetable.LookAhead(t);
             Settle(t, goesOn, changed || stateIsNew || equationsChanged);
+            Log?.AfterFiring(context.End);
             equationsChanged = stateIsNew = false;
             rules.Detect(t);
         }
@@ -156,6 +178,7 @@ internal sealed class Discontinuities
         Zeno.Persist(archive);
         rules.Persist(archive);
         context.Bindings.Apply();
+        schedules?.Persist(archive);
     }
 
     private void PassInstant(double t)
@@ -201,6 +224,7 @@ internal sealed class Discontinuities
         {
             equationsChanged |= Agenda.NextOccasion == Occasion.ListedJump && passed != end;
             timetable.LookAhead(passed);
+            schedules?.Reach(passed, goesOn: !Clock.IsSameInstant(passed, end));
         }
 
         return last;

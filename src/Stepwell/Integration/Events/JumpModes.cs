@@ -32,11 +32,12 @@ internal sealed class JumpModes
     {
         this.failures = failures;
         Jump[] all = model?.Jumps ?? [];
-        events = [.. userEvents];
+        events = [.. userEvents.Where(rule => rule.Times is null)];
         jumps = Array.ConvertAll(Jump.Numbers(all, timed: false), k => (k, all[k]));
-        for (int k = 0; k < events.Length; k++)
+        for (int k = 0; k < userEvents.Count; k++)
         {
-            jumps = [.. jumps, (all.Length + k, new Jump(JumpKind.Sign, events[k].Name ?? $"event {k}", false, false))];
+            var jump = new Jump(JumpKind.Sign, userEvents[k].Name ?? $"event {k}", false, false);
+            jumps = userEvents[k].Times is null ? [.. jumps, (all.Length + k, jump)] : jumps;
         }
 
         arguments = jumps.Length > events.Length ? context.Bindings.Scalar(model!.SearchedArguments!) : null;

@@ -31,5 +31,9 @@ internal sealed record ToleranceStatement(int At, Assignment[] Items) : Statemen
 
 internal sealed record EventStatement(int At, Formula Condition, Assignment[] Actions, bool Stops) : Statement(At);
 
+/// <summary>An event at listed times; or, if it has a spacing, from its one time on.</summary>
+internal sealed record ScheduleStatement(
+    int At, Formula[] Times, Formula? Every, Formula? Until, Assignment[] Actions, bool Stops) : Statement(At);
+
 internal sealed record DataStatement(int At, string Name, Token File, string? Column, Formula? Period, bool Hold)
     : Statement(At);

@@ -52,6 +52,7 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
             "time" => new TimeStatement(
                 at, ReadFormula(), TakeWord("to") ? ReadFormula() : throw Unexpected("'to', as in 'time 0 to 10'")),
             "when" => ReadEvent(at),
+            "at" => ReadSchedule(at),
             "data" => ReadData(),
             _ => ReadEquation(),
         };
@@ -66,6 +67,7 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
             "param" or "state" or "let" or "output" or "atol" or "nonnegative" or "data" => beforeOperand,
             "time" => beforeOperand || !LineHas(TokenKind.Assign),
             "when" => beforeOperand || LineHas(TokenKind.Colon),
+            "at" => Peek(1).Kind == TokenKind.Number || LineHas(TokenKind.Colon),
             _ => false,
         };
         if (!isKeyword && word.Kind == TokenKind.Name && beforeOperand
@@ -80,7 +82,7 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
     }
 
     private static string[] Keywords() =>
-        ["param", "state", "let", "time", "output", "when", "data", "nonnegative", "atol"];
+        ["param", "state", "let", "time", "output", "when", "at", "data", "nonnegative", "atol"];
 
     private bool LineHas(TokenKind kind)
     {
@@ -116,16 +118,36 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
     private EventStatement ReadEvent(int at)
     {
         Formula condition = ReadFormula();
+        (Assignment[] actions, bool stops) = ReadActions("when x < 0: v = -v");
+        return new EventStatement(at, condition, actions, stops);
+    }
+
+    private ScheduleStatement ReadSchedule(int at)
+    {
+        Formula[] times = [.. ReadList(ReadFormula)];
+        if (Next.Is("every") && times.Length > 1)
+        {
+            throw Source.Error(Next.At, "'every' follows one first time. Give each series a line of its own.");
+        }
+
+        Formula? every = TakeWord("every") ? ReadFormula() : null;
+        Formula? until = every is not null && TakeWord("until") ? ReadFormula() : null;
+        (Assignment[] actions, bool stops) = ReadActions("at 0 every 12 until 48: x = x + 1");
+        return new ScheduleStatement(at, times, every, until, actions, stops);
+    }
+
+    private (Assignment[] Actions, bool Stops) ReadActions(string example)
+    {
         if (!TakeJoining(TokenKind.Colon))
         {
-            throw Unexpected("':' and what happens, as in 'when x < 0: v = -v'");
+            throw Unexpected($"':' and what happens, as in '{example}'");
         }
 
         List<Assignment?> actions = ReadList(() =>
             Next.Is("stop") && Peek(1).Kind is not (TokenKind.Assign or TokenKind.OpenIndex) && Take(TokenKind.Name)
                 ? null
                 : ReadAssignment());
-        return new EventStatement(at, condition, [.. actions.OfType<Assignment>()], actions.Contains(null));
+        return ([.. actions.OfType<Assignment>()], actions.Contains(null));
     }
 
     private DataStatement ReadData()
