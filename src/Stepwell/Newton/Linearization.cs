@@ -17,6 +17,7 @@ internal sealed class Linearization
     private readonly VectorSpace? entrySpace;
     private readonly HaloJacobian? haloJacobian;
     private readonly AlignedArray massOnPattern, latestValues;
+    private readonly double[] parametersAtUpdate;
     private long massOnPatternVersion = -1, massAtUpdate;
     private long version;
 
@@ -24,6 +25,7 @@ internal sealed class Linearization
     {
         System = system;
         Context = system.Context;
+        parametersAtUpdate = system is DelegateSystem { IsLinear: true } ? [.. Context.Bindings.Parameters] : [];
         LinearSolverKind kind = Context.Options.LinearSolver;
         bool wantsMatrix = kind != LinearSolverKind.MatrixFree
             && (kind != LinearSolverKind.Auto || system.PreconditionerSource is null);
@@ -99,11 +101,15 @@ internal sealed class Linearization
         }
     }
 
+    /// <summary>Whether a linear delegate's parameters, on which J may depend, are those of the last update.</summary>
+    public bool HasSameParameters => Context.Bindings.Parameters.AsSpan().StartsWith(parametersAtUpdate);
+
     private bool IsDistributed => Context.Space.Distribution is not null;
 
     public void Update(double t, AlignedArray y)
     {
         (version, massAtUpdate) = (version + 1, System.Mass.Version);
+        Context.Bindings.Parameters.AsSpan(0, parametersAtUpdate.Length).CopyTo(parametersAtUpdate);
         Context.Counters.JacobianEvaluations++;
         evaluate?.Invoke(t, y, Values);
         haloJacobian?.Evaluate(t, y);
@@ -113,7 +119,7 @@ internal sealed class Linearization
     /// <summary>Writes J at another point, and leaves the <see cref="Values"/> as they are.</summary>
     public void EvaluateApart(double t, AlignedArray y, AlignedArray values)
     {
-        if (System.IsLinear && version > 0 && System is DelegateSystem)
+        if (System.IsLinear && version > 0 && System is DelegateSystem && HasSameParameters)
         {
             Values.Span.CopyTo(values);
             return;
@@ -129,7 +135,7 @@ internal sealed class Linearization
         // A delegate has promised one J for all times. That of a model may follow its parameters and switches.
         if (System is DelegateSystem || evaluate is null)
         {
-            return System is DelegateSystem;
+            return System is DelegateSystem && HasSameParameters;
         }
 
         Context.Counters.JacobianEvaluations++;
@@ -161,6 +167,7 @@ internal sealed class Linearization
     public void Persist(Archive archive)
     {
         archive.Sync(ref version);
+        archive.Sync(parametersAtUpdate.AsSpan());
         archive.Sync(Values);
         archive.Sync((Coupling?.Values).AsSpan());
         matrixFree?.Persist(archive);

@@ -38,7 +38,8 @@ public class NamedValueTests
     [Fact]
     public void NothingIsDerivedOrCompiledAgain()
     {
-        OdeProblem problem = OdeProblem.Parse(Circuit.Replace("+ u[1]'", "")), changed = problem.With(("c", 3), ("x", 1));
+        OdeProblem problem = OdeProblem.Parse(Circuit.Replace("+ u[1]'", ""));
+        OdeProblem changed = problem.With(("c", 3), ("x", 1));
 
         Assert.Same(changed.Compiled.Frozen(false), problem.Compiled.Frozen(false));
         Assert.Same(changed.Compiled.AsWritten, problem.Compiled.AsWritten);
@@ -55,13 +56,15 @@ public class NamedValueTests
         var problem = OdeProblem.Parse("param r = -1; state x = 1e-30; x' = r*x*(1 - x)");
         OdeProblem growing = problem.With("r", 1);
         Assert.True(growing.Compiled.SmallStates.HasUsualSigns([1], [1e-30], [0]));
-        Assert.Equal(1 / (1 + (1e30 * Math.Exp(-69))), growing.Solve(0, 69, new() { AbsoluteTolerance = 1e-9 }).Final[0], 1e-2);
+        Solution solution = growing.Solve(0, 69, new() { AbsoluteTolerance = 1e-9 });
+        Assert.Equal(1 / (1 + (1e30 * Math.Exp(-69))), solution.Final[0], 1e-2);
     }
 
     [Fact]
     public void AGivenInitialValueHoldsInEveryKindOfRun()
     {
-        OdeProblem problem = OdeProblem.Parse("param k = 1; state x = k, y = k; x' = 0; y' = 0; time 0 to k").With("x", 7);
+        OdeProblem problem = OdeProblem.Parse("param k = 1; state x = k, y = k; x' = 0; y' = 0; time 0 to k")
+            .With("x", 7);
         Integrator run = problem.CreateIntegrator(0);
         run.SetParameter("k", 2);
         run.Reset();
@@ -113,6 +116,22 @@ public class NamedValueTests
         Assert.Equal(4, branch.Points[^1].Parameter);
         Assert.All(branch.Points, point => Assert.Equal(1 / point.Parameter, point.State[0], 1e-5));
         Assert.Equal([1, 1], problem.ParameterValues.ToArray());
+    }
+
+    [Theory]
+    [InlineData("rodas5p")]
+    [InlineData("radau")]
+    [InlineData("sdirk4")]
+    [InlineData("ark4")]
+    public void TheFactorsOfALinearDelegateFollowItsParameters(string method)
+    {
+        OdeProblem problem = OdeProblem.Split(Relaxing("linear"), (_, _, dy) => dy[0] = 0);
+        var options = new SolveOptions { Method = Method.Named(method), FixedStep = 0.1 };
+        Integrator run = (method == "ark4" ? problem : Relaxing("linear")).CreateIntegrator(0, 4, options);
+        run.AdvanceTo(1);
+        run.SetParameter("k", 1e4);
+        run.AdvanceTo(4);
+        Assert.Equal(1e-4, run.State[0], 1e-9);
     }
 
     [Theory]

@@ -14,7 +14,8 @@ public class ScheduleTests
         double exact = Enumerable.Range(1, 4).Sum(k => Math.Exp(-k));
 
         Assert.Equal(exact, problem.Solve(0, 4).Final[0], 1e-5);
-        Assert.Equal(exact, problem.Solve(0, 4, new() { Method = Method.Named("rk4"), FixedStep = 0.03 }).Final[0], 1e-5);
+        var fixedSteps = new SolveOptions { Method = Method.Named("rk4"), FixedStep = 0.03 };
+        Assert.Equal(exact, problem.Solve(0, 4, fixedSteps).Final[0], 1e-5);
 
         var cells = new CellEnsemble(problem, 1, options: new() { Threads = 1 });
         double[] cell = [0];
@@ -54,7 +55,7 @@ public class ScheduleTests
                 using var saved = new MemoryStream();
                 run.Save(saved);
                 saved.Position = 0;
-                Integrator resumed = Dosed(way).CreateIntegrator(0, 3, new() { Threads = threads, Compilation = Compilation.Never });
+                Integrator resumed = Dosed(way).CreateIntegrator(0, 3, new() { Threads = threads });
                 resumed.Restore(saved);
                 resumed.AdvanceTo(3);
                 Assert.Equal(3, resumed.Statistics.Events);

@@ -77,8 +77,11 @@ public class SolutionTests
     [Fact]
     public void TheLimitOnKeptStatesIsTold()
     {
-        var problem = new OdeProblem(new double[1 << 15], (_, _, dy) => dy.Clear()) { Events = [OdeEvent.Every(1, null)] };
-        var options = new SolveOptions { Method = Method.Named("rk4"), FixedStep = 1, OutputTimes = [130], Threads = 1 };
+        var problem = new OdeProblem(new double[1 << 15], (_, _, dy) => dy.Clear())
+        {
+            Events = [OdeEvent.Every(1, null)],
+        };
+        var options = new SolveOptions { Method = Method.Named("rk4"), FixedStep = 1, OutputTimes = [130] };
 
         IReadOnlyList<EventOccurrence> events = problem.Solve(0, 130, options).Events;
 

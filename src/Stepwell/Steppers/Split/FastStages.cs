@@ -60,7 +60,7 @@ internal sealed class FastStages
 
     public void Restart()
     {
-        hasJacobian &= KeepsFactors;
+        hasJacobian &= KeepsFactors && Matrix.Jacobian.HasSameParameters;
         newton.Restart();
     }
 

@@ -12,7 +12,7 @@ internal static partial class Cases
         {
             Forcings(), Counts(), Conditions(), Singularities(), GrowingErrors(),
             Signs(), Roots(), FixedSteps(), Pulses(), Events(), Zeno(), Bounds(), Delegates(),
-            Cancellations(), SmallValues(), Companies(),
+            Cancellations(), SmallValues(), Companies(), Schedules(),
         }.SelectMany(group => group).ToDictionary(test => test.Name);
 
     private static string[] StiffMethods => ["auto", "radau", "bdf", "rodas5p", "esdirk4"];
