@@ -68,7 +68,9 @@ internal readonly record struct MassEntry(int Row, int Column, int Node);
 /// </summary>
 internal sealed record SymbolicEvent(int Condition, int[] States, int[] Values, bool Stops, string Origin)
 {
-    /// <summary>Nodes of parameters only. If there are any, they say when it fires, and the condition is false.</summary>
+    /// <summary>
+    /// Nodes of parameters only. If there are any, they say when it fires, and the condition is false.
+    /// </summary>
     public int[] Times { get; init; } = [];
 
     /// <summary>Whether the <see cref="Times"/> are not a list, but the first time, the spacing and the last.</summary>

@@ -7,7 +7,8 @@ namespace Stepwell.Problems;
 
 /// <summary>
 /// The variables that recorded code has read from its surroundings, with the values that they had. A change of one has
-/// no effect on the problem, which the user has to be told. The code is not run again, since it may do more than record.
+/// no effect on the problem, which the user has to be told. The code is not run again, since it may do more than
+/// record.
 /// </summary>
 /// <remarks>
 /// It sees the numbers and lists of numbers that the code names itself, in its closure or in objects that it names.
