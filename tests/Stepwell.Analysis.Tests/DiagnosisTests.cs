@@ -16,6 +16,13 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void ValuesThatAreSetByNameAreDiagnosed()
+    {
+        OdeProblem problem = OdeProblem.Parse("param k = 1; state x = 1; x' = -k*x^2").With(("k", 5), ("x", 10));
+        Assert.Equal(0.01, Diagnosis.Of(problem, 0, 1, at: 0).Point.Spectrum.FastestTimescale.Value, 1e-12);
+    }
+
+    [Fact]
     public void AMechanismsRatesSpanSixteenDecades()
     {
         // The eigenvalues of the Jacobian at this time, in 60-digit arithmetic: four zeros, then -4.0e-5 to -4.441e11.

@@ -16,7 +16,7 @@ public class LaneAbilitiesTests
     public void ANewSettingOfAProblemHasToBeConsideredInLaneAbilities() => Assert.Equal(
         [
             "Distribution", "Events", "Halo", "Interval", "IsLinear", "Jacobian", "JacobianProduct", "JumpTimes",
-            "Mass", "NonNegative", "Preconditioner", "Sparsity", "StateNames", "Team",
+            "Mass", "NonNegative", "ParametricJacobian", "Preconditioner", "Sparsity", "StateNames", "Team",
         ],
         typeof(OdeProblem).GetProperties().Where(property => property.CanWrite).Select(p => p.Name).Order());
 }
