@@ -54,6 +54,7 @@ dotnet pack "$clone" -c Release -o "$feed" -v quiet -p:Version="$version" -p:Too
 git -C "$clone" diff --exit-code
 for library in "${libraries[@]}"; do
     grep -qa "lib/net10.0/$library.xml" "$feed/$library.$version.nupkg"
+    grep -qa "lib/net8.0/$library.dll" "$feed/$library.$version.nupkg"
     grep -qa README.md "$feed/$library.$version.nupkg"
     grep -qa "$library.pdb" "$feed/$library.$version.snupkg"
 done

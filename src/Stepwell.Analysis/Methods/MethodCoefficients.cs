@@ -70,8 +70,8 @@ public sealed class MethodCoefficients
 
     private static MethodCoefficients OfRosenbrock(RosenbrockEntries table)
     {
-        JsonObject file = Json([("c", table.C), ("d", table.D), ("m", table.M), ("e", table.E)]);
-        file.Insert(0, "gamma", EntryText.Whole(table.Gamma));
+        JsonObject file = Json([("gamma", []), ("c", table.C), ("d", table.D), ("m", table.M), ("e", table.E)]);
+        file["gamma"] = EntryText.Whole(table.Gamma);
         (file["stageA"], file["stageC"]) = (Json(table.StageA), Json(table.StageC));
         return new(
             "(M/(h gamma) - J) U_i = f(t + c_i h, y0 + Σ stageA_ij U_j) + M Σ stageC_ij U_j/h + h d_i ∂f/∂t\n"
@@ -135,8 +135,8 @@ public sealed class MethodCoefficients
 
     private static JsonObject Json(ButcherTable table)
     {
-        JsonObject file = Json([.. Weights(table), ("c", table.WrittenC)]);
-        file.Insert(0, "A", Json(table.WrittenA));
+        JsonObject file = Json([("A", []), .. Weights(table), ("c", table.WrittenC)]);
+        file["A"] = Json(table.WrittenA);
         return file;
     }
 

@@ -1,5 +1,9 @@
 using static System.FormattableString;
 
+#if NET9_0_OR_GREATER
+using VectorChange = System.Action<System.Span<double>>;
+#endif
+
 namespace Stepwell.Climate.EnergyBalance;
 
 /// <summary>
@@ -44,7 +48,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     /// A method such as Crank-Nicolson hardly damps the fastest modes: a year takes the share c / rate off them, so
     /// their distance from the cycle is rate / c times their change. Null for a method that damps them.
     /// </summary>
-    public Action<Span<double>>? Preconditioner()
+    public VectorChange? Preconditioner()
     {
         double left = Subcycles ? 0 : Decay(rateBound / stepsPerYear, Math.Min(stepsPerYear, 10_000))[^1];
         if (left is < 0.5 or >= 1 || rateBound < 10 * stepsPerYear)

@@ -14,6 +14,6 @@ internal static class RoughPower
         double log = Math.Clamp(p * (((bits - One) * (1 / Unit)) + (Bend * m * (1 - m))), -1000, 1000);
         double fraction = log - Math.Floor(log);
         return BitConverter.Int64BitsToDouble(
-            double.ConvertToIntegerNative<long>((log - (Bend * fraction * (1 - fraction))) * Unit) + One);
+            (long)((log - (Bend * fraction * (1 - fraction))) * Unit) + One);
     }
 }

@@ -5,6 +5,7 @@ namespace Stepwell;
 /// <summary>
 /// A number that stands for a formula. Arithmetic on it is recorded, so that a model written in C# gets an exact
 /// Jacobian, compiled kernels and located jumps. A comparison gives a condition, for <see cref="If"/> and for events.
+/// It serves generic maths, so that one method can be written for it and for <see cref="double"/>.
 /// </summary>
 public readonly partial struct Expr
 {
@@ -67,6 +68,9 @@ public readonly partial struct Expr
 
     /// <summary>The opposite condition.</summary>
     public static Expr operator !(Expr a) => Apply(Op.Not, a);
+
+    /// <summary>The formula as a model file would have it. A very long one is cut.</summary>
+    public override string ToString() => graph is null ? FormulaText.Of(Number) : FormulaText.Of(graph, (int)content);
 
     internal static Expr Apply(Op op, Expr a) =>
         a.graph is { } graph ? new Expr(graph, graph.Apply(op, (int)a.content)) : Operations.Apply(op, a.Number);

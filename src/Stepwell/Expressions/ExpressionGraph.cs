@@ -35,6 +35,9 @@ internal sealed class ExpressionGraph
 
     public IReadOnlyList<LookupTable> Tables => tables;
 
+    /// <summary>What a printed formula calls a state, a parameter or a switch.</summary>
+    public Func<Node, string> NameOf { get; set; } = leaf => $"{leaf.Op}{leaf.Index}";
+
     public Node this[int node] => nodes[node];
 
     public Dependence DependenceOf(int node) => node < 0 ? Dependence.None : nodes.DependenceOf(node);

@@ -24,7 +24,7 @@ internal sealed class Workers(int count)
     private static readonly TimeSpan SpinAfterCall = TimeSpan.FromMicroseconds(200);
 
     private readonly Helper?[] helpers = new Helper?[count - 1];
-    private bool isRunning;
+    private int running;
     private int calls;
 
     public static Workers Single { get; } = new(1);
@@ -35,7 +35,7 @@ internal sealed class Workers(int count)
     public int Count => count;
 
     /// <summary>Whether more work may come at any moment.</summary>
-    public bool IsInCall => Volatile.Read(ref calls) > 0 || Volatile.Read(ref isRunning);
+    public bool IsInCall => Volatile.Read(ref calls) > 0 || Volatile.Read(ref running) != 0;
 
     /// <summary>The shared team if it has so many threads, and otherwise a new one.</summary>
     public static Workers Of(int count)
@@ -70,7 +70,7 @@ internal sealed class Workers(int count)
     /// <summary>Runs every part, and returns when all are done. Throws what the first failed part threw.</summary>
     public void Run(IParallelWork work)
     {
-        if (count == 1 || Interlocked.Exchange(ref isRunning, true))
+        if (count == 1 || Interlocked.Exchange(ref running, 1) != 0)
         {
             for (int part = 0; part < count; part++)
             {
@@ -104,7 +104,7 @@ internal sealed class Workers(int count)
                 failure ??= thrown;
             }
 
-            Volatile.Write(ref isRunning, false);
+            Volatile.Write(ref running, 0);
         }
 
         failure?.Throw();
@@ -139,7 +139,7 @@ internal sealed class Workers(int count)
         private ExecutionContext? callersContext;
         private ExceptionDispatchInfo? failure;
         private volatile bool isDone = true;
-        private bool isAwake;
+        private int awake;
         private bool hasThread;
 
         public void Post(IParallelWork work)
@@ -147,7 +147,7 @@ internal sealed class Workers(int count)
             isDone = false;
             callersContext = ExecutionContext.Capture();
             Interlocked.Exchange(ref unclaimed, work);
-            if (Volatile.Read(ref isAwake))
+            if (Volatile.Read(ref awake) != 0)
             {
                 return;
             }
@@ -206,7 +206,7 @@ internal sealed class Workers(int count)
         private void Serve()
         {
             ExecutionContext own = ExecutionContext.Capture()!;
-            Volatile.Write(ref isAwake, true);
+            Volatile.Write(ref awake, 1);
             while (SpinForWork() || SleepForWork())
             {
                 RunIfUnclaimed();
@@ -238,9 +238,9 @@ internal sealed class Workers(int count)
         {
             lock (gate)
             {
-                Interlocked.Exchange(ref isAwake, false);
+                Interlocked.Exchange(ref awake, 0);
                 hasThread = HasWork || Monitor.Wait(gate, IdleLifetime) || HasWork;
-                Volatile.Write(ref isAwake, hasThread);
+                Volatile.Write(ref awake, hasThread ? 1 : 0);
                 return hasThread;
             }
         }

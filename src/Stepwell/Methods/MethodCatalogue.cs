@@ -19,7 +19,7 @@ internal static class MethodCatalogue
     ];
 
     private static readonly Method?[] Loaded = new Method?[Names.Length];
-    private static readonly Lock Gate = new();
+    private static readonly object Gate = new();
 
     public static Method Find(string name)
     {

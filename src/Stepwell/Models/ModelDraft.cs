@@ -12,6 +12,13 @@ internal sealed class ModelDraft
     private readonly List<double> nodeValues = [];
     private readonly Dictionary<int, string> origins = [];
 
+    public ModelDraft() => Graph.NameOf = leaf => leaf.Op switch
+    {
+        Op.State => States[leaf.Index].Name,
+        Op.Parameter => ParameterNames[leaf.Index],
+        _ => "?",
+    };
+
     public ExpressionGraph Graph { get; } = new();
 
     public Expr Time => new(Graph, Graph.Time);

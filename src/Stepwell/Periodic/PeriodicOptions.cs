@@ -1,3 +1,8 @@
+#if NET9_0_OR_GREATER
+using SampleObserver = System.Action<int, System.ReadOnlySpan<double>>;
+using VectorChange = System.Action<System.Span<double>>;
+#endif
+
 namespace Stepwell;
 
 /// <summary>How a periodic search chooses the state from which it integrates the next period.</summary>
@@ -67,13 +72,13 @@ public sealed record PeriodicOptions
     /// Is shown the index and the state of each sample of each period, so that the last period can be kept without
     /// integrating it again. It does not see the periods of the stability check.
     /// </summary>
-    public Action<int, ReadOnlySpan<double>>? Observer { get; init; }
+    public SampleObserver? Observer { get; init; }
 
     /// <summary>
     /// Overwrites the change of the state over one period with an estimate of the way to the cycle. It must be linear,
     /// and the same in every call. It is applied after that of <see cref="PeriodicStrategy.Preconditioned"/>.
     /// </summary>
-    public Action<Span<double>>? Preconditioner { get; init; }
+    public VectorChange? Preconditioner { get; init; }
 
     /// <summary>
     /// A simpler problem with the same states, such as the linear part, from whose ∂f/∂y

@@ -14,11 +14,11 @@ internal static class Fields
     {
         var fields = new int[names.Length];
         var counts = new int[names.Length];
-        var firsts = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+        var firsts = new Dictionary<string, int>();
         for (int i = 0; i < names.Length; i++)
         {
             int bracket = names[i].IndexOf('[', StringComparison.Ordinal);
-            ReadOnlySpan<char> array = bracket > 0 ? names[i].AsSpan(0, bracket) : names[i];
+            string array = bracket > 0 ? names[i][..bracket] : names[i];
             fields[i] = firsts.TryAdd(array, i) ? i : firsts[array];
             counts[fields[i]]++;
         }

@@ -26,7 +26,8 @@ internal static class Check
     /// <summary>Loads the problem once, for solves under either control.</summary>
     public static Func<ErrorControl, (Solution Solution, double Error)> Racer(string name, string method, double rtol)
     {
-        JsonElement reference = JsonElement.Parse(File.ReadAllText(Repository.Shared($"problems/{name}.json")));
+        JsonElement reference =
+            JsonDocument.Parse(File.ReadAllText(Repository.Shared($"problems/{name}.json"))).RootElement;
         double scale = reference.GetProperty("scale").GetDouble();
         double[] times = reference.GetProperty("times").Deserialize<double[]>();
         double[][] values = reference.GetProperty("values").Deserialize<double[][]>();

@@ -1,4 +1,3 @@
-using CsCheck;
 using Stepwell.Expressions;
 using Stepwell.Models;
 using Stepwell.Tests.Text;
@@ -122,27 +121,6 @@ public sealed class InputLimitTests : IDisposable
         return slope.GetAwaiter().GetResult();
     }
 
-    /// <summary>Cuts, copies and inserts pieces of a valid file.</summary>
-    private void Mutate(string name, Action<string> load, string valid)
-    {
-        const string Characters = "()[]{}'\"#;:,.=+-*/^<>&!%_ \n\t0129eEdtiN−²π\0";
-        load(folder.Write(name, valid));
-        var edits = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 8], Gen.Int[0, 9999], Gen.Int[-1, 12]).Array[1, 3];
-        var random = new PCG(1, 2026);
-        for (int round = 0; round < 1500; round++)
-        {
-            string text = valid;
-            foreach ((int where, int cut, int from, int copied) in edits.Generate(random, null, out _))
-            {
-                int at = where % (text.Length - cut);
-                string piece = copied < 4
-                    ? $"{Characters[from % Characters.Length]}"
-                    : valid.Substring(from % (valid.Length - copied), copied);
-                text = text[..at] + (copied < 0 ? "" : piece) + text[(at + (cut / 2))..];
-            }
-
-            Exception failure = Record.Exception(() => load(folder.Write(name, text)));
-            Assert.True(failure is null or InputException { File: not null }, $"{failure}\n{text}");
-        }
-    }
+    private void Mutate(string name, Action<string> load, string valid) =>
+        Mutations.LoadOrGetALocatedError(folder.Write(name, valid), load, valid);
 }

@@ -23,7 +23,7 @@ internal sealed class Kernel(Func<Routine> record, long size)
 
     private static volatile bool isEmitterLoaded;
 
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private volatile CompiledKernel? compiled;
     private long spent;
 

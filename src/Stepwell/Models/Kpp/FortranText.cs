@@ -24,7 +24,7 @@ internal static class FortranText
         }
 
         int lastEnd = -1;
-        foreach (Range range in block.Text.AsSpan().Split('\n'))
+        foreach (Range range in Lines(block.Text))
         {
             Span<char> line = text.AsSpan(range);
             BlankComment(line, language);
@@ -103,6 +103,15 @@ internal static class FortranText
     }
 
     /// <summary>Also blanks what is in quotes, which may look like a comment or a bracket.</summary>
+    private static IEnumerable<Range> Lines(string text)
+    {
+        for (int start = 0, end; start <= text.Length; start = end + 1)
+        {
+            end = text.IndexOf('\n', start) is >= 0 and int found ? found : text.Length;
+            yield return start..end;
+        }
+    }
+
     private static void BlankComment(Span<char> line, Language language)
     {
         char quote = '\0';
