@@ -13,11 +13,23 @@ publish() {
         --artifacts-path "artifacts/$2" -o "artifacts/$2/out"
 }
 
+# The test runner hashes with OpenSSL. Debian's build for Arm is unpacked here, and the system stays as it is.
+fetch_openssl() {
+    local folder=$PWD/artifacts/linux-arm64/openssl
+    local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "Dir::State::Lists=$folder/lists"
+        -o "Dir::Cache=$folder/cache" -o Dir::State::status=/dev/null)
+    mkdir -p "$folder/lists/partial" "$folder/cache/archives/partial"
+    (cd "$folder" && "${apt[@]}" update && "${apt[@]}" download libssl3 && dpkg -x libssl3*.deb .)
+    cp "$folder"/usr/lib/aarch64-linux-gnu/lib*.so.3 artifacts/linux-arm64/out
+}
+
 # The kernels have code of their own for Arm's vectors, and every solver runs through them.
 arm() {
     step "Kernel and solver tests for Arm, under qemu"
     publish tests/Stepwell.Tests linux-arm64
-    DOTNET_EnableWriteXorExecute=0 qemu-aarch64 -L /usr/aarch64-linux-gnu artifacts/linux-arm64/out/Stepwell.Tests \
+    local out=$PWD/artifacts/linux-arm64/out
+    [ -f "$out/libssl.so.3" ] || fetch_openssl
+    DOTNET_EnableWriteXorExecute=0 qemu-aarch64 -L /usr/aarch64-linux-gnu -E "LD_LIBRARY_PATH=$out" "$out/Stepwell.Tests" \
         -noColor -class '*.Kernels.*' -class '*.Ensembles.*' -class '*.Steppers.ConvergenceTests' \
         -class '*.Steppers.SteppingContractTests' -class '*.Steppers.Split.*' -class '*.Integration.AccuracyTests'
 }

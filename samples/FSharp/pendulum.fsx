@@ -6,12 +6,15 @@
 
 open Stepwell
 
+// An array passes for a span once it has a name.
+let start = [| 1.0 |]
+
 // A delegate is called with numbers.
-let decay = OdeProblem([| 1.0 |], RightSide(fun t y dy -> dy.[0] <- -2.0 * y.[0]))
+let decay = OdeProblem(start, RightSide(fun t y dy -> dy.[0] <- -2.0 * y.[0]))
 printfn "decay: %.5f" (decay.Solve(0.0, 1.0).At(1.0).[0])
 
 // The same line, recorded as a formula, gets an exact Jacobian and compiled code.
-let recorded = OdeProblem.Record([| 1.0 |], RecordedRightSide(fun t y dy -> dy.[0] <- -2.0 * y.[0]))
+let recorded = OdeProblem.Record(start, RecordedRightSide(fun t y dy -> dy.[0] <- -2.0 * y.[0]))
 printfn "recorded: %.5f" (recorded.Solve(0.0, 1.0).At(1.0).[0])
 
 let model = ModelBuilder()

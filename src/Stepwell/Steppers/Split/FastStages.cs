@@ -12,9 +12,6 @@ internal sealed class FastStages
     // In tolerances. Tuned on the problems in bench/.
     private const double Tolerance = 0.03;
 
-    // Until it has optimised a method, .NET 8 allocates for each span of constants in it.
-    private static readonly double[] Plus = [1], Minus = [-1];
-
     private readonly OdeSystem fast;
     private readonly SolveContext context;
     private readonly StageSolver newton;
@@ -46,7 +43,7 @@ internal sealed class FastStages
         }
 
         context.Space.Copy(y, predicted);
-        context.Space.Combine(offset, predicted, Minus, [known]);
+        context.Space.Combine(offset, predicted, [-1], [known]);
         StepResult result = newton.Solve(new StageEquation(t, 1 / gamma, predicted, offset), change, y, Tolerance);
         context.Space.AddScaled(1, offset, change);
         return result;
@@ -107,7 +104,7 @@ internal sealed class FastStages
         context.Counters.NewtonIterations++;
         fast.Evaluate(t, known, change);
         bool isSolved = Matrix.Solve(change, Tolerance);
-        context.Space.Combine(y, known, Plus, [change]);
+        context.Space.Combine(y, known, [1], [change]);
         return isSolved ? StepResult.Success : StepResult.Singular;
     }
 }
