@@ -115,9 +115,9 @@ internal sealed partial class Evaluator
 
     private string PathOf(Token file)
     {
-        string path = Path.Combine(Path.GetDirectoryName(source.File) ?? "", file.Text.Replace('\\', '/'));
-        return File.Exists(path) ? path : throw source.Error(
-            file.At, $"There is no file '{path}'. The path of a series is relative to the model file.");
+        (string folder, string name) = (Path.GetDirectoryName(source.File) ?? "", file.Text.Replace('\\', '/'));
+        return settings.Files.Find(folder, name) ?? throw source.Error(file.At, settings.Files.Refusal
+            ?? $"There is no file '{Path.Combine(folder, name)}'. The path of a series is relative to the model file.");
     }
 
     private Expr Evaluate(Reference reference, Scope? scope)

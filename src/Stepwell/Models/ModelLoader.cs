@@ -8,7 +8,9 @@ internal static class ModelLoader
 {
     public static SymbolicModel Load(string path, ModelOptions? options = null)
     {
-        var source = new SourceText(path, TextFile.Read(path));
+        // A confined model has its folder as the working directory, but its own neighbours are still beside it.
+        bool isBare = options?.Files.Refusal is not null && Path.GetDirectoryName(path) == "";
+        var source = new SourceText(isBare ? Path.Join(".", path) : path, TextFile.Read(path));
         return Path.GetExtension(path).ToUpperInvariant() is ".DEF" or ".KPP" or ".EQN"
             ? MechanismReader.Read(source, options)
             : Read(source, options);

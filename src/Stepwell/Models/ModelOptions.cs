@@ -14,4 +14,11 @@ public sealed record ModelOptions
     /// By default, each param that is a plain number and does not set the size of an array. States are ignored here.
     /// </summary>
     public IReadOnlyCollection<string>? VariableParameters { get; init; }
+
+    /// <summary>Which files the model may read. By default any; restrict them for a model from a stranger.</summary>
+    public ModelFiles Files
+    {
+        get;
+        init => field = value ?? throw new ArgumentNullException(nameof(value));
+    } = ModelFiles.Any;
 }

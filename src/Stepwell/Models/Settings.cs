@@ -11,7 +11,7 @@ internal sealed class Settings
 
     public Settings(ModelOptions? options, StringComparer? comparer = null)
     {
-        (values, used) = (new(comparer), new(comparer));
+        (values, used, Files) = (new(comparer), new(comparer), options?.Files ?? ModelFiles.Any);
         variable = options?.VariableParameters?.Select(WithoutBlanks).ToHashSet(comparer);
         foreach ((string name, double value) in options?.Values ?? new Dictionary<string, double>())
         {
@@ -20,6 +20,8 @@ internal sealed class Settings
                 : throw new InputException($"The value given for '{name}' is not a finite number.");
         }
     }
+
+    public ModelFiles Files { get; }
 
     /// <summary>The params that were found to set sizes or indices, and so cannot vary.</summary>
     public HashSet<string> Shaping { get; } = [];

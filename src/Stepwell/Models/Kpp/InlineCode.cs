@@ -3,7 +3,7 @@ using Stepwell.Text;
 namespace Stepwell.Models;
 
 /// <summary>The #INLINE blocks of a mechanism, and the Fortran modules beside it that they use.</summary>
-internal sealed class InlineCode(string mainFile)
+internal sealed class InlineCode(string mainFile, ModelFiles files)
 {
     private readonly List<Block> blocks = [];
     private readonly HashSet<string> modules = new(StringComparer.OrdinalIgnoreCase);
@@ -16,6 +16,8 @@ internal sealed class InlineCode(string mainFile)
 
     /// <summary>What runs before every evaluation of the rates.</summary>
     public List<InlineStep> Update { get; } = [];
+
+    public ModelFiles Files => files;
 
     /// <summary>Whether 1/2 is 0.</summary>
     public bool HasIntegers => preferred != Language.Matlab;
@@ -86,7 +88,7 @@ internal sealed class InlineCode(string mainFile)
             Path.GetDirectoryName(from.Source!.File), Path.GetDirectoryName(mainFile), "",
             home is null ? null : Path.Combine(home, "models"),
         ];
-        return folders.OfType<string>().SelectMany(_ => names, Path.Combine).FirstOrDefault(File.Exists);
+        return folders.OfType<string>().SelectMany(_ => names, files.Find).FirstOrDefault(path => path is not null);
     }
 
     private static Language? LanguageOf(string name) => name.ToUpperInvariant() switch

@@ -3,7 +3,7 @@ using Stepwell.Text;
 namespace Stepwell.Models;
 
 /// <summary>The species, reactions, initial values and program code of a KPP mechanism, as they are written.</summary>
-internal sealed class Mechanism(string file)
+internal sealed class Mechanism(string file, ModelFiles files)
 {
     private readonly Dictionary<bool, double> defaultByFixedness = [];
 
@@ -11,7 +11,7 @@ internal sealed class Mechanism(string file)
 
     public List<Reaction> Reactions { get; } = [];
 
-    public InlineCode Code { get; } = new(file);
+    public InlineCode Code { get; } = new(file, files);
 
     /// <summary>CFACTOR, which turns the initial values into molecules per cm³.</summary>
     public double UnitFactor { get; private set; } = 1;

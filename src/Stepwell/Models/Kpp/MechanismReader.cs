@@ -20,8 +20,8 @@ internal sealed class MechanismReader
 
     private MechanismReader(SourceText source, ModelOptions? options)
     {
-        (mechanism, start) = (new Mechanism(source.File), new Place(source, 0));
         (settings, gaps) = (new Settings(options, StringComparer.OrdinalIgnoreCase), new Gaps(draft.Graph));
+        (mechanism, start) = (new Mechanism(source.File, settings.Files), new Place(source, 0));
         new MechanismScanner(mechanism).Scan(source);
         mechanism.Code.Parse();
         foreach (Species species in mechanism.Species.Values)

@@ -157,7 +157,8 @@ internal sealed class MechanismScanner(Mechanism mechanism)
         }
 
         string path = mechanism.Code.FindFile(argument.Place, name, name + ".kpp") ?? throw argument.Error(
-            $"There is no file '{name}' beside this one, in the working directory or in $KPP_HOME/models.");
+            mechanism.Code.Files.Refusal
+            ?? $"There is no file '{name}' beside this one, in the working directory or in $KPP_HOME/models.");
         Scan(new SourceText(path, TextFile.Read(path)), depth + 1);
     }
 }
