@@ -18,14 +18,18 @@ internal sealed record Checkpoint(string Identity, OutputMark Output, byte[] Sta
 
     private static ReadOnlySpan<byte> Signature => "STEPWELL CHECKPOINT\n"u8;
 
-    public static Checkpoint Read(string path)
+    public static Checkpoint Read(string path) => ReadIfWhole(path)
+        ?? throw new UsageException($"the checkpoint '{path}' is damaged or cut short: its checksum is wrong.");
+
+    /// <summary>Null for a checkpoint that is damaged.</summary>
+    public static Checkpoint? ReadIfWhole(string path)
     {
         byte[] bytes = ReadSigned(path);
         int end = bytes.Length - sizeof(uint);
         if (end < Signature.Length + sizeof(int)
             || BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(end)) != Checksum.Of(bytes.AsSpan(0, end)))
         {
-            throw new UsageException($"the checkpoint '{path}' is damaged or cut short: its checksum is wrong.");
+            return null;
         }
 
         using var reader = new BinaryReader(new MemoryStream(bytes, Signature.Length, end - Signature.Length));

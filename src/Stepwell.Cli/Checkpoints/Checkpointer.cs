@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using System.Globalization;
+using System.Text;
 using Stepwell.Cli.Files;
 using Stepwell.Cli.Shell;
+using Stepwell.Foundation;
 
 namespace Stepwell.Cli.Checkpoints;
 
@@ -16,23 +19,30 @@ internal sealed class Checkpointer
     /// <summary>Unless told otherwise, a run works at least this many times as long as it spends on saving.</summary>
     private const double WorkPerSave = 20;
 
+    /// <summary>Starts the line of an identity that only tells which command wrote the file.</summary>
+    private const string CommandMark = "written by ";
+
+    private readonly Flags flags;
     private readonly Flag<string?> checkpoint;
+    private readonly Flag<bool> overwrite;
     private readonly Flag<double?> interval;
     private readonly Flag<string?> resume;
     private string runIdentity = "";
-    private Checkpoint? resumed;
     private OutputFile? output;
     private double pause = FirstSeconds;
     private long dueAt;
 
     public Checkpointer(Flags flags)
     {
+        this.flags = flags;
         checkpoint = flags.OutputFile("--checkpoint", "Save the run here as it goes, and when it is interrupted.");
         interval = flags.Number(
             "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
             Bounds.NonNegative);
         resume = flags.InputFile(
-            "--resume", "Go on from this checkpoint, with the same flags, and keep saving to it.", checkpoint);
+            "--resume", "Go on from this checkpoint, and keep saving to it. A finished run takes a later --to.",
+            checkpoint);
+        overwrite = flags.Switch("--overwrite", "Let --checkpoint replace a file that is not of this run.");
     }
 
     /// <summary>Where the run is saved, if anywhere.</summary>
@@ -44,6 +54,21 @@ internal sealed class Checkpointer
     public string HowToGoOn => Path is null
         ? "Interrupted. With --checkpoint FILE, a run can be resumed."
         : $"Interrupted. To go on, run the same command with --resume {Path}";
+
+    private Checkpoint? Resumed => field ??= resume.Value is { } path ? Checkpoint.Read(path) : null;
+
+    /// <summary>A checksum of the command line, without the flags of this class.</summary>
+    private string Command
+    {
+        get
+        {
+            string[] valued = [checkpoint.Name, resume.Name, interval.Name];
+            IEnumerable<string> words = flags.Words.Where((word, k) => word != overwrite.Name
+                && !valued.Contains(word.Split('=')[0]) && !(k > 0 && valued.Contains(flags.Words[k - 1])));
+            string line = string.Join('\0', words.Prepend(flags.Syntax.Name));
+            return $"{CommandMark}{Checksum.Of(Encoding.UTF8.GetBytes(line)):x8}";
+        }
+    }
 
     /// <summary>Reads back what <see cref="Integrator.Save"/> wrote into a checkpoint.</summary>
     public static void Restore(Integrator integrator, BinaryReader saved)
@@ -65,9 +90,19 @@ internal sealed class Checkpointer
         resume.Exclude(other, reason);
     }
 
+    /// <summary>
+    /// The number that the resumed run had for a flag. A default that follows from the length of a run is taken from
+    /// here, so that it stays when the run is extended.
+    /// </summary>
+    public double? SavedValue(string flag) => Resumed is null ? null : ValueOf(flag, Settings(Resumed));
+
     /// <summary>Returns what <see cref="Save"/> wrote if the run is resumed, and null if it starts afresh.</summary>
     /// <param name="identity">All that decides the result, as lines like "--step 600". It must stay the same.</param>
-    public BinaryReader? Begin(params string[] identity)
+    /// <param name="tryOut">
+    /// Where the lines do not say all: restores a saved state into a spare run, and so throws
+    /// <see cref="InvalidDataException"/> for that of another.
+    /// </param>
+    public BinaryReader? Begin(string[] identity, Action<Stream>? tryOut = null)
     {
         if (interval.IsGiven && Path is null)
         {
@@ -79,21 +114,36 @@ internal sealed class Checkpointer
             throw new UsageException($"a checkpoint needs an ordinary file, and '{Path}' is a device.");
         }
 
-        runIdentity = string.Join('\n', identity);
-        if (resume.Value is not { } path)
+        if (overwrite.Value && !checkpoint.IsGiven)
+        {
+            throw new UsageException("--overwrite needs --checkpoint FILE.");
+        }
+
+        if (Path is null)
         {
             return null;
         }
 
-        resumed = Checkpoint.Read(path);
-        RefuseAnotherRun(path, resumed.Identity.Split('\n'), runIdentity.Split('\n'));
-        return new BinaryReader(new MemoryStream(resumed.State));
+        runIdentity = string.Join('\n', [.. identity, Command]);
+        string[] settings = string.Join('\n', identity).Split('\n');
+        if (Resumed is not null && Difference(Settings(Resumed), settings) is { } difference)
+        {
+            throw new UsageException($"the checkpoint '{resume.Value}' belongs to another run: {difference}. "
+                + "Resume with the same model and flags.");
+        }
+
+        if (Path != resume.Value && !overwrite.Value && WhyKeep(Path, settings, tryOut) is { } reason)
+        {
+            throw new UsageException($"'{Path}' {reason}. Name another file, or add --overwrite to replace it.");
+        }
+
+        return Resumed is null ? null : new BinaryReader(new MemoryStream(Resumed.State));
     }
 
     /// <summary>Opens the run's output, or standard output; a resumed run goes on after its saved rows.</summary>
-    public OutputFile OpenOutput(string? path, Terminal terminal) => output = resumed is null
+    public OutputFile OpenOutput(string? path, Terminal terminal) => output = Resumed is null
         ? OutputFile.Create(path, terminal)
-        : OutputFile.Continue(path, terminal, resumed.Output);
+        : OutputFile.Continue(path, terminal, Resumed.Output);
 
     /// <summary>Puts the output on the disk, then the checkpoint. Does nothing if none was asked for.</summary>
     public void Save(Action<BinaryWriter> writeState)
@@ -110,19 +160,65 @@ internal sealed class Checkpointer
             writeState(writer);
         }
 
-        new Checkpoint(runIdentity, output?.Commit() ?? resumed?.Output ?? default, state.ToArray()).Write(Path);
+        new Checkpoint(runIdentity, output?.Commit() ?? Resumed?.Output ?? default, state.ToArray()).Write(Path);
         Schedule(Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
-    private static void RefuseAnotherRun(string path, string[] saved, string[] current)
-    {
-        if (!saved.SequenceEqual(current))
-        {
-            string Only(string[] lines, string[] others) =>
-                lines.Except(others).FirstOrDefault() is { } line ? $"'{line}'" : "nothing";
+    private static string[] Settings(Checkpoint saved) =>
+        Array.FindAll(saved.Identity.Split('\n'), line => !line.StartsWith(CommandMark, StringComparison.Ordinal));
 
-            throw new UsageException($"the checkpoint '{path}' belongs to another run: it has {Only(saved, current)} "
-                + $"where this run has {Only(current, saved)}. Resume with the same model and flags.");
+    private static double? ValueOf(string flag, string[] lines) =>
+        lines.Select(line => line.Split(' ')).FirstOrDefault(words => words[0] == flag) is [_, string text, ..]
+        && double.TryParse(text, CultureInfo.InvariantCulture, out double value) ? value : null;
+
+    /// <summary>
+    /// How two runs differ, or null. A later end is left to the integrator, which knows if it may be.
+    /// </summary>
+    private static string? Difference(string[] saved, string[] current)
+    {
+        if (ValueOf("--to", current) > ValueOf("--to", saved))
+        {
+            static bool IsNotEnd(string line) => !line.StartsWith("--to ", StringComparison.Ordinal);
+            (saved, current) = (Array.FindAll(saved, IsNotEnd), Array.FindAll(current, IsNotEnd));
+        }
+
+        static string Only(string[] lines, string[] others) =>
+            lines.Except(others).FirstOrDefault() is { } line ? $"'{line}'" : "nothing";
+
+        return saved.SequenceEqual(current)
+            ? null
+            : $"it has {Only(saved, current)} where this run has {Only(current, saved)}";
+    }
+
+    /// <summary>
+    /// Why a file must not be replaced; null if it holds nothing, or this run. The same command is the same run, even
+    /// if its model has been edited since.
+    /// </summary>
+    private string? WhyKeep(string path, string[] settings, Action<Stream>? tryOut)
+    {
+        try
+        {
+            if (new FileInfo(path) is not { Exists: true, Length: > 0 } || Checkpoint.ReadIfWhole(path) is not { } old
+                || old.Identity.Split('\n').Contains(Command))
+            {
+                return null;
+            }
+
+            if (Difference(Settings(old), settings) is { } difference)
+            {
+                return $"is the checkpoint of another run: {difference}";
+            }
+
+            tryOut?.Invoke(new MemoryStream(old.State));
+            return null;
+        }
+        catch (InvalidDataException)
+        {
+            return "is the checkpoint of another run, with another model or other settings";
+        }
+        catch (UsageException)
+        {
+            return "exists, and is not a checkpoint that this release can read";
         }
     }
 

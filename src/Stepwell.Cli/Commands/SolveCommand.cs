@@ -93,7 +93,7 @@ internal sealed class SolveCommand(Flags flags) : ICommand
     private ExitCode Compare(Job[] jobs, NewtonOutput newton, ProgressBar bar, Terminal terminal)
     {
         // There is no checkpoint, but this refuses a flag that needs one.
-        checkpoints.Begin();
+        checkpoints.Begin([]);
         Columns columns = rows.Columns(jobs[0].Problem);
         using var table = new ComparedRows(
             terminal, outFile.Value, model.Name, Array.ConvertAll(jobs, job => job.Variant.Name), columns.Names);
@@ -182,7 +182,11 @@ internal sealed class SolveCommand(Flags flags) : ICommand
     {
         SolveRun run = job.Run;
         using SolutionOutput output = NewOutput(job, rows.Columns(job.Problem), shared: null, terminal);
-        output.Resume(run.Integrator, [.. model.Identity, .. solver.Identity, .. periodic.Identity]);
+        output.Resume(run.Integrator, [.. model.Identity, .. solver.Identity, .. periodic.Identity], saved =>
+        {
+            run.Cycle?.NewSearch().Restore(saved);
+            job.Problem.CreateIntegrator(job.Interval.From, job.Interval.To, run.Options).Restore(saved);
+        });
         double seconds = newton.Watch(run.Integrator, job.Variant, () => run.WriteTo(output));
         if (run.Status is SolveStatus.Success or SolveStatus.Cancelled)
         {

@@ -83,7 +83,13 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     private ExitCode RunOne(TModel model, double duration, SolveOptions options, Terminal terminal)
     {
         var run = new FlowRun(model, options, duration);
-        using var output = new FlowOutput(run, checkpoints, outFile.Value, every.Value ?? (duration / 10));
+        if (options.FixedStep is null && checkpoints.SavedValue("--step") is { } step && step != run.Options.FixedStep)
+        {
+            run = new FlowRun(model, options with { FixedStep = step }, duration);
+        }
+
+        double interval = every.Value ?? checkpoints.SavedValue("--every") ?? (duration / 10);
+        using var output = new FlowOutput(run, checkpoints, outFile.Value, interval);
         output.Begin(terminal, [.. Identity, .. solver.Identity]);
         if (run.Warning is { } warning)
         {

@@ -41,6 +41,10 @@ internal sealed class FlowOutput(FlowRun run, Checkpointer checkpoints, string? 
         {
             Checkpointer.Restore(run.Integrator, saved);
             records = saved.ReadInt64();
+
+            // The last record of a run that is now extended may lie before the multiple that has its number.
+            double time = run.Integrator.Time;
+            records -= time < run.Duration && (records - 1) * interval * (1 - 1e-9) > time ? 1 : 0;
         }
 
         if (path is not null)

@@ -18,6 +18,9 @@ internal sealed class Flags(Command syntax)
 
     public Command Syntax => syntax;
 
+    /// <summary>The command line after the name of the command.</summary>
+    public IReadOnlyList<string> Words { get; private set; } = [];
+
     /// <summary>A positional argument that must be given.</summary>
     public Flag<string> Argument(string name, string help) => Positional(name, help, ArgumentArity.ExactlyOne, "");
 
@@ -112,6 +115,7 @@ internal sealed class Flags(Command syntax)
 
     public void Parse(string[] args)
     {
+        Words = args;
         RefuseUnknownFlags(args);
 
         // The leading name keeps a model that is called like the command from being taken for it.

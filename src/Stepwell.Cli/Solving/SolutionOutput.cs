@@ -50,10 +50,10 @@ internal sealed class SolutionOutput(Terminal terminal, Checkpointer checkpoints
     }
 
     /// <summary>Puts the integrator, the file and the picture where the checkpoint has them, if there is one.</summary>
-    public void Resume(Integrator integrator, IEnumerable<string> identity)
+    public void Resume(Integrator integrator, IEnumerable<string> identity, Action<Stream> tryOut)
     {
         string format = RowWriter.IsNetCdf(RowsPath) ? $"NetCDF output of {title}" : "CSV output";
-        using BinaryReader? saved = checkpoints.Begin(["stepwell solve", format, .. identity]);
+        using BinaryReader? saved = checkpoints.Begin(["stepwell solve", format, .. identity], tryOut);
         if (saved is null)
         {
             return;

@@ -21,6 +21,10 @@ public sealed partial class Integrator
     private const string OtherDelegateValues = "The problem's functions give other values than when the run was saved. "
         + "Unless their inputs were changed on purpose, this joins two different problems.";
 
+    private const string OtherSettings = "The run was saved with another interval, method, tolerance, step or set of "
+        + "output times. Resume it with what it was started with. Only a run that has reached its end can be given a "
+        + "later one.";
+
     private string? caveat;
 
     private double[] Parameters => context.Bindings.Parameters;
@@ -43,6 +47,7 @@ public sealed partial class Integrator
     /// <summary>
     /// Goes on from a saved run of the same problem, interval and options. With the same build on the same kind of
     /// processor it gives the bits of a run that never stopped, and otherwise agrees with it to the tolerance.
+    /// A run that had reached its end may be restored into one that ends later, and has further output times there.
     /// A problem's delegates are called once to compare them, and <see cref="Warning"/> says if they differ.
     /// </summary>
     /// <param name="stream">What <see cref="Save"/> wrote. It is read to the end of that, and left open.</param>
@@ -62,7 +67,8 @@ public sealed partial class Integrator
             Position saved = PersistPosition(new Archive(portable, isLoading: true), format);
             bool isOfThisBuild = PrivatePart.IsOfThisBuild(memory);
             string? doubt = format == 1 ? CompareGraphOfFormatOne(memory) : saved.Caveat;
-            if (!(isOfThisBuild && PrivatePart.TryRead(memory, archive => PersistMemory(archive, saved.Parameters))))
+            if (saved.IsExtended || !isOfThisBuild
+                || !PrivatePart.TryRead(memory, archive => PersistMemory(archive, saved.Parameters)))
             {
                 RestartFrom(saved);
             }
@@ -98,7 +104,7 @@ public sealed partial class Integrator
 
     /// <summary>A digest of the problem, the interval and these options.</summary>
     internal ulong Identity(SolveOptions options, int format) =>
-        ProblemIdentity(format) ^ SettingsIdentity(options, format);
+        ProblemIdentity(format) ^ SettingsIdentity(options, loop.End, format);
 
     private static InvalidDataException SavedWith(string difference) =>
         new($"The run was saved with {difference}. Resume it with what it was started with.");
@@ -115,8 +121,7 @@ public sealed partial class Integrator
     private Position PersistPosition(Archive archive, int format)
     {
         Require(archive, ProblemIdentity(format), "another problem");
-        const string OtherSettings = "another interval, method, tolerance, step or set of output times";
-        Require(archive, SettingsIdentity(context.Options, format), OtherSettings);
+        ulong settings = SettingsIdentity(context.Options, loop.End, format), savedSettings = archive.Sync(settings);
         archive.Sync(scratch);
         double[] parameters = [.. Parameters];
         archive.Sync(parameters.AsSpan());
@@ -131,6 +136,13 @@ public sealed partial class Integrator
             archive.Sync(rows.LastRowTime),
             archive.Sync(loop.IsStopped && !rows.IsBehindLoop),
             PersistCounts(archive, context.Counters));
+        if (savedSettings != settings)
+        {
+            position = savedSettings == SettingsIdentityUpTo(position.Time, format)
+                ? position with { IsExtended = true }
+                : throw new InvalidDataException(OtherSettings);
+        }
+
         Fingerprint? equations = format == 1 ? null : new(problem, position.Time, scratch, parameters);
         if (equations is null || equations.Persist(archive))
         {
@@ -172,8 +184,12 @@ public sealed partial class Integrator
         TakeParameters(saved.Parameters);
         context.Space.Copy(scratch, context.End);
         loop.Estimate?.Begin(saved.Time, isInitial: false, canRepeat: false);
-        loop.Resume(saved.Time, saved.IsStopped, saved.DueEvents);
-        rows.Resume(saved.Rows, saved.LastRowTime);
+        loop.Resume(saved.Time, saved.IsStopped, saved.DueEvents, hadEnded: saved.IsExtended);
+        rows.Resume(saved.IsExtended ? 0 : saved.Rows, saved.LastRowTime);
+        if (saved.IsExtended)
+        {
+            rows.SkipGiven();
+        }
     }
 
     /// <summary>
@@ -223,11 +239,23 @@ public sealed partial class Integrator
         return digest.Value;
     }
 
-    private ulong SettingsIdentity(SolveOptions options, int format)
+    /// <summary>
+    /// The identity that this run would have if it ended earlier; null unless it goes beyond that time. A finished run
+    /// stands at its end, so that is all it takes to recognise one.
+    /// </summary>
+    private ulong? SettingsIdentityUpTo(double end, int format)
+    {
+        double[]? times = context.Options.OutputTimes?.Where(time => (time - end) * loop.Direction <= 0).ToArray();
+        return (loop.End - end) * loop.Direction > 0 && (end - from) * loop.Direction >= 0
+            ? SettingsIdentity(context.Options with { OutputTimes = times }, end, format)
+            : null;
+    }
+
+    private ulong SettingsIdentity(SolveOptions options, double end, int format)
     {
         var digest = new Digest(format);
         digest.Add<char>(options.Method.Name);
-        digest.Add([from, loop.End, options.RelativeTolerance, options.AbsoluteTolerance ?? -1]);
+        digest.Add([from, end, options.RelativeTolerance, options.AbsoluteTolerance ?? -1]);
         digest.Add([options.FixedStep ?? 0, options.MaxStep ?? 0, options.OutputInterval ?? 0, options.Substeps ?? 0]);
         digest.Add([(int)options.Newton, (int)options.LinearSolver]);
         digest.Add<double>([.. options.AbsoluteTolerances ?? [], -1, .. options.OutputTimes ?? []]);
@@ -265,5 +293,5 @@ public sealed partial class Integrator
 
     private sealed record Position(
         double[] Parameters, bool[] DueEvents, double Time, long Rows, double LastRowTime, bool IsStopped,
-        Counters Counters, string? Caveat = null);
+        Counters Counters, string? Caveat = null, bool IsExtended = false);
 }

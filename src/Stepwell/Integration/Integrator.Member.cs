@@ -22,7 +22,7 @@ public sealed partial class Integrator
         Begin(interval.From, isInitial);
     }
 
-    /// <summary>As <see cref="AdvanceTo"/>, but false where that throws the run's failure.</summary>
+    /// <summary>As <see cref="AdvanceTo(double)"/>, but false where that throws the run's failure.</summary>
     internal bool TryAdvanceTo(double time)
     {
         try

@@ -9,8 +9,8 @@ using static System.FormattableString;
 namespace Stepwell;
 
 /// <summary>
-/// A run that its host drives, by <see cref="Step"/>, <see cref="AdvanceTo"/> or <see cref="NextRow"/>. It allocates
-/// nothing after set-up, and belongs to one thread at a time.
+/// A run that its host drives, by <see cref="Step"/>, <see cref="AdvanceTo(double)"/> or <see cref="NextRow"/>. It
+/// allocates nothing after set-up, and belongs to one thread at a time.
 /// </summary>
 public sealed partial class Integrator
 {
@@ -393,8 +393,20 @@ public sealed partial class Integrator
     private void Fail(Exception exception)
     {
         rows.LeaveRow();
+
+        // Steps that fail because a delegate throws are only the symptom.
+        bool isSymptom = exception is SolveException
+        {
+            Failure.Status: not (SolveStatus.Cancelled or SolveStatus.TooManySteps or SolveStatus.Stiff),
+        };
+        exception = isSymptom ? context.Trials.Recent ?? exception : exception;
         Failure = (exception as SolveException)?.Failure ?? Failures.FromUser(loop.Time, exception);
         Status = Failure.Status;
-        problem.Distribution?.Abort(Failure.Message);
+
+        // All processes agree on a cancellation, so none is left waiting.
+        if (Status != SolveStatus.Cancelled)
+        {
+            problem.Distribution?.Abort(Failure.Message);
+        }
     }
 }

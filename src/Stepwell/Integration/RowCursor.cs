@@ -42,6 +42,16 @@ internal sealed class RowCursor(TimeLoop loop, SolveContext context, RowSchedule
     /// <summary>Goes on after so many rows, the last of them at the given time.</summary>
     public void Resume(long rows, double rowTime) => memory = new Memory { Rows = rows, RowTime = rowTime };
 
+    /// <summary>Finds its place in a longer schedule, of which the last row given need not be a part.</summary>
+    public void SkipGiven()
+    {
+        SkipTo(loop.Time);
+        while (memory.Rows < schedule?.Count && schedule[memory.Rows] == memory.RowTime)
+        {
+            memory.Rows++;
+        }
+    }
+
     public double LastRowTime => memory.RowTime;
 
     public void LeaveRow() => memory.IsAtRow = false;

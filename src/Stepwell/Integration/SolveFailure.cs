@@ -23,6 +23,10 @@ public sealed class SolveFailure
 
     /// <inheritdoc/>
     public override string ToString() => Message;
+
+    /// <summary>Whether this token has ended the run, between steps or from within a function of the user.</summary>
+    internal bool IsCausedBy(CancellationToken token) =>
+        token.IsCancellationRequested && (Status == SolveStatus.Cancelled || Exception is OperationCanceledException);
 }
 
 /// <summary>Thrown when a caller asks for a result that a failed run does not have.</summary>

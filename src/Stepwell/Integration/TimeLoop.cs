@@ -14,11 +14,15 @@ namespace Stepwell.Integration;
 /// </summary>
 internal sealed class TimeLoop
 {
+    // A step that has left the range of a delegate is repeated at this share of its length.
+    private const double ShareIfOutOfRange = 0.5;
+
     private readonly SolveContext context;
     private readonly StepperAttempt attempt;
     private readonly FirstStepProbe firstStep;
     private readonly Detours detours;
     private readonly RootFinder? roots;
+    private readonly RangeCheck? range;
     private readonly double? fixedStep;
     private readonly double longestStep;
     private readonly AlignedArray cut;
@@ -44,6 +48,10 @@ internal sealed class TimeLoop
         Discontinuities = new Discontinuities(problem, system, Failures, Direction);
         detours = new Detours(system, Discontinuities.Algebraic);
         Watchdog = new Watchdog(problem, system, Stepper, Failures, Discontinuities.Zeno);
+
+        // A process that has thrown may have left the others waiting in an exchange.
+        context.Trials.AreCaught = system is DelegateSystem && fixedStep is null && problem.Distribution is null;
+        range = context.Trials.AreCaught ? new RangeCheck(system, Stepper) : null;
         if (Discontinuities.Modes.Count > 0)
         {
             CompiledTerms? sharp = problem.Compiled?.Frozen(context.IsFixedStep).SharpArguments;
@@ -103,6 +111,7 @@ internal sealed class TimeLoop
         memory = new Memory { Clock = new Clock(t), NeedsRestart = true };
         context.Space.Copy(context.End, context.Start);
         Trajectory.Begin(memory.Clock);
+        context.Trials.Begin();
         Stepper.Reset();
         Watchdog.Begin(t, End);
         roots?.Begin(t);
@@ -111,11 +120,16 @@ internal sealed class TimeLoop
     }
 
     /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
-    public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents)
+    /// <remarks>A run that had ended there has yet to fire the events that hold only after that instant.</remarks>
+    public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents, bool hadEnded)
     {
         Begin(t, isTakenUp: true);
         memory.IsStopped = isStopped;
-        Agenda.DropEvents();
+        if (!hadEnded || isStopped)
+        {
+            Agenda.DropEvents();
+        }
+
         for (int k = 0; k < dueEvents.Length; k++)
         {
             if (dueEvents[k])
@@ -128,7 +142,12 @@ internal sealed class TimeLoop
     /// <summary>Crosses the discontinuity at which the run stands. True if the state may have changed.</summary>
     public bool Resolve(bool stateIsNew = false)
     {
-        memory.IsStopped &= !stateIsNew;
+        if (stateIsNew)
+        {
+            memory.IsStopped = false;
+            Watchdog.Promises?.NoteChange();
+        }
+
         Guards.Bounds.BeforeJump(context.End);
         Estimate?.BeforeJump();
         CheckDueEvents();
@@ -187,6 +206,7 @@ internal sealed class TimeLoop
         archive.Sync(context.Start);
         archive.Sync(context.End);
         context.Scale.Persist(archive);
+        context.Trials.Persist(archive);
         Discontinuities.Persist(archive);
         roots?.Persist(archive);
         Guards.Persist(archive);
@@ -264,7 +284,9 @@ internal sealed class TimeLoop
             bool isRepeated = false;
             if (result == StepResult.Success)
             {
-                Verdict verdict = Review(needed);
+                Verdict verdict = range?.Rejects(Time + h) is true
+                    ? Verdict.Retry(Fault.NotFinite, ShareIfOutOfRange)
+                    : Review(needed);
                 if (verdict.Ruling is Ruling.Pass or Ruling.Fail)
                 {
                     return verdict;
@@ -277,6 +299,12 @@ internal sealed class TimeLoop
             else if (result is StepResult.ErrorTooLarge or StepResult.NewtonFailed && Guards.AfterFailure(attempt))
             {
                 (retry, isRepeated) = (h, true);
+            }
+
+            if (context.Trials.Explain(Time, Math.Abs(h), Clock.Rounding(Time)))
+            {
+                // The stepper may have kept a slope or a Jacobian that has no value.
+                Stepper.Restart();
             }
 
             if (!TakesDetour(stop, result, mayHop: !isRepeated))

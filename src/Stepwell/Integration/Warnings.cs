@@ -10,6 +10,7 @@ internal static class Warnings
     public static string? Of(OdeProblem problem, TimeLoop loop, SolveContext context, bool doubtsRows)
     {
         string? text = null;
+        Add(loop.Watchdog.Promises?.Warning);
         Add(loop.Watchdog.StepWarning);
         Add(loop.Watchdog.RoundingWarning);
         Add(loop.Stepper.Warning);

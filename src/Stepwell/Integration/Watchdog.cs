@@ -39,7 +39,6 @@ internal sealed class Watchdog(
     private readonly long mostSteps =
         system.Context.Options.MaxSteps ?? (system.Context.IsFixedStep ? long.MaxValue : DefaultMostSteps);
     private readonly IProgress<double>? progress = system.Context.Options.Progress;
-    private readonly CancellationToken cancellation = system.Context.Options.CancellationToken;
     private readonly InstabilityWatch? instability = InstabilityWatch.For(problem, system, stepper);
     private readonly ForcingWatch? forcing = ForcingWatch.For(problem, system, stepper);
     private readonly RoundingWatch? rounding = RoundingWatch.For(problem, system);
@@ -55,6 +54,8 @@ internal sealed class Watchdog(
             + "The method auto, radau or bdf would need fewer.",
         _ => forcing?.Warning ?? instability?.Warning,
     };
+
+    public PromiseWatch? Promises { get; } = PromiseWatch.For(problem, system.Context);
 
     public string? RoundingWarning => rounding?.Warning;
 
@@ -73,6 +74,7 @@ internal sealed class Watchdog(
     {
         memory = new Memory { LastReview = t, LastRestart = t };
         failures.Interval = (t, end);
+        Promises?.NoteChange();
         instability?.Begin();
         forcing?.Begin();
         rounding?.Begin(t, end);
@@ -86,6 +88,7 @@ internal sealed class Watchdog(
     /// <summary>Called where the run can be saved, and go on after a cancellation.</summary>
     public void BetweenSteps(double t)
     {
+        CancellationToken cancellation = context.Cancellation;
         if (cancellation.CanBeCanceled && !context.Space.All(!cancellation.IsCancellationRequested))
         {
             throw Failures.Cancelled(t);
@@ -148,6 +151,7 @@ internal sealed class Watchdog(
     /// <summary>After a step that was kept; it is not whole if a jump has cut it.</summary>
     public void AfterStep(double from, double to, bool isWhole)
     {
+        Promises?.AfterStep(from, to, failures.Interval);
         if (context.IsFixedStep && isWhole)
         {
             instability?.Look(from, to - from);

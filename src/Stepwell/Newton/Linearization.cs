@@ -47,6 +47,7 @@ internal sealed class Linearization
         }
 
         matrixFree = Structure is null || IsDistributed ? new MatrixFreeJacobian(system) : null;
+        Context.JacobianUse ??= system is DelegateSystem given ? new(given, evaluate) : null;
     }
 
     public OdeSystem System { get; }

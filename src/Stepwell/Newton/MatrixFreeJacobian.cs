@@ -34,9 +34,9 @@ internal sealed class MatrixFreeJacobian(OdeSystem system) : ILinearOperator
 
     public void Apply(AlignedArray x, AlignedArray result)
     {
-        if (system.Product is { } product)
+        if (system is DelegateSystem { Product: not null } given)
         {
-            product(time, Point, x, result);
+            given.Multiply(time, Point, x, result);
             return;
         }
 

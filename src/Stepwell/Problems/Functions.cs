@@ -3,7 +3,7 @@ namespace Stepwell;
 /// <summary>The f of M y' = f(t, y).</summary>
 /// <param name="t">The time.</param>
 /// <param name="y">The state.</param>
-/// <param name="dy">Receives f(t, y). Set every entry: it arrives holding leftovers.</param>
+/// <param name="dy">Receives f(t, y). It arrives filled with zeros.</param>
 public delegate void RightSide(double t, ReadOnlySpan<double> y, Span<double> dy);
 
 /// <summary>Computes ∂f/∂y.</summary>
@@ -16,7 +16,7 @@ public delegate void JacobianFunction(double t, ReadOnlySpan<double> y, Jacobian
 /// <param name="t">The time.</param>
 /// <param name="y">The state.</param>
 /// <param name="v">The direction.</param>
-/// <param name="result">Receives the product.</param>
+/// <param name="result">Receives the product. It arrives filled with zeros.</param>
 public delegate void JacobianProduct(double t, ReadOnlySpan<double> y, ReadOnlySpan<double> v, Span<double> result);
 
 /// <summary>A number computed from the time and the state.</summary>

@@ -68,6 +68,7 @@ public sealed partial record OdeProblem
     {
         // The problem may be shared between threads, so it has no buffer of its own.
         double[] rest = ArrayPool<double>.Shared.Rent(dy.Length);
+        Array.Clear(rest, 0, dy.Length);
         fast(t, y, dy);
         slow(t, y, rest.AsSpan(0, dy.Length));
         for (int i = 0; i < dy.Length; i++)

@@ -101,6 +101,7 @@ public sealed partial record OdeProblem
     public Func<Preconditioner>? Preconditioner { get; init; }
 
     /// <summary>Promises that f(t, y) = J y + g(t) with a constant J, which saves Jacobians and iterations.</summary>
+    /// <remarks>A run spot-checks this, the Jacobian and the sparsity, and warns if one of them is wrong.</remarks>
     public bool IsLinear { get; init; }
 
     /// <summary>Things that happen along the solution.</summary>

@@ -7,6 +7,13 @@ namespace Stepwell.Systems;
 internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, SolveContext context, MassOperator mass)
     : OdeSystem(context, mass)
 {
+    private readonly TrialExceptions trials = context.Trials;
+
+    /// <summary>Whether this is the fast part of a split problem.</summary>
+    public bool IsPart { get; init; }
+
+    public bool HasJacobian => problem.Jacobian is not null;
+
     public override MatrixStructure? Structure => problem.DelegateStructure;
 
     public override bool IsLinear => problem.IsLinear;
@@ -29,7 +36,35 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
     public override void Evaluate(double t, AlignedArray y, AlignedArray f)
     {
         Context.Counters.RhsEvaluations++;
-        rightSide(Within(t), y, f);
+        if (trials.HaveSpoilt(y))
+        {
+            f.Span.Fill(double.NaN);
+            return;
+        }
+
+        Context.Space.Run(new ClearLoop(f));
+        try
+        {
+            rightSide(Within(t), y, f);
+        }
+        catch (Exception exception) when (trials.Catches(exception))
+        {
+            trials.Note(exception, f);
+        }
+    }
+
+    /// <summary>Calls the user's <see cref="Product"/>.</summary>
+    public void Multiply(double t, AlignedArray y, AlignedArray v, AlignedArray result)
+    {
+        Context.Space.Run(new ClearLoop(result));
+        try
+        {
+            problem.JacobianProduct!(t, y, v, result);
+        }
+        catch (Exception exception) when (trials.Catches(exception))
+        {
+            trials.Note(exception, result);
+        }
     }
 
     public override Action<double, AlignedArray, AlignedArray>? CreateExactJacobian()
@@ -43,7 +78,14 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
         return (t, y, result) =>
         {
             result.Span.Clear();
-            jacobian(Within(t), y, new JacobianMatrix(structure.Pattern, result));
+            try
+            {
+                jacobian(Within(t), y, new JacobianMatrix(structure.Pattern, result));
+            }
+            catch (Exception exception) when (trials.Catches(exception))
+            {
+                trials.Note(exception, result);
+            }
         };
     }
 
@@ -69,6 +111,16 @@ internal sealed class DelegateSystem(OdeProblem problem, RightSide rightSide, So
     public override IStageFunction CreateStageFunction() => new StagesInTurn(this);
 
     private double Within(double t) => double.MinNative(double.MaxNative(t, Context.Window.First), Context.Window.Last);
+
+    /// <summary>Each thread clears the range that it goes on to work on.</summary>
+    private readonly struct ClearLoop(AlignedArray values) : IVectorLoop
+    {
+        public double Run(int start, int end)
+        {
+            values.Padded[start..end].Clear();
+            return 0;
+        }
+    }
 
     private sealed class StagesInTurn(DelegateSystem system) : IStageFunction
     {

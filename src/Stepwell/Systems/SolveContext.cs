@@ -15,7 +15,7 @@ internal sealed class SolveContext
 
     public SolveContext(OdeProblem problem, SolveOptions options)
     {
-        Options = options;
+        (Options, Cancellation, Trials) = (options, options.CancellationToken, new TrialExceptions(this));
         IsFixedStep = options.FixedStep is not null;
         bool isLarge = problem.Size >= ThreadedSize && problem.Distribution is null;
         int threads = options.Threads ?? (isLarge ? Environment.ProcessorCount : 1);
@@ -33,6 +33,14 @@ internal sealed class SolveContext
     public SolveOptions Options { get; }
 
     public bool IsFixedStep { get; }
+
+    /// <summary>That of the options, until the host gives another.</summary>
+    public CancellationToken Cancellation { get; set; }
+
+    public TrialExceptions Trials { get; }
+
+    /// <summary>Set by the first part of the method that needs the Jacobian of a delegate.</summary>
+    public JacobianUse? JacobianUse { get; set; }
 
     public Compilation Compilation => Options.Compilation ?? Compilation.Eager;
 

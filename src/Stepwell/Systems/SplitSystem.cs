@@ -22,7 +22,11 @@ internal sealed record SplitSystem(OdeSystem Whole, OdeSystem? Fast, OdeSystem? 
             OdeProblem fast = parts.Fast.Mass == problem.Mass ? parts.Fast : parts.Fast with { Mass = problem.Mass };
             return new SplitSystem(
                 whole,
-                new DelegateSystem(fast, fast.RightSide!, context, mass) { PreconditionerSource = fast.Preconditioner },
+                new DelegateSystem(fast, fast.RightSide!, context, mass)
+                {
+                    PreconditionerSource = fast.Preconditioner,
+                    IsPart = true,
+                },
                 new DelegateSystem(problem, parts.Slow, context, mass))
             {
                 Substep = parts.Substep,

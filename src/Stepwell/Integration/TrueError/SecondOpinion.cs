@@ -227,6 +227,7 @@ internal sealed class SecondOpinion(OdeProblem problem, SolveContext context, bo
             other.Reset((memory.From, end), context.Bindings.Parameters, start, memory.IsInitial);
         }
 
+        other.CancellationToken = context.Cancellation;
         return other;
     }
 

@@ -17,9 +17,18 @@ internal sealed class DenseDifferenceJacobian(OdeSystem system)
         system.Context.Space.Copy(y, shifted);
         for (int column = 0; column < size; column++)
         {
-            shifted[column] += DifferenceJacobian.Increment(system, y[column], column);
-            double inverseIncrement = 1 / (shifted[column] - y[column]);
+            double increment = DifferenceJacobian.Increment(system, y[column], column);
+            long thrown = system.Context.Trials.Count;
+            shifted[column] += increment;
             system.Evaluate(t, shifted, after);
+            if (system.Context.Trials.Count > thrown)
+            {
+                // At the edge of a delegate's range, only the other side has a value.
+                shifted[column] = y[column] - increment;
+                system.Evaluate(t, shifted, after);
+            }
+
+            double inverseIncrement = 1 / (shifted[column] - y[column]);
             shifted[column] = y[column];
             for (int row = 0, position = column; row < size; row++, position += size)
             {

@@ -44,8 +44,16 @@ internal sealed class DifferenceJacobian
         system.Halo?.IsHeld = true;
         for (int colour = 0; colour < colourStarts.Length - 1; colour++)
         {
-            space.Run(new ShiftLoop(this, y, colour));
+            long thrown = system.Context.Trials.Count;
+            space.Run(new ShiftLoop(this, y, colour, side: 1));
             system.Evaluate(t, shifted, shiftedValue);
+            if (system.Context.Trials.Count > thrown)
+            {
+                // At the edge of a delegate's range, only the other side has a value.
+                space.Run(new ShiftLoop(this, y, colour, side: -1));
+                system.Evaluate(t, shifted, shiftedValue);
+            }
+
             space.Run(new SlopeLoop(this, values, colour));
         }
 
@@ -63,7 +71,7 @@ internal sealed class DifferenceJacobian
     }
 
     /// <summary>Shifts the states of one colour, and puts back those of the colour before.</summary>
-    private void Shift(AlignedArray y, int colour, int start)
+    private void Shift(AlignedArray y, int colour, double side, int start)
     {
         foreach (int state in Share(StatesOf(colour - 1), start))
         {
@@ -72,7 +80,7 @@ internal sealed class DifferenceJacobian
 
         foreach (int state in Share(StatesOf(colour), start))
         {
-            shifted[state] = y[state] + Increment(system, y[state], state);
+            shifted[state] = y[state] + (side * Increment(system, y[state], state));
             inverseIncrement[state] = 1 / (shifted[state] - y[state]);
         }
     }
@@ -136,11 +144,11 @@ internal sealed class DifferenceJacobian
         return entries;
     }
 
-    private readonly struct ShiftLoop(DifferenceJacobian owner, AlignedArray y, int colour) : IVectorLoop
+    private readonly struct ShiftLoop(DifferenceJacobian owner, AlignedArray y, int colour, double side) : IVectorLoop
     {
         public double Run(int start, int end)
         {
-            owner.Shift(y, colour, start);
+            owner.Shift(y, colour, side, start);
             return 0;
         }
     }

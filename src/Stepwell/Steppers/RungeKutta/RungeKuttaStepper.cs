@@ -74,7 +74,10 @@ internal abstract class RungeKuttaStepper : Stepper
     {
         for (int k = 0; k < dense.ExtraC.Length && !memory.HasExtraStages; k++)
         {
+            // No error test follows that would notice a NaN.
+            long thrown = Context.Trials.Count;
             EvaluateStage(Table.Stages + k, dense.ExtraA[k], dense.ExtraC[k], stageValue);
+            Context.Trials.ThrowIfAnySince(thrown);
         }
 
         memory.HasExtraStages = true;

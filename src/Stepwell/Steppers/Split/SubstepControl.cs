@@ -41,6 +41,7 @@ internal sealed class SubstepControl : ILinearOperator
         {
             (jacobian, isConstant) = (new MatrixFreeJacobian(fast), fast.IsLinear);
             (direction, image) = (context.NewVector(), context.NewVector());
+            context.JacobianUse ??= fast is DelegateSystem given ? new(given, Entries: null) : null;
         }
     }
 
