@@ -37,7 +37,7 @@ public sealed record GlobalError(double Estimate, double Time, int State, double
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new SolveOptions();
-        return new Verifier(problem, options, (settings, _) => problem.CreateIntegrator(from, to, settings)).Verify();
+        return new Verifier(problem, options, (settings, _) => problem.CreateRun(from, to, settings)).Verify();
     }
 
     /// <summary>The same for one period of a cycle. Each more accurate run searches for its own.</summary>
@@ -57,7 +57,7 @@ public sealed record GlobalError(double Estimate, double Time, int State, double
         Integrator Start(SolveOptions settings, bool isReference)
         {
             PeriodicOptions search = isReference ? new() { Solver = settings, Start = from } : options;
-            Integrator integrator = problem.CreateIntegrator(from, from + period, settings);
+            Integrator integrator = problem.CreateRun(from, from + period, settings);
             new PeriodicSearch(problem, period, search).Run().StartOnCycle(integrator);
             return integrator;
         }

@@ -100,7 +100,7 @@ internal sealed class ArnoldiEigenvalues
 
     private static Func<double[], double[]> EulerStep(LinearModel model, double step)
     {
-        Integrator integrator = model.ToProblem().CreateIntegrator(
+        Integrator integrator = model.ToProblem().CreateRun(
             0, options: new() { Method = Method.Theta(1), FixedStep = step, LinearSolver = LinearSolverKind.Sparse });
         return y =>
         {

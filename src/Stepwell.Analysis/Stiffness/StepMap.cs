@@ -37,7 +37,7 @@ internal sealed class StepMap
     /// <param name="scales">The units in which G is balanced.</param>
     public StepMap(OdeProblem linear, Method method, int? substeps, double[] scales)
     {
-        Integrator run = linear.CreateIntegrator(0, options: new()
+        Integrator run = linear.CreateRun(0, options: new()
         {
             Method = method,
             FixedStep = 1,

@@ -49,7 +49,7 @@ internal sealed class ClimatePath(ClimateFamily family, double[] state, double f
     {
         HeatEquation equation = EquationAt(point.Parameter);
         var year = new ModelYear(equation, family.Options.StepsPerYear, family.Options.Site);
-        year.Integrate(equation.ToProblem().CreateIntegrator(start, start + 1, solver), point.State);
+        year.Integrate(equation.ToProblem().CreateBatchRun(start, start + 1, solver), point.State);
         return year;
     }
 

@@ -156,7 +156,7 @@ public sealed partial class EnergyBalanceRun
     private void IntegrateYear(double co2)
     {
         equation.Heating.SetCo2(co2);
-        transient ??= problem.CreateIntegrator(YearStart, YearStart + 1, solver);
+        transient ??= problem.CreateBatchRun(YearStart, YearStart + 1, solver);
         year.Integrate(transient, state);
         transient.State.CopyTo(state);
         history.Add((year.North.Average(), year.South.Average()));

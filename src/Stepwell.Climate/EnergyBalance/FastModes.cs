@@ -147,7 +147,7 @@ internal sealed class FastModes(HeatEquation equation, Method method, int stepsP
     {
         OdeProblem test = new([1], (_, y, slope) => slope[0] = -y[0]) { IsLinear = true };
         Integrator integrator =
-            test.CreateIntegrator(0, options: new SolveOptions { Method = method, FixedStep = step });
+            test.CreateBatchRun(0, double.PositiveInfinity, new SolveOptions { Method = method, FixedStep = step });
         double[] values = new double[steps];
         try
         {

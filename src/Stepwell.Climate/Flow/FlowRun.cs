@@ -42,7 +42,7 @@ public sealed class FlowRun
             Substeps = plan.Substeps,
             AbsoluteTolerance = options.AbsoluteTolerance ?? model.Resolution,
         };
-        Integrator = problem.CreateIntegrator(0, Duration, Options);
+        Integrator = problem.CreateBatchRun(0, Duration, Options);
     }
 
     /// <summary>The case.</summary>

@@ -65,7 +65,7 @@ internal sealed class StabilityProbe(Method method, Frequencies rates, double du
         OdeProblem split = OdeProblem.Split(fast, Slow);
         OdeProblem problem = IsSplit ? split : split with { IsLinear = true, Preconditioner = null };
         var options = new SolveOptions { Method = method, FixedStep = step, Compilation = Compilation.Never };
-        Integrator run = problem.CreateIntegrator(0, tried * step, options);
+        Integrator run = problem.CreateBatchRun(0, tried * step, options);
 
         // The start of a multistep method, and a mode that is not normal, may give a factor of their own.
         double allowed = (method is RungeKuttaMethod ? 1 : 1.5) * Math.Pow(HarmlessGrowth, tried / steps), size = 0;

@@ -30,7 +30,7 @@ internal sealed class Settling(Family family, SolveOptions options)
     private const double SameSwing = 1e-3;
     private const int LongStretch = 2000;
 
-    private readonly Integrator run = family.Start.CreateIntegrator(0, double.PositiveInfinity, options);
+    private readonly Integrator run = family.Start.CreateRun(0, double.PositiveInfinity, options);
     private readonly double[] peaks = new double[family.Size];
     private SteadyEquations? equations;
 

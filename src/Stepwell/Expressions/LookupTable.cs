@@ -11,7 +11,7 @@ internal sealed record LookupTable(double[] Values, string Description)
     /// </summary>
     public double Segment(double x)
     {
-        int found = Array.BinarySearch(Values, x);
+        int found = Values.AsSpan().BinarySearch(x);
         return found < 0 ? ~found - 1 : Math.Min(found, Values.Length - 2);
     }
 

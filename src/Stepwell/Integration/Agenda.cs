@@ -102,7 +102,7 @@ internal sealed class Agenda(int events, double direction)
 
     private void Insert(Entry entry)
     {
-        int place = entries.BinarySearch(entry);
+        int place = CollectionsMarshal.AsSpan(entries).BinarySearch(entry);
         entries.Insert(place < 0 ? ~place : place, entry);
     }
 

@@ -44,8 +44,21 @@ public sealed partial record OdeProblem
     /// <param name="from">The time of the initial state.</param>
     /// <param name="to">The time beyond which nothing is evaluated. It also gives the direction of the run.</param>
     /// <param name="options">The method, tolerances and output times.</param>
-    public Integrator CreateIntegrator(
-        double from, double to = double.PositiveInfinity, SolveOptions? options = null) =>
+    /// <remarks>By default this compiles all that the steps need; see <see cref="Compilation.Everything"/>.</remarks>
+    public Integrator CreateIntegrator(double from, double to = double.PositiveInfinity, SolveOptions? options = null)
+    {
+        options = (options ?? new()) with { Compilation = options?.Compilation ?? Compilation.Everything };
+        var integrator = new Integrator(this, from, to, options);
+        if (options.Compilation == Compilation.Everything)
+        {
+            integrator.Precompile();
+        }
+
+        return integrator;
+    }
+
+    /// <summary>The same for a run within another computation, which does not mind a pause.</summary>
+    internal Integrator CreateRun(double from, double to = double.PositiveInfinity, SolveOptions? options = null) =>
         new(this, from, to, options ?? new SolveOptions());
 
     /// <summary>Computes f(t, y). It sets up anew in each call, so it is for analysis and not for a loop.</summary>

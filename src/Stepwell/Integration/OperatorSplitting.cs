@@ -50,7 +50,7 @@ public sealed class OperatorSplitting
 
         (this.scheme, this.step, Time, state) = (scheme, step, from, parts[0].Problem.InitialState.ToArray());
         integrators = [.. parts.Select(part =>
-            part.Problem.CreateIntegrator(from, options: (part.Options ?? new()) with { EstimatesError = false }))];
+            part.Problem.CreateRun(from, options: (part.Options ?? new()) with { EstimatesError = false }))];
     }
 
     /// <summary>The time reached.</summary>

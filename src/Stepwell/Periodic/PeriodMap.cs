@@ -101,7 +101,7 @@ internal sealed class PeriodMap
 
     /// <summary>Another problem with the same states, as the integrator of a period would see it.</summary>
     public OdeSystem SystemOf(OdeProblem other) => other.Size == Problem.Size
-        ? other.CreateIntegrator(From, From + Period, Finer()).System
+        ? other.CreateRun(From, From + Period, Finer()).System
         : throw new ArgumentException($"The approximation has {other.Size} states, and the problem {Problem.Size}.");
 
     /// <summary>Puts an integrator at the start of a period.</summary>
@@ -272,7 +272,7 @@ internal sealed class PeriodMap
         return options.Tolerance is not null ? 1 : Math.Min(1, Math.Max(factor, finest));
     }
 
-    private Integrator CreateIntegrator(double from) => Problem.CreateIntegrator(from, from + Period, Finer());
+    private Integrator CreateIntegrator(double from) => Problem.CreateRun(from, from + Period, Finer());
 
     private SolveOptions Finer() => options.Solver with
     {

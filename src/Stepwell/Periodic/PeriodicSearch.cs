@@ -148,7 +148,7 @@ public sealed partial class PeriodicSearch
     public Solution Solve()
     {
         SolveOptions solver = options.Solver;
-        Integrator integrator = map.Problem.CreateIntegrator(map.From, map.From + map.Period, solver);
+        Integrator integrator = map.Problem.CreateRun(map.From, map.From + map.Period, solver);
         Run().StartOnCycle(integrator);
         return new Solution(map.Problem, integrator, solver.OutputTimes is null && solver.OutputInterval is null);
     }

@@ -89,7 +89,7 @@ public sealed record SolveOptions
     public int? Threads { get; init; }
 
     /// <summary>
-    /// When kernels are compiled. By default at once for an integrator, and when worthwhile in a solve.
+    /// When code is compiled. By default everything at once for an integrator, and kernels when worthwhile in a solve.
     /// </summary>
     public Compilation? Compilation { get; init; }
 

@@ -28,6 +28,9 @@ internal static class AutomaticChoice
     // the stages overlap, where NDF waits for each. Beyond that, a step needs up to four dense factorisations.
     private const double FullDelegateInLanes = 0.55, FullDelegateInTurn = 2;
 
+    // Up to this many states, the memory of a Radau stepper that may never run is worth a run without pauses.
+    private const int LargestReserve = 1000;
+
     public static Stepper For(OdeSystem system, double end)
     {
         var jacobian = new Linearization(system);
@@ -44,9 +47,10 @@ internal static class AutomaticChoice
             return system.Mass.IsSingular ? Radau().Stepper : new SwitchingStepper(system, Radau(), end);
         }
 
+        bool mustNotPause = context.Options.Compilation == Compilation.Everything && context.Size <= LargestReserve;
         return new SwitchingStepper(system, new StiffChoice(new NdfStepper(jacobian), ndf), end)
         {
-            ForWaves = admitsRadau ? new(() => context.MakeLate(Radau)) : null,
+            ForWaves = !admitsRadau ? null : mustNotPause ? new(Radau()) : new(() => context.MakeLate(Radau)),
         };
 
         StiffChoice Radau() => new(new RadauStepper(jacobian), radau);

@@ -75,7 +75,7 @@ internal sealed class SwitchingStepper : Stepper
         nonStiff = Context.Compilation == Compilation.Eager && !system.Mass.IsSingular ? NonStiff : null;
     }
 
-    /// <summary>What takes over from NDF on waves, if anything can. It is made when that first happens.</summary>
+    /// <summary>What takes over from NDF on waves, if anything can. It may be made only when that happens.</summary>
     public Lazy<StiffChoice>? ForWaves { get; init; }
 
     public override string Name => active.Name;

@@ -42,7 +42,9 @@ internal sealed class SolveContext
     /// <summary>Set by the first part of the method that needs the Jacobian of a delegate.</summary>
     public JacobianUse? JacobianUse { get; set; }
 
-    public Compilation Compilation => Options.Compilation ?? Compilation.Eager;
+    /// <summary>When kernels are compiled, and the parts made that a run may never need.</summary>
+    public Compilation Compilation =>
+        Options.Compilation is null or Compilation.Everything ? Compilation.Eager : Options.Compilation.Value;
 
     public VectorSpace Space { get; }
 

@@ -176,7 +176,11 @@ public class NewtonTests
     {
         List<(double Time, double[] State)> calls = [];
         SolveOptions options = Fixed(name, 0.3) with { Newton = kind, LinearSolver = solver };
-        ReactionDiffusion((t, y) => calls.Add((t, y))).CreateIntegrator(0, options: options).Step();
+        Integrator run = ReactionDiffusion((t, y) => calls.Add((t, y))).CreateIntegrator(0, options: options);
+        run.Step();
+
+        // The calls that check the Jacobian come after the step, and are not counted.
+        calls = calls[..(int)run.Statistics.RhsEvaluations];
         (double time, double[] limit) = calls[^1];
         return [.. calls.Where(call => call.Time == time)
             .Select(call => Distance(call.State, limit)).TakeWhile(error => error > 1e-10)];

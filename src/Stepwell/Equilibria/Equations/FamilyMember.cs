@@ -109,7 +109,7 @@ internal sealed class FamilyMember
     public Integrator StartPeriod(double[] y, double period, SolveOptions options)
     {
         (double From, double To) interval = (family.From, family.From + period);
-        integrator ??= problem.CreateIntegrator(interval.From, interval.To, options);
+        integrator ??= problem.CreateRun(interval.From, interval.To, options);
 
         // A start that is not initial lets fixed steps keep the factors of a delegate's linear terms.
         bool isInitial = problem.Compiled is not null || options.FixedStep is null;

@@ -96,7 +96,7 @@ internal sealed class Timetable
     /// <summary>The listed times on either side of a step that leaves t.</summary>
     private (double Before, double After) ListedAround(double t)
     {
-        int index = Array.BinarySearch(listed, direction > 0 ? Math.BitIncrement(t) : t);
+        int index = listed.AsSpan().BinarySearch(direction > 0 ? Math.BitIncrement(t) : t);
         for (index = index < 0 ? ~index : index; index > 0 && direction < 0 && listed[index - 1] == t;)
         {
             index--;

@@ -30,7 +30,7 @@ internal sealed class Kernel(Func<Routine> record, long size)
     /// <summary>The code to begin with, or null to interpret.</summary>
     public CompiledKernel? Start(Compilation compilation) => compilation switch
     {
-        Compilation.Eager => Compile(),
+        Compilation.Eager or Compilation.Everything => Compile(),
         Compilation.Never => null,
         _ => compiled,
     };
