@@ -14,7 +14,7 @@ public enum Compilation
 
     /// <summary>
     /// As <see cref="Eager"/>, and an integrator also has the JIT compile the solver's own code during set-up, so that
-    /// no step pauses. The first integrator of a process takes some tenths of a second longer to make.
+    /// no step pauses. The first integrator of a process takes a second or two longer to make.
     /// </summary>
     Everything,
 }

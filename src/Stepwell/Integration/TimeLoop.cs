@@ -120,10 +120,12 @@ internal sealed class TimeLoop
     }
 
     /// <summary>Starts as <see cref="Begin"/> does, where a saved run stood.</summary>
-    /// <remarks>A run that had ended there has yet to fire the events that hold only after that instant.</remarks>
+    /// <remarks>
+    /// A run that had ended there has yet to fire what is set for that instant, or holds only after it.
+    /// </remarks>
     public void Resume(double t, bool isStopped, ReadOnlySpan<bool> dueEvents, bool hadEnded)
     {
-        Begin(t, isTakenUp: true);
+        Begin(t, isTakenUp: !hadEnded);
         memory.IsStopped = isStopped;
         if (!hadEnded || isStopped)
         {

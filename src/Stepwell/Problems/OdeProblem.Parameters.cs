@@ -4,7 +4,7 @@ namespace Stepwell;
 /// <param name="t">The time.</param>
 /// <param name="y">The state.</param>
 /// <param name="p">The values of the parameters, in the order in which they were named.</param>
-/// <param name="dy">Receives f(t, y, p). Set every entry.</param>
+/// <param name="dy">Receives f(t, y, p). It arrives filled with zeros.</param>
 public delegate void ParametricRightSide(double t, ReadOnlySpan<double> y, ReadOnlySpan<double> p, Span<double> dy);
 
 /// <summary>Computes ∂f/∂y of a problem with named parameters.</summary>

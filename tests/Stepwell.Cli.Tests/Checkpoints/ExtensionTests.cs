@@ -34,12 +34,14 @@ public sealed class ExtensionTests : IDisposable
     }
 
     [Theory]
-    [InlineData("t >= 12", 1)]
-    [InlineData("t > 12", 1)]
-    [InlineData("mod(t, 12) < 1", 2)]
-    public void ADoseAtTheOldEndIsGivenOnce(string condition, int doses)
+    [InlineData("when t >= 12", 1)]
+    [InlineData("when t > 12", 1)]
+    [InlineData("when mod(t, 12) < 1", 2)]
+    [InlineData("at 12", 1)]
+    [InlineData("at 12 every 12", 2)]
+    public void ADoseAtTheOldEndIsGivenOnce(string occasion, int doses)
     {
-        scratch.Write("model.ivp", $"{Decay}when {condition}: x = x + 1\n");
+        scratch.Write("model.ivp", $"{Decay}{occasion}: x = x + 1\n");
         Solve("--to 12 --every 6", "--checkpoint", Checkpoint).Succeeded();
 
         double[] last = Solve("--to 30 --every 6", "--resume", Checkpoint).Succeeded().Rows[^1];
