@@ -35,7 +35,7 @@ internal sealed class CapturedValues
                 object? now = path.Aggregate((object?)target, (at, step) => at is null ? null : step.GetValue(at));
                 if (then is double[] list ? !list.SequenceEqual(now as IList<double> ?? []) : !then.Equals(now))
                 {
-                    string change = then is double[]? "has changed" : Invariant($"has changed from {then} to {now}");
+                    string change = then is Array ? "has changed" : Invariant($"has changed from {then} to {now}");
                     return $"The variable '{NameOf(path[^1])}' {change} since the problem was recorded, and the run "
                         + "uses the old value. Give Record a named parameter and change it with With or SetParameter, "
                         + "or record the problem again.";
