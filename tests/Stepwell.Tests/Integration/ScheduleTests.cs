@@ -65,6 +65,19 @@ public class ScheduleTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Ways))]
+    public void AnExtendedRunGivesTheDoseAtItsOldEnd(string way)
+    {
+        using var saved = new MemoryStream();
+        Integrator run = Dosed(way).CreateIntegrator(0, 2), longer = Dosed(way).CreateIntegrator(0, 3);
+        run.AdvanceTo(2);
+        run.Save(saved);
+        longer.Restore(new MemoryStream(saved.ToArray()));
+        longer.AdvanceTo(3);
+        Assert.Equal(Math.Exp(-1) + Math.Exp(-2) + Math.Exp(-3), longer.State[0], 1e-5);
+    }
+
     [Fact]
     public void ACheckpointOfOtherTimesIsRefused()
     {
