@@ -27,7 +27,7 @@ internal static class Precompiler
 
     // The library, and wherever the host's delegates were written.
     private static readonly HashSet<Assembly> Followed = [Library];
-    private static readonly Lock Gate = new();
+    private static readonly object Gate = new();
     private static readonly HashSet<MemberInfo> Seen = [];
     private static readonly Stack<MemberInfo> Waiting = [];
     private static readonly HashSet<MethodInfo> VirtualCalls = [];
