@@ -35,14 +35,16 @@ internal sealed class Checkpointer
     public Checkpointer(Flags flags)
     {
         this.flags = flags;
-        checkpoint = flags.OutputFile("--checkpoint", "Save the run here as it goes, and when it is interrupted.");
+        checkpoint = flags.OutputFile("--checkpoint",
+            "Save the run to this file regularly and when it is interrupted, so that it can be resumed.");
         interval = flags.Number(
-            "--checkpoint-every", "SECONDS", "Clock time between saves. Default: often at first, then 30.",
+            "--checkpoint-every", "SECONDS",
+            "The wall-clock time between checkpoints. Default: short at first, then 30.",
             Bounds.NonNegative);
         resume = flags.InputFile(
-            "--resume", "Go on from this checkpoint, and keep saving to it. A finished run takes a later --to.",
+            "--resume", "Continue from this checkpoint, and keep saving to it. A later --to extends a finished run.",
             checkpoint);
-        overwrite = flags.Switch("--overwrite", "Let --checkpoint replace a file that is not of this run.");
+        overwrite = flags.Switch("--overwrite", "Let --checkpoint replace a file that belongs to another run.");
     }
 
     /// <summary>Where the run is saved, if anywhere.</summary>

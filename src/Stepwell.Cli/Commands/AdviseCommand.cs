@@ -14,15 +14,17 @@ internal sealed class AdviseCommand(Flags flags) : ICommand
         + "vertical-diffusion with a \"diffusivity\". Times are in seconds, or in the file's \"timeUnit\".");
 
     private readonly Flag<double?> step =
-        flags.Number("--step", "H", "The wanted step, in place of the file's.", Bounds.Positive);
+        flags.Number("--step", "H", "The time step that you want. It overrides the step in the file.", Bounds.Positive);
     private readonly Flag<bool> noElliptic =
-        flags.Switch("--no-elliptic-solve", "Rule out schemes with a global solve.");
+        flags.Switch("--no-elliptic-solve", "Rule out schemes that solve a linear system over the whole grid.");
 
     private readonly Flag<double?> phase =
-        flags.Number("--max-phase-error", "X", "The largest relative error in a wave's speed.", Bounds.Positive);
+        flags.Number("--max-phase-error", "X",
+            "The largest relative error allowed in a wave's speed.", Bounds.Positive);
 
     private readonly Flag<double?> damping =
-        flags.Number("--max-damping", "X", "The largest share of a wave's amplitude lost in a step.", Bounds.Positive);
+        flags.Number("--max-damping", "X",
+            "The largest fraction of a wave's amplitude that one step may lose.", Bounds.Positive);
 
     private readonly Flag<bool> json = flags.Json();
 

@@ -15,22 +15,25 @@ internal sealed class ConvergeCommand(Flags flags) : ICommand
     private readonly ModelFlags model = new(flags);
 
     private readonly Flag<string> methodNames = flags.Repeated(
-        "--method", "NAME,NAME,...", $"Names or method files. Default: {DefaultMethods}.", DefaultMethods,
+        "--method", "NAME,NAME,...",
+        $"The methods to measure, as names or method files. Default: {DefaultMethods}.", DefaultMethods,
         words => string.Join(',', words));
 
-    private readonly Flag<double?> theta = flags.Number("--theta", "X", "For the method theta.", Bounds.Between(0, 1));
+    private readonly Flag<double?> theta = flags.Number("--theta", "X",
+        "The implicit weight of the method theta: 0 is forward Euler, 1 is backward Euler.", Bounds.Between(0, 1));
 
     private readonly Flag<double?> step =
         flags.Number("--step", "H", "The longest fixed step. Default: a quarter of the interval.", Bounds.Positive);
 
     private readonly Flag<int?> halvings =
-        flags.Count("--halvings", "How often to halve it. Default: until the order shows.", most: 24);
+        flags.Count("--halvings",
+            "How many times to halve the step. Default: until the order of convergence is clear.", most: 24);
 
     private readonly Flag<double?> scale =
-        flags.Number("--scale", "X", "Errors are relative to X + |y|. Default: 1e-3.", Bounds.Positive);
+        flags.Number("--scale", "X", "Measure errors relative to X + |y|. Default: 1e-3.", Bounds.Positive);
 
     private readonly Flag<bool> json = flags.Json();
-    private readonly Flag<string?> plot = flags.Plot("error against step, and against work");
+    private readonly Flag<string?> plot = flags.Plot("the error against the step size and against the work");
 
     public string[] Examples =>
     [

@@ -10,19 +10,22 @@ internal sealed class DiagnoseCommand(Flags flags) : ICommand
 {
     private readonly ModelFlags model = new(flags);
     private readonly Flag<double?> atTime =
-        flags.Number("--at", "T", "Look at this time. Default: the stiffest.", Bounds.Any);
+        flags.Number("--at", "T",
+            "Analyse the model at this time. Default: the time at which it is stiffest.", Bounds.Any);
 
     private readonly Flag<string?> methodName =
-        flags.Text("--method", "NAME", "The method whose largest stable step is wanted. Default: forward-euler.");
+        flags.Text("--method", "NAME", "Find the largest stable step of this method. Default: forward-euler.");
 
     private readonly Flag<double?> theta =
-        flags.Number("--theta", "X", "For --method theta or semi-implicit.", Bounds.Between(0, 1));
+        flags.Number("--theta", "X", "The implicit weight of --method theta or semi-implicit.", Bounds.Between(0, 1));
 
     private readonly Flag<int?> substeps = flags.Count(
-        "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
+        "--substeps",
+        "The number of fast substeps per step of a split-explicit method. Default: as many as are needed.");
 
     private readonly Flag<double?> step =
-        flags.Number("--step", "H", "The step that scales the plot. Default: the largest stable one.", Bounds.Positive);
+        flags.Number("--step", "H",
+            "The step size for the stability plot. Default: the largest stable step.", Bounds.Positive);
 
     private readonly ToleranceFlags tolerances = new(flags);
     private readonly Flag<bool> json = flags.Json();

@@ -11,25 +11,32 @@ internal sealed class EquilibriumCommand(Flags flags) : ICommand
 {
     private readonly ModelFlags model = new(flags, hasEnd: false);
     private readonly Flag<string?> follow =
-        flags.Text("--follow", "NAME", "Follow the equilibrium as this param changes, through folds.");
+        flags.Text("--follow", "NAME",
+            "Follow the equilibrium as this parameter changes, also through folds (tipping points).");
 
     private readonly Flag<double[]?> range =
-        flags.Numbers("--range", "FIRST,LAST", "The values of that param. The branch starts at the first.", Bounds.Any);
+        flags.Numbers("--range", "FIRST,LAST",
+            "The range of that parameter. The branch starts at the first value.", Bounds.Any);
 
     private readonly Flag<double[]?> at = flags.Numbers(
-        "--at", "V1,V2,...", "Write only the special points, and every crossing of these values.", Bounds.Any);
+        "--at", "V1,V2,...",
+        "Write rows only at these values of the parameter, at folds and where the stability changes.", Bounds.Any);
 
     private readonly Flag<double?> period = flags.Number(
-        "--periodic", "P", "Take the cycle of a forcing with period P in place of a steady state.", Bounds.Positive);
+        "--periodic", "P",
+        "For a model that is forced with period P, find the periodic solution instead of a steady state.",
+        Bounds.Positive);
 
     private readonly Flag<string?> select = RowFlags.Select(flags);
     private readonly Flag<string?> outFile = RowFlags.Out(flags);
     private readonly Flag<string?> plot = flags.Plot("the branch, or the one equilibrium,");
     private readonly ToleranceFlags tolerances = new(flags);
     private readonly Flag<int?> maxSteps = flags.Count(
-        "--max-steps", "Give up waiting for rest after this. Default: up to a million, by the model's size.");
+        "--max-steps",
+        "Give up if there is no steady state after N steps. Default: a million, or fewer for a large model.");
 
-    private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its time as JSON.");
+    private readonly Flag<string?> stats = flags.OutputFile("--stats",
+        "Write the work counters and the timing as JSON.");
 
     public string[] Examples =>
     [

@@ -15,17 +15,20 @@ internal sealed class MethodCommand(Flags flags) : ICommand
         flags.Arguments("METHOD", "A name from 'stepwell methods' or a method file, or several to compare.");
 
     private readonly Flag<double?> theta =
-        flags.Number("--theta", "X", "For theta. Default 0.5.", Bounds.Between(0, 1));
+        flags.Number("--theta", "X", "The implicit weight of the method theta. Default: 0.5.", Bounds.Between(0, 1));
 
     private readonly Flag<bool> courant =
-        flags.Switch("--courant", "Also the Courant limits for advection of orders 1 to 6, and for diffusion.");
+        flags.Switch("--courant", "Also print the Courant limits for advection of orders 1 to 6, and for diffusion.");
 
     private readonly Flag<double[]?> stencil = flags.Numbers(
-        "--stencil", "W,W,...", "Also the Courant limit of these weights, with that of u_j in the middle.", Bounds.Any);
+        "--stencil", "W,W,...",
+        "Also print the Courant limit of the stencil with these weights. The middle weight is that of u_j.",
+        Bounds.Any);
 
     private readonly Flag<bool> json = flags.Json();
     private readonly Flag<string?> plot = flags.Plot("the stability regions");
-    private readonly Flag<bool> apart = flags.Switch("--side-by-side", "Give each region a panel, and overlay none.");
+    private readonly Flag<bool> apart = flags.Switch("--side-by-side",
+        "Draw each stability region in its own panel instead of overlaying them.");
 
     private readonly Flag<string?> wavePlot =
         flags.OutputFile("--wave-plot", "Draw the amplitude and speed of a wave against ωΔt.", ".png", ".svg");

@@ -23,8 +23,10 @@ internal sealed class SolveCommand(Flags flags) : ICommand
     private readonly Verification verification = new(flags);
     private readonly NewtonFlags newtonFlags = new(flags);
     private readonly Checkpointer checkpoints = new(flags);
-    private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
-    private readonly Flag<int?> repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
+    private readonly Flag<string?> stats = flags.OutputFile("--stats",
+        "Write the work counters and the timings as JSON.");
+    private readonly Flag<int?> repeat = flags.Count("--repeat",
+        "Solve N times, and report the time of the fastest solve.");
 
     public string[] Examples =>
     [

@@ -17,22 +17,25 @@ internal sealed class SweepCommand(Flags flags) : ICommand
     private readonly ModelFlags modelFlags = new(flags);
 
     private readonly Flag<string?> members = flags.InputFile(
-        "--members", "A table with a member in each row. Its header names params or states.");
+        "--members", "A table with one run (a member) in each row. Its header names parameters or states.");
 
     private readonly Flag<string[]> vary = flags.Repeated<string[]>(
         "--vary", "NAME=RANGE",
-            "FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C. Repeat it for all combinations.", [], all => all);
+            "Vary NAME over FROM:TO:COUNT, FROM:TO:COUNT:log or A,B,C. Repeat the flag to get all combinations.",
+            [], all => all);
 
     private readonly RowFlags rowFlags = new(flags);
 
     private readonly Flag<string?> outFile = flags.OutputFile(
         "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");
 
-    private readonly Flag<string?> plotFile = flags.Plot("the spread of the members, or a map over two names");
+    private readonly Flag<string?> plotFile = flags.Plot("the spread of the results, or a map over two varied names,");
     private readonly SolverFlags solverFlags = new(flags, threadsByDefault: "all cores");
     private readonly ControlFlag control = new(flags);
-    private readonly Flag<string?> stats = flags.OutputFile("--stats", "Write the work done and its times as JSON.");
-    private readonly Flag<int?> repeat = flags.Count("--repeat", "Solve N times, and report the fastest.");
+    private readonly Flag<string?> stats = flags.OutputFile("--stats",
+        "Write the work counters and the timings as JSON.");
+    private readonly Flag<int?> repeat = flags.Count("--repeat",
+        "Solve N times, and report the time of the fastest solve.");
 
     public string[] Examples =>
     [

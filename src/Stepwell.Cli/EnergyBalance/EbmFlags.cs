@@ -10,38 +10,41 @@ namespace Stepwell.Cli.EnergyBalance;
 internal sealed class EbmFlags(Flags flags)
 {
     private readonly Flag<EnergyBalanceLevel?> level = flags.Choice<EnergyBalanceLevel>(
-        "--model", "One global mean, every point on its own, or with diffusion. Default: diffusive.");
+        "--model",
+        "Model one global mean, independent grid points, or points coupled by diffusion. Default: diffusive.");
 
     private readonly Flag<string?> geography = flags.InputFile(
         "--geography", "A map of surface codes, at any resolution. Default: the Earth on 128 x 65 points.");
 
     private readonly Flag<double?> co2 = flags.Number(
-        "--co2", "PPM", "Default: 315.", Bounds.Between(double.Epsilon, 1e6));
+        "--co2", "PPM", "The concentration of CO2. Default: 315.", Bounds.Between(double.Epsilon, 1e6));
 
     private readonly Flag<string?> series = flags.InputFile(
-        "--co2-series", "Go through a record of CO2: one of NOAA's files, or a table of years and ppm.");
+        "--co2-series", "Run through a CO2 record, which is one of NOAA's files or a table of years and ppm.");
 
     private readonly Flag<double?> sun = flags.Number(
-        "--solar-constant", "W/M2", "Default: 1371.685.", Bounds.Between(0, 1e9));
+        "--solar-constant", "W/M2", "The solar constant. Default: 1371.685.", Bounds.Between(0, 1e9));
 
     private readonly Flag<double?> eccentricity = flags.Number(
-        "--eccentricity", "X", "Of the orbit. Default: 0.01674.", Bounds.Between(0, 0.99));
+        "--eccentricity", "X", "The eccentricity of the orbit. Default: 0.01674.", Bounds.Between(0, 0.99));
 
     private readonly Flag<double?> obliquity = flags.Number(
-        "--obliquity", "DEGREES", "The tilt of the axis. Default: 23.448.", Bounds.Between(0, 180));
+        "--obliquity", "DEGREES", "The tilt of the planet's axis. Default: 23.448.", Bounds.Between(0, 180));
 
     private readonly Flag<double?> aphelion = flags.Number(
-        "--aphelion", "DEGREES", "The Sun's longitude when furthest. Default: 102.16.", Bounds.Between(-360, 360));
+        "--aphelion", "DEGREES",
+        "The Sun's longitude when it is furthest from the planet. Default: 102.16.", Bounds.Between(-360, 360));
 
     private readonly Flag<EnergyBalanceConstants> constants = flags.Repeated(
         "--set", "NAME=VALUE",
-        $"Change a constant. Repeatable. One of {string.Join(", ", EnergyBalanceConstants.Names)}.",
+        $"Set a constant. You can repeat this flag. NAME is one of {string.Join(", ", EnergyBalanceConstants.Names)}.",
         new EnergyBalanceConstants(), ParseConstants);
 
-    private readonly Flag<bool> ice = flags.Switch("--ice", "Let the albedo follow the temperature at each point.");
+    private readonly Flag<bool> ice = flags.Switch("--ice",
+        "Turn on the ice-albedo feedback: the albedo depends on the local temperature.");
 
     private readonly Flag<double?> start = flags.Number(
-        "--start", "CELSIUS", "The first temperature everywhere. Default: 0, or 15 with ice.",
+        "--start", "CELSIUS", "The initial temperature of every point. Default: 0, or 15 with --ice.",
         Bounds.Between(-273.15, 1e6));
 
     private readonly Flag<(double, double)?> site = flags.Single<(double, double)?>(
@@ -54,21 +57,24 @@ internal sealed class EbmFlags(Flags flags)
     private readonly Flag<double?> theta = flags.Number(
         "--theta", "X", "For --method theta: 0 is forward Euler, 1 backward Euler.", Bounds.Between(0, 1));
 
-    private readonly Flag<int?> steps = flags.Count("--steps-per-year", "Default: 48.", most: 50_000_000);
+    private readonly Flag<int?> steps = flags.Count("--steps-per-year",
+        "The number of time steps in a year. Default: 48.", most: 50_000_000);
 
     private readonly Flag<double?> stepTolerance = flags.Number(
-        "--step-tolerance", "K", "Let the method choose its steps, with this error in each.", Bounds.Positive);
+        "--step-tolerance", "K", "Use adaptive steps, and allow this error in each step.", Bounds.Positive);
 
     private readonly Flag<double?> tolerance = flags.Number(
-        "--tolerance", "K", "The change from year to year that counts as none. Default: 1e-8.", Bounds.Positive);
+        "--tolerance", "K",
+        "Stop when the change from one year to the next is below this. Default: 1e-8.", Bounds.Positive);
 
     private readonly Flag<PeriodicNorm?> norm = flags.Choice<PeriodicNorm>(
-        "--norm", "That change is the largest of any temperature (default), or of the area mean's series.");
+        "--norm", "How that change is measured: over all temperatures (maximum, the default), or on the area mean.");
 
     private readonly Flag<PeriodicStrategy?> search = flags.Choice<PeriodicStrategy>(
-        "--search", "The way to equilibrium. Default: preconditioned.");
+        "--search", "How to search for the equilibrium. Default: preconditioned.");
 
-    private readonly Flag<int?> maxYears = flags.Count("--max-years", "Give up the search after this. Default: 2000.");
+    private readonly Flag<int?> maxYears = flags.Count("--max-years",
+        "Give up the search after this many years. Default: 2000.");
 
     /// <summary>The constants that differ from their defaults.</summary>
     public static IEnumerable<string> Changed(EnergyBalanceModel model) =>
@@ -82,7 +88,8 @@ internal sealed class EbmFlags(Flags flags)
     public static string? WhyIdle(string name, EnergyBalanceModel model) => name switch
     {
         "ice-temperature" or "ice-width" or "ice-albedo" when !model.HasIce => $"{name} has no effect without --ice.",
-        "albedo-sea-ice" or "albedo-snow" when model.HasIce => $"{name} has no effect with --ice; ice-albedo has.",
+        "albedo-sea-ice" or "albedo-snow" when model.HasIce =>
+            $"{name} has no effect with --ice; set ice-albedo instead.",
         ['d', '-', ..] when model.Level != EnergyBalanceLevel.Diffusive => $"{name} has no effect without diffusion.",
         _ => null,
     };

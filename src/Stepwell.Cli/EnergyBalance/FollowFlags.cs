@@ -36,7 +36,8 @@ internal sealed class FollowFlags(Flags flags)
         "--follow", "NAME", "Change solar-constant, co2, obliquity or a constant slowly, until the climate tips.");
 
     private readonly Flag<double[]?> range =
-        flags.Numbers("--range", "FIRST,LAST", "The values between which --follow goes.", Bounds.Any);
+        flags.Numbers("--range", "FIRST,LAST",
+            "The first and last value of the quantity that --follow changes.", Bounds.Any);
 
     public Flag Follow => name;
 

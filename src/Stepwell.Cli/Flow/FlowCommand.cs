@@ -18,7 +18,8 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
     where TModel : FlowModel
 {
     private readonly Flag<double?> to = flags.Number(
-        "--to", "T", "End after this many seconds. Default: the case's.", Bounds.Between(0, 1e12));
+        "--to", "T",
+        "End after this many seconds. Default: the usual length of the test case.", Bounds.Between(0, 1e12));
 
     private readonly FlowSolverFlags solver = new(flags);
 
@@ -29,7 +30,8 @@ internal abstract class FlowCommand<TModel>(Flags flags) : ICommand
         flags.OutputFile("--out", "Write the fields to a .nc (NetCDF) file.", ".nc");
 
     private readonly Flag<double?> every = flags.Number(
-        "--every", "DT", "Seconds between the records of --out. Default: a tenth of the run.", Bounds.Positive);
+        "--every", "DT",
+        "The simulated seconds between the records of --out. Default: a tenth of the run.", Bounds.Positive);
 
     private readonly Flag<string?> plot = flags.Plot("the fields at the end");
     private readonly Checkpointer checkpoints = new(flags);

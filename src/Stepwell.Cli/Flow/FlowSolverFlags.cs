@@ -12,12 +12,12 @@ internal sealed class FlowSolverFlags(Flags flags)
         "--step", "S", "The step in seconds. Default: one that is stable and resolves the flow.", Bounds.Positive);
 
     private readonly Flag<int?> substeps = flags.Count(
-        "--substeps", "Fast substeps in a step of a split-explicit method. Default: enough to be stable.");
+        "--substeps", "The number of fast substeps per step of a split-explicit method. Default: enough to be stable.");
 
     private readonly Flag<NewtonKind?> newton = flags.Choice<NewtonKind>("--newton", "The kind of Newton iteration.");
 
     private readonly Flag<int?> threads = flags.Count(
-        "--threads", "Threads to use. Default: as many as the grid keeps busy.", most: 1024);
+        "--threads", "The number of threads. Default: chosen from the size of the grid.", most: 1024);
 
     public int? Threads => threads.Value;
 

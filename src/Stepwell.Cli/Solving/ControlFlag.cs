@@ -6,11 +6,12 @@ namespace Stepwell.Cli.Solving;
 internal sealed class ControlFlag(Flags flags)
 {
     public Flag<ErrorControl?> Flag { get; } = flags.Choice<ErrorControl>(
-        "--control", "Bound the error of each step (default), or of the rows by solving again.");
+        "--control",
+        "Apply the tolerances to each step (local, the default), or to the result by solving again (global).");
 
     public bool IsGlobal => Flag.Value == ErrorControl.Global;
 
     public SolveOptions AddTo(SolveOptions options) => IsGlobal && options.FixedStep is not null
-        ? throw new UsageException("--control global and --step do not go together: fixed steps heed no tolerance.")
+        ? throw new UsageException("--control global and --step do not go together: fixed steps ignore the tolerances.")
         : options with { Control = Flag.Value ?? options.Control };
 }

@@ -11,13 +11,13 @@ internal sealed class MethodFlags(Flags flags, string byDefault, bool compares =
 
     private readonly Flag<string?> methodFlag = compares
         ? flags.Repeated<string?>(
-            "--method", "NAME,...", $"{Help}; several to compare them. Default: {byDefault}.", null,
+            "--method", "NAME,...", $"{Help}. Give several to compare them. Default: {byDefault}.", null,
             words => string.Join(',', words))
         : flags.Text("--method", "NAME", $"{Help}. Default: {byDefault}.");
 
     private readonly Flag<double?> thetaFlag = flags.Number(
         "--theta", "X",
-        "For theta: 0 is forward Euler, 1 backward Euler. For semi-implicit: the off-centring, from 0.5.",
+        "The implicit weight: 0 (forward Euler) to 1 (backward Euler) for theta, 0.5 to 1 for semi-implicit.",
         Bounds.Between(0, 1));
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>

@@ -11,12 +11,12 @@ internal sealed class ModelFlags(Flags flags, bool hasEnd = true)
         "MODEL", "A model file (.ivp), a KPP mechanism (.def, .kpp), or a name from 'stepwell models'.");
 
     private readonly Flag<Dictionary<string, double>> settings = flags.Repeated(
-        "--set", "NAME=VALUE", "Change a param or an initial value. Repeatable.", [], ParseValues);
+        "--set", "NAME=VALUE", "Set a parameter or an initial value. You can repeat this flag.", [], ParseValues);
 
     private readonly Flag<double?> fromFlag =
-        flags.Number("--from", "T", "Start here. Default: the model's.", Bounds.Any);
+        flags.Number("--from", "T", "The start time. Default: the one in the model.", Bounds.Any);
     private readonly Flag<double?> toFlag = hasEnd
-        ? flags.Number("--to", "T", "End here. Default: the model's.", Bounds.Any)
+        ? flags.Number("--to", "T", "The end time. Default: the one in the model.", Bounds.Any)
         : new("--to", null, _ => null);
 
     /// <summary>What titles and summaries call the model.</summary>

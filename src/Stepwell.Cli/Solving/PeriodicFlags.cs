@@ -10,16 +10,17 @@ internal sealed class PeriodicFlags(Flags flags)
         "--periodic", "P", "Find the solution that repeats with period P, and write one period.", Bounds.Positive);
 
     private readonly Flag<PeriodicStrategy?> strategy = flags.Choice<PeriodicStrategy>(
-        "--periodic-search", "The way to the cycle. Default: accelerated.");
+        "--periodic-search", "How to search for the periodic solution. Default: accelerated.");
 
     private readonly Flag<PeriodicNorm?> norm = flags.Choice<PeriodicNorm>(
         "--periodic-norm", "How successive periods are compared. Default: maximum.");
 
     private readonly Flag<double?> tolerance = flags.Number(
-        "--periodic-tolerance", "X", "The change that counts as none. Default: from rtol and atol.", Bounds.Positive);
+        "--periodic-tolerance", "X",
+        "Stop when the change over one period is below this. Default: derived from rtol and atol.", Bounds.Positive);
 
     private readonly Flag<int?> maxPeriods =
-        flags.Count("--max-periods", "Give up the search after this. Default: 1000.");
+        flags.Count("--max-periods", "Give up the search after this many periods. Default: 1000.");
 
     public Flag<double?> Period => periodFlag;
 

@@ -9,7 +9,7 @@ internal sealed class RowFlags(Flags flags)
         "--at", "T1,T2,...", "Write rows at exactly these times.", Bounds.Any);
 
     private readonly Flag<double?> every = flags.Number(
-        "--every", "DT", "Write rows this far apart, both ends included.", Bounds.Positive);
+        "--every", "DT", "Write rows at this interval, including the start and the end.", Bounds.Positive);
 
     private readonly Flag<string?> select = Select(flags);
 
@@ -20,7 +20,8 @@ internal sealed class RowFlags(Flags flags)
     public bool PickTimes => at.IsGiven || every.IsGiven;
 
     public static Flag<string?> Select(Flags flags) => flags.Text(
-        "--select", "NAMES", "Write and draw only these states, outputs or whole arrays, with commas between.");
+        "--select", "NAMES",
+        "Write and draw only these states, outputs or whole arrays. Separate the names with commas.");
 
     public static Flag<string?> Out(Flags flags) => flags.OutputFile(
         "--out", "Write the rows to a .csv or .nc (NetCDF) file. Default: CSV on standard output.", ".csv", ".nc");

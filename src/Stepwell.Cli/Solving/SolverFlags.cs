@@ -16,23 +16,25 @@ internal sealed class SolverFlags(
     private readonly Flag<double?> initialStep = flags.Number(
         "--initial-step", "H", "The first step to try. Default: estimated.", Bounds.Positive);
 
-    private readonly Flag<double?> maxStep = flags.Number("--max-step", "H", "The longest step.", Bounds.Positive);
+    private readonly Flag<double?> maxStep = flags.Number("--max-step", "H",
+        "The longest step that the solver may take.", Bounds.Positive);
 
     private readonly Flag<long?> maxSteps = flags.Single<long?>(
         "--max-steps", "N", "Give up after this many steps. Default: 1e7, unless steps are fixed.", null,
         text => Bounds.AtLeast(1).ParseWhole("--max-steps", text));
 
     private readonly Flag<int?> substeps = flags.Count(
-        "--substeps", "Fast substeps in a step of a split-explicit method. Default: as the fast part demands.");
+        "--substeps",
+        "The number of fast substeps per step of a split-explicit method. Default: as many as are needed.");
 
     private readonly Flag<NewtonKind[]> newton = flags.Choices<NewtonKind>(
         "--newton", $"The kind of Newton iteration{(compares ? "; several to compare them" : "")}.", compares);
 
     private readonly Flag<LinearSolverKind?> linearSolver = flags.Choice<LinearSolverKind>(
-        "--linear-solver", "How linear systems are solved.");
+        "--linear-solver", "How to solve the linear systems of an implicit method.");
 
     private readonly Flag<int?> threads = flags.Count(
-        "--threads", $"Threads to use. Default: {threadsByDefault}.", most: 1024);
+        "--threads", $"The number of threads. Default: {threadsByDefault}.", most: 1024);
 
     /// <summary>What a method's name leaves unsaid, as lines for a checkpoint's identity.</summary>
     public string[] Identity => method.Identity;
@@ -62,7 +64,7 @@ internal sealed class SolverFlags(
 
     private SolveOptions ToOptions(SolveOptions defaults, Method? chosen, NewtonKind? kind)
     {
-        step.Exclude(initialStep, "with fixed steps, the first is like the others");
+        step.Exclude(initialStep, "with fixed steps, the first step is as long as the others");
         return tolerances.AddTo(defaults) with
         {
             Method = chosen ?? defaults.Method,

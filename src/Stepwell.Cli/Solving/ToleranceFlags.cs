@@ -6,10 +6,11 @@ namespace Stepwell.Cli.Solving;
 internal sealed class ToleranceFlags(Flags flags)
 {
     private readonly Flag<double?> rtol = flags.Number(
-        "--rtol", "X", "Relative error allowed in a step. Default: 1e-6.", Bounds.Between(0, 1));
+        "--rtol", "X",
+        "The relative tolerance: the relative error allowed in one step. Default: 1e-6.", Bounds.Between(0, 1));
 
     private readonly Flag<double?> atol = flags.Number(
-        "--atol", "X", "The size below which a state's digits do not matter. Default: by each state's own size.",
+        "--atol", "X", "The absolute tolerance: errors below this size do not matter. Default: chosen for each state.",
         Bounds.NonNegative);
 
     public SolveOptions AddTo(SolveOptions options) => options with

@@ -7,7 +7,7 @@ namespace Stepwell.Cli.Solving;
 internal sealed class Verification(Flags flags)
 {
     private readonly Flag<bool> wanted =
-        flags.Switch("--verify", "Estimate the true error of the rows, by more accurate runs.");
+        flags.Switch("--verify", "Estimate the true error of the result by comparing it with more accurate runs.");
 
     /// <summary>The estimate, after telling the user of it; null if it is not wanted or cannot be had.</summary>
     public double? Estimate(OdeProblem problem, Func<GlobalError> estimate, Terminal terminal)

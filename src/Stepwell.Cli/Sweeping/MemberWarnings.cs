@@ -6,7 +6,7 @@ internal sealed class MemberWarnings
     private const int MostTexts = 5, MostMembersNamed = 20;
 
     private readonly List<Group> told = [];
-    private readonly Group others = new("there are further warnings. Solve such a member alone to see its own.");
+    private readonly Group others = new("there are further warnings. Solve such a member alone to see them.");
 
     public bool IsEmpty => told.Count == 0;
 

@@ -34,7 +34,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
             ZenoKind.Accumulation => $"the events at {origin} pile up, each sooner than the last. "
                 + "Add an event that stops the run or brings the motion to rest once it is small.",
             _ => $"events keep firing each other with no time passing, last the one at {origin}. "
-                + "Break the circle of actions.",
+                + "Change their actions so that they do not trigger each other.",
         });
     }
 
@@ -45,7 +45,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
         string? cause = NotFiniteCause.Of(model.Graph, model.UndecidedNodes[rule], t, y, context.Bindings.Parameters);
         return Fail(SolveStatus.NotFinite, since, null,
             $"the condition of the event at {problem.Compiled.Model.Events[rule].Origin} has no value"
-            + $"{(cause is null ? "" : $": {cause}")}. Join it by 'and' to a condition that rules this out.");
+            + $"{(cause is null ? "" : $": {cause}")}. Add a condition with 'and' that rules this out.");
     }
 
     /// <summary>A guard has found that no step gets past this time.</summary>
@@ -157,7 +157,7 @@ internal sealed class Failures(OdeProblem problem, OdeSystem system)
     private SolveException Negative(double t, int state) => Fail(SolveStatus.NegativeState, t, state,
         $"{problem.StateNames[state]} must not be negative, but " + (context.IsFixedStep
             ? "goes below zero. Try a shorter step, or let the solver choose the steps."
-            : "its value or its equation takes it below zero. Make its losses vanish with it, or let it be negative."));
+            : "its value or its equation takes it below zero. Make its losses vanish at zero, or let it be negative."));
 
     private int Fastest(double t)
     {

@@ -22,7 +22,7 @@ public sealed partial class Integrator
         + "Unless their inputs were changed on purpose, this joins two different problems.";
 
     private const string OtherSettings = "The run was saved with another interval, method, tolerance, step or set of "
-        + "output times. Resume it with what it was started with. Only a run that has reached its end can be given a "
+        + "output times. Resume it with its original problem and settings. Only a run that has reached its end can be given a "
         + "later one.";
 
     private string? caveat;
@@ -107,7 +107,7 @@ public sealed partial class Integrator
         ProblemIdentity(format) ^ SettingsIdentity(options, loop.End, format);
 
     private static InvalidDataException SavedWith(string difference) =>
-        new($"The run was saved with {difference}. Resume it with what it was started with.");
+        new($"The run was saved with {difference}. Resume it with its original problem and settings.");
 
     private static void Require(Archive archive, ulong identity, string difference)
     {

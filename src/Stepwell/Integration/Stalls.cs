@@ -53,14 +53,14 @@ internal sealed class Stalls(OdeProblem problem, OdeSystem system, Failures fail
         {
             return Failures.Fail(SolveStatus.Stiff, t, state,
                 $"the problem is stiff: stability holds the explicit method to {steps}, most of all through {name}, "
-                + Invariant($"and {limit} steps will not do. Use the method auto, radau or bdf."));
+                + Invariant($"and {limit} steps are not enough. Use the method auto, radau or bdf."));
         }
 
         string cause = context switch
         {
             { IsFixedStep: true } => $"with fixed {steps}. {RaiseTheLimit}, or lengthen the step.",
             { Options.MaxStep: double longest } when Math.Abs(h) >= longest =>
-                $"with steps as long as they may be. {RaiseTheLimit}, or the longest step (--max-step, MaxStep).",
+                $"with steps of the longest size allowed. {RaiseTheLimit}, or the longest step (--max-step, MaxStep).",
             _ when failures.NoisyEquation(t) is int equation =>
                 $"and the equation of {problem.StateNames[equation]} loses its digits to rounding. "
                 + RoundingWatch.Remedy,

@@ -23,7 +23,7 @@ internal static class Warnings
         if (loop.Guards.Resolution?.GaveUp is (int equation, double since))
         {
             Add(Invariant($"From t = {since:G6} on, the equation of {problem.StateNames[equation]} has more pulses, ")
-                + "waves or corners than can be checked, so steps may have passed over some. "
+                + "waves or corners than can be checked, so steps may have skipped some. "
                 + "Set the longest step (--max-step, MaxStep) below the shortest that matters.");
         }
 

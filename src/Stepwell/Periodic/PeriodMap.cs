@@ -39,7 +39,7 @@ internal sealed class PeriodMap
         From = options.Start ?? problem.Interval?.From ?? 0;
         if (From + period == From)
         {
-            throw new ArgumentException("The period is too short to be told from 0 at the start time.");
+            throw new ArgumentException("The period is so short that adding it to the start time changes nothing.");
         }
 
         userAbsolute = new ErrorScale(problem, options.Solver, new(problem.Size, Workers.Single, null))

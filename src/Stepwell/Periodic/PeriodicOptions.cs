@@ -98,7 +98,7 @@ public sealed record PeriodicOptions
         Solver.Validate();
         string? mistake = period is not (> 0 and < double.PositiveInfinity) ? "The period must be finite and above 0."
             : Tolerance is not (null or (> 0 and < double.PositiveInfinity)) ? "The tolerance must be above 0."
-            : MaxPeriods < 1 || Samples < 1 ? "Periods and samples are counted from 1."
+            : MaxPeriods < 1 || Samples < 1 ? "Periods and samples must be at least 1."
             : null;
         if (mistake is not null)
         {

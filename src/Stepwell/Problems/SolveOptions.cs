@@ -133,7 +133,7 @@ public sealed record SolveOptions
         Require(!(FixedStep > MaxStep), "The fixed step is longer than the longest step allowed. Give one of them.");
         Require(IsLength(OutputInterval), "The output interval must be above 0, also in a backward run.");
         Require(OutputTimes is null || OutputInterval is null, "Give output times or an output interval, not both.");
-        Require(!(MaxSteps < 1 || Substeps < 1 || Threads < 1), "Steps, substeps and threads are counted from 1.");
+        Require(!(MaxSteps < 1 || Substeps < 1 || Threads < 1), "Steps, substeps and threads must be at least 1.");
     }
 
     private static bool IsLength(double? value) => value is null or (> 0 and < double.PositiveInfinity);

@@ -78,7 +78,7 @@ public sealed class GlobalTolerance
         const string Reason = "Global error control solves several times from the start, ";
         if (hasHost)
         {
-            throw new ArgumentException(Reason + "which a run that its host drives cannot do. "
+            throw new ArgumentException(Reason + "which an Integrator that you step cannot do. "
                 + "Use Solve, or take the options for this run from GlobalTolerance.Find.");
         }
 
@@ -171,7 +171,7 @@ public sealed class GlobalTolerance
         string found = best.Error > Margin * wanted
             ? Invariant($"the most accurate runs differ by up to {best.Error:G2}, first too far in ")
                 + Invariant($"{problem.StateNames[best.State]} at t = {best.Time:G6}")
-            : "no more accurate run bears the rows out";
+            : "no more accurate run confirms the rows";
         string obstacle = latest switch
         {
             { Failure: { } failure } => $" A tighter run failed: {failure.Message}",
