@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Numerics;
-using CsCheck;
 
 namespace Stepwell.Tests.Expressions;
 
@@ -11,12 +10,14 @@ public class GenericMathTests
     {
         int count = Formulas(0.1, 0.2).Length;
         OdeProblem recorded = OdeProblem.Record(new double[count], (_, y, dy) => Formulas(y[0], y[1]).CopyTo(dy));
-        Gen.Select(Gen.Double[-3, 3], Gen.Double[0.1, 0.9]).Sample(
-            (a, b) => Assert.All(
+        var random = new Random(16);
+        for (int trial = 0; trial < 100; trial++)
+        {
+            (double a, double b) = ((6 * random.NextDouble()) - 3, 0.1 + (0.8 * random.NextDouble()));
+            Assert.All(
                 Formulas(a, b).Zip(recorded.Evaluate(0, [a, b, .. new double[count - 2]])),
-                pair => Assert.Equal(pair.First, pair.Second, 1e-12 * (1 + Math.Abs(pair.First)))),
-            seed: "0000000000016",
-            iter: 100);
+                pair => Assert.Equal(pair.First, pair.Second, 1e-12 * (1 + Math.Abs(pair.First))));
+        }
     }
 
     [Fact]
