@@ -22,7 +22,7 @@ public sealed partial class Integrator
         + "Unless their inputs were changed on purpose, this joins two different problems.";
 
     private const string OtherSettings = "The run was saved with another interval, method, tolerance, step or set of "
-        + "output times. Resume it with its original problem and settings. Only a run that has reached its end can be given a "
+        + "output times. Resume it with its original settings. Only a run that has reached its end can be given a "
         + "later one.";
 
     private string? caveat;
