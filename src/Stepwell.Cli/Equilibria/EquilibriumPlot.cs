@@ -61,15 +61,15 @@ internal sealed class EquilibriumPlot
                 .Where(k => (rows[k].UnstableModes + rows[k + 1].UnstableModes == 0) == stable)];
             int[] path =
                 [.. points.SelectMany((k, n) => n > 0 && points[n - 1] == k - 1 ? [k + 1] : new[] { -1, k, k + 1 })];
-            return Through(stable ? "stable" : "unstable", path)
-                with { Color = LineChart.ColorOf(0), Dashed = !stable, IsPlain = true };
+            Curve line = Through(stable ? "stable" : "unstable", path);
+            return line with { Color = LineChart.ColorOf(0), Dashed = !stable, IsPlain = true };
         }
 
         Curve Through(string name, int[] path) => new(
             name, [.. path.Select(k => k < 0 ? double.NaN : x[k])], [.. path.Select(k => k < 0 ? double.NaN : y[k])]);
-        IEnumerable<Curve> marks = Marks.Select(mark =>
-            Through(mark.Name, [.. Enumerable.Range(0, rows.Length).Where(k => rows[k].Kind == mark.Kind)])
-                with { IsScatter = true, Color = mark.Color });
+        int[] Where(BranchPointKind kind) => [.. Enumerable.Range(0, rows.Length).Where(k => rows[k].Kind == kind)];
+        IEnumerable<Curve> marks =
+            Marks.Select(mark => Through(mark.Name, Where(mark.Kind)) with { IsScatter = true, Color = mark.Color });
         Curve[] lines = rows.Length == 1 ? [Through("", [0])] : [Pieces(stable: true), Pieces(stable: false), .. marks];
         return new LineChart(Array.FindAll(lines, line => line.X.Length > 0))
         {

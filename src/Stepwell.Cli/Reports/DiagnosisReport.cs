@@ -74,6 +74,7 @@ internal sealed class DiagnosisReport(Diagnosis diagnosis, IReadOnlyList<string>
     public Figure ToFigure(string model, double? step)
     {
         double[] times = [.. diagnosis.History.Select(sample => sample.Time)];
+
         // The first steps of a run are short out of caution, and would take up most of the axes.
         double least = 1e-3 * Math.Min(1, diagnosis.History.Max(sample => sample.StepRatio));
         LineChart timescales = Chart(
@@ -82,8 +83,6 @@ internal sealed class DiagnosisReport(Diagnosis diagnosis, IReadOnlyList<string>
             Over("fastest decay", sample => sample.Spectrum.FastestTimescale),
             Over("step for accuracy", sample => sample.StepRatio < least ? null : sample.AccuracyStep),
             Over("stable step", limit.StepAt) with { Dashed = true });
-
-        
         LineChart stiffness = Chart(
             "stiffness: accurate over explicit step",
             Over("", sample => sample.StepRatio > 0 ? Math.Max(sample.StepRatio, least) : null),

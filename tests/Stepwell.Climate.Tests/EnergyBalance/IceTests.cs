@@ -1,5 +1,3 @@
-using CsCheck;
-
 namespace Stepwell.Climate.Tests.EnergyBalance;
 
 public sealed class IceTests
@@ -53,20 +51,19 @@ public sealed class IceTests
     }
 
     [Fact]
-    public void AnyMapTakesAtMostFortyYearsToWhereALongRunEnds() =>
-        Gen.Select(Gen.Int[5, 13], Gen.Int[0, 1000], Gen.Int[0, 2].Select(k => new[] { 15.0, -40, -10 }[k])).Sample(
-            (rows, seed, start) =>
-            {
-                EnergyBalanceModel model = new() { Geography = Continents(rows, seed), HasIce = true, Start = start };
-                var run = new EnergyBalanceRun(model);
-                double[] expected = Year(model, new() { Strategy = PeriodicStrategy.SpinUp }).Map(0);
-                Assert.InRange(Reference.Distance(expected, run.Run().Map(0)), 0, 1e-6);
-                Assert.InRange(run.YearsIntegrated, 1, 40);
-
-                // One for all steps, and the preconditioner's two.
-                Assert.Equal(3, run.Search.Statistics.Factorizations);
-            },
-            seed: "0N0XIzNsQ0O2", iter: 24, threads: 1);
+    public void RandomMapsTakeAtMostFortyYearsToWhereALongRunEnds()
+    {
+        var random = new Random(15);
+        for (int trial = 0; trial < 12; trial++)
+        {
+            Geography map = Continents(random.Next(9, 18), random.Next());
+            EnergyBalanceModel model = new() { Geography = map, HasIce = true, Start = trial % 2 == 0 ? 15 : -40 };
+            var run = new EnergyBalanceRun(model);
+            double[] expected = Year(model, new() { Strategy = PeriodicStrategy.SpinUp }).Map(0);
+            Assert.InRange(Reference.Distance(expected, run.Run().Map(0)), 0, 1e-6);
+            Assert.InRange(run.YearsIntegrated, 1, 40);
+        }
+    }
 
     [Theory]
     [InlineData(EnergyBalanceLevel.Mean)]

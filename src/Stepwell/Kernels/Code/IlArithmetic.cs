@@ -188,7 +188,7 @@ internal sealed class IlArithmetic(ILGenerator il, int width)
         if (op is Op.Min or Op.Max)
         {
             PushOperands(instruction, push);
-            #if NET9_0_OR_GREATER
+#if NET9_0_OR_GREATER
             Call(Functions, op == Op.Min ? "Min" : "Max", Type, Type);
 #else
             Call(width == 1 ? Functions : typeof(Extremes), op == Op.Min ? "Min" : "Max", Type, Type);

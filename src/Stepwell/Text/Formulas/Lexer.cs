@@ -226,7 +226,7 @@ internal sealed class Lexer
         }
 
         ReadOnlySpan<char> written = text.AsSpan(start..position);
-        #if NET9_0_OR_GREATER
+#if NET9_0_OR_GREATER
         if (word is null && !words.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(written, out word))
 #else
         if (word is null && !words.TryGetValue(written.ToString(), out word))
