@@ -62,6 +62,9 @@ public sealed class IceTests
             double[] expected = Year(model, new() { Strategy = PeriodicStrategy.SpinUp }).Map(0);
             Assert.InRange(Reference.Distance(expected, run.Run().Map(0)), 0, 1e-6);
             Assert.InRange(run.YearsIntegrated, 1, 40);
+
+            // One for all steps, and the preconditioner's two.
+            Assert.Equal(3, run.Search.Statistics.Factorizations);
         }
     }
 
