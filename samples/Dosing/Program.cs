@@ -21,7 +21,7 @@ foreach (double spacing in new[] { 6, 12, 24 })
 
     // The level peaks some time after the last dose, and is at its lowest when the next would be due.
     double lastDose = course.Events[^1].Time;
-    double peak = Enumerable.Range(0, 200).Max(k => course.At(lastDose + (spacing * k / 200), "level"));
+    double peak = course.Maximum("level", from: lastDose)["level"];
     double trough = course.End["level"];
 
     Console.WriteLine(FormattableString.Invariant(

@@ -7,8 +7,8 @@ namespace Stepwell;
 public readonly partial struct Expr
 {
     private double Known => IsNumber ? Number : throw new InvalidOperationException(
-        $"'{this}' is a formula, and has no value while the model is recorded. So C# cannot compare it or choose "
-        + "by it. Use Min, Max, Abs, Clamp or CopySign, which are recorded, or Expr.If.");
+        $"'{this}' is a formula, and has no value while the model is recorded. So a program cannot compare it or "
+        + "choose by it. Use Min, Max, Abs, Clamp or CopySign, which are recorded, or Expr.If.");
 
     private IFloatingPoint<double> Bits => Known;
 

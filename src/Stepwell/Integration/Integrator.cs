@@ -135,8 +135,9 @@ public sealed partial class Integrator
     {
         if (!double.IsFinite(time) || (time - Time) * loop.Direction < 0 || (time - loop.End) * loop.Direction > 0)
         {
-            throw new ArgumentOutOfRangeException(
-                nameof(time), Invariant($"{time} is not between {Time} and {loop.End}."));
+            throw new ArgumentOutOfRangeException(nameof(time),
+                Invariant($"{time} is not between the present time, {Time}, and the end of the run, {loop.End}. ")
+                + "AdvanceTo takes the time to reach, not the length of a step.");
         }
 
         if ((time - loop.Time) * loop.Direction < 0)

@@ -8,7 +8,7 @@ namespace Stepwell;
 /// The rows of a run, and the solution between them. After a failure, whatever could be mistaken for a whole result
 /// throws a <see cref="SolveException"/>, and <see cref="Partial"/> has the part that was solved.
 /// </summary>
-public sealed class Solution
+public sealed partial class Solution
 {
     // A time that misses a row by this share of the spacing of the rows was meant to be it. That covers the rounding
     // of a sum of some thousand equal steps.
@@ -132,7 +132,7 @@ public sealed class Solution
 
         if ((isExact ? row : RowMeant(time, row)) is int found)
         {
-            return new Snapshot(columns, times[found], states[found], outputs[found]);
+            return Row(found);
         }
 
         if (row == times.Count - 1 && Failure is not null)
@@ -175,6 +175,8 @@ public sealed class Solution
 
         return state;
     }
+
+    private Snapshot Row(int row) => new(columns, times[row], states[row], outputs[row]);
 
     private T Checked<T>(T rows) => Failure is null || isPartial ? rows : throw new SolveException(Failure);
 

@@ -47,7 +47,15 @@ public sealed partial record OdeProblem
         RecordedParametricRightSide rightSide)
     {
         ArgumentNullException.ThrowIfNull(rightSide);
-        return RecordOnce(initialState, parameters, rightSide) with { Captured = CapturedValues.Of(rightSide) };
+        try
+        {
+            return RecordOnce(initialState, parameters, rightSide) with { Captured = CapturedValues.Of(rightSide) };
+        }
+        catch (IndexOutOfRangeException exception)
+        {
+            throw new ArgumentException("The right side used an index outside an array. Indices start at 0, y and dy "
+                + $"have the length {initialState.Length}, and p has the length {parameters.Length}.", exception);
+        }
     }
 
     private static OdeProblem RecordOnce(

@@ -54,7 +54,10 @@ public sealed partial record OdeProblem
 
     /// <exception cref="ArgumentException">It is none of the <see cref="ParameterNames"/>.</exception>
     internal int IndexOfParameter(string name) =>
-        Array.IndexOf(parameterNames, name) is int index and >= 0 ? index : throw CannotSet(name, []);
+        Array.IndexOf(parameterNames, name) is int index and >= 0 ? index
+        : StateNames.Contains(name) ? throw new ArgumentException(
+            $"'{name}' is a state, not a parameter. SetState changes the states of an integrator.")
+        : throw CannotSet(name, []);
 
     /// <summary>The places of a name in a list, or of the elements of the array with that name.</summary>
     private static List<int> Named(IReadOnlyList<string> names, string name)

@@ -16,6 +16,16 @@ public class NamedValueTests
     public static TheoryData<string> Ways => ["delegate", "jacobian", "linear", "split", "record"];
 
     [Fact]
+    public void SlipsInNamingAValueAreExplained()
+    {
+        Integrator integrator = OdeProblem.Parse("state x = 1; x' = -x").CreateIntegrator(from: 0);
+
+        Assert.Contains("SetState", Assert.Throws<ArgumentException>(() => integrator.SetParameter("x", 1)).Message);
+        Assert.Contains("p has the length 1", Assert.Throws<ArgumentException>(
+            () => OdeProblem.Record([1], [("k", 1)], (t, y, p, dy) => dy[0] = p[1])).Message);
+    }
+
+    [Fact]
     public void WithGivesTheBitsOfLoadingWithTheValues()
     {
         var (problem, random) = (OdeProblem.Parse(Circuit), new Random(16));

@@ -34,6 +34,37 @@ public class SolutionTests
         Assert.Equal(Math.Exp(-0.6), Decay.Solve(0, 0.3).At(3 * 0.1)[0], 1e-5);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void ExtremesAreFoundBetweenTheRows(double direction)
+    {
+        // x = t·exp(−t²/2) has its extremes at t = ±1.
+        Solution run = OdeProblem.Parse("state x = 0, g = 1; x' = g - t*x; g' = -t*g; output y = -2*x")
+            .Solve(0, 5 * direction, new() { RelativeTolerance = 1e-9 });
+        Snapshot peak = direction > 0 ? run.Maximum("x") : run.Minimum("x");
+
+        Assert.Equal(direction, peak.Time, 1e-4);
+        Assert.Equal(direction * Math.Exp(-0.5), peak["x"], 1e-8);
+        Assert.Equal(peak.Time, (direction > 0 ? run.Minimum("y") : run.Maximum("y")).Time, 1e-5);
+        Assert.Equal(0.7 * direction, run.Minimum("g", 0.3 * direction, 0.7 * direction).Time);
+        Assert.Equal(0.3 * direction, run.Maximum("g", 0.3 * direction, 0.7 * direction).Time);
+        Assert.Throws<ArgumentException>(() => run.Maximum("x", 2 * direction, direction));
+        Assert.Throws<InvalidOperationException>(() => Decay.Solve(new() { OutputInterval = 0.1 }).Maximum("x"));
+    }
+
+    [Fact]
+    public void ExtremesLieOnEitherSideOfAnEvent()
+    {
+        Solution run = OdeProblem.Parse("state x = 1; x' = -x; at 1, 2: x = x + 1").Solve(0, 3);
+        double first = 1 + Math.Exp(-1);
+
+        Assert.Equal(Math.Exp(-1), run.Minimum("x")["x"], 1e-5);
+        Assert.Equal(1 + (first / Math.E), run.Maximum("x")["x"], 1e-5);
+        Assert.Equal(first, run.Maximum("x", 1, 2)["x"], 1e-5);
+        Assert.Equal(first / Math.E, run.Minimum("x", 1, 2)["x"], 1e-5);
+    }
+
     [Fact]
     public void TheEndIsKeptWhereItIsNoRow()
     {

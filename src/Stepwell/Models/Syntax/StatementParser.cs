@@ -70,6 +70,11 @@ internal sealed class StatementParser(SourceText source) : FormulaParser(source,
             "at" => Peek(1).Kind == TokenKind.Number || LineHas(TokenKind.Colon),
             _ => false,
         };
+        if (word.Is("every") && LineHas(TokenKind.Colon))
+        {
+            throw Source.Error(word.At, "A series of times starts with its first one, as in 'at 0 every 8:'.");
+        }
+
         if (!isKeyword && word.Kind == TokenKind.Name && beforeOperand
             && Spelling.Suggest(word.Text, Keywords()) is var guess && (guess != "" || Peek(1).Kind == TokenKind.Name))
         {

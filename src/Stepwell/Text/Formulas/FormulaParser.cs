@@ -105,6 +105,10 @@ internal class FormulaParser(SourceText source, List<Token> tokens)
                 " Decimals are written with a point.",
             TokenKind.Comma when before.Kind == TokenKind.Number && Peek(1).Kind == TokenKind.Number =>
                 " Decimals are written with a point.",
+            TokenKind.Name when before.Is("if") => " A choice is written if(condition, a, b).",
+            TokenKind.Name when before.Kind == TokenKind.Number => " Is a '*' or a ',' missing? Numbers take no units.",
+            >= TokenKind.Plus and <= TokenKind.Divide when Peek(1).Kind == TokenKind.Assign && afterOperand =>
+                $" There is no '{Next.Text}='. Write x = x {Next.Text} a.",
             TokenKind.Name or TokenKind.Number or TokenKind.Open when afterOperand => " Is a '*' or a ',' missing?",
             TokenKind.Assign when afterOperand => " To compare, write '=='; an equation needs a line of its own.",
             TokenKind.Divide when before.Kind == TokenKind.Divide || !afterOperand => " A comment starts with '#'.",
