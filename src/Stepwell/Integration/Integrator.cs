@@ -87,8 +87,8 @@ public sealed partial class Integrator
 
     /// <summary>
     /// An estimate of the true error so far: the largest |y − exact| / (atol/rtol + |exact|) over the states, in the
-    /// rows and at the times advanced to. It gives the order of magnitude, and is null with the fixed steps of most
-    /// methods, and with a <see cref="SolveOptions.StageLimiter"/>.
+    /// rows and at the times advanced to. It gives the order of magnitude, and may be null for fixed steps on a
+    /// delegate or on over 1,000 unknowns. It is null with a <see cref="SolveOptions.StageLimiter"/>.
     /// </summary>
     /// <remarks>
     /// If it nears two digits, reading it checks the run against a more accurate one, which allocates.

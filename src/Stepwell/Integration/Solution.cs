@@ -57,7 +57,7 @@ public sealed partial class Solution
 
     /// <summary>
     /// An estimate of the true error: the largest |y − exact| / (atol/rtol + |exact|) over the rows and the states. It
-    /// gives the order of magnitude, and is null with the fixed steps of most methods.
+    /// gives the order of magnitude, and may be null for fixed steps on a delegate or on over 1,000 unknowns.
     /// </summary>
     public double? EstimatedError { get; }
 
